@@ -1,0 +1,1 @@
+"""Exact sequence alignment without arbitrary choices."""

@@ -1,0 +1,1 @@
+"""Many pairs at once, on threads or on any executor."""

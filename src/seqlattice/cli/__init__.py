@@ -1,0 +1,1 @@
+"""The `seqlattice` command, one module per subcommand."""

@@ -1,0 +1,1 @@
+"""Two sequences under one scheme: scores, alignments, the lattice and the criteria."""

@@ -1,0 +1,1 @@
+"""Two sequences under a panel of schemes: winners, the Pareto front, sweeps and significance."""

@@ -1,0 +1,1 @@
+"""Matrices, gap models, schemes, costs and the encoding of sequences."""
