@@ -81,18 +81,20 @@ class Lines:
     """The lines of a file without their ends, counted, and within a budget of characters.
 
     `number` is the line last given out. The reader calls `renew()` whenever it has let go of what it read
-    so far; reading more than `budget` characters in between raises `LimitError`.
+    so far; reading more than `budget` characters, or a twenty-fifth as many lines, in between raises
+    `LimitError`.
     """
 
     def __init__(self, source: Source, budget: int, what: str) -> None:
         self.name = source_name(source)
+        self.has_path = isinstance(source, str | os.PathLike)
         self.number = 0
         self.characters = 0
         self._source, self._budget, self._what = source, budget, what
-        self._renewed_at = 0
+        self._renewed_at = (0, 0)
 
     def renew(self) -> None:
-        self._renewed_at = self.characters
+        self._renewed_at = (self.characters, self.number)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """An error that names the file and a line, by default the last one read."""
@@ -102,10 +104,6 @@ class Lines:
         unfinished: list[str] = []
         for chunk in self._chunks():
             self._check(chunk)
-            if not unfinished and chunk.isspace() and chunk.endswith("\n"):
-                self.number += chunk.count("\n")  # any run of blank lines means what one does
-                yield ""
-                continue
             *lines, rest = chunk.replace("\ufeff", "").split("\n")  # joined files have marks inside
             if lines:
                 lines[0] = "".join([*unfinished, lines[0]])
@@ -124,10 +122,12 @@ class Lines:
             line = self.number + 1 + chunk.count("\n", 0, chunk.index("\0"))
             raise self.error("a zero byte: this is binary data, not text", line)
         self.characters += len(chunk)
-        if self.characters - self._renewed_at > self._budget:
+        characters, number = self._renewed_at
+        if max(self.characters - characters, 25 * (self.number - number)) > self._budget:
             raise LimitError(
                 f"{self.name}, line {self.number + 1}: {self._what} is longer than the limit of "
-                f"{self._budget:,} characters of uncompressed text; cut out the part that you need"
+                f"{self._budget:,} characters or {self._budget // 25:,} lines of uncompressed text; "
+                "cut out the part that you need"
             )
 
     def _chunks(self) -> Iterator[str]:

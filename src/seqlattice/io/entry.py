@@ -1,0 +1,44 @@
+"""What every parser hands to the reader, and the guard that turns Biopython's failures into ours."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from seqlattice._errors import SeqlatticeError
+from seqlattice._text import Lines, printable
+
+
+class Entry(NamedTuple):
+    """One record as its file has it, gaps included."""
+
+    name: str
+    description: str
+    text: str
+
+
+def titled(title: str, text: str) -> Entry:
+    """The entry of a FASTA or FASTQ record, whose name is the first word of its title."""
+    words = title.split(None, 1)
+    return Entry(words[0] if words else "", title.strip(), text)
+
+
+@contextmanager
+def parsing(lines: Lines, kind: str, start: int | None = None) -> Iterator[None]:
+    """Report whatever a parser raises as bad input at line `start`, or else at the last line read."""
+    try:
+        yield
+    except (SeqlatticeError, MemoryError):
+        raise
+    except Exception as error:  # Biopython's parsers also fail by assertion, index and key
+        detail = str(error) if isinstance(error, ValueError) else ""
+        cause = printable(" ".join(detail.split())[:200]) or "it is damaged or cut short"
+        raise lines.error(f"cannot read this {kind}: {cause}", start) from error
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide Biopython's warnings about annotation. Lengths, which matter here, are checked apart."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
