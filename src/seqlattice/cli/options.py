@@ -1,0 +1,118 @@
+"""Options and argument types that several commands share."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+ALIGNMENT_FORMATS = (
+    "text",
+    "fasta",
+    "clustal",
+    "stockholm",
+    "phylip",
+    "emboss",
+    "sam",
+    "tsv",
+    "json",
+    "html",
+)
+TABLE_FORMATS = ("text", "tsv", "json")
+
+Value = TypeVar("Value")
+
+
+class UsageError(Exception):
+    """Options that do not go together. The command ends with status 2."""
+
+
+class InputPath(str):
+    """An argument that may name a file to be read, which no output may then replace."""
+
+
+class OutputPath(str):
+    """An argument that names a file to be written."""
+
+
+def checked(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """An argument type that shows the message of the `ValueError` that `parse` raises."""
+
+    def convert(text: str) -> Value:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def whole(least: int) -> Callable[[str], int]:
+    """The argument type of whole numbers from `least` up."""
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 19 and int(text) >= least):
+            raise ValueError(f"expected a whole number of at least {least}, not {text!r}")
+        return int(text)
+
+    return checked(parse)
+
+
+@checked
+def number(text: str) -> int | Fraction:
+    """The argument type of exact numbers, such as 3, -0.5 or 1/3."""
+    try:
+        if len(text.lower().partition("e")[2]) > 3:
+            raise ValueError
+        value = Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(f"expected a number, not {text!r}") from None
+    return int(value) if value.denominator == 1 else value
+
+
+@checked
+def _shard(text: str) -> tuple[int, int]:
+    part, _, parts = text.partition("/")
+    if not (part.isdecimal() and parts.isdecimal() and int(part) <= int(parts) > 0):
+        raise ValueError(f"expected I/N with I from 1 to N, such as 2/10, not {text!r}")
+    return int(part), int(parts)
+
+
+def add_files(parser: argparse.ArgumentParser, help: str = "sequence files, or - for standard input") -> None:
+    parser.add_argument("files", nargs="+", type=InputPath, metavar="FILE", help=help)
+
+
+def add_pairs(parser: argparse.ArgumentParser) -> None:
+    """The arguments that `inputs.Pairs` reads."""
+    add_files(parser, "one file with both records, or two files; - is standard input")
+    parser.add_argument("--all-pairs", action="store_true", help="pair every record with every other")
+    add_shard(parser, "pair")
+
+
+def add_shard(parser: argparse.ArgumentParser, item: str) -> None:
+    help = f"do only every Nth {item}, starting with the Ith (for array jobs)"
+    parser.add_argument("--shard", type=_shard, default=(1, 1), metavar="I/N", help=help)
+
+
+def add_threads(parser: argparse.ArgumentParser, *, scheduler: bool = False) -> None:
+    """`--threads`, and on request the `--scheduler` that `cluster.executor` reads."""
+    parser.add_argument("-t", "--threads", type=whole(1), metavar="N", help="default: every core")
+    if scheduler:
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+
+
+def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNMENT_FORMATS) -> None:
+    """The arguments that `output` reads. The first of `formats` is the default."""
+    group = parser.add_argument_group("output")
+    group.add_argument("-o", "--output", type=OutputPath, metavar="FILE", help="default: standard output")
+    group.add_argument(
+        "-f",
+        "--format",
+        type=str.lower,
+        choices=formats,
+        metavar="FORMAT",
+        help=f"{', '.join(formats)} (default: by the extension of -o, else {formats[0]})",
+    )
+    if "fasta" in formats:
+        help = "colour text output (default: on a terminal, unless NO_COLOR is set)"
+        group.add_argument("--color", choices=("auto", "always", "never"), default="auto", help=help)
+    parser.set_defaults(formats=formats)

@@ -1,0 +1,123 @@
+"""Sends results to standard output or, once complete, to the file that `-o` names."""
+
+import argparse
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePath
+from typing import IO, Any, Literal
+
+from seqlattice.cli.options import InputPath, OutputPath, UsageError
+from seqlattice.cli.terminal import clear_progress, note
+from seqlattice.io import tables
+from seqlattice.io.atomic import replacing
+
+_COMPRESSIONS: dict[str, Literal["gz", "bz2", "xz"]] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz"}
+_EXTENSIONS = {
+    **dict.fromkeys(["fa", "faa", "fna", "fas", "afa", "mfa"], "fasta"),
+    **dict.fromkeys(["aln", "clw"], "clustal"),
+    **dict.fromkeys(["sto", "sth", "stk"], "stockholm"),
+    "phy": "phylip",
+    "needle": "emboss",
+    "jsonl": "json",
+    "htm": "html",
+}
+
+
+def _identity(file: str | IO[str]) -> tuple[int, int] | None:
+    """What two names of one regular file share."""
+    try:
+        status = os.stat(file if isinstance(file, str) else file.fileno())
+    except (OSError, ValueError, AttributeError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def check_destinations(args: argparse.Namespace) -> None:
+    """Refuse, before any work, to write over an input or to write two things to one file."""
+    values = [
+        each for value in vars(args).values() for each in (value if isinstance(value, list) else [value])
+    ]
+    sources = [value for value in values if isinstance(value, InputPath)]
+    targets = [value for value in values if isinstance(value, OutputPath) and value != "-"]
+    if sources.count(InputPath("-")) > 1:
+        raise UsageError("standard input can be read only once")
+    read = {_identity(sys.stdin if path == "-" else path) for path in sources}
+    read |= {_identity(path.rpartition(":")[0]) for path in sources}  # the file in FILE:OPEN,EXTEND
+    read.discard(None)
+    for target in targets:
+        if _identity(target) in read:
+            raise UsageError(f"{target} is an input, and would be overwritten; choose another name")
+        if not target or os.path.isdir(target):
+            raise UsageError(f"'{target}' is not the name of a file")
+    if not targets and _identity(sys.stdout) in read:
+        raise UsageError("standard output goes to one of the inputs; choose another file")
+    if len({os.path.realpath(str(target)) for target in targets}) < len(targets):
+        raise UsageError("two outputs have the same name")
+
+
+def chosen_format(args: argparse.Namespace) -> str:
+    path = PurePath((args.output or "").lower())
+    extension = (path.with_suffix("") if path.suffix in _COMPRESSIONS else path).suffix[1:]
+    implied = _EXTENSIONS.get(extension, extension)
+    return str(args.format or (implied if implied in args.formats else args.formats[0]))
+
+
+class Destination:
+    """Where a command's text goes."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self.stream = stream
+        self.used = False
+        self._on_screen = stream.isatty()
+
+    def write(self, pieces: Iterable[str]) -> None:
+        for piece in pieces:
+            if self._on_screen:
+                clear_progress()
+            self.stream.write(piece)
+            self.used = True
+
+
+@contextmanager
+def destination(args: argparse.Namespace) -> Iterator[Destination]:
+    """Open the output. If the work fails, `-o` stays as it was and finished results are kept beside it."""
+    if args.output in (None, "-", "/dev/stdout"):
+        yield Destination(sys.stdout)
+        return
+    opened = None
+
+    def rescue(draft: Path) -> bool:
+        keep = opened is not None and opened.used and not isinstance(sys.exception(), OSError)
+        if keep:
+            note(f"{args.output} was not written; the results that were finished are in {draft}")
+        return keep
+
+    with replacing(args.output, rescue) as draft, _open(draft, PurePath(args.output).suffix) as stream:
+        opened = Destination(stream)
+        yield opened
+
+
+def _open(path: Path, suffix: str) -> Any:
+    if suffix not in _COMPRESSIONS:
+        return open(path, "w", encoding="utf-8")
+    from xopen import xopen
+
+    return xopen(path, "wt", encoding="utf-8", threads=0, format=_COMPRESSIONS[suffix])
+
+
+def write_table(args: argparse.Namespace, rows: Iterable[tables.Row]) -> None:
+    """Write rows of named values as they come, in one of `TABLE_FORMATS`."""
+    writer = {"text": tables.columns, "tsv": tables.tsv, "json": tables.json_lines}[chosen_format(args)]
+    with destination(args) as output:
+        output.write(writer(rows))
+
+
+def write_facts(args: argparse.Namespace, facts: tables.Row) -> None:
+    """Write one row of named values; as text, each gets a line."""
+    if chosen_format(args) != "text":
+        return write_table(args, [facts])
+    with destination(args) as output:
+        output.write([tables.listing(facts)])
