@@ -1,0 +1,168 @@
+/* The C core's interface. There is no Python here: callers own all memory, and nothing prints or exits.
+ *
+ * The lattice has a row for each prefix of a (i = 0..m) and a column for each prefix of b (j = 0..n).
+ * H(i, j) is the best score of the two prefixes. */
+#ifndef SEQLATTICE_H
+#define SEQLATTICE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Callers keep every score within +-SL_MAX_TOTAL, so SL_NONE loses to any of them and survives sums. */
+#define SL_MAX_TOTAL (INT64_C(1) << 58)
+#define SL_NONE (-(INT64_C(1) << 61))
+#define SL_MAX_PIECES 16
+
+enum { SL_PAIR, SL_DELETE, SL_INSERT };                      /* moves: diagonal, down, right */
+enum { SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END }; /* places of a gap */
+enum { SL_OK = 0, SL_STOPPED = -1 };
+
+/* Called between pieces of long work, which ends with SL_STOPPED if it returns anything but 0. */
+typedef int (*sl_poll)(void);
+
+typedef struct {
+    int64_t open, extend;
+} sl_piece;
+
+/* A gap of length k costs the least open + k * extend of its pieces, which run from steep to flat.
+ * `limit` is the longest gap allowed, or 0 for any. The kernels here ignore it. */
+typedef struct {
+    int count;
+    int64_t limit;
+    sl_piece piece[SL_MAX_PIECES];
+} sl_gap;
+
+/* One scoring problem in whole numbers. */
+typedef struct {
+    const int64_t *scores; /* letters x letters; a's code picks the row */
+    int letters;
+    int local;
+    int64_t least, most; /* the extremes of `scores` */
+    int64_t step;        /* no column of an alignment changes the score by more */
+    sl_gap gap[5];       /* by place */
+} sl_plan;
+
+typedef struct {
+    const uint8_t *a, *b;
+    int64_t m, n;
+} sl_pair;
+
+/* An alignment from cell (i, j) on, as `count` runs of length << 2 | move. The caller provides room
+ * for m + n runs at `runs`; they are written backwards, and `runs` is left pointing at the first. */
+typedef struct {
+    int64_t score, i, j, count;
+    uint32_t *runs;
+} sl_path;
+
+static inline int64_t sl_max(int64_t x, int64_t y) { return x > y ? x : y; }
+static inline int64_t sl_min(int64_t x, int64_t y) { return x < y ? x : y; }
+
+static inline int64_t sl_gap_cost(const sl_gap *gap, int64_t length)
+{
+    int64_t cost = gap->piece[0].open + length * gap->piece[0].extend;
+    for (int p = 1; p < gap->count; p++)
+        cost = sl_min(cost, gap->piece[p].open + length * gap->piece[p].extend);
+    return length ? cost : 0;
+}
+
+/* The cost of gaps along row i, and along column j. */
+static inline const sl_gap *sl_row_gap(const sl_plan *plan, int64_t i, int64_t m)
+{
+    return &plan->gap[i == 0 ? SL_A_START : i == m ? SL_A_END : SL_INNER];
+}
+
+static inline const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_t n)
+{
+    return &plan->gap[j == 0 ? SL_B_START : j == n ? SL_B_END : SL_INNER];
+}
+
+static inline int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
+{
+    return plan->scores[pair->a[i - 1] * plan->letters + pair->b[j - 1]];
+}
+
+/* Back ends: the kernels as built for one instruction set. */
+
+typedef struct sl_backend sl_backend;
+
+/* The back ends that this processor runs, from scalar to the widest, then NULL. */
+const sl_backend *sl_backend_at(int index);
+const char *sl_backend_name(const sl_backend *backend);
+
+/* Tables: H of one pair, filled tile by tile. */
+
+/* What a table keeps: the score only; H in little memory, recomputed tile by tile on demand; all of H. */
+enum { SL_KEEP_SCORE, SL_KEEP_CHECKPOINTS, SL_KEEP_ALL };
+
+/* H of one tile as a kernel left it. Each column is `depth` vectors, in which row r is lane r / depth of
+ * vector r % depth, and then one vector that holds a floor for each lane. A stored value is
+ * H - base + (rows + columns into the tile) * slope. */
+typedef struct {
+    void *cells;
+    int64_t i0, j0, rows, columns; /* it covers rows i0 + 1 .. i0 + rows, and likewise columns */
+    int64_t base, slope;
+    int64_t depth, lanes;
+    uint64_t inverse; /* r * inverse >> 40 is r / depth */
+    int bytes;        /* of a lane */
+    int64_t last_use;
+} sl_block;
+
+typedef struct sl_table {
+    const sl_backend *backend;
+    const sl_plan *plan;
+    sl_pair pair;
+    int keep;
+    int64_t score, end_i, end_j; /* the optimum, and the cell where the tie rule ends it */
+
+    int64_t rows, columns;               /* those that tiles cover: all but 0 and, if priced apart, the last */
+    int64_t *top, *left, *bottom, *right; /* H along the four borders */
+    int64_t *peaks;                       /* local: the greatest H of each column */
+    int64_t side, down, across;          /* the size of a tile, and the number of tiles each way */
+    int planes, word;                    /* values per cell of an edge; bytes per value of a checkpoint */
+    int64_t *row_edge, *column_edge, *tile_peaks;
+    void *row_marks, *column_marks, *scratch;
+    sl_block *blocks, *current;
+    int64_t slots, clock;
+    /* Makes the tile of a cell current. It is a pointer so that readers need not link to the kernels. */
+    const sl_block *(*load)(struct sl_table *table, int64_t i, int64_t j);
+} sl_table;
+
+/* Lays out a table and returns the bytes that it needs. `side` is the size of a tile, a multiple of 64,
+ * or 0 for the best one. */
+size_t sl_table_plan(sl_table *table, const sl_backend *backend, const sl_plan *plan, sl_pair pair, int keep,
+                     int64_t side);
+int sl_table_fill(sl_table *table, void *memory, sl_poll poll);
+int sl_table_trace(sl_table *table, sl_path *path, sl_poll poll);
+
+static inline int64_t sl_block_at(const sl_block *block, int64_t i, int64_t j)
+{
+    int64_t row = i - block->i0 - 1, column = j - block->j0;
+    int64_t lane = (int64_t)((uint64_t)row * block->inverse >> 40);
+    int64_t first = column * (block->depth + 1) * block->lanes + lane;
+    int64_t cell = first + (row - lane * block->depth) * block->lanes;
+    int64_t floor = first + block->depth * block->lanes;
+    int64_t value;
+    if (block->bytes == 2)
+        value = sl_max(((uint16_t *)block->cells)[cell], ((uint16_t *)block->cells)[floor]);
+    else if (block->bytes == 4)
+        value = sl_max(((uint32_t *)block->cells)[cell], ((uint32_t *)block->cells)[floor]);
+    else
+        value = sl_max(((int64_t *)block->cells)[cell], ((int64_t *)block->cells)[floor]);
+    return value + block->base - (row + 1 + column) * block->slope;
+}
+
+/* H(i, j) of a filled table that keeps more than the score. One thread at a time. */
+static inline int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
+{
+    if (i == 0) return table->top[j];
+    if (j == 0) return table->left[i];
+    if (i > table->rows) return table->bottom[j];
+    if (j > table->columns) return table->right[i];
+    const sl_block *block = table->current;
+    if ((uint64_t)(i - block->i0 - 1) >= (uint64_t)block->rows ||
+        (uint64_t)(j - block->j0 - 1) >= (uint64_t)block->columns)
+        block = table->load(table, i, j);
+    return sl_block_at(block, i, j);
+}
+
+#endif

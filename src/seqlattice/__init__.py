@@ -1,1 +1,34 @@
 """Exact sequence alignment without arbitrary choices."""
+
+from seqlattice._errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
+from seqlattice._version import __version__
+from seqlattice.io.read import read
+from seqlattice.pairwise._engine import backend
+from seqlattice.pairwise.align import align, score
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.rescore import rescore
+from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
+from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.scheme import Scheme
+
+__all__ = [
+    "Affine",
+    "Alignment",
+    "Constant",
+    "EndGaps",
+    "InputError",
+    "LimitError",
+    "Limited",
+    "Linear",
+    "Matrix",
+    "NoAlignmentError",
+    "Restricted",
+    "Scheme",
+    "SeqlatticeError",
+    "__version__",
+    "align",
+    "backend",
+    "read",
+    "rescore",
+    "score",
+]

@@ -1,0 +1,33 @@
+/* The vocabulary of kernels.h for AVX2. */
+#include <immintrin.h>
+
+#define VECTOR_BYTES 32
+#define TARGET __attribute__((target("avx2")))
+#define MM(name) _mm256_##name
+#define SI(name) _mm256_##name##_si256
+#define UP _mm256_slli_si256
+#define table_half(bytes) _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)(bytes)))
+
+typedef __m256i vec;
+
+#include "x86.h"
+
+/* The low half of v in the high half, and `low` below it. */
+OP vec raise_half(vec v, vec low) { return _mm256_inserti128_si256(low, _mm256_castsi256_si128(v), 1); }
+
+OP vec greater16(vec x, vec y) { return _mm256_cmpgt_epi16(x, y); }
+OP vec greater32(vec x, vec y) { return _mm256_cmpgt_epi32(x, y); }
+OP vec shift16(vec v, uint16_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat16(x)), 14); }
+OP vec shift32(vec v, uint32_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat32(x)), 12); }
+
+OP vec scan16(vec v)
+{
+    v = scan_parts16(v);
+    return max16(v, raise_half(part_ends16(v), splat16(0)));
+}
+
+OP vec scan32(vec v)
+{
+    v = scan_parts32(v);
+    return max32(v, raise_half(part_ends32(v), splat32(0)));
+}

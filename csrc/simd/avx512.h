@@ -1,0 +1,38 @@
+/* The vocabulary of kernels.h for AVX-512 (F and BW). */
+#ifdef SL_EMULATE_AVX512 /* for tests on processors without it */
+#include "emulate_avx512.h"
+#define TARGET
+#else
+#include <immintrin.h>
+#define TARGET __attribute__((target("avx512f,avx512bw")))
+#endif
+
+#define VECTOR_BYTES 64
+#define MM(name) _mm512_##name
+#define SI(name) _mm512_##name##_si512
+#define UP _mm512_bslli_epi128
+#define table_half(bytes) _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)(bytes)))
+
+typedef __m512i vec;
+
+#include "x86.h"
+
+/* v moved up by `count` parts of 16 bytes, with those of `low` entering. */
+#define raise_parts(v, low, count) _mm512_alignr_epi64(v, low, 8 - 2 * (count))
+
+OP vec greater16(vec x, vec y) { return _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(x, y)); }
+OP vec greater32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpgt_epi32_mask(x, y), -1); }
+OP vec shift16(vec v, uint16_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat16(x), 1), 14); }
+OP vec shift32(vec v, uint32_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat32(x), 1), 12); }
+
+#define AVX512_SCAN(bits)                                                                                     \
+    OP vec scan##bits(vec v)                                                                                  \
+    {                                                                                                         \
+        v = scan_parts##bits(v);                                                                              \
+        vec below = raise_parts(part_ends##bits(v), splat32(0), 1);                                           \
+        below = max##bits(below, raise_parts(below, splat32(0), 1));                                          \
+        return max##bits(max##bits(v, below), raise_parts(below, splat32(0), 2));                             \
+    }
+
+AVX512_SCAN(16)
+AVX512_SCAN(32)

@@ -1,0 +1,51 @@
+/* The vocabulary of kernels.h for NEON on 64-bit ARM. */
+#include <arm_neon.h>
+
+#define VECTOR_BYTES 16
+#define TARGET
+
+typedef uint8x16_t vec;
+
+#define U8(v) (v)
+#define U16(v) vreinterpretq_u16_u8(v)
+#define U32(v) vreinterpretq_u32_u8(v)
+#define S(bits, v) vreinterpretq_s##bits##_u8(v)
+
+#define NEON_LANES(bits)                                                                                      \
+    SL_INLINE vec load##bits(const void *from) { return vld1q_u8(from); }                                     \
+    SL_INLINE void store##bits(void *to, vec v) { vst1q_u8(to, v); }                                          \
+    SL_INLINE vec splat##bits(uint##bits##_t x) { return (vec)vdupq_n_u##bits(x); }                           \
+    SL_INLINE vec add##bits(vec x, vec y) { return (vec)vaddq_u##bits(U##bits(x), U##bits(y)); }              \
+    SL_INLINE vec sub##bits(vec x, vec y) { return (vec)vsubq_u##bits(U##bits(x), U##bits(y)); }              \
+    SL_INLINE vec max##bits(vec x, vec y) { return (vec)vmaxq_u##bits(U##bits(x), U##bits(y)); }              \
+    SL_INLINE vec max_signed##bits(vec x, vec y) { return (vec)vmaxq_s##bits(S(bits, x), S(bits, y)); }       \
+    SL_INLINE vec greater##bits(vec x, vec y) { return (vec)vcgtq_s##bits(S(bits, x), S(bits, y)); }          \
+    SL_INLINE vec select##bits(vec mask, vec x, vec y) { return vbslq_u8(mask, x, y); }                       \
+    SL_INLINE vec shift##bits(vec v, uint##bits##_t x) { return vextq_u8(splat##bits(x), v, 16 - bits / 8); }
+
+NEON_LANES(8)
+NEON_LANES(16)
+NEON_LANES(32)
+
+#define UP(v, bytes) vextq_u8(splat8(0), v, 16 - (bytes))
+
+SL_INLINE vec scan16(vec v)
+{
+    v = max16(v, UP(v, 2));
+    v = max16(v, UP(v, 4));
+    return max16(v, UP(v, 8));
+}
+
+SL_INLINE vec scan32(vec v)
+{
+    v = max32(v, UP(v, 4));
+    return max32(v, UP(v, 8));
+}
+
+SL_INLINE vec add_signed8(vec x, vec y) { return (vec)vqaddq_s8(S(8, x), S(8, y)); }
+SL_INLINE vec sub_signed8(vec x, vec y) { return (vec)vqsubq_s8(S(8, x), S(8, y)); }
+
+SL_INLINE vec lookup8(const uint8_t *table, vec codes)
+{
+    return vqtbl2q_u8((uint8x16x2_t){{vld1q_u8(table), vld1q_u8(table + 16)}}, codes);
+}

@@ -1,0 +1,29 @@
+/* The vocabulary of kernels.h in plain C, with one lane. Sums are 64 bits wide, which holds any score. */
+#define VECTOR_BYTES 1
+#define TARGET
+
+typedef uint64_t vec;
+
+SL_INLINE vec load64(const void *from) { return *(const uint64_t *)from; }
+SL_INLINE void store64(void *to, vec v) { *(uint64_t *)to = v; }
+SL_INLINE vec splat64(uint64_t x) { return x; }
+SL_INLINE vec add64(vec x, vec y) { return x + y; }
+SL_INLINE vec sub64(vec x, vec y) { return x - y; }
+SL_INLINE vec max64(vec x, vec y) { return x > y ? x : y; }
+SL_INLINE vec max_signed64(vec x, vec y) { return (int64_t)x > (int64_t)y ? x : y; }
+SL_INLINE vec greater64(vec x, vec y) { return -(vec)((int64_t)x > (int64_t)y); }
+SL_INLINE vec select64(vec mask, vec x, vec y) { return mask ? x : y; }
+SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
+SL_INLINE vec scan64(vec v) { return v; }
+
+SL_INLINE vec load8(const void *from) { return *(const uint8_t *)from; }
+SL_INLINE void store8(void *to, vec v) { *(uint8_t *)to = (uint8_t)v; }
+SL_INLINE vec splat8(uint8_t x) { return x; }
+SL_INLINE vec add8(vec x, vec y) { return (uint8_t)(x + y); }
+SL_INLINE vec sub8(vec x, vec y) { return (uint8_t)(x - y); }
+SL_INLINE vec max8(vec x, vec y) { return max64(x, y); }
+SL_INLINE vec max_signed8(vec x, vec y) { return (int8_t)x > (int8_t)y ? x : y; }
+SL_INLINE vec saturate8(int x) { return (uint8_t)sl_min(sl_max(x, INT8_MIN), INT8_MAX); }
+SL_INLINE vec add_signed8(vec x, vec y) { return saturate8((int8_t)x + (int8_t)y); }
+SL_INLINE vec sub_signed8(vec x, vec y) { return saturate8((int8_t)x - (int8_t)y); }
+SL_INLINE vec lookup8(const uint8_t *table, vec codes) { return table[codes]; }

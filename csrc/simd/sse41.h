@@ -1,0 +1,20 @@
+/* The vocabulary of kernels.h for SSE4.1. */
+#include <immintrin.h>
+
+#define VECTOR_BYTES 16
+#define TARGET __attribute__((target("sse4.1")))
+#define MM(name) _mm_##name
+#define SI(name) _mm_##name##_si128
+#define UP _mm_slli_si128
+#define table_half(bytes) _mm_loadu_si128((const __m128i *)(bytes))
+
+typedef __m128i vec;
+
+#include "x86.h"
+
+OP vec greater16(vec x, vec y) { return _mm_cmpgt_epi16(x, y); }
+OP vec greater32(vec x, vec y) { return _mm_cmpgt_epi32(x, y); }
+OP vec shift16(vec v, uint16_t x) { return _mm_or_si128(UP(v, 2), _mm_cvtsi32_si128(x)); }
+OP vec shift32(vec v, uint32_t x) { return _mm_or_si128(UP(v, 4), _mm_cvtsi32_si128((int)x)); }
+OP vec scan16(vec v) { return scan_parts16(v); }
+OP vec scan32(vec v) { return scan_parts32(v); }

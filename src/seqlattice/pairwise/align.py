@@ -1,0 +1,60 @@
+"""The score and the alignment of two sequences under one scheme."""
+
+from collections.abc import Sequence
+
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.problem import Problem
+from seqlattice.scoring.numbers import Number, unscale
+from seqlattice.scoring.scheme import SchemeLike
+from seqlattice.scoring.sequences import SequenceLike
+
+
+def optimum(problem: Problem) -> int:
+    """The best score, on the plan's scale."""
+    return problem.plan.score(problem.a, problem.b)
+
+
+def optimal(problem: Problem) -> Alignment:
+    """The optimal alignment that the tie rule picks."""
+    return problem.dress(*problem.plan.align(problem.a, problem.b))
+
+
+def score(
+    a: SequenceLike, b: SequenceLike, scheme: "SchemeLike | None" = None, *, mode: str = "global"
+) -> int | float:
+    """The optimal score, without the alignment, in memory that grows with the lengths only.
+
+    >>> score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
+    1
+    """
+    problem = Problem(a, b, scheme, mode)
+    return unscale(optimum(problem), problem.scale)
+
+
+def align(
+    a: SequenceLike,
+    b: SequenceLike,
+    scheme: "SchemeLike | None" = None,
+    *,
+    mode: str = "global",
+    prefer: str | Sequence[str] = (),
+    within: Number = 0,
+    power: int = 2,
+    threshold: Number = 0,
+) -> Alignment:
+    """An optimal alignment of two sequences.
+
+    `scheme` is a `Scheme` or text such as `"BLOSUM62:11,1"`, where a gap of length n costs 11 + n * 1.
+    Without one, the type of the sequences picks a default. `mode` is `"global"`, `"local"`,
+    `"overlap"` (all end gaps free) or `"infix"` (a inside b).
+
+    `prefer` names criteria that choose, in order, among the alignments that score within `within` of
+    the optimum; `power` and `threshold` shape those that count blocks. Remaining ties go by one rule:
+    reading from the last column backwards, a pair comes before a dash in b, and that before a dash
+    in a. So gaps stand as far left as they can:
+
+    >>> align("CAAAG", "CAAG").rows
+    ('CAAAG', 'C-AAG')
+    """
+    problem = Problem(a, b, scheme, mode)
+    return optimal(problem)

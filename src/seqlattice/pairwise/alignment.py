@@ -1,0 +1,156 @@
+"""The alignment of two sequences, as a result."""
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.pairwise import _path
+from seqlattice.scoring.numbers import Number, unscale
+from seqlattice.scoring.scheme import Scheme
+
+if TYPE_CHECKING:
+    from seqlattice.pairwise.problem import Problem
+
+PAIR, DELETE, INSERT = range(3)
+
+
+class Formatted:
+    """Gives a result its text, its HTML and its file formats, whose writers load on first use."""
+
+    __slots__ = ()
+
+    def format(self, name: str) -> str:
+        """The result as the text of a file: fasta, clustal, stockholm, phylip, emboss, sam, tsv, json, html."""
+        from seqlattice.io.write import format_result
+
+        return format_result(self, name)
+
+    def __str__(self) -> str:
+        from seqlattice.view.text import render
+
+        return render(self)
+
+    def _repr_html_(self) -> str:
+        from seqlattice.view.html import fragment
+
+        return fragment(self)
+
+
+class Alignment(Formatted):
+    """An alignment of two sequences with its score. `align` and its relatives make these.
+
+    `len(alignment)` is the number of columns. Rows and the like are spelled out when asked for.
+    """
+
+    __slots__ = ("_problem", "_runs", "_score", "_start")
+
+    def __init__(self, problem: "Problem", score: int, start: tuple[int, int], runs: bytes) -> None:
+        self._problem = problem
+        self._score = score
+        self._start = start
+        self._runs = runs
+
+    @property
+    def rows(self) -> tuple[str, str]:
+        """Both sequences with their dashes; in local mode, only the aligned region."""
+        a, b = self._problem.texts
+        i, j = self._start
+        return _path.rows(a, b, i, j, self._runs)
+
+    @property
+    def sequences(self) -> tuple[str, str]:
+        """Both sequences whole, as they were given."""
+        return self._problem.texts
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """The records' names; `a` and `b` for sequences without one."""
+        return self._problem.names
+
+    @property
+    def score(self) -> int | float:
+        """The score under `scheme`: an `int` if that is whole-numbered."""
+        return unscale(self._score, self._problem.scale)
+
+    @property
+    def scheme(self) -> Scheme:
+        return self._problem.scheme
+
+    @property
+    def mode(self) -> str:
+        return self._problem.mode
+
+    @property
+    def detected(self) -> str | None:
+        """`"protein"` or `"nucleotide"` if no scheme was given and that type chose one, else None."""
+        return self._problem.detected
+
+    def _compare_letters(self) -> tuple[str, int]:
+        a, b = self._problem.letters()
+        i, j = self._start
+        return _path.cigar(a, b, i, j, self._runs)
+
+    @property
+    def cigar(self) -> str:
+        """The columns as `=`, `X`, `D` (a residue of a over a dash) and `I`: a is the reference."""
+        return self._compare_letters()[0]
+
+    @property
+    def identity(self) -> float:
+        """The share of all columns that pair identical residues."""
+        return self._compare_letters()[1] / max(len(self), 1)
+
+    def _moves(self) -> Iterator[tuple[int, int]]:
+        """Each run's move and length."""
+        return ((run & 3, run >> 2) for run in memoryview(self._runs).cast("I"))
+
+    @property
+    def coordinates(self) -> NDArray[np.intp]:
+        """The cells where the path starts, turns and ends, one per column, as Biopython lays them out."""
+        steps = [(length * (move != INSERT), length * (move != DELETE)) for move, length in self._moves()]
+        return np.ascontiguousarray(np.cumsum([self._start, *steps], axis=0, dtype=np.intp).T)
+
+    def __len__(self) -> int:
+        return sum(length for _, length in self._moves())
+
+    def _column_scores(self) -> list[int]:
+        problem = self._problem
+        columns: list[int] = []
+        _path.score(problem.plan, problem.a, problem.b, *self._start, self._runs, columns)
+        return columns
+
+    def column_scores(self) -> tuple[int | float, ...]:
+        """What each column adds to the score. The first column of a gap carries its opening."""
+        return tuple(unscale(score, self._problem.scale) for score in self._column_scores())
+
+    def to_biopython(self) -> Any:
+        """The same alignment as a `Bio.Align.Alignment` of two `SeqRecord`s, with its `score`."""
+        from Bio import Align
+        from Bio.Seq import Seq
+        from Bio.SeqRecord import SeqRecord
+
+        records = [
+            SeqRecord(Seq(text), id=name, description="") if text.isascii() else text
+            for name, text in zip(self.names, self.sequences, strict=True)
+        ]
+        alignment = Align.Alignment(records, self.coordinates)
+        alignment.score = self.score
+        return alignment
+
+    def _key(self) -> Hashable:
+        return self._start, self._runs, self.sequences, self.names, self.mode, self.scheme
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Alignment) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Alignment, (self._problem, self._score, self._start, self._runs)
+
+    def __repr__(self) -> str:
+        a, b = self.names
+        return f"<Alignment {a!r} with {b!r}: {self.mode}, score {self.score}, {len(self)} columns>"

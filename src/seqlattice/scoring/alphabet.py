@@ -1,0 +1,118 @@
+"""Letters to the integer codes that kernels see."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import NoReturn
+
+from seqlattice._errors import InputError, LimitError
+from seqlattice.scoring.sequences import fold
+
+#: Codes are bytes, and one value marks a letter that has no code.
+MAX_LETTERS = _NO_CODE = 255
+
+#: The longest sequence. A run of a path keeps its length in 30 bits.
+MAX_LENGTH = 2**30 - 1
+
+
+def is_letter(character: str) -> bool:
+    """Whether the character can stand in a row: anything printable but the dash."""
+    return character.isprintable() and character != "-"
+
+
+ASCII_LETTERS = "".join(sorted({fold(chr(code)) for code in range(128) if is_letter(chr(code))}))
+
+
+def letters_of(texts: Iterable[str]) -> str:
+    """The distinct letters of the texts, in upper case and in order."""
+    distinct: set[str] = set()
+    for text in texts:
+        distinct.update(fold(text))
+    return "".join(sorted(filter(is_letter, distinct)))
+
+
+def check_letters(letters: Iterable[str]) -> str:
+    """The letters of a table as one string, each usable and none repeated in either case."""
+    items = list(letters) if isinstance(letters, Iterable) else None
+    if not items:
+        raise InputError(f"a table needs at least one letter, not {letters!r}")
+    if len(items) > MAX_LETTERS:
+        raise LimitError(f"{len(items)} distinct letters pass the limit of {MAX_LETTERS}; merge rare ones")
+    seen = set()
+    for item in items:
+        if not isinstance(item, str) or len(item) != 1:
+            raise InputError(f"a table's letters must be single characters, not {item!r}")
+        if not is_letter(item):
+            raise InputError(f"{_show(item)} cannot be a letter of a table")
+        if fold(item) in seen:
+            raise InputError(f"the letter {item!r} is listed twice (case does not count)")
+        seen.add(fold(item))
+    return "".join(items)
+
+
+def _show(character: str) -> str:
+    if character.isascii() and character.isprintable():
+        return repr(character)
+    code_point = f"U+{ord(character):04X} {unicodedata.name(character, '')}".rstrip()
+    return f"{character!r} ({code_point})" if character.isprintable() else code_point
+
+
+class Alphabet:
+    """Gives each of `letters` its index as code, in either case.
+
+    `aliases` maps further letters onto those. `unknown` stands in for every other letter, `*` and `?`.
+    `source` and `advice` go into the error about a letter that has no code.
+    """
+
+    __slots__ = ("_advice", "_codes", "_source", "_unknown", "ascii_codes", "letters")
+
+    def __init__(
+        self,
+        letters: str,
+        *,
+        aliases: Mapping[str, str] | None = None,
+        unknown: str | None = None,
+        source: str = "the alphabet",
+        advice: str = "",
+    ) -> None:
+        self.letters = fold(check_letters(letters))
+        self._codes = {letter: code for code, letter in enumerate(self.letters)}
+        self._codes.update({alias: self._codes[letter] for alias, letter in (aliases or {}).items()})
+        self._unknown = _NO_CODE if unknown is None else self._codes[fold(unknown)]
+        self._source = source
+        self._advice = advice
+        self.ascii_codes = bytes(self._code(chr(byte)) if byte < 128 else _NO_CODE for byte in range(256))
+
+    def _code(self, character: str) -> int:
+        stand_in = self._unknown if _may_be_unknown(character) else _NO_CODE
+        return self._codes.get(fold(character), stand_in)
+
+    def __contains__(self, character: str) -> bool:
+        return self._code(character) != _NO_CODE
+
+    def encode(self, text: str, name: str) -> bytes:
+        """One code per letter of the record called `name`."""
+        if len(text) > MAX_LENGTH:
+            raise LimitError(
+                f"sequence {name!r} has {len(text):,} letters, past the limit of {MAX_LENGTH:,}; split it"
+            )
+        if text.isascii():
+            codes = text.encode().translate(self.ascii_codes)
+        else:
+            codes = text.translate({ord(c): self._code(c) for c in set(text)}).encode("latin-1")
+        if _NO_CODE in codes:
+            self._refuse(text, codes.index(_NO_CODE), name)
+        return codes
+
+    def _refuse(self, text: str, index: int, name: str) -> NoReturn:
+        character = text[index]
+        if character == "-":
+            cause = "a gap from an earlier alignment; remove the gaps first"
+        elif _may_be_unknown(character):
+            cause = f"which is not in {self._source}" + (f"; {self._advice}" if self._advice else "")
+        else:
+            cause = f"which is no letter of {self._source}; remove it"
+        raise InputError(f"sequence {name!r} has {_show(character)} at position {index + 1}, {cause}")
+
+
+def _may_be_unknown(character: str) -> bool:
+    return character.isalpha() or character in "*?"

@@ -1,0 +1,271 @@
+"""Gap models: what a run of dashes in one row costs.
+
+Each model is the least of a few affine pieces, with an optional limit on the length, so that one
+recurrence serves them all (Chao, "A Class Note on the Scoring Schemes").
+"""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from seqlattice._errors import InputError
+from seqlattice.scoring.numbers import Number, exact, non_negative, plain, whole
+
+#: `(open, extend)`: a gap of length n costs open + n * extend.
+Piece = tuple[Fraction, Fraction]
+
+
+class Gap(ABC):
+    """What a gap of length n costs. Costs are never negative."""
+
+    __slots__ = ()
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            what = f"{type(self).__name__}'s {name}"
+            is_length = name in ("cap", "max_length")
+            checked = whole(value, what, 1) if is_length else plain(non_negative(value, what))
+            object.__setattr__(self, name, checked)
+
+    @property
+    @abstractmethod
+    def _pieces(self) -> tuple[Piece, ...]:
+        """The affine pieces whose minimum is the cost."""
+
+    @property
+    def _limit(self) -> int | None:
+        return None
+
+    @abstractmethod
+    def _cost(self, length: int) -> Fraction | None:
+        """The cost by definition, apart from the pieces; None if no gap may be so long."""
+
+    def cost(self, length: int) -> int | float:
+        """What a gap of this length costs; `inf` if it is not allowed."""
+        length = whole(length, "a gap's length", 0)
+        cost = self._cost(length) if length else Fraction(0)
+        if cost is None:
+            return math.inf
+        return int(cost) if cost.denominator == 1 else float(cost)
+
+
+def _affine(open: Number, extend: Number, length: int) -> Fraction:
+    return exact(open, "open") + length * exact(extend, "extend")
+
+
+def _piece(open: Number, extend: Number) -> Piece:
+    return exact(open, "open"), exact(extend, "extend")
+
+
+@dataclass(frozen=True)
+class Linear(Gap):
+    """A gap of length n costs `n * extend`."""
+
+    extend: Number
+
+    @property
+    def _pieces(self) -> tuple[Piece, ...]:
+        return (_piece(0, self.extend),)
+
+    def _cost(self, length: int) -> Fraction:
+        return _affine(0, self.extend, length)
+
+    def __str__(self) -> str:
+        return f"n * {self.extend}" if self.extend else "0"
+
+
+@dataclass(frozen=True)
+class Affine(Gap):
+    """A gap of length n costs `open + n * extend`.
+
+    This is BLAST's convention. Biopython, EMBOSS and parasail count the first column in the
+    opening, so their 12/1 is `Affine(11, 1)`.
+    """
+
+    open: Number
+    extend: Number
+
+    @property
+    def _pieces(self) -> tuple[Piece, ...]:
+        return (_piece(self.open, self.extend),)
+
+    def _cost(self, length: int) -> Fraction:
+        return _affine(self.open, self.extend, length)
+
+    def __str__(self) -> str:
+        return f"{self.open} + n * {self.extend}"
+
+
+@dataclass(frozen=True)
+class Constant(Gap):
+    """A gap of any length costs `open`."""
+
+    open: Number
+
+    @property
+    def _pieces(self) -> tuple[Piece, ...]:
+        return (_piece(self.open, 0),)
+
+    def _cost(self, length: int) -> Fraction:
+        return _affine(self.open, 0, length)
+
+    def __str__(self) -> str:
+        return f"{self.open}"
+
+
+@dataclass(frozen=True)
+class Restricted(Gap):
+    """A gap of length n costs `open + min(n, cap) * extend`."""
+
+    open: Number
+    extend: Number
+    cap: int
+
+    @property
+    def _pieces(self) -> tuple[Piece, ...]:
+        return _envelope([_piece(self.open, self.extend), _piece(self._cost(self.cap), 0)])
+
+    def _cost(self, length: int) -> Fraction:
+        return _affine(self.open, self.extend, min(length, self.cap))
+
+    def __str__(self) -> str:
+        return f"{self.open} + min(n, {self.cap}) * {self.extend}"
+
+
+@dataclass(frozen=True)
+class Limited(Gap):
+    """A gap of length n costs `open + n * extend`, and none is longer than `max_length`."""
+
+    open: Number
+    extend: Number
+    max_length: int
+
+    @property
+    def _pieces(self) -> tuple[Piece, ...]:
+        return (_piece(self.open, self.extend),)
+
+    @property
+    def _limit(self) -> int:
+        return self.max_length
+
+    def _cost(self, length: int) -> Fraction | None:
+        return _affine(self.open, self.extend, length) if length <= self.max_length else None
+
+    def __str__(self) -> str:
+        return f"{self.open} + n * {self.extend}, n <= {self.max_length}"
+
+
+@dataclass(frozen=True)
+class GapSum(Gap):
+    """A weighted sum of gap models that is none of the five, as a panel's sum can be."""
+
+    terms: tuple[tuple[Fraction, Gap], ...]
+
+    def __post_init__(self) -> None:
+        """The terms were checked when they were made."""
+
+    @property
+    def _pieces(self) -> tuple[Piece, ...]:
+        pieces: tuple[Piece, ...] = (_piece(0, 0),)
+        for weight, gap in self.terms:
+            pieces = _envelope((o + weight * p, e + weight * f) for o, e in pieces for p, f in gap._pieces)
+        return pieces
+
+    @property
+    def _limit(self) -> int | None:
+        return min((gap._limit for _, gap in self.terms if gap._limit is not None), default=None)
+
+    def _cost(self, length: int) -> Fraction | None:
+        total = Fraction(0)
+        for weight, gap in self.terms:
+            cost = gap._cost(length)
+            if cost is None:
+                return None
+            total += weight * cost
+        return total
+
+    def __str__(self) -> str:
+        return " + ".join(f"({gap})" if w == 1 else f"{plain(w)} * ({gap})" for w, gap in self.terms)
+
+
+def _envelope(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
+    """The pieces that alone are least somewhere, from the steepest to the flattest."""
+    kept: list[Piece] = []
+    for open, extend in sorted(set(pieces)):
+        if kept and extend >= kept[-1][1]:
+            continue
+        while len(kept) > 1:
+            (open0, extend0), (open1, extend1) = kept[-2:]
+            if (open - open0) * (extend0 - extend1) > (open1 - open0) * (extend0 - extend):
+                break
+            kept.pop()
+        kept.append((open, extend))
+    return tuple(kept)
+
+
+def add_gaps(terms: Iterable[tuple[Fraction, Gap]]) -> Gap:
+    """The weighted sum of gap models, as one of the five where it is one."""
+    total = GapSum(tuple(terms))
+    (open, extend), *flatter = total._pieces
+    if not flatter:
+        if total._limit is not None:
+            return Limited(open, extend, total._limit)
+        return Linear(extend) if not open else Constant(open) if not extend else Affine(open, extend)
+    if total._limit is None and len(flatter) == 1 and flatter[0][1] == 0:
+        return Restricted(open, extend, int((flatter[0][0] - open) / extend))
+    return total
+
+
+FREE = Linear(0)
+
+
+@dataclass(frozen=True)
+class EndGaps:
+    """A gap model for each end, named for the row that holds the dashes. None is like any other gap."""
+
+    a_start: Gap | None = None
+    a_end: Gap | None = None
+    b_start: Gap | None = None
+    b_end: Gap | None = None
+
+    def __post_init__(self) -> None:
+        for name, gap in vars(self).items():
+            if gap is not None:
+                object.__setattr__(self, name, as_gap(gap, name))
+
+    def __iter__(self) -> Iterator[Gap | None]:
+        return iter((self.a_start, self.a_end, self.b_start, self.b_end))
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} {gap}" for name, gap in vars(self).items() if gap is not None)
+
+
+_MODELS = {model.__name__.lower(): model for model in (Linear, Affine, Constant, Restricted, Limited)}
+
+
+def parse_gap(text: str) -> Gap:
+    """A gap model from text such as `affine:11,1`, `11,1` or `free`."""
+    name, _, values = text.strip().lower().rpartition(":")
+    if not name and values == "free":
+        return FREE
+    model = _MODELS.get(name or "affine")
+    fields = values.split(",")
+    if model is None or len(fields) != len(dataclasses.fields(model)):  # type: ignore[arg-type]
+        raise InputError(
+            f"cannot read the gap model {text!r}; write linear:EXTEND, affine:OPEN,EXTEND, constant:OPEN, "
+            "restricted:OPEN,EXTEND,CAP, limited:OPEN,EXTEND,MAX_LENGTH or free"
+        )
+    gap: Gap = model(*fields)
+    return gap
+
+
+def as_gap(gap: object, what: str) -> Gap:
+    """The gap model that an argument stands for."""
+    if isinstance(gap, Gap):
+        return gap
+    if isinstance(gap, str):
+        return parse_gap(gap)
+    raise InputError(f"{what} must be a gap model such as Affine(11, 1) or Linear(1), not {gap!r}")

@@ -1,0 +1,198 @@
+"""Substitution matrices, held exactly."""
+
+import difflib
+import functools
+import os
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice._errors import InputError
+from seqlattice.scoring import catalog
+from seqlattice.scoring.alphabet import check_letters
+from seqlattice.scoring.frozen import Frozen
+from seqlattice.scoring.gaps import Gap
+from seqlattice.scoring.numbers import Number, common_scale, exact, plain, unscale
+from seqlattice.scoring.sequences import fold
+
+_NUCLEOTIDE_LETTERS = frozenset("ACGTURYSWKMBDHVNX*?.")
+_AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
+
+
+class Matrix(Frozen):
+    """The score of each pair of letters; the letter of the earlier sequence picks the row.
+
+    `scores` is square, as nested lists or an array of any number type, and need not be symmetric.
+    Decimals count as written, so ties are exact. Letter case and the name never change a result.
+
+    >>> Matrix("AC", [[2, -1], [-0.5, 2]])["c", "a"]
+    -0.5
+    """
+
+    __slots__ = ("_scale", "_table", "letters", "name")
+
+    #: The letters in the order of the rows; None for a uniform matrix, which takes any.
+    letters: str | None
+    name: str | None
+    #: The scores times `_scale`. A uniform matrix keeps its table over two letters.
+    _table: NDArray[np.int64]
+    _scale: int
+
+    def __init__(self, letters: Iterable[str], scores: Any, name: str | None = None) -> None:
+        checked = check_letters(letters)
+        rows = _exact_rows(checked, scores)
+        scale = common_scale((score for row in rows for score in row), "the matrix's scores")
+        table = [[score.numerator * (scale // score.denominator) for score in row] for row in rows]
+        self._fill(checked, table, scale, None if name is None else str(name))
+
+    def _fill(self, letters: str | None, table: Any, scale: int, name: str | None) -> None:
+        whole = np.array(table, dtype=np.int64)
+        divisor = int(np.gcd.reduce(whole, axis=None, initial=scale))
+        whole //= divisor
+        whole.flags.writeable = False
+        self._set(letters=letters, name=name, _table=whole, _scale=scale // divisor)
+
+    @classmethod
+    def _scaled(cls, letters: str | None, table: Any, scale: int, name: str | None) -> "Matrix":
+        matrix = cls.__new__(cls)
+        matrix._fill(letters, table, scale, name)
+        return matrix
+
+    @classmethod
+    def uniform(cls, match: Number, mismatch: Number) -> "Matrix":
+        """`match` for equal letters and `mismatch` for all others, over any printable characters."""
+        same, other = exact(match, "match"), exact(mismatch, "mismatch")
+        pair = cls("01", [[same, other], [other, same]])
+        return cls._scaled(None, pair._table, pair._scale, f"match {plain(same)}, mismatch {plain(other)}")
+
+    @classmethod
+    def load(cls, name_or_path: str | os.PathLike[str]) -> "Matrix":
+        """A built-in matrix by its name in any case, or the matrix in a file."""
+        if not isinstance(name_or_path, str | os.PathLike):
+            raise InputError(f"a matrix is loaded by name or path, not from {type(name_or_path).__name__}")
+        if isinstance(name_or_path, str):
+            name = name_or_path.strip().upper()
+            if is_built_in(name):
+                return _built_in(name)
+            if not os.path.exists(name_or_path):
+                close = difflib.get_close_matches(name, catalog.names(), 1)
+                hint = f"did you mean {close[0]}?" if close else "`seqlattice matrices` lists the names"
+                raise InputError(f"{name_or_path!r} is neither a built-in matrix nor a file; {hint}")
+        from seqlattice.scoring.table_file import read_table
+
+        letters, rows = read_table(name_or_path)
+        if "-" in letters:
+            raise InputError(
+                f"{os.fspath(name_or_path)} has a row for the gap, so it is a table of costs; "
+                "a scoring matrix leaves gaps to the gap model"
+            )
+        return cls(letters, rows, os.path.basename(name_or_path))
+
+    @property
+    def scores(self) -> NDArray[Any]:
+        """The table, as integers or floats. A uniform matrix gives its table over two letters."""
+        return self._table.copy() if self._scale == 1 else self._table / self._scale
+
+    def __getitem__(self, pair: tuple[str, str] | str) -> int | float:
+        first, second = map(fold, pair)
+        if self.letters is None:
+            return unscale(int(self._table[0, int(first != second)]), self._scale)
+        index = {letter: i for i, letter in enumerate(fold(self.letters))}
+        for letter in (first, second):
+            if letter not in index:
+                raise InputError(f"{letter!r} is not in {self._title}")
+        return unscale(int(self._table[index[first], index[second]]), self._scale)
+
+    @property
+    def _title(self) -> str:
+        return self.name or "the matrix"
+
+    @property
+    def _is_nucleotide(self) -> bool:
+        letters = set(fold(self.letters or ""))
+        return letters <= _NUCLEOTIDE_LETTERS and letters >= set("ACG") and not letters.isdisjoint("TU")
+
+    def _default_gap(self) -> Gap | None:
+        """The default of the built-in matrix with the same scores for the standard letters, if any."""
+        standard = "ACGT" if self._is_nucleotide else _AMINO_ACIDS
+
+        def core(matrix: Matrix) -> object:
+            index = [fold(matrix.letters or "").find(letter) for letter in standard]
+            return None if -1 in index else (matrix._scale, matrix._table[np.ix_(index, index)].tolist())
+
+        own = core(self)
+        if own is None:
+            return None
+        likeliest_first = sorted(catalog.DEFAULT_GAPS, key=lambda name: name != self.name)
+        return next((catalog.DEFAULT_GAPS[n] for n in likeliest_first if core(_built_in(n)) == own), None)
+
+    def _key(self) -> Hashable:
+        return self.letters and fold(self.letters), self._scale, self._table.tobytes()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Matrix._scaled, (self.letters, self._table.tolist(), self._scale, self.name)
+
+    def __repr__(self) -> str:
+        if self.letters is None:
+            return f"Matrix.uniform({self['A', 'A']}, {self['A', 'C']})"
+        return f"<Matrix {self.name or 'over ' + self.letters}>"
+
+    def __str__(self) -> str:
+        if self.letters is None:
+            return self._title
+        rows = [["", *self.letters]]
+        for letter, scores in zip(self.letters, self._table.tolist(), strict=True):
+            rows.append([letter, *(str(unscale(score, self._scale)) for score in scores)])
+        width = 1 + max(len(cell) for row in rows for cell in row)
+        return "\n".join(f"{row[0]:1}" + "".join(cell.rjust(width) for cell in row[1:]) for row in rows)
+
+
+def _exact_rows(letters: str, scores: Any) -> list[list[Fraction]]:
+    size = len(letters)
+    try:
+        rows = [list(row) for row in (np.asarray(scores) if isinstance(scores, np.ndarray) else scores)]
+    except TypeError:
+        raise InputError(f"the scores must be {size} rows of {size} numbers") from None
+    if len(rows) != size:
+        raise InputError(f"{size} letters need {size} rows of scores, not {len(rows)}")
+    for letter, row in zip(letters, rows, strict=True):
+        if len(row) != size:
+            raise InputError(f"row {letter!r} of the matrix has {len(row)} scores, not {size}")
+    return [
+        [
+            exact(score, f"the score of {first!r} and {second!r}")
+            for second, score in zip(letters, row, strict=True)
+        ]
+        for first, row in zip(letters, rows, strict=True)
+    ]
+
+
+@functools.lru_cache(maxsize=256)
+def is_built_in(name: str) -> bool:
+    """Whether the name, in any case, is that of a built-in matrix."""
+    return name.strip().upper() in catalog.names()
+
+
+@functools.cache
+def _built_in(name: str) -> Matrix:
+    letters, scores = catalog.table(name)
+    if (scores == scores.round()).all():
+        return Matrix._scaled(letters, scores, 1, name)
+    return Matrix(letters, scores, name)
+
+
+def as_matrix(matrix: Any) -> Matrix:
+    """The matrix that an argument stands for: itself, a name, a path, or a Biopython matrix."""
+    if isinstance(matrix, Matrix):
+        return matrix
+    if isinstance(matrix, str | os.PathLike):
+        return Matrix.load(matrix)
+    if hasattr(matrix, "alphabet"):
+        return Matrix(matrix.alphabet, np.asarray(matrix), getattr(matrix, "name", None))
+    raise InputError(
+        "a matrix must be a Matrix, a name, a path or a Biopython substitution matrix, "
+        f"not {type(matrix).__name__}"
+    )

@@ -1,0 +1,171 @@
+"""A scoring scheme: a matrix with its gap costs."""
+
+import functools
+import os
+import re
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from seqlattice._errors import InputError
+from seqlattice.scoring.frozen import Frozen
+from seqlattice.scoring.gaps import FREE, Affine, EndGaps, Gap, as_gap
+from seqlattice.scoring.matrix import Matrix, as_matrix, is_built_in
+from seqlattice.scoring.numbers import check_size, common_scale
+from seqlattice.scoring.sequences import fold, is_nucleotide
+
+MODES = ("global", "local", "overlap", "infix")
+
+SchemeLike: TypeAlias = "Scheme | Matrix | str | os.PathLike[str]"
+
+
+class Scheme(Frozen):
+    """How to score an alignment: the matrix's scores for its pairs, minus the cost of each gap.
+
+    `matrix` is a `Matrix`, a built-in name, a path or a Biopython substitution matrix. `gap=None`
+    takes the matrix's default. `end_gap` prices gaps at the ends: None (like any other gap), one
+    model for all four ends, or `EndGaps`. `unknown="X"` scores letters outside the matrix as X.
+
+    >>> print(Scheme("BLOSUM62"))
+    BLOSUM62, gap cost 11 + n * 1
+    """
+
+    __slots__ = ("_cache", "_hash", "_scale", "end_gap", "gap", "matrix", "unknown")
+
+    matrix: Matrix
+    gap: Gap
+    end_gap: Gap | EndGaps | None
+    unknown: str | None
+    #: The least factor that makes every score and cost whole.
+    _scale: int
+    #: Compiled forms, by mode. They never change, so two threads may both fill an entry.
+    _cache: dict[str, Any]
+    _hash: int
+
+    def __init__(
+        self,
+        matrix: Any,
+        gap: Gap | str | None = None,
+        *,
+        end_gap: Gap | EndGaps | str | None = None,
+        unknown: str | None = None,
+    ) -> None:
+        table = as_matrix(matrix)
+        inner = table._default_gap() if gap is None else as_gap(gap, "gap")
+        if inner is None:
+            raise InputError(
+                f"{table._title} has no default gap cost; give one, as in Scheme(matrix, Affine(11, 1)) "
+                "or MATRIX:11,1"
+            )
+        if end_gap is not None and not isinstance(end_gap, EndGaps):
+            end_gap = as_gap(end_gap, "end_gap")
+        if unknown is not None:
+            is_single = isinstance(unknown, str) and len(unknown) == 1
+            if not is_single or fold(unknown) not in fold(table.letters or unknown):
+                raise InputError(f"unknown={unknown!r} must be one letter of {table._title}")
+            unknown = fold(unknown)
+        self._set(matrix=table, gap=inner, end_gap=end_gap, unknown=unknown, _cache={})
+        self._set(_scale=self._find_scale(), _hash=hash(self._key()))
+
+    def _find_scale(self) -> int:
+        costs = [cost for gap in self._gaps("global") for piece in gap._pieces for cost in piece]
+        scale = common_scale([*costs, Fraction(1, self.matrix._scale)], "the scheme's scores and costs")
+        largest = int(abs(self.matrix._table).max()) * (scale // self.matrix._scale)
+        check_size(largest, scale, "the scheme's scores and costs")
+        return scale
+
+    def _gaps(self, mode: str) -> tuple[Gap, ...]:
+        """The models of inner gaps and of the ends a_start, a_end, b_start and b_end, in a mode."""
+        given = self.end_gap if isinstance(self.end_gap, EndGaps) else [self.end_gap] * 4
+        ends = [gap or self.gap for gap in given]
+        if check_mode(mode) == "local":
+            ends = [self.gap] * 4
+        elif mode == "overlap":
+            ends = [FREE] * 4
+        elif mode == "infix":
+            ends[:2] = FREE, FREE
+        return self.gap, *ends
+
+    @property
+    def name(self) -> str:
+        """A short label, such as `BLOSUM62:11,1`. It leaves out end gaps."""
+        matrix = self.matrix.name or "matrix"
+        if isinstance(self.gap, Affine):
+            return f"{matrix}:{self.gap.open},{self.gap.extend}"
+        return f"{matrix}, gap {self.gap}"
+
+    @property
+    def sequence_type(self) -> str | None:
+        """`"nucleotide"` or `"protein"`, by the matrix's letters; None if they show neither."""
+        if self.matrix._is_nucleotide:
+            return "nucleotide"
+        return "protein" if set("EFILPQ") <= set(fold(self.matrix.letters or "")) else None
+
+    def _key(self) -> Hashable:
+        return self.matrix, self.gap, self.end_gap, self.unknown
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(Scheme, end_gap=self.end_gap, unknown=self.unknown), (self.matrix, self.gap)
+
+    def __repr__(self) -> str:
+        extras = {"end_gap": self.end_gap, "unknown": self.unknown}
+        keywords = "".join(f", {name}={value!r}" for name, value in extras.items() if value is not None)
+        return f"Scheme({self.matrix!r}, {self.gap!r}{keywords})"
+
+    def __str__(self) -> str:
+        ends = f", at the ends {self.end_gap}" if str(self.end_gap or "") else ""
+        return f"{self.matrix.name or 'matrix'}, gap cost {self.gap}{ends}"
+
+
+def check_mode(mode: str) -> str:
+    """The mode, if it is one of the four."""
+    if mode not in MODES:
+        raise InputError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
+    return mode
+
+
+_TEXT = re.compile(r"(?P<matrix>.+):(?P<open>[^:,/\\]*),(?P<extend>[^:,/\\]*)")
+_by_text: dict[str, Scheme] = {}
+
+
+def split_scheme(text: str) -> tuple[str, Affine | None]:
+    """The matrix and the gap model, if any, in `MATRIX` or `MATRIX:OPEN,EXTEND`."""
+    parts = _TEXT.fullmatch(text)
+    if parts:
+        return parts["matrix"], Affine(parts["open"], parts["extend"])  # type: ignore[arg-type]
+    if ":" in text and not os.path.exists(text):
+        raise InputError(f"cannot read the scheme {text!r}; write MATRIX or MATRIX:OPEN,EXTEND")
+    return text, None
+
+
+def as_scheme(scheme: Any) -> Scheme:
+    """The scheme that an argument stands for: itself, a matrix, `MATRIX` or `MATRIX:OPEN,EXTEND`."""
+    if isinstance(scheme, Scheme):
+        return scheme
+    if not isinstance(scheme, str):
+        return Scheme(scheme)
+    known = _by_text.get(scheme)
+    if known is None:
+        matrix, gap = split_scheme(scheme)
+        known = Scheme(matrix, gap)
+        if is_built_in(matrix):  # a file may change between calls
+            if len(_by_text) >= 256:
+                _by_text.clear()
+            _by_text[scheme] = known
+    return known
+
+
+def detect(texts: Iterable[str]) -> str:
+    """`"nucleotide"` or `"protein"`."""
+    return "nucleotide" if is_nucleotide(texts) else "protein"
+
+
+@functools.cache
+def default_scheme(sequence_type: str) -> Scheme:
+    """The scheme for sequences that come without one."""
+    if sequence_type == "nucleotide":
+        return Scheme("NUC.4.4", unknown="N")
+    return Scheme("BLOSUM62", unknown="X")
