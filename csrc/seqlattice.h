@@ -123,6 +123,7 @@ typedef struct sl_table {
     void *row_marks, *column_marks, *scratch;
     sl_block *blocks, *current;
     int64_t slots, clock;
+    int64_t recomputed; /* how often a tile was computed again */
     /* Makes the tile of a cell current. It is a pointer so that readers need not link to the kernels. */
     const sl_block *(*load)(struct sl_table *table, int64_t i, int64_t j);
 } sl_table;

@@ -177,6 +177,7 @@ static const sl_block *load_block(sl_table *t, int64_t i, int64_t j)
     restore(t, t->row_marks, down * t->columns + j0, tile.row_edge, tile.columns);
     restore(t, t->column_marks, across * t->rows + i0, tile.column_edge, tile.rows);
     sl_tile_run(t->backend, &tile);
+    t->recomputed++;
     return t->current = stalest;
 }
 

@@ -39,7 +39,7 @@ cdef extern from "seqlattice.h" nogil:
 
     ctypedef struct sl_table:
         sl_pair pair
-        int64_t score, end_i, end_j
+        int64_t score, end_i, end_j, recomputed
         int64_t *peaks
 
     # These are inline, so any module may call them.
