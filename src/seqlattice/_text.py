@@ -104,7 +104,8 @@ class Lines:
         unfinished: list[str] = []
         for chunk in self._chunks():
             self._check(chunk)
-            *lines, rest = chunk.replace("\ufeff", "").split("\n")  # joined files have marks inside
+            # Joined files have byte-order marks inside, and web pages pad with no-break spaces.
+            *lines, rest = chunk.replace("\ufeff", "").replace("\u00a0", " ").split("\n")
             if lines:
                 lines[0] = "".join([*unfinished, lines[0]])
                 unfinished.clear()

@@ -81,6 +81,7 @@ SAVED = {
     "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
     "utf-32": lambda text: text.encode("utf-32"),
     "blank lines": lambda text: ("\n\n" + text.replace("\n", "\n\n")).encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
     "trailing blanks": lambda text: text.replace("\n", "  \n").encode(),
     "comments": lambda text: ("# one\n; two\n" + text).encode(),
     "title": lambda text: ("Données du 3 mai\n\n" + text).encode("cp1252"),

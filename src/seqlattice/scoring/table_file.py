@@ -10,9 +10,9 @@ from seqlattice._text import Lines, Source, excerpt
 MAX_TABLE_CHARACTERS = 2_000_000
 
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?|\d+/0*[1-9]\d*)", re.ASCII)
-_COMMENT = re.compile(r'^\W*?#.*|^\s*(//|%|!).*|\s#.*|^"?sep=.*')
+_COMMENT = re.compile(r'^\W*?#.*|^\s*(//|%|!|```).*|\s#.*|^"?sep=.*')
 _CODON = re.compile("[ACGTU]{3}", re.IGNORECASE)
-_PLAIN = str.maketrans("\u2212\u2013\u00a0", "-- ")  # typeset minus signs, no-break space
+_PLAIN = str.maketrans("\u2212\u2013", "--")  # typeset minus signs
 
 
 class _Row(NamedTuple):
@@ -28,7 +28,7 @@ def read_table(path: Source) -> tuple[str, list[list[Fraction]]]:
     if not texts:
         raise lines.error("the file holds no table", max(lines.number, 1))
     separator = next((mark for mark in "\t;," if _separates(mark, texts[-1][1])), None)
-    rows = [_Row(line, _cells(text, separator)) for line, text in texts]
+    rows = [_Row(line, _cells(text, separator) or [text]) for line, text in texts]
     letters, body = _split_header(rows, lines)
     body = _in_order(letters, body, lines)
     _check_decimal_marks(body, lines)
@@ -53,8 +53,7 @@ def _cells(text: str, separator: str | None) -> list[str]:
         except csv.Error:
             cells = [text]
     cells = [cell.strip().strip("\"'") for cell in cells]
-    filled = [index for index, cell in enumerate(cells) if cell] or [0]
-    return ["-" if cell.lower() == "gap" else cell for cell in cells[filled[0] : filled[-1] + 1]]
+    return ["-" if cell.lower() == "gap" else cell for cell in cells if cell]
 
 
 def _is_number(cell: str) -> bool:
@@ -94,7 +93,7 @@ def _split_header(rows: list[_Row], lines: Lines) -> tuple[str, list[_Row]]:
             body = rows[index if len(rows) > len(header) + 1 else 0 : -1]
         elif _is_letter(row.cells[0]):
             body = rows[index:]
-            header = [each.cells[0][:1] or "?" for each in body]
+            header = [each.cells[0][:1] for each in body]
         elif all(len(cell) == 1 for cell in row.cells) and row.cells == [
             r.cells[0] for r in rows[index + 1 :]
         ]:
@@ -144,7 +143,7 @@ def _check_decimal_marks(body: list[_Row], lines: Lines) -> None:
 
 def _number(cell: str, line: int, lines: Lines) -> Fraction:
     if not _is_number(cell):
-        raise lines.error(f"{excerpt(cell)} is not a number" if cell else "an empty cell", line)
+        raise lines.error(f"{excerpt(cell)} is not a number", line)
     return Fraction(cell.replace(",", "."))
 
 
