@@ -37,7 +37,8 @@ def in_shard(items: Iterable[Item], shard: tuple[int, int]) -> Iterator[Item]:
 class Pairs:
     """The pairs that the arguments of `options.add_pairs` ask for, read as they are needed.
 
-    `total` is their number, or `None` where only reading everything would tell.
+    `total` is their number, or `None` where only reading everything would tell. `sample` holds the texts
+    of the very first pair, whatever the shard.
     """
 
     def __init__(self, args: argparse.Namespace) -> None:
@@ -46,7 +47,10 @@ class Pairs:
         pairing = _within if len(args.files) == 1 else _across
         pairs, total = pairing(*args.files, all_pairs=args.all_pairs)
         part, parts = args.shard
-        self._pairs = in_shard(pairs, args.shard)
+        rest = iter(pairs)
+        first = next(rest)
+        self.sample = [str(record.seq) for record in first]
+        self._pairs = in_shard(chain([first], rest), args.shard)
         self.total = None if total is None else len(range((part - 1) % parts, total, parts))
 
     def __iter__(self) -> Iterator[Pair]:

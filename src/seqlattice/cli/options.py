@@ -5,18 +5,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-ALIGNMENT_FORMATS = (
-    "text",
-    "fasta",
-    "clustal",
-    "stockholm",
-    "phylip",
-    "emboss",
-    "sam",
-    "tsv",
-    "json",
-    "html",
-)
+from seqlattice.io.write import FORMATS
+
+ALIGNMENT_FORMATS = FORMATS
 TABLE_FORMATS = ("text", "tsv", "json")
 
 Value = TypeVar("Value")

@@ -10,9 +10,11 @@ from pathlib import Path, PurePath
 from typing import IO, Any, Literal
 
 from seqlattice.cli.options import InputPath, OutputPath, UsageError
-from seqlattice.cli.terminal import clear_progress, note
+from seqlattice.cli.terminal import clear_progress, note, wants_colour
 from seqlattice.io import tables
 from seqlattice.io.atomic import replacing
+from seqlattice.io.write import document
+from seqlattice.view.values import Row, columns, listing
 
 _COMPRESSIONS: dict[str, Literal["gz", "bz2", "xz"]] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz"}
 _EXTENSIONS = {
@@ -108,16 +110,22 @@ def _open(path: Path, suffix: str) -> Any:
     return xopen(path, "wt", encoding="utf-8", threads=0, format=_COMPRESSIONS[suffix])
 
 
-def write_table(args: argparse.Namespace, rows: Iterable[tables.Row]) -> None:
+def write_results(args: argparse.Namespace, results: Iterable[Any]) -> None:
+    """Write alignments, winners or their reports as they come, in one of `ALIGNMENT_FORMATS`."""
+    with destination(args) as output:
+        output.write(document(results, chosen_format(args), wants_colour(output.stream, args.color)))
+
+
+def write_table(args: argparse.Namespace, rows: Iterable[Row]) -> None:
     """Write rows of named values as they come, in one of `TABLE_FORMATS`."""
-    writer = {"text": tables.columns, "tsv": tables.tsv, "json": tables.json_lines}[chosen_format(args)]
+    writer = {"text": columns, "tsv": tables.tsv, "json": tables.json_lines}[chosen_format(args)]
     with destination(args) as output:
         output.write(writer(rows))
 
 
-def write_facts(args: argparse.Namespace, facts: tables.Row) -> None:
+def write_facts(args: argparse.Namespace, facts: Row) -> None:
     """Write one row of named values; as text, each gets a line."""
     if chosen_format(args) != "text":
         return write_table(args, [facts])
     with destination(args) as output:
-        output.write([tables.listing(facts)])
+        output.write([listing(facts)])

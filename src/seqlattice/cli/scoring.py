@@ -1,0 +1,101 @@
+"""The options that describe a scheme or a panel of schemes."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import fields
+
+from seqlattice.cli.options import InputPath, UsageError, checked, number
+from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
+from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.scheme import MODES, Scheme, default_scheme, detect, split_scheme
+
+_ENDS = [field.name for field in fields(EndGaps)]
+
+
+@checked
+def _end_gap(text: str) -> tuple[str | None, Gap]:
+    end, _, model = text.rpartition("=")
+    end = end.replace("-", "_")
+    if end and end not in _ENDS:
+        raise ValueError(f"the ends are {', '.join(_ENDS)}, not {end!r}")
+    return end or None, parse_gap(model)
+
+
+def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
+    """The arguments that `scheme` and `schemes` read."""
+    group = parser.add_argument_group("scoring")
+    many = "; repeat it for a panel, or name the panel hong-tewfik" if panel else ""
+    group.add_argument(
+        "-s",
+        "--scheme",
+        action="append",
+        type=InputPath,
+        metavar="MATRIX[:OPEN,EXTEND]",
+        help=f"a built-in matrix or a file; a gap of n costs OPEN + n * EXTEND{many} "
+        "(default: by sequence type)",
+    )
+    group.add_argument(
+        "--match", type=number, metavar="X", help="score of equal letters, in place of a matrix"
+    )
+    group.add_argument("--mismatch", type=number, metavar="X", help="score of unequal letters, such as -1")
+    group.add_argument(
+        "--gap",
+        type=checked(parse_gap),
+        metavar="MODEL",
+        help="linear:E, affine:O,E, constant:O, restricted:O,E,CAP or limited:O,E,MAX_LENGTH",
+    )
+    group.add_argument(
+        "--end-gap",
+        action="append",
+        type=_end_gap,
+        metavar="[END=]MODEL",
+        help=f"a model, or free, for gaps at the ends; END is one of {', '.join(_ENDS)}",
+    )
+    group.add_argument("--unknown", metavar="LETTER", help="score letters outside the matrix as this one")
+
+
+def add_mode(parser: argparse.ArgumentParser) -> None:
+    help = "overlap frees all end gaps; infix finds the first sequence in the second (default: global)"
+    parser.add_argument("--mode", choices=MODES, default="global", help=help)
+
+
+def _ends(args: argparse.Namespace) -> Gap | EndGaps | None:
+    given = dict(args.end_gap or ())
+    everywhere: Gap | None = given.pop(None, None)
+    return EndGaps(*(given.get(end, everywhere) for end in _ENDS)) if given else everywhere
+
+
+def is_adjusted(args: argparse.Namespace) -> bool:
+    """Whether options change what a default scheme or a named panel would do."""
+    return any(value is not None for value in (args.gap, args.end_gap, args.unknown))
+
+
+def adjusted(base: Scheme, args: argparse.Namespace) -> Scheme:
+    end_gap = _ends(args) or base.end_gap
+    return Scheme(base.matrix, args.gap or base.gap, end_gap=end_gap, unknown=args.unknown or base.unknown)
+
+
+def given_schemes(args: argparse.Namespace) -> list[Scheme]:
+    """The schemes that `-s` and `--match` spell out. `--gap` serves those that have none of their own."""
+    parts: list[tuple[str | Matrix, Gap | None]] = [split_scheme(str(text)) for text in args.scheme or ()]
+    if args.match is not None or args.mismatch is not None:
+        if parts or None in (args.match, args.mismatch, args.gap):
+            raise UsageError("--match, --mismatch and --gap go together, in place of -s")
+        parts = [(Matrix.uniform(args.match, args.mismatch), None)]
+    if args.gap and parts and all(gap for _, gap in parts):
+        raise UsageError("the gap cost is given twice, by -s MATRIX:OPEN,EXTEND and by --gap")
+    return [
+        Scheme(matrix, gap or args.gap, end_gap=_ends(args), unknown=args.unknown) for matrix, gap in parts
+    ]
+
+
+def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | None:
+    """The one scheme that the options give, or `None` for the default.
+
+    Gap options without a matrix change the default for the type of the sequences in `sample`.
+    """
+    if len(args.scheme or ()) > 1:
+        raise UsageError("this command takes one scheme; `seqlattice winner` and `sweep` take several")
+    if given := given_schemes(args):
+        return given[0]
+    return adjusted(default_scheme(detect(sample)), args) if is_adjusted(args) else None

@@ -1,0 +1,98 @@
+"""Writers of the formats that spell out an alignment's rows."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from seqlattice.io.names import distinct, word, writable_rows
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.scoring.gaps import Affine, Constant, Linear
+from seqlattice.view.layout import marks, starts
+
+_EMBOSS_WIDTH = 50
+_RULE = "#" + "=" * 39 + "\n"
+EMBOSS_START = f"{'#' * 40}\n# Program: seqlattice\n# Align_format: srspair\n{'#' * 40}\n\n"
+EMBOSS_END = f"\n#{'-' * 39}\n#{'-' * 39}\n"
+
+
+def _windows(row: str, width: int = 60) -> Iterator[slice]:
+    return (slice(first, first + width) for first in range(0, len(row), width))
+
+
+def _labels(alignment: Any, forbidden: str, least: int) -> list[str]:
+    names = distinct([word(name, forbidden) for name in alignment.names])
+    width = max(least, *(len(name) + 1 for name in names))
+    return [name.ljust(width) for name in names]
+
+
+def _lines(labels: Sequence[str], rows: Sequence[str], window: slice = slice(None)) -> Iterator[str]:
+    return (f"{label}{row[window]}\n" for label, row in zip(labels, rows, strict=True))
+
+
+def fasta(alignment: Any) -> Iterator[str]:
+    for name, row in zip(alignment.names, writable_rows(alignment, "FASTA"), strict=True):
+        yield f">{word(name)}\n"
+        yield from (row[window] + "\n" for window in _windows(row))
+
+
+def clustal(alignment: Any) -> Iterator[str]:
+    rows, labels = writable_rows(alignment, "Clustal"), _labels(alignment, "^#", 16)
+    stars = marks(alignment).translate(str.maketrans("|:.", "*  "))
+    yield "CLUSTAL multiple sequence alignment by seqlattice\n\n\n"
+    for window in _windows(stars):
+        yield from _lines([*labels, " " * len(labels[0])], [*rows, stars], window)
+        yield "\n"
+
+
+def stockholm(alignment: Any) -> Iterator[str]:
+    rows = writable_rows(alignment, "Stockholm")
+    yield f"# STOCKHOLM 1.0\n#=GF SQ {len(rows)}\n"
+    yield from _lines(_labels(alignment, "^[#/]", 0), rows)
+    yield "//\n"
+
+
+def phylip(alignment: Any) -> Iterator[str]:
+    """Relaxed PHYLIP, which is strict PHYLIP too where no name is longer than ten characters."""
+    rows = writable_rows(alignment, "PHYLIP")
+    yield f" {len(rows)} {len(rows[0])}\n"
+    yield from _lines(_labels(alignment, r"^#|[][(),:;]", 10), rows)
+
+
+def _emboss_facts(alignment: Any, marked: str) -> Iterator[str]:
+    pairwise, columns = isinstance(alignment, Alignment), len(marked)
+    if pairwise:
+        yield f"Matrix: {word(alignment.scheme.matrix.name or 'matrix')}"
+        gap = alignment.scheme.gap
+        if isinstance(gap, Linear | Affine | Constant):  # EMBOSS counts the first column in the opening
+            yield f"Gap_penalty: {float(gap.cost(1))}"
+            yield f"Extend_penalty: {float(getattr(gap, 'extend', 0))}"
+    yield ""
+    yield f"Length: {columns}"
+    identical = marked.count("|") + marked.count("*")
+    counts = {
+        "Identity": identical,
+        "Similarity": identical + marked.count(":"),
+        "Gaps": sum("-" in column for column in zip(*alignment.rows, strict=True)),
+    }
+    for name, count in counts.items():
+        yield f"{name + ':':11}{count:5}/{columns} ({100 * count / max(columns, 1):4.1f}%)"
+    if pairwise:
+        yield f"Score: {float(alignment.score)}"
+
+
+def emboss(alignment: Any) -> Iterator[str]:
+    rows, marked, positions = writable_rows(alignment, "EMBOSS"), marks(alignment), starts(alignment)
+    names = [word(name, "^#|:") for name in alignment.names]
+    listed = [f"Aligned_sequences: {len(rows)}", *(f"{n}: {name}" for n, name in enumerate(names, 1))]
+    yield _RULE
+    yield from (f"# {line}".rstrip() + "\n" for line in ["", *listed, *_emboss_facts(alignment, marked), ""])
+    yield _RULE + "\n"
+    for window in _windows(marked, _EMBOSS_WIDTH):
+        for index, (name, row) in enumerate(zip(names, rows, strict=True)):
+            before = positions[index]
+            positions[index] += len(row[window].replace("-", ""))
+            first = f"{min(before + 1, positions[index]):6}"
+            room = 19 - len(first)
+            yield f"{name[:room]:{room}} {first} {row[window]} {positions[index]:6}\n"
+            if index == 0 and isinstance(alignment, Alignment):
+                yield " " * 21 + marked[window] + "\n"
+        yield "\n"

@@ -1,0 +1,64 @@
+"""Named values as text for reading."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import chain, islice
+from typing import Any
+
+from seqlattice._errors import SeqlatticeError
+from seqlattice._text import printable
+
+Row = Mapping[str, Any]
+
+
+def shown(value: Any) -> str:
+    """One value as text that holds no control code."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, int):
+        return str(Decimal(value))  # str() refuses thousands of digits, which a count of ties can have
+    if isinstance(value, tuple | list):
+        return ",".join(map(shown, value))
+    return printable(str(value))
+
+
+def is_figure(value: Any) -> bool:
+    """Whether the value is a number or a percentage, which a table sets to the right."""
+    return value.endswith("%") if isinstance(value, str) else not isinstance(value, bool)
+
+
+def columns(rows: Iterable[Row]) -> Iterator[str]:
+    """A table for reading, numbers to the right. The first rows set the widths, so the rest can stream."""
+    rows = iter(rows)
+    first: list[Row] = []
+    failure = None
+    try:
+        first.extend(islice(rows, 100))
+    except SeqlatticeError as error:  # rows that were finished before it are still shown
+        failure = error
+    if first:
+        widths = [max(len(shown(key)), *(len(shown(row[key])) for row in first)) for key in first[0]]
+        left = [not is_figure(first[0][key]) for key in first[0]]
+        yield _line(list(first[0]), widths, left)
+        for row in chain(first, () if failure else rows):
+            yield _line(list(row.values()), widths, left)
+    if failure:
+        raise failure
+
+
+def _line(cells: Sequence[Any], widths: list[int], left: list[bool]) -> str:
+    padded = (
+        shown(cell).ljust(width) if to_left else shown(cell).rjust(width)
+        for cell, width, to_left in zip(cells, widths, left, strict=True)
+    )
+    return "  ".join(padded).rstrip() + "\n"
+
+
+def listing(row: Row) -> str:
+    """One row as a line for each value."""
+    width = max(map(len, row), default=0)
+    return "".join(f"{key:{width}}  {shown(value)}".rstrip() + "\n" for key, value in row.items())

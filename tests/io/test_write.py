@@ -1,0 +1,182 @@
+"""Every format is read back by a reader that is not ours."""
+
+import csv
+import io
+import json
+import random
+
+import pytest
+import samples
+from Bio import Align, AlignIO
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
+
+import seqlattice as sl
+from seqlattice.io.atomic import replacing
+from seqlattice.io.write import FORMATS, document
+
+READERS = {"fasta": "fasta", "clustal": "clustal", "stockholm": "stockholm", "emboss": "emboss"}
+READERS["phylip"] = "phylip-relaxed"
+HOSTILE = [
+    "=cmd|' /C calc'!A0",
+    "<script>alert(1)</script>",
+    "a\tb\nc\r\x1b[2J\x07\x9b\u202e",
+    "#x",
+    "//",
+    '"q',
+    "@:,",
+]
+
+
+def named(name, text):
+    return SeqRecord(Seq(text), id=name)
+
+
+def pairs(count=8):
+    rng = random.Random(3)
+    for _ in range(count):
+        core = samples.sequence(rng, rng.choice([9, 50, 60, 130]))
+        before, after = (samples.sequence(rng, rng.choice([0, 4, 70])) for _ in range(2))
+        yield named("z", before + core), named("a", samples.relative(rng, core) + after)
+
+
+def read_back(text, kind):
+    return [(record.id, str(record.seq)) for record in AlignIO.read(io.StringIO(text), READERS[kind])]
+
+
+@pytest.mark.parametrize("mode", samples.MODES)
+@pytest.mark.parametrize("kind", READERS)
+def test_rows_and_names_come_back(kind, mode):
+    for a, b in pairs():
+        alignment = sl.align(a, b, mode=mode)
+        text = alignment.format(kind)
+        expected = list(zip("za", alignment.rows, strict=True))
+        assert read_back(text, kind) == expected
+        assert [(row.id, row.seq) for row in sl.read(io.StringIO(text), aligned=True)] == expected
+
+
+@pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip", "emboss"])
+def test_many_alignments_in_one_file(kind):
+    alignments = [sl.align(a, b) for a, b in pairs(3)]
+    text = "".join(document(alignments, kind))
+    found = AlignIO.parse(io.StringIO(text), READERS[kind])
+    assert [tuple(str(row.seq) for row in each) for each in found] == [each.rows for each in alignments]
+    with pytest.warns(UserWarning, match="gaps"):
+        assert [row.seq for row in sl.read(io.StringIO(text))] == [t for x in alignments for t in x.sequences]
+
+
+def test_emboss_has_positions_score_and_its_own_gap_convention():
+    alignment = sl.align("WWWHEAGAWGHEE", "PPHEAGWGHEEKK", "BLOSUM62:11,1", mode="local")
+    found = Align.read(io.StringIO(alignment.format("emboss")), "emboss")
+    assert found.coordinates.tolist() == alignment.coordinates.tolist()
+    expected = {"Matrix": "BLOSUM62", "Gap_penalty": 12, "Extend_penalty": 1, "Score": alignment.score}
+    assert found.annotations == {**expected, "Identity": 9, "Similarity": 9, "Gaps": 1}
+
+
+@pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip"])
+def test_names_stay_distinct(kind):
+    def names(first, second):
+        text = sl.align(named(first, "ACGT"), named(second, "AGT")).format(kind)
+        return [name for name, _ in read_back(text, kind)]
+
+    assert names("Escherichia_1", "Escherichia_2") == ["Escherichia_1", "Escherichia_2"]
+    assert names("x" * 60 + "1", "x" * 60 + "2") == ["x" * 60 + "1", "x" * 60 + "2"]
+    assert names("same", "same") == ["same", "same_2"]
+
+
+def test_short_names_make_strict_phylip():
+    text = sl.align(named("ten_letter", "ACGT"), named("b", "AGT")).format("phylip")
+    assert [(row.id, row.seq) for row in AlignIO.read(io.StringIO(text), "phylip")] == [
+        ("ten_letter", "ACGT"),
+        ("b", "A-GT"),
+    ]
+
+
+@pytest.mark.parametrize("mode", ["global", "local"])
+def test_sam_gives_the_coordinates(mode):
+    alignments = [sl.align(a, b, mode=mode) for a, b in pairs()]
+    found = list(Align.parse(io.StringIO("".join(document(alignments, "sam"))), "sam"))
+    for ours, theirs in zip(alignments, found, strict=True):
+        assert (theirs.score, str(theirs.query.seq)) == (ours.score, ours.sequences[1])
+        assert len(theirs.target) == len(ours.sequences[0])
+        assert paired(theirs) == paired(ours)
+
+
+def paired(alignment):
+    alignment = alignment.to_biopython() if isinstance(alignment, sl.Alignment) else alignment
+    return [column for column in alignment.indices.T.tolist() if -1 not in column]
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "mode", "expected"),
+    [
+        ("ACG", "TTACGTT", "infix", ["a", "0", "b", "3", "255", "3="]),
+        ("TTTACG", "ACGCC", "overlap", ["b", "0", "a", "4", "255", "3=2S"]),
+        ("ACGCC", "TTTACG", "overlap", ["b", "0", "a", "1", "255", "3S3="]),
+        ("AAAA", "CCCC", "local", ["b", "4", "*", "0", "0", "*"]),
+    ],
+)
+def test_sam_clips_free_ends(a, b, mode, expected):
+    assert sl.align(a, b, samples.UNIT, mode=mode).format("sam").splitlines()[-1].split("\t")[:6] == expected
+
+
+def test_json_and_tsv():
+    alignment = sl.align(named("z", "TTACGTACG"), named("a", "ACGACGCC"), samples.UNIT, mode="local")
+    assert json.loads(alignment.format("json")) == {
+        "names": ["z", "a"],
+        "rows": ["ACGTACG", "ACG-ACG"],
+        "score": 5,
+        "scheme": "match 1, mismatch -1, gap cost n * 1",
+        "mode": "local",
+        "detected": None,
+        "identity": 6 / 7,
+        "cigar": "3=1D3=",
+        "coordinates": [[2, 5, 6, 9], [0, 3, 3, 6]],
+        "format_version": 1,
+    }
+    assert list(csv.reader(io.StringIO(alignment.format("tsv")), delimiter="\t")) == [
+        ["a", "b", "score", "identity", "columns", "a_start", "a_end", "b_start", "b_end", "cigar"],
+        ["z", "a", "5", "0.8571", "7", "3", "9", "1", "6", "3=1D3="],
+    ]
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_names_stay_text(name):
+    alignment = sl.align(named(name, "ACGT"), named(name, "AGT"))
+    for kind in FORMATS:
+        assert alignment.format(kind).replace("\n", "").replace("\t", "").isprintable()
+    for kind in READERS:
+        assert tuple(row for _, row in read_back(alignment.format(kind), kind)) == alignment.rows
+    heading, line = csv.reader(io.StringIO(alignment.format("tsv")), delimiter="\t")
+    assert len(heading) == len(line) and line[0][0] not in "=+-@"
+    assert json.loads(alignment.format("json"))["names"] == [name, name]
+    assert Align.read(io.StringIO(alignment.format("sam")), "sam").query.seq == "AGT"
+    assert "<script" not in alignment.format("html") + alignment._repr_html_()
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_empty_sequences(kind):
+    assert sl.align("", "", samples.UNIT).format(kind).endswith("\n")
+    assert kind == "tsv" or "ACG" in sl.align("", "ACG", samples.UNIT).format(kind)
+
+
+def test_refusals():
+    alignment = sl.align("a b", "a>b", samples.UNIT)
+    with pytest.raises(sl.InputError, match="FASTA cannot hold"):
+        alignment.format("fasta")
+    with pytest.raises(sl.InputError, match="one of text, fasta"):
+        alignment.format("bam")
+
+
+def test_file_is_replaced_only_when_complete(tmp_path):
+    target, link = tmp_path / "out", tmp_path / "link"
+    target.write_text("old")
+    target.chmod(0o640)
+    link.symlink_to(target)
+    with pytest.raises(KeyboardInterrupt), replacing(link) as draft:
+        draft.write_text("half")
+        raise KeyboardInterrupt
+    assert target.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
+    with replacing(link) as draft:
+        draft.write_text("new")
+    assert (target.read_text(), target.stat().st_mode & 0o777, link.is_symlink()) == ("new", 0o640, True)
