@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.criteria import preferred
+from seqlattice.pairwise.limited import limited_align, limited_score
 from seqlattice.pairwise.problem import Problem
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import SchemeLike
@@ -11,11 +13,15 @@ from seqlattice.scoring.sequences import SequenceLike
 
 def optimum(problem: Problem) -> int:
     """The best score, on the plan's scale."""
+    if problem.plan.limited:
+        return limited_score(problem)
     return problem.plan.score(problem.a, problem.b)
 
 
 def optimal(problem: Problem) -> Alignment:
     """The optimal alignment that the tie rule picks."""
+    if problem.plan.limited:
+        return limited_align(problem)
     return problem.dress(*problem.plan.align(problem.a, problem.b))
 
 
@@ -57,4 +63,6 @@ def align(
     ('CAAAG', 'C-AAG')
     """
     problem = Problem(a, b, scheme, mode)
-    return optimal(problem)
+    if type(prefer) is tuple and not prefer and (within, power, threshold) == (0, 2, 0):
+        return optimal(problem)
+    return preferred(problem, prefer, within, power, threshold)

@@ -22,7 +22,7 @@ class Formatted:
     __slots__ = ()
 
     def format(self, name: str) -> str:
-        """The result as the text of a file: fasta, clustal, stockholm, phylip, emboss, sam, tsv, json, html."""
+        """The result as a file's text: fasta, clustal, stockholm, phylip, emboss, sam, tsv, json, html."""
         from seqlattice.io.write import format_result
 
         return format_result(self, name)
@@ -124,6 +124,22 @@ class Alignment(Formatted):
     def column_scores(self) -> tuple[int | float, ...]:
         """What each column adds to the score. The first column of a gap carries its opening."""
         return tuple(unscale(score, self._problem.scale) for score in self._column_scores())
+
+    def measures(self, power: int = 2, threshold: Number = 0) -> dict[str, int | float]:
+        """The value of each criterion that `align`'s `prefer` takes."""
+        from seqlattice.pairwise.criteria import measures
+
+        return measures(self, power, threshold)
+
+    def margins(self) -> NDArray[np.float64]:
+        """For each column, the least loss of any alignment that lacks it; `inf` if none does.
+
+        An alignment lacks a pair if it does not pair those residues, and lacks a residue against a dash
+        if it pairs that residue with anything. So 0 marks a column that an optimal alignment lacks.
+        """
+        from seqlattice.pairwise.margins import margins
+
+        return margins(self)
 
     def to_biopython(self) -> Any:
         """The same alignment as a `Bio.Align.Alignment` of two `SeqRecord`s, with its `score`."""

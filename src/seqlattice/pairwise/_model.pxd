@@ -1,0 +1,56 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from seqlattice.pairwise._engine cimport (SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, Plan, sl_gap,
+                                          sl_gap_cost, sl_pair, sl_pair_score, sl_plan, sl_table, sl_table_at)
+
+
+cdef extern from "seqlattice.h":
+    enum:
+        PAIR "SL_PAIR"
+        DELETE "SL_DELETE"
+        INSERT "SL_INSERT"
+    const int64_t NONE "SL_NONE"  # the score of what is impossible; three of them still add up in 64 bits
+    const int64_t UNLIMITED "SL_MAX_TOTAL"
+
+cdef struct Cost:
+    const sl_gap *gap
+    int64_t limit        # UNLIMITED if there is none
+    int64_t head         # every column of a gap after this many ...
+    int64_t last_extend  # ... costs this much, and none costs less
+
+cdef struct Scoring:
+    const sl_plan *plan
+    sl_pair pair
+    Cost costs[5]
+    # The best score of each pair of prefixes, or more: the engine's table, or else a plain array.
+    sl_table *table
+    const int64_t *heights
+
+
+@cython.final
+cdef class Model:
+    cdef Scoring scoring
+    cdef Plan plan
+    cdef bytes a, b
+    cdef object heights
+
+
+cdef inline const Cost *cost_at(const Scoring *scoring, int move, int64_t i, int64_t j) noexcept nogil:
+    if move == DELETE:
+        return &scoring.costs[SL_B_START if j == 0 else SL_B_END if j == scoring.pair.n else SL_INNER]
+    return &scoring.costs[SL_A_START if i == 0 else SL_A_END if i == scoring.pair.m else SL_INNER]
+
+
+cdef inline int64_t gap_cost(const Cost *cost, int64_t length) noexcept nogil:
+    return sl_gap_cost(cost.gap, length)
+
+
+cdef inline int64_t pair_score(const Scoring *scoring, int64_t i, int64_t j) noexcept nogil:
+    return sl_pair_score(scoring.plan, &scoring.pair, i, j)
+
+
+cdef inline int64_t height(const Scoring *scoring, int64_t i, int64_t j) noexcept nogil:
+    if scoring.table != NULL:
+        return sl_table_at(scoring.table, i, j)
+    return scoring.heights[i * (scoring.pair.n + 1) + j]

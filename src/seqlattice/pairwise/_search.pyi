@@ -1,0 +1,17 @@
+from collections.abc import Sequence
+
+from seqlattice.pairwise._graph import Graph
+from seqlattice.pairwise._model import Model
+
+class Search:
+    def __init__(
+        self,
+        models: list[Model],
+        floors: Sequence[int],
+        compared: int = 0,
+        ranked: bool = False,
+        trimmed: bool = False,
+        known: Sequence[Sequence[int]] = (),
+        max_rivals: int = 0,
+    ) -> None: ...
+    def run(self, graph: Graph) -> Graph: ...

@@ -1,0 +1,166 @@
+"""The whole lattice of one pair: its tables, and all its optimal and near-optimal alignments."""
+
+from collections.abc import Callable, Hashable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.pairwise import tables
+from seqlattice.pairwise._cover import cover_pairs
+from seqlattice.pairwise._model import Model
+from seqlattice.pairwise._rows import IMPOSSIBLE
+from seqlattice.pairwise.align import optimal, optimum
+from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR, Alignment
+from seqlattice.pairwise.graph import allowance, bounded, is_forced, near_optimal
+from seqlattice.pairwise.problem import Problem
+from seqlattice.scoring.frozen import Frozen
+from seqlattice.scoring.numbers import Number, unscale
+from seqlattice.scoring.scheme import Scheme, SchemeLike
+from seqlattice.scoring.sequences import SequenceLike
+
+Array = NDArray[np.float64]
+
+
+def _scores(problem: Problem) -> Array:
+    return 0 - tables.shortfall(0, tables.best_prefixes(problem), problem.scale)
+
+
+def _losses(problem: Problem) -> Array:
+    best, delete, insert = tables.prefix_scores(problem, (PAIR, DELETE, INSERT), (DELETE,), (INSERT,))
+    losses = np.full((*best.shape, 3), np.inf)
+    losses[..., 0] = tables.shortfall(best, insert, problem.scale)
+    losses[..., 2] = tables.shortfall(best, delete, problem.scale)
+    pair = insert
+    pair[:] = best
+    cover_pairs(Model(problem.plan, problem.a, problem.b), pair)
+    losses[1:, 1:, 1] = tables.shortfall(best[1:, 1:], pair[:-1, :-1], problem.scale)
+    return losses
+
+
+def _slack(problem: Problem) -> Array:
+    pair, delete, insert, top, _ = tables.crossings(problem)
+    best = np.full(tables.shape(problem), 0 if problem.plan.local else IMPOSSIBLE)
+    if not problem.plan.local:
+        best[0, 0] = top
+    for scores, entered in (pair, best[1:, 1:]), (delete, best[1:]), (insert, best[:, 1:]):
+        left = best[: scores.shape[0], : scores.shape[1]]
+        np.maximum(entered, scores, out=entered)
+        np.maximum(left, scores, out=left)
+    del pair, delete, insert, scores
+    return tables.shortfall(top, best, problem.scale)
+
+
+class Lattice(Frozen):
+    """Every alignment of two sequences at once: cell (i, j) stands after i residues of a and j of b.
+
+    The tables are read-only arrays of floats, each computed when it is first asked for.
+
+    >>> lattice = Lattice("CAAAG", "CAAG")
+    >>> lattice.count()
+    3
+    >>> [alignment.rows[1] for alignment in lattice.alignments()]
+    ['C-AAG', 'CA-AG', 'CAA-G']
+    """
+
+    __slots__ = ("_optimum", "_problem", "_tables")
+
+    _problem: Problem
+    _optimum: int
+    _tables: dict[Callable[[Problem], Array], Array]
+
+    def __init__(
+        self, a: SequenceLike, b: SequenceLike, scheme: "SchemeLike | None" = None, *, mode: str = "global"
+    ) -> None:
+        problem = Problem(a, b, scheme, mode)
+        tables.check_cells(problem, "the lattice", "align and score work at any length, in little memory")
+        self.__setstate__((problem, optimum(problem)))
+
+    def __getstate__(self) -> tuple[Problem, int]:
+        return self._problem, self._optimum
+
+    def __setstate__(self, state: tuple[Problem, int]) -> None:
+        self._set(_problem=state[0], _optimum=state[1], _tables={})
+
+    @property
+    def sequences(self) -> tuple[str, str]:
+        """Both sequences, as they were given."""
+        return self._problem.texts
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """The records' names; `a` and `b` for sequences without one."""
+        return self._problem.names
+
+    @property
+    def scheme(self) -> Scheme:
+        return self._problem.scheme
+
+    @property
+    def mode(self) -> str:
+        return self._problem.mode
+
+    @property
+    def score(self) -> int | float:
+        """The optimal score."""
+        return unscale(self._optimum, self._problem.scale)
+
+    def _table(self, compute: Callable[[Problem], Array]) -> Array:
+        if compute not in self._tables:
+            table = compute(self._problem)
+            table.flags.writeable = False
+            self._tables[compute] = table
+        return self._tables[compute]
+
+    @property
+    def scores(self) -> Array:
+        """Shape (m+1, n+1): the best score of each pair of prefixes; `-inf` if a limit admits none."""
+        return self._table(_scores)
+
+    @property
+    def losses(self) -> Array:
+        """Shape (m+1, n+1, 3): the losing score of entering each cell by h, d and v; `inf` where impossible.
+
+        It is the cell's score minus the best score of the alignments of its prefixes that end in that
+        move (Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Matrices").
+        """
+        return self._table(_losses)
+
+    @property
+    def slack(self) -> Array:
+        """Shape (m+1, n+1): the least loss of any alignment through each cell; `inf` if there is none."""
+        return self._table(_slack)
+
+    def count(self, within: Number = 0) -> int:
+        """The exact number of distinct alignments that score at most `within` below the optimum."""
+        loss = allowance(self._problem, within)
+        if is_forced(self._problem, self._optimum):
+            return 1
+        return near_optimal(bounded(self._problem)[0], self._optimum - loss).count()
+
+    def alignments(self, within: Number = 0) -> Iterator[Alignment]:
+        """The alignments that `count` counts, lazily: best first, and equal scores by the tie rule."""
+        return self._list(allowance(self._problem, within))
+
+    def _list(self, loss: int) -> Iterator[Alignment]:
+        """Each round doubles the loss that the graph covers, so a wide `within` costs nothing up front."""
+        problem = self._problem
+        if is_forced(problem, self._optimum):
+            yield optimal(problem)
+            return
+        model, _ = bounded(problem)
+        listed = -1
+        while listed < loss:
+            reach = min(max(2 * listed, listed + 1), loss)
+            graph = near_optimal(model, self._optimum - reach)
+            for outcome, (score,) in enumerate(graph.outcomes):
+                if self._optimum - score > listed:
+                    for path in graph.only(outcome).paths():
+                        yield problem.dress(*path)
+            listed = reach
+
+    def _key(self) -> Hashable:
+        return self.sequences, self.names, self.mode, self.scheme
+
+    def __repr__(self) -> str:
+        (a, b), (rows, columns) = self.names, tables.shape(self._problem)
+        return f"<Lattice of {a!r} and {b!r}: {self.mode}, score {self.score}, {rows} x {columns} cells>"
