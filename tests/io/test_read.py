@@ -13,7 +13,7 @@ from Bio.SeqRecord import SeqRecord
 
 from seqlattice._errors import InputError, LimitError
 from seqlattice.io import read as reader
-from seqlattice.io.read import read, stream
+from seqlattice.io.read import read, read_each
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -129,6 +129,7 @@ def test_several_alignments_in_one_file(load, kind):
         (">a\nAC\n>a\nGT\n>\n>b\n", [("a", "AC"), ("a", "GT"), ("sequence3", ""), ("b", "")]),
         (">a\nORIGIN\n        1 acgtacgtac gt\n       13 aa 14\n//\n", [("a", "acgtacgtacgtaa")]),
         ("        1 acgtacgtac gt\n", [("input", "acgtacgtacgt")]),
+        ("CLUSTAL\n\na ACGT AC 6\nb ACGA AC 6\n  ***  **\n", [("a", "ACGTAC"), ("b", "ACGAAC")]),
         ("MKVL\nAAG", [("input", "MKVLAAG")]),
         (" > a b\n;note\nMK\u00a0V\n#note\nL*A\n", [("a", "MKVL*A")]),
         (">a\nAC\n\ufeff>b\nGT\n", [("a", "AC"), ("b", "GT")]),
@@ -164,6 +165,10 @@ def test_a_title_that_could_be_a_sequence_gets_a_note(load):
     ("content", "message"),
     [
         ("", "holds no sequence"),
+        ("ACGT\n//\nGGCC\n//\n", "line 3: a second sequence"),
+        ("CLUSTAL W\n", "ends too early"),
+        ("3\x1f130\nz ACGT", "promises 3 sequences"),
+        (">P1;cut short\n", "holds no sequence"),
         ("Dear colleague, here it is\n", "line 1: expected FASTA"),
         ("name\tsequence\na\tACGT\n", "line 1: expected FASTA"),
         ("ACGT" * 15 + "\n>b\nAC\n", "line 1: a sequence stands before the first header"),
@@ -217,7 +222,7 @@ def test_compressed_pipe():
 
 
 def test_stream_gives_the_records_before_a_bad_one():
-    records = stream(io.StringIO(">a\nAC\n>b\nA,C\n"))
+    records = read_each(io.StringIO(">a\nAC\n>b\nA,C\n"), print)
     assert next(records).seq == "AC"
     with pytest.raises(InputError, match="line 4"):
         next(records)
@@ -228,10 +233,10 @@ def test_one_record_is_limited_but_a_stream_is_not(monkeypatch, filler):
     monkeypatch.setattr(reader, "MAX_RECORD_CHARACTERS", 200_000)
     with pytest.raises(LimitError, match="200,000 characters"):
         read(io.BytesIO(gzip.compress(b">a\n" + filler * 300_000)))
-    assert sum(1 for _ in stream(io.BytesIO((b">a\n" + b"A" * 1000 + b"\n") * 500))) == 500
+    assert sum(1 for _ in read_each(io.BytesIO((b">a\n" + b"A" * 1000 + b"\n") * 500), print)) == 500
 
 
 def test_records_held_at_once_are_limited(monkeypatch, load):
     monkeypatch.setattr(reader, "MAX_HELD_RECORDS", 2)
-    with pytest.raises(LimitError, match=r"seqlattice\.stream"):
+    with pytest.raises(LimitError, match="more than the 2 records"):
         load(FASTA)

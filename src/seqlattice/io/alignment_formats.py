@@ -1,19 +1,18 @@
 """Formats that hold whole alignments. Each parser tidies the text, and Biopython reads it."""
 
-import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from seqlattice._text import Lines, excerpt
-from seqlattice.io.entry import Entry, parsing, quietly
+from seqlattice.io.entry import Entry, Handle, parsing, quietly
 
 CLUSTAL_HEADER = re.compile(
     r"\s*(CLUSTAL[WO]?\b|(MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython|T-COFFEE)\b.*\balignment\b)"
 )
 EMBOSS_HEADER = re.compile("# Aligned_sequences:")
-PHYLIP_HEADER = re.compile(r"\s*(\d{1,9})\s+(\d{1,9})(\s+[ISis])?\s*$", re.ASCII)
+PHYLIP_HEADER = re.compile(r"\s*[0-9]{1,9}\s+[0-9]{1,9}(\s+[ISis])?\s*$")
 STOCKHOLM_HEADER = re.compile(r"\s*#\s*STOCKHOLM\b")
 MSF_HEADER = re.compile(r"(.{0,500}\s)?MSF:\s+\d+\s+Type:")
 
@@ -44,14 +43,10 @@ def _each_alignment(kind: str, header: re.Pattern[str], parse: Callable[[list[st
     return parser
 
 
-def _handle(lines: Iterable[str]) -> io.StringIO:
-    return io.StringIO("\n".join([*lines, ""]))
-
-
 def _read(lines: Iterable[str], kind: str) -> Any:
     from Bio import AlignIO
 
-    return AlignIO.read(_handle(lines), kind)
+    return AlignIO.read(Handle(lines), kind)
 
 
 def _blocks(lines: Iterable[str]) -> Iterator[str]:
@@ -87,7 +82,7 @@ def _clustal(lines: list[str]) -> Any:
             return ""
         if len(words) > 2 and words[-1].isdigit():  # the running count of letters
             words.pop()
-        if len(words) != 2:
+        if len(words) < 2:
             raise ValueError(f"expected a name and its letters, found {excerpt(line)}")
         return " ".join(words)
 
@@ -123,7 +118,7 @@ def _msf(lines: list[str]) -> Any:
     try:
         return _read(tidy, "msf")
     except (ValueError, AssertionError):  # only the newer parser takes a wrong width in the header
-        alignment = Align.read(_handle(tidy), "msf")
+        alignment = Align.read(Handle(tidy), "msf")
         return [
             SeqRecord(type(each.seq)(alignment[i]), each.id) for i, each in enumerate(alignment.sequences)
         ]
@@ -147,7 +142,7 @@ def _phylip(lines: list[str]) -> Any:
     readings: dict[tuple[str, ...], Any] = {}
     for layout in PhylipIO.PhylipIterator, PhylipIO.SequentialPhylipIterator:
         for strict in True, False:
-            iterator = layout(_handle([f"{count} {width}", *body]))
+            iterator = layout(Handle([f"{count} {width}", *body]))
             if not strict:
                 iterator._split_id = any_length
             try:

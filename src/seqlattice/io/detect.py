@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import PurePath
 
-from seqlattice._errors import InputError
 from seqlattice._text import Lines, excerpt
 from seqlattice.io import alignment_formats, sequence_formats
 from seqlattice.io.entry import Entry
@@ -15,7 +14,7 @@ _FORMATS = [
     (re.compile(r">(P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);"), sequence_formats.pir),
     (re.compile(r"\s*>"), sequence_formats.fasta),
     (re.compile("@"), sequence_formats.fastq),
-    (re.compile(r"LOCUS\s.*\d|ID   \S.*;"), sequence_formats.flat_file),
+    (re.compile(r"LOCUS(\s.*\d|  +\S)|ID   \S.*;"), sequence_formats.flat_file),
     (alignment_formats.STOCKHOLM_HEADER, alignment_formats.stockholm),
     (alignment_formats.CLUSTAL_HEADER, alignment_formats.clustal),
     (alignment_formats.PHYLIP_HEADER, alignment_formats.phylip),
@@ -47,7 +46,7 @@ def entries(lines: Lines, note: Callable[[str], None]) -> Iterator[Entry]:
                 _check_title(before, lines, note)
             return parser(chain([line], text), lines)
         before.append(line)
-    return iter([_bare(before, lines)])
+    return _bare(before, lines)
 
 
 def _looks_like_sequence(line: str) -> bool:
@@ -70,12 +69,16 @@ def _check_title(before: list[str], lines: Lines, note: Callable[[str], None]) -
             return
 
 
-def _bare(text: list[str], lines: Lines) -> Entry:
+def _bare(text: list[str], lines: Lines) -> Iterator[Entry]:
+    begun = ended = False
     for number, line in enumerate(text, 1):
+        if ended and residues(line):
+            raise lines.error("a second sequence without a header; give each a '>' line", number)
+        begun = begun or bool(residues(line))
+        ended = ended or (begun and line.strip() == "//")
         if residues(line) and not _looks_like_sequence(line):
             raise lines.error(f"expected {_KNOWN}, found {excerpt(line)}", number)
     letters = "".join(map(residues, text))
-    if not letters:
-        raise InputError(f"{lines.name} holds no sequence")
     name = "_".join(PurePath(lines.name).name.partition(".")[0].split()) if lines.has_path else ""
-    return Entry(name, name, letters)
+    if letters:
+        yield Entry(name, name, letters)

@@ -1,7 +1,8 @@
 """What every parser hands to the reader, and the guard that turns Biopython's failures into ours."""
 
+import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -15,6 +16,30 @@ class Entry(NamedTuple):
     name: str
     description: str
     text: str
+
+
+class Handle(io.TextIOBase):
+    """Lines as the open file that Biopython asks for. A parser that keeps reading at the end is stopped."""
+
+    def __init__(self, text: Iterable[str]) -> None:
+        self._text = iter(text)
+        self._reads_at_the_end = 0
+
+    def read(self, size: int | None = -1) -> str:
+        return "" if size == 0 else "".join(self)
+
+    def readline(self, size: int = -1) -> str:  # type: ignore[override]
+        line = next(self._text, None)
+        if line is not None:
+            return line + "\n"
+        self._reads_at_the_end += 1
+        if self._reads_at_the_end > 100:
+            raise ValueError("it ends too early")
+        return ""
+
+    def tell(self) -> int:
+        """Asked only to learn whether the file is empty, which it never is."""
+        return 1
 
 
 def titled(title: str, text: str) -> Entry:

@@ -39,13 +39,8 @@ def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
     return records
 
 
-def stream(source: Source) -> "Iterator[SeqRecord]":
-    """The records that `read` gives, one at a time, so that a file of any size takes little memory."""
-    return read_each(source, lambda note: warnings.warn(note, stacklevel=2))
-
-
 def read_each(source: Source, note: Note) -> "Iterator[SeqRecord]":
-    """`stream`, with the notes on what was dropped going to `note`."""
+    """The records that `read` gives, one at a time, so that a file of any size takes little memory."""
     return _records(_tidy(_open(source), False, note))
 
 
@@ -60,7 +55,7 @@ def read_all(source: Source, aligned: bool, note: Note) -> "list[SeqRecord]":
                 raise LimitError(
                     f"{lines.name} has more than the {MAX_HELD_RECORDS:,} records or "
                     f"{MAX_HELD_CHARACTERS:,} characters that can be held at once; "
-                    "split it, or in Python use seqlattice.stream"
+                    "split it"
                 )
             if aligned and len(entry.text) != len(held[0].text):
                 raise InputError(
@@ -98,6 +93,7 @@ def _tidy(lines: Lines, aligned: bool, note: Note) -> "Iterator[Entry]":
             noted.add(what)
             note(f"{lines.name}: dropped {what} from {excerpt(name)} and any later record")
 
+    number = 0
     for number, entry in enumerate(entries(lines, note), 1):
         lines.renew()
         name, text = entry.name or f"sequence{number}", entry.text
@@ -115,3 +111,5 @@ def _tidy(lines: Lines, aligned: bool, note: Note) -> "Iterator[Entry]":
                 text = text.rstrip("-")[:-1].ljust(len(text) * aligned, "-")
                 dropped("the closing *")
         yield entry._replace(name=name, text=text)
+    if not number:
+        raise InputError(f"{lines.name} holds no sequence")

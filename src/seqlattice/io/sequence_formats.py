@@ -1,12 +1,11 @@
 """Formats with one record after another. Each parser tidies the text, and Biopython reads it."""
 
-import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from seqlattice._text import Lines, excerpt
-from seqlattice.io.entry import Entry, parsing, quietly, titled
+from seqlattice.io.entry import Entry, Handle, parsing, quietly, titled
 
 _DECLARED_LENGTH = re.compile(r"\s(\d{1,15}) (?:bp|aa)\b", re.IGNORECASE)
 _SWISS_PROT = re.compile(r"(Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\.")
@@ -55,25 +54,11 @@ def fasta(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
         yield titled(title, sequence)
 
 
-class _Handle(io.TextIOBase):
-    """Lines as the open file that Biopython asks for."""
-
-    def __init__(self, text: Iterable[str]) -> None:
-        self._text = iter(text)
-
-    def read(self, size: int | None = -1) -> str:
-        return "" if size == 0 else "".join(self)
-
-    def readline(self, size: int = -1) -> str:  # type: ignore[override]
-        line = next(self._text, None)
-        return "" if line is None else line + "\n"
-
-
 def fastq(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
     from Bio.SeqIO.QualityIO import FastqGeneralIterator
 
     with parsing(lines, "FASTQ record"):
-        for title, sequence, _ in FastqGeneralIterator(_Handle(chain(filter(str.strip, text), [""]))):
+        for title, sequence, _ in FastqGeneralIterator(Handle(chain(filter(str.strip, text), [""]))):
             yield titled(title, sequence)
 
 
@@ -81,7 +66,7 @@ def pir(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
     from Bio import SeqIO
 
     with parsing(lines, "PIR record"):
-        for record in SeqIO.parse(_Handle(text), "pir"):
+        for record in SeqIO.parse(Handle(text), "pir"):
             yield Entry(record.id, record.description, str(record.seq))
 
 
@@ -106,7 +91,7 @@ def _flat_record(record: list[str], lines: Lines, start: int) -> Entry:
     from Bio import SeqIO
     from Bio.GenBank.Scanner import EmblScanner, GenBankScanner
 
-    handle = io.StringIO("\n".join([*(line.rstrip().expandtabs() for line in record), "//\n"]))
+    handle = Handle([*(line.rstrip().expandtabs() for line in record), "//"])
     kind = "GenBank" if record[0][0] == "L" else "Swiss-Prot" if _SWISS_PROT.search(record[0]) else "EMBL"
     with parsing(lines, f"{kind} record", start), quietly():
         if kind == "Swiss-Prot":

@@ -1,0 +1,52 @@
+"""Runs each line of the table in docs/moving-in.md, skipping the tools that are not installed."""
+
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from Bio.Align import PairwiseAligner, substitution_matrices
+from samples import ROOT
+
+import seqlattice as sl
+
+FILES = {"a.fa": ROOT / "examples" / "hemoglobin.fa", "b.fa": ROOT / "examples" / "myoglobin.fa"}
+LINES = re.findall(r"\| (\S+) \| `(.+)` \| (\d+) \|", (ROOT / "docs" / "moving-in.md").read_text())
+
+
+def command_score(spelling):
+    words = [FILES.get(word, word) for word in shlex.split(spelling)]
+    if not shutil.which(words[0]):
+        pytest.skip(f"{words[0]} is not installed")
+    printed = subprocess.run(words, capture_output=True, text=True, check=True).stdout
+    return float(re.search(r"^(?:# Score: )?([\d.]+)$", printed, re.MULTILINE)[1])
+
+
+def python_score(tool, spelling):
+    a, b = (str(sl.read(path)[0].seq) for path in FILES.values())
+    blosum = substitution_matrices.load("BLOSUM62")
+    same = {"substitution_matrix": blosum, "open_gap_score": -12, "extend_gap_score": -1}
+    names = {"sl": sl, "a": a, "b": b, "same": same, "PairwiseAligner": PairwiseAligner}
+    if tool == "parasail":
+        names["parasail"] = pytest.importorskip("parasail")
+    if tool == "scikit-bio":
+        names["pair_align"] = pytest.importorskip("skbio.alignment").pair_align
+    return eval(spelling, names)
+
+
+@pytest.mark.parametrize(("tool", "spelling", "score"), LINES, ids=[tool for tool, _, _ in LINES])
+def test_line_gives_its_score(tool, spelling, score):
+    found = command_score(spelling) if tool in ("EMBOSS", "BLAST") else python_score(tool, spelling)
+    assert found == int(score)
+
+
+def test_every_tool_is_in_the_table():
+    assert {tool for tool, _, _ in LINES} == {
+        "seqlattice",
+        "Biopython",
+        "parasail",
+        "scikit-bio",
+        "EMBOSS",
+        "BLAST",
+    }
