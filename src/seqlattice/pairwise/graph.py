@@ -2,7 +2,7 @@
 
 import math
 
-from seqlattice.pairwise._engine import Table
+from seqlattice.pairwise._engine import Plan, Table
 from seqlattice.pairwise._graph import Graph
 from seqlattice.pairwise._model import Model
 from seqlattice.pairwise._search import Search
@@ -16,13 +16,18 @@ MAX_NODES = 1 << 25
 WHOLE_TABLE_CELLS = 1 << 24
 
 
+def tabled(plan: Plan, a: bytes, b: bytes) -> tuple[Model, Table]:
+    """A model that is bounded by the engine's table, and that table. They serve one thread."""
+    model, table = Model(plan, a, b), Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
+    model.bound_by_table(table)
+    return model, table
+
+
 def bounded(problem: Problem) -> tuple[Model, int]:
-    """The problem's model with a bound on its prefixes, and its optimum. It serves one thread."""
-    plan, a, b = problem.plan, problem.a, problem.b
-    model = Model(plan, a, b)
-    table = Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
+    """The problem's model with a close bound on its prefixes, and its optimum."""
+    plan = problem.plan
+    model, table = tabled(plan, problem.a, problem.b)
     if not plan.limited or problem.path_score(*table.trace()[1:]) == table.score:
-        model.bound_by_table(table)
         return model, table.score
     check_cells(problem, "the ties under limited gaps", "align shorter parts, or lift the limit on gaps")
     heights = best_prefixes(problem)

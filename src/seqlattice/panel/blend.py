@@ -1,0 +1,54 @@
+"""Weighted sums of a panel's plans, made quickly enough to try several for one pair."""
+
+import math
+from collections.abc import Sequence
+from operator import mul
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from seqlattice.pairwise._engine import Plan
+from seqlattice.scoring.gaps import _envelope
+
+if TYPE_CHECKING:
+    from seqlattice.panel.panel import PanelProblem
+
+#: How finely weights are told apart: they add up to about this much for each member.
+GRAIN = 16
+_MAX_TOTAL = 1 << 58
+
+
+class Blender:
+    """Makes plans over the codes of the panel's total. They have no limits on gaps."""
+
+    def __init__(self, panel: "PanelProblem") -> None:
+        self._plans = [member.plan for member in panel.members]
+        self._factors = panel.factors
+        codes = np.frombuffer(panel.total.a + panel.total.b, dtype=np.uint8)
+        own = np.zeros(int(codes.max()) + 1, dtype=np.intp)
+        tables = []
+        for member in panel.members:
+            own[codes] = np.frombuffer(member.a + member.b, dtype=np.uint8)
+            tables.append(member.plan.scores[own[:, None], own])
+        self._tables = np.stack(tables, axis=-1)
+        largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (len(codes) + 64)
+        self._weight = min(GRAIN * len(tables), _MAX_TOTAL // largest)
+
+    def weights(self, shares: Sequence[float]) -> tuple[int, ...]:
+        """Small whole numbers in about these proportions, with which no score can overflow."""
+        rounded = [round(self._weight * share / sum(shares)) for share in shares]
+        divisor = math.gcd(*rounded)
+        return tuple(weight // divisor for weight in rounded)
+
+    def plan(self, weights: Sequence[int]) -> Plan:
+        """The sum of each member's plan times its factor times its weight."""
+        factors = list(map(mul, weights, self._factors))
+        gaps = []
+        for place in range(len(self._plans[0].gaps)):
+            pieces = [(0, 0)]
+            for plan, factor in zip(self._plans, factors, strict=True):
+                pieces = [(o + factor * p, e + factor * f) for o, e in pieces for p, f in plan.gaps[place][0]]
+                if len(pieces) > 1:
+                    pieces = [(int(o), int(e)) for o, e in _envelope(pieces)]  # type: ignore[arg-type]
+            gaps.append((pieces, None))
+        return Plan(self._tables @ np.array(factors), gaps, self._plans[0].local)

@@ -1,0 +1,175 @@
+"""The exact winners that no single recurrence gives: priority, minimax and the whole Pareto front.
+
+All three are one search that keeps a vector of scores per suffix. They differ in which suffixes they can
+rule out. A path is its first cell and its runs.
+"""
+
+import math
+from collections.abc import Sequence
+from operator import mul, sub
+from typing import TYPE_CHECKING, NamedTuple
+
+from seqlattice.pairwise._graph import Graph
+from seqlattice.pairwise._model import Model
+from seqlattice.pairwise._rows import IMPOSSIBLE
+from seqlattice.pairwise._search import Search
+from seqlattice.pairwise.graph import bounded, tabled
+from seqlattice.pairwise.limited import limited_align
+from seqlattice.panel.blend import Blender
+
+if TYPE_CHECKING:
+    from seqlattice.panel.panel import PanelProblem
+
+#: The most undominated loss vectors, of the front or of the suffixes at one node.
+MAX_FRONT = 10_000
+#: The most suffixes that one search keeps in all.
+MAX_SUFFIXES = 1 << 24
+# These only set the speed of minimax: how many weighted sums it tries, how boldly it shifts their weights,
+# how many of them guide the search, and in how many stages it raises the bound.
+ROUNDS, PACE, GUIDES, STAGES = 6, 4, 3, 6
+
+Path = tuple[int, int, bytes]
+Vector = tuple[int, ...]
+
+_EMPTY: Path = (0, 0, b"")
+
+
+class _Contest:
+    """A panel's bounds, and the score vectors of the alignments met so far."""
+
+    def __init__(self, panel: "PanelProblem") -> None:
+        self.members = panel.members
+        self.factors = panel.factors
+        start = limited_align(panel.total)
+        self.sum_winner: Path = (*start._start, start._runs)
+        self.known: set[Vector] = set()
+        self.meet(self.sum_winner)
+        self.local = panel.total.plan.local
+        self.forced = not panel.total.a or not panel.total.b
+        bounds = [bounded(member) for member in self.members]
+        self.models = [model for model, _ in bounds]
+        self.optima = [optimum for _, optimum in bounds]
+
+    def meet(self, path: Path) -> Vector | None:
+        """Note an alignment and return its scores, unless it passes a member's limit on gaps."""
+        scores = [member.path_score(*path) for member in self.members]
+        vector = tuple(score for score in scores if score is not None)
+        if len(vector) < len(scores):
+            return None
+        self.known.add(vector)
+        return vector
+
+    def losses(self, scores: Sequence[int]) -> list[int]:
+        return list(map(sub, self.optima, scores))
+
+    def weighted(self, scores: Sequence[int]) -> list[int]:
+        return list(map(mul, self.factors, self.losses(scores)))
+
+    def least_maximum(self) -> int:
+        """The best greatest weighted loss met so far."""
+        return min(max(self.weighted(scores)) for scores in self.known)
+
+    def search(self, floors: list[int], guides: Sequence[Model] = (), *, ranked: bool = False) -> Graph:
+        """The undominated alignments that reach the floors of the members, and then of the guides."""
+        known = sorted(self.known)
+        search = Search([*self.models, *guides], floors, len(self.members), ranked, False, known, MAX_FRONT)
+        refusal = "the search for the front passes the limit of {}; use fewer schemes, or the sum rule"
+        return search.run(Graph(MAX_SUFFIXES, refusal))
+
+    def outcomes(self, graph: Graph) -> dict[Vector, int | None]:
+        """The number of each score vector in the graph; None for that of the empty local alignment."""
+        count = len(self.members)
+        found: dict[Vector, int | None] = {scores[:count]: at for at, scores in enumerate(graph.outcomes)}
+        if self.local:
+            found = {scores: at for scores, at in found.items() if max(scores) > 0}
+            if all(min(scores) < 0 for scores in found):
+                found[(0,) * count] = None
+        return found
+
+
+def _path(graph: Graph, outcome: int | None) -> Path:
+    return _EMPTY if outcome is None else next(graph.only(outcome).paths())[1:]
+
+
+def priority_path(panel: "PanelProblem") -> Path:
+    """The alignment with the lexicographically least loss vector."""
+    contest = _Contest(panel)
+    if contest.forced:
+        return contest.sum_winner
+    floors = [IMPOSSIBLE] * len(contest.members)
+    # Another member's limit on gaps may keep the first from its optimum.
+    floors[0] = max(contest.known)[0] if panel.total.plan.limited else contest.optima[0]
+    graph = contest.search(floors, ranked=True)
+    outcomes = contest.outcomes(graph)
+    return _path(graph, outcomes[max(outcomes)])
+
+
+class _Guide(NamedTuple):
+    """A weighted sum of the members. No alignment's greatest weighted loss is below `mean_loss`."""
+
+    mean_loss: float
+    model: Model
+    ideal: int  # the score of an alignment without loss
+    weight: int
+
+
+def _guides(panel: "PanelProblem", contest: _Contest) -> list[_Guide]:
+    """The sums that bound minimax best, found by shifting weight to the members that lose most."""
+    blender, shares = Blender(panel), [1.0] * len(contest.members)
+    guides: dict[Vector, _Guide] = {}
+    for turn in range(1, ROUNDS + 1):
+        weights = blender.weights(shares)
+        if weights in guides:
+            break
+        model, table = tabled(blender.plan(weights), panel.total.a, panel.total.b)
+        ideal = sum(map(mul, weights, map(mul, contest.factors, contest.optima)))
+        guides[weights] = _Guide((ideal - table.score) / sum(weights), model, ideal, sum(weights))
+        scores = contest.meet(table.trace()[1:])
+        if scores is None or contest.least_maximum() < guides[weights].mean_loss + 1:
+            break
+        losses = contest.weighted(scores)
+        pace = PACE / turn / max(*losses, 1)
+        shares = [share * math.exp(pace * loss) for share, loss in zip(shares, losses, strict=True)]
+    return sorted(guides.values(), key=lambda guide: -guide.mean_loss)[:GUIDES]
+
+
+def minimax_path(panel: "PanelProblem") -> Path:
+    """The alignment with the least greatest weighted loss, then the least total, then by priority.
+
+    If no weighted loss is above a bound, neither is any mean of them. So a weighted sum of the members
+    gives a lower bound and a further test for the search, and its optimum gives an upper bound. The work
+    grows so fast with the bound that it pays to raise that in stages.
+    """
+    contest = _Contest(panel)
+    if contest.forced or (not contest.least_maximum() and all(contest.factors)):
+        return contest.sum_winner
+    guides = _guides(panel, contest)
+    upper = contest.least_maximum()
+    lower = max(0, min(int(guides[0].mean_loss), upper))
+    for bound in sorted({upper - (upper - lower) * stage // STAGES for stage in range(STAGES)}):
+        floors = [
+            optimum - bound // factor if factor else IMPOSSIBLE
+            for optimum, factor in zip(contest.optima, contest.factors, strict=True)
+        ]
+        floors += [guide.ideal - bound * guide.weight for guide in guides]
+        graph = contest.search(floors, [guide.model for guide in guides])
+        if graph.outcomes:
+            break
+
+    def rank(scores: Vector) -> tuple[int, int, list[int]]:
+        return max(contest.weighted(scores)), sum(contest.weighted(scores)), contest.losses(scores)
+
+    outcomes = contest.outcomes(graph)
+    return _path(graph, outcomes[min(outcomes, key=rank)])
+
+
+def front_paths(panel: "PanelProblem") -> list[Path]:
+    """One alignment for each undominated loss vector, in the lexicographic order of those."""
+    contest = _Contest(panel)
+    if contest.forced:
+        return [contest.sum_winner]
+    for member in contest.members:
+        contest.meet(member.plan.align(member.a, member.b)[1:])
+    graph = contest.search([IMPOSSIBLE] * len(contest.members))
+    outcomes = contest.outcomes(graph)
+    return [_path(graph, outcomes[scores]) for scores in sorted(outcomes, reverse=True)]
