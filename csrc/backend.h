@@ -40,6 +40,11 @@ static inline int sl_interrupted(sl_poll poll, int64_t *work, int64_t cells)
     return poll && poll();
 }
 
+static inline int sl_same_gap(const sl_gap *x, const sl_gap *y)
+{
+    return x->count == y->count && !memcmp(x->piece, y->piece, (size_t)x->count * sizeof *x->piece);
+}
+
 /* A rectangle of the lattice in which all gaps are inner ones.
  *
  * An edge holds, for each cell along it, H and then one value per piece of the gap cost: the best score
@@ -57,6 +62,22 @@ typedef struct {
     int64_t *peaks;  /* local: gets each column's greatest H, but for gaps that enter from above */
 } sl_tile;
 
+/* One query and a group of targets, as scan_kernel.h takes them. Arrays of vectors have a lane per target. */
+#define SCAN_STRIP 4
+typedef struct {
+    int64_t m;
+    const uint16_t *rows;   /* for each row, where its letter's scores are in `profile` */
+    int letters;            /* the query's distinct letters */
+    const uint8_t *tables;  /* for each of those, 32 scores by the code in `columns` */
+    const uint8_t *columns; /* a vector of codes for each column */
+    const int64_t *top;     /* H along row 0, on the slope */
+    uint8_t *profile;
+    uint8_t *edge;   /* two vectors for each row: H and the gap state, left of the next strip */
+    uint8_t *bottom; /* a vector for each column: H in the last row, from the column before its strip */
+    int64_t reach;
+    uint8_t open, extend, bias;
+} sl_lanes;
+
 /* Lanes of 16, 32 and 64 bits. */
 enum { SL_WIDTHS = 3 };
 
@@ -65,9 +86,46 @@ struct sl_backend {
     int vector_bytes;
     /* By lane width; NULL where the back end has no such lanes. Only scalar has 64 bits. */
     void (*tile[SL_WIDTHS])(sl_tile *tile);
+    int (*vote[SL_WIDTHS])(sl_vote *job, void *memory, sl_poll poll);
+    int (*band[SL_WIDTHS])(const sl_band *job, sl_arena *arena, sl_poll poll);
+    void (*scan_strip)(const sl_lanes *job, int64_t first, int width);
+    void (*scan_local)(const sl_lanes *job, int64_t first);
 };
 
 extern const sl_backend sl_scalar, sl_sse41, sl_avx2, sl_avx512, sl_neon;
+
+/* The most that an alignment of the pair, or of any parts of it, can score. */
+int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair);
+
+/* What a vote kernel returns if a sum of losses might not have fitted its lanes. */
+enum { SL_TOO_NARROW = 1 };
+
+/* The vote kernel's buffers. An anti-diagonal holds the cells with one i + j, by rising i. */
+typedef struct {
+    int64_t *starts;  /* where each anti-diagonal begins in `cells`, in lanes */
+    void *cells;      /* for each anti-diagonal and scheme: four runs, of pair scores and of F by kind */
+    void *lines;      /* for each scheme: VOTE_LINES runs of `stride` lanes */
+    void *tables;     /* for each scheme: its scores in lanes */
+    uint16_t *codes;  /* for each scheme: row offsets of a's letters and b's codes backwards */
+    void *candidates; /* vectors */
+    int64_t stride, table_size;
+} sl_vote_memory;
+
+enum { VOTE_LINES = 16, VOTE_VECTORS = 8 };
+
+size_t sl_vote_lay_out(const sl_vote *job, int lane_bytes, int lanes, void *memory, sl_vote_memory *out);
+
+/* The band kernel's buffers. */
+typedef struct {
+    uint8_t *a, *b; /* each sequence with its own letters numbered from 0 */
+    int a_letters, b_letters;
+    int64_t a_seen[256], b_seen[256]; /* a position of each letter, from 1 */
+    int64_t *starts;                  /* cell (i, j) is at starts[i] + j */
+    void *scores, *downs, *cells;     /* vectors */
+} sl_band_memory;
+
+void sl_band_lay_out(const sl_band *job, size_t vector_bytes, sl_arena *arena, sl_band_memory *out);
+int64_t sl_band_range(const sl_member *member, int64_t *base);
 
 size_t sl_tile_scratch(const sl_plan *plan, int64_t rows, int lane_bytes);
 void sl_tile_run(const sl_backend *backend, sl_tile *tile);

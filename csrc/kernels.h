@@ -8,14 +8,22 @@
  *   shift(v, x)            each lane moves up by one, and x enters lane 0
  *   scan(v)                each lane becomes the greatest of itself and those below
  *   greater(x, y)          all ones where x > y as signed numbers, else 0
- *   select(mask, x, y)     x where the mask is all ones, else y
- *   max_signed
+ *   equal(x, y)            likewise
+ *   max_signed, min_signed
+ *
+ * for any width, without a suffix:
+ *
+ *   both, either           bitwise and, or
+ *   unless(mask, v)        the bits of v that are not in the mask
+ *   any(v)                 whether a bit is set
  *
  * and for 8 bits only:
  *
  *   add_signed, sub_signed  saturating
  *   lookup(table, codes)    table[code], for a table of 32 bytes
  */
+
+#include "trace.h"
 
 #define PASTE_(x, y) x##y
 #define PASTE(x, y) PASTE_(x, y)
@@ -25,25 +33,38 @@
 /* In a kernel that is built once per BITS: V(add) is the operation, and `lane` the type of a lane. */
 #define V(name) PASTE(name, BITS)
 #define lane PASTE(PASTE(uint, BITS), _t)
+#define signed_lane PASTE(PASTE(int, BITS), _t)
 #define LANES (VECTOR_BYTES > 1 ? VECTOR_BYTES * 8 / BITS : 1)
 
 #if VECTOR_BYTES > 1
 #define BITS 16
+#include "band_kernel.h"
 #include "tile_kernel.h"
+#include "vote_kernel.h"
 #undef BITS
 #define BITS 32
+#include "band_kernel.h"
 #include "tile_kernel.h"
+#include "vote_kernel.h"
 #undef BITS
 #define BY_WIDTH(kernel) {kernel##16, kernel##32, NULL}
 #else
 #define BITS 64
+#include "band_kernel.h"
 #include "tile_kernel.h"
+#include "vote_kernel.h"
 #undef BITS
 #define BY_WIDTH(kernel) {NULL, NULL, kernel##64}
 #endif
+
+#include "scan_kernel.h"
 
 const sl_backend PASTE(sl_, BACKEND) = {
     .name = QUOTE(BACKEND),
     .vector_bytes = VECTOR_BYTES,
     .tile = BY_WIDTH(tile),
+    .vote = BY_WIDTH(vote),
+    .band = BY_WIDTH(band),
+    .scan_strip = scan_strip,
+    .scan_local = scan_local,
 };

@@ -166,4 +166,58 @@ static inline int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
     return sl_block_at(block, i, j);
 }
 
+/* Scans: the scores of many pairs, with lanes across targets. */
+
+typedef struct {
+    const uint8_t *codes;
+    int64_t length;
+} sl_sequence;
+
+typedef struct {
+    const sl_plan *plan;
+    const sl_sequence *queries, *targets; /* targets by rising length */
+    int64_t query_count, target_count;
+    int64_t *scores; /* queries x targets; SL_NONE where 8-bit lanes cannot serve or would not pay */
+} sl_scan;
+
+size_t sl_scan_bytes(const sl_backend *backend, const sl_scan *job);
+int sl_scan_run(const sl_backend *backend, const sl_scan *job, void *memory, sl_poll poll);
+
+/* One scheme of a panel, with the pair in its codes. Gap costs have one piece, and the mode is not local. */
+typedef struct {
+    const sl_plan *plan;
+    sl_pair pair;
+    int64_t factor; /* its weight, on the panel's scale */
+    sl_path path;
+} sl_member;
+
+/* Votes: the winner by the FWA algorithm of Tseng, Yang, Peng and Tseng. Neither sequence is empty. */
+
+enum { SL_BY_VOTE, SL_BY_SUM, SL_BY_MINIMAX, SL_BY_PRIORITY, SL_STEPS };
+
+typedef struct {
+    sl_member *members; /* each path's score becomes that scheme's optimum */
+    int count;
+    int steps[SL_STEPS]; /* the comparing function */
+    sl_path path;        /* the winner; its score is not set */
+} sl_vote;
+
+/* Lanes are 2 << width bytes. Try the width that sl_vote_width gives from 0 on; while sl_vote_run returns
+ * more than 0, try the next that it gives. */
+int sl_vote_width(const sl_backend *backend, const sl_vote *job, int least);
+size_t sl_vote_bytes(const sl_backend *backend, const sl_vote *job, int width);
+int sl_vote_run(const sl_backend *backend, sl_vote *job, int width, void *memory, sl_poll poll);
+
+/* Bands: the best alignment under each scheme within a space, with lanes across schemes. */
+
+typedef struct {
+    sl_member *members; /* each path's score is that of some path in the space, and is replaced */
+    int count;
+    sl_pair letters;       /* the pair in codes that are equal only where every scheme's are */
+    const int64_t *bounds; /* the first and last column of each row: both rise, and rows overlap or touch */
+} sl_band;
+
+size_t sl_band_bytes(const sl_backend *backend, const sl_band *job);
+int sl_band_run(const sl_backend *backend, const sl_band *job, void *memory, sl_poll poll);
+
 #endif

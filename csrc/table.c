@@ -13,11 +13,6 @@
 #define SCORE_SIDE 2048
 #define SLOTS 6 /* tiles held at once: the four around a corner, and two that a gap reaches into */
 
-static int same_gap(const sl_gap *x, const sl_gap *y)
-{
-    return x->count == y->count && !memcmp(x->piece, y->piece, (size_t)x->count * sizeof *x->piece);
-}
-
 static int lane_bytes(const sl_table *t)
 {
     return t->backend->tile[0] && t->planes == 2 ? t->word : 8;
@@ -64,7 +59,7 @@ size_t sl_table_plan(sl_table *t, const sl_backend *backend, const sl_plan *plan
                      int64_t side)
 {
     const sl_gap *gap = plan->gap;
-    const int ends_apart = !same_gap(&gap[SL_A_END], gap) || !same_gap(&gap[SL_B_END], gap);
+    const int ends_apart = !sl_same_gap(&gap[SL_A_END], gap) || !sl_same_gap(&gap[SL_B_END], gap);
     *t = (sl_table){.backend = backend, .plan = plan, .pair = pair, .keep = keep, .planes = gap->count + 1};
     t->rows = sl_max(pair.m - ends_apart, 0);
     t->columns = sl_max(pair.n - ends_apart, 0);

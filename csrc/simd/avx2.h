@@ -17,6 +17,9 @@ OP vec raise_half(vec v, vec low) { return _mm256_inserti128_si256(low, _mm256_c
 
 OP vec greater16(vec x, vec y) { return _mm256_cmpgt_epi16(x, y); }
 OP vec greater32(vec x, vec y) { return _mm256_cmpgt_epi32(x, y); }
+OP vec equal16(vec x, vec y) { return _mm256_cmpeq_epi16(x, y); }
+OP vec equal32(vec x, vec y) { return _mm256_cmpeq_epi32(x, y); }
+OP int any(vec v) { return !_mm256_testz_si256(v, v); }
 OP vec shift16(vec v, uint16_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat16(x)), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat32(x)), 12); }
 

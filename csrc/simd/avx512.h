@@ -22,6 +22,9 @@ typedef __m512i vec;
 
 OP vec greater16(vec x, vec y) { return _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(x, y)); }
 OP vec greater32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpgt_epi32_mask(x, y), -1); }
+OP vec equal16(vec x, vec y) { return _mm512_movm_epi16(_mm512_cmpeq_epi16_mask(x, y)); }
+OP vec equal32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpeq_epi32_mask(x, y), -1); }
+OP int any(vec v) { return _mm512_test_epi32_mask(v, v) != 0; }
 OP vec shift16(vec v, uint16_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat16(x), 1), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat32(x), 1), 12); }
 

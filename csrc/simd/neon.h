@@ -20,12 +20,18 @@ typedef uint8x16_t vec;
     SL_INLINE vec max##bits(vec x, vec y) { return (vec)vmaxq_u##bits(U##bits(x), U##bits(y)); }              \
     SL_INLINE vec max_signed##bits(vec x, vec y) { return (vec)vmaxq_s##bits(S(bits, x), S(bits, y)); }       \
     SL_INLINE vec greater##bits(vec x, vec y) { return (vec)vcgtq_s##bits(S(bits, x), S(bits, y)); }          \
-    SL_INLINE vec select##bits(vec mask, vec x, vec y) { return vbslq_u8(mask, x, y); }                       \
+    SL_INLINE vec min_signed##bits(vec x, vec y) { return (vec)vminq_s##bits(S(bits, x), S(bits, y)); }       \
+    SL_INLINE vec equal##bits(vec x, vec y) { return (vec)vceqq_u##bits(U##bits(x), U##bits(y)); }            \
     SL_INLINE vec shift##bits(vec v, uint##bits##_t x) { return vextq_u8(splat##bits(x), v, 16 - bits / 8); }
 
 NEON_LANES(8)
 NEON_LANES(16)
 NEON_LANES(32)
+
+SL_INLINE vec both(vec x, vec y) { return vandq_u8(x, y); }
+SL_INLINE vec either(vec x, vec y) { return vorrq_u8(x, y); }
+SL_INLINE vec unless(vec mask, vec v) { return vbicq_u8(v, mask); }
+SL_INLINE int any(vec v) { return vmaxvq_u32(U32(v)) != 0; }
 
 #define UP(v, bytes) vextq_u8(splat8(0), v, 16 - (bytes))
 

@@ -4,6 +4,11 @@
 
 typedef uint64_t vec;
 
+SL_INLINE vec both(vec x, vec y) { return x & y; }
+SL_INLINE vec either(vec x, vec y) { return x | y; }
+SL_INLINE vec unless(vec mask, vec v) { return ~mask & v; }
+SL_INLINE int any(vec v) { return v != 0; }
+
 SL_INLINE vec load64(const void *from) { return *(const uint64_t *)from; }
 SL_INLINE void store64(void *to, vec v) { *(uint64_t *)to = v; }
 SL_INLINE vec splat64(uint64_t x) { return x; }
@@ -12,7 +17,8 @@ SL_INLINE vec sub64(vec x, vec y) { return x - y; }
 SL_INLINE vec max64(vec x, vec y) { return x > y ? x : y; }
 SL_INLINE vec max_signed64(vec x, vec y) { return (int64_t)x > (int64_t)y ? x : y; }
 SL_INLINE vec greater64(vec x, vec y) { return -(vec)((int64_t)x > (int64_t)y); }
-SL_INLINE vec select64(vec mask, vec x, vec y) { return mask ? x : y; }
+SL_INLINE vec min_signed64(vec x, vec y) { return (int64_t)x < (int64_t)y ? x : y; }
+SL_INLINE vec equal64(vec x, vec y) { return -(vec)(x == y); }
 SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
 SL_INLINE vec scan64(vec v) { return v; }
 

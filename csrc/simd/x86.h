@@ -10,12 +10,15 @@
     OP vec sub##bits(vec x, vec y) { return MM(sub_epi##bits)(x, y); }                                        \
     OP vec max##bits(vec x, vec y) { return MM(max_epu##bits)(x, y); }                                        \
     OP vec max_signed##bits(vec x, vec y) { return MM(max_epi##bits)(x, y); }                                 \
-    OP vec select##bits(vec mask, vec x, vec y) { return SI(or)(SI(and)(mask, x), SI(andnot)(mask, y)); }
+    OP vec min_signed##bits(vec x, vec y) { return MM(min_epi##bits)(x, y); }
 
 X86_LANES(8)
 X86_LANES(16)
 X86_LANES(32)
 
+OP vec both(vec x, vec y) { return SI(and)(x, y); }
+OP vec either(vec x, vec y) { return SI(or)(x, y); }
+OP vec unless(vec mask, vec v) { return SI(andnot)(mask, v); }
 OP vec add_signed8(vec x, vec y) { return MM(adds_epi8)(x, y); }
 OP vec sub_signed8(vec x, vec y) { return MM(subs_epi8)(x, y); }
 
@@ -23,7 +26,7 @@ OP vec sub_signed8(vec x, vec y) { return MM(subs_epi8)(x, y); }
 OP vec lookup8(const uint8_t *table, vec codes)
 {
     const vec low = MM(shuffle_epi8)(table_half(table), add8(codes, splat8(0x70)));
-    return SI(or)(low, MM(shuffle_epi8)(table_half(table + 16), sub8(codes, splat8(16))));
+    return either(low, MM(shuffle_epi8)(table_half(table + 16), sub8(codes, splat8(16))));
 }
 
 /* `scan` within each 16 bytes, by UP(v, bytes), which shifts within them. */

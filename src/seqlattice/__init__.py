@@ -2,6 +2,9 @@
 
 from seqlattice._errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
 from seqlattice._version import __version__
+from seqlattice.batch.many import align_many
+from seqlattice.batch.scores import score_matrix
+from seqlattice.batch.search import search
 from seqlattice.io.read import read
 from seqlattice.pairwise._engine import backend
 from seqlattice.pairwise.align import align, score
@@ -27,8 +30,11 @@ __all__ = [
     "SeqlatticeError",
     "__version__",
     "align",
+    "align_many",
     "backend",
     "read",
     "rescore",
     "score",
+    "score_matrix",
+    "search",
 ]

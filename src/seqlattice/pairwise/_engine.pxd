@@ -42,6 +42,35 @@ cdef extern from "seqlattice.h" nogil:
         int64_t score, end_i, end_j, recomputed
         int64_t *peaks
 
+    ctypedef struct sl_sequence:
+        const uint8_t *codes
+        int64_t length
+
+    ctypedef struct sl_scan:
+        const sl_plan *plan
+        const sl_sequence *queries
+        const sl_sequence *targets
+        int64_t query_count, target_count
+        int64_t *scores
+
+    ctypedef struct sl_member:
+        const sl_plan *plan
+        sl_pair pair
+        int64_t factor
+        sl_path path
+
+    ctypedef struct sl_vote:
+        sl_member *members
+        int count
+        int steps[4]
+        sl_path path
+
+    ctypedef struct sl_band:
+        sl_member *members
+        int count
+        sl_pair letters
+        const int64_t *bounds
+
     # These are inline, so any module may call them.
     int64_t sl_max(int64_t x, int64_t y)
     int64_t sl_min(int64_t x, int64_t y)
@@ -50,6 +79,27 @@ cdef extern from "seqlattice.h" nogil:
     const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_t n)
     int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
     int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
+
+
+# The kernels are linked into this module alone, which lends them to the others.
+cdef struct Kernels:
+    const sl_backend *backend
+    size_t (*scan_bytes)(const sl_backend *, const sl_scan *) noexcept nogil
+    int (*scan_run)(const sl_backend *, const sl_scan *, void *, sl_poll) noexcept nogil
+    int (*vote_width)(const sl_backend *, const sl_vote *, int) noexcept nogil
+    size_t (*vote_bytes)(const sl_backend *, const sl_vote *, int) noexcept nogil
+    int (*vote_run)(const sl_backend *, sl_vote *, int, void *, sl_poll) noexcept nogil
+    size_t (*band_bytes)(const sl_backend *, const sl_band *) noexcept nogil
+    int (*band_run)(const sl_backend *, const sl_band *, void *, sl_poll) noexcept nogil
+
+cdef Kernels kernels() except *
+cdef void *allocate(size_t size) except NULL
+cdef tuple export_path(const sl_path *path)
+
+
+cdef inline int checked(int status) except -1 nogil:
+    """A kernel's status. It is -1 only if `poll` has raised, and that exception then goes on."""
+    return status
 
 
 cdef class Plan:

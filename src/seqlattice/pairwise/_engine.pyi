@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,7 @@ MAX_TABLE_BYTES: int
 def backends() -> list[str]: ...
 def use_backend(name: str) -> None: ...
 def backend() -> str: ...
+def solve_all(jobs: list[tuple[Plan, bytes, bytes, bool]]) -> list[Any]: ...
 
 class Plan:
     scores: NDArray[np.int64]

@@ -18,6 +18,13 @@ cdef extern from "seqlattice.h" nogil:
     size_t sl_table_plan(sl_table *, const sl_backend *, const sl_plan *, sl_pair, int keep, int64_t side)
     int sl_table_fill(sl_table *, void *memory, sl_poll) except -1
     int sl_table_trace(sl_table *, sl_path *, sl_poll) except -1
+    size_t sl_scan_bytes(const sl_backend *, const sl_scan *)
+    int sl_scan_run(const sl_backend *, const sl_scan *, void *memory, sl_poll)
+    int sl_vote_width(const sl_backend *, const sl_vote *, int least)
+    size_t sl_vote_bytes(const sl_backend *, const sl_vote *, int width)
+    int sl_vote_run(const sl_backend *, sl_vote *, int width, void *memory, sl_poll)
+    size_t sl_band_bytes(const sl_backend *, const sl_band *)
+    int sl_band_run(const sl_backend *, const sl_band *, void *memory, sl_poll)
 
 
 #: The most memory that one pair's table may take.
@@ -52,6 +59,13 @@ cdef const sl_backend *current_backend() except NULL:
     return chosen
 
 
+cdef Kernels kernels() except *:
+    return Kernels(
+        current_backend(), sl_scan_bytes, sl_scan_run, sl_vote_width, sl_vote_bytes, sl_vote_run,
+        sl_band_bytes, sl_band_run,
+    )
+
+
 def backend():
     """The name of the vector code in use: scalar, sse41, avx2, avx512 or neon.
 
@@ -61,10 +75,25 @@ def backend():
     return sl_backend_name(current_backend()).decode()
 
 
+cdef extern from *:
+    """
+    #include <sys/mman.h>
+    /* A table is written once from end to end, so taking its memory page by page costs as much as filling it. */
+    static void ask_for_huge_pages(void *memory, size_t size) {
+    #ifdef MADV_HUGEPAGE
+        const size_t skipped = -(uintptr_t)memory % 4096;
+        if (size >= 4 << 20) madvise((char *)memory + skipped, size - skipped, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    void ask_for_huge_pages(void *memory, size_t size)
+
+
 cdef void *allocate(size_t size) except NULL:
     cdef void *memory = malloc(size + 1)
     if memory == NULL:
         raise LimitError(f"the job needs {size / 1e6:,.0f} MB of memory, more than the system gives")
+    ask_for_huge_pages(memory, size)
     return memory
 
 
@@ -123,7 +152,7 @@ cdef class Plan:
     def score(self, bytes a not None, bytes b not None):
         """The optimal score."""
         cdef sl_table table
-        cdef void *memory = plan_table(&table, self, a, b, SL_KEEP_SCORE, 0)
+        cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_SCORE, 0))
         try:
             fill_table(&table, memory)
         finally:
@@ -133,7 +162,7 @@ cdef class Plan:
     def align(self, bytes a not None, bytes b not None):
         """The optimal alignment that the tie rule picks: its score, its first cell and its runs."""
         cdef sl_table table
-        cdef void *memory = plan_table(&table, self, a, b, SL_KEEP_CHECKPOINTS, 0)
+        cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_CHECKPOINTS, 0))
         try:
             fill_table(&table, memory)
             return trace_table(&table)
@@ -141,14 +170,14 @@ cdef class Plan:
             free(memory)
 
 
-cdef void *plan_table(sl_table *table, Plan plan, bytes a, bytes b, int keep, int64_t side) except NULL:
+cdef size_t plan_table(sl_table *table, Plan plan, bytes a, bytes b, int keep, int64_t side) except 0:
     cdef size_t size = sl_table_plan(table, current_backend(), &plan.c, plan.pair(a, b), keep, side)
     if size >> 24 and size > MAX_TABLE_BYTES:
         raise LimitError(
             f"aligning {len(a):,} with {len(b):,} letters needs {size / 1e9:,.1f} GB, past the limit of "
             f"{MAX_TABLE_BYTES / 1e9:.1f} GB; align shorter parts"
         )
-    return allocate(size)
+    return size
 
 
 cdef int fill_table(sl_table *table, void *memory) except -1:
@@ -173,6 +202,38 @@ cdef tuple trace_table(sl_table *table):
         free(memory)
 
 
+def solve_all(list jobs):
+    """`plan.align(a, b)` or else `plan.score(a, b)` for each `(plan, a, b, align)`, all without the GIL."""
+    cdef Py_ssize_t count = len(jobs), job
+    cdef size_t size = 0, letters = 0
+    cdef int64_t cells = 0
+    cdef sl_table *tables = <sl_table *>allocate(count * (sizeof(sl_table) + sizeof(sl_path)))
+    cdef sl_path *paths = <sl_path *>(tables + count)
+    cdef uint32_t *runs = NULL
+    cdef uint32_t *room
+    try:
+        for job, (plan, a, b, align) in enumerate(jobs):
+            keep = SL_KEEP_CHECKPOINTS if align else SL_KEEP_SCORE
+            size = max(size, plan_table(tables + job, plan, a, b, keep, 0))
+            paths[job].count = len(a) + len(b) if align else -1
+            letters += max(paths[job].count, 0)
+        room = runs = <uint32_t *>allocate(letters * sizeof(uint32_t) + size)
+        with nogil:
+            for job in range(count):
+                sl_table_fill(tables + job, runs + letters, <sl_poll>poll)
+                if paths[job].count >= 0:
+                    paths[job].runs = room
+                    room += paths[job].count
+                    sl_table_trace(tables + job, paths + job, <sl_poll>poll)
+                cells += (tables[job].pair.m + 64) * (tables[job].pair.n + 64)
+                if cells >> 26:
+                    cells = poll()
+        return [export_path(paths + job) if paths[job].count >= 0 else tables[job].score for job in range(count)]
+    finally:
+        free(runs)
+        free(tables)
+
+
 cdef class Table:
     """H(i, j), the best score of each pair of prefixes, for compiled code: `sl_table_at(&table.c, i, j)`.
 
@@ -182,7 +243,8 @@ cdef class Table:
 
     def __cinit__(self, Plan plan not None, bytes a not None, bytes b not None, whole=False, side=0):
         self.plan, self.a, self.b = plan, a, b
-        self.memory = plan_table(&self.c, plan, a, b, SL_KEEP_ALL if whole else SL_KEEP_CHECKPOINTS, side)
+        keep = SL_KEEP_ALL if whole else SL_KEEP_CHECKPOINTS
+        self.memory = allocate(plan_table(&self.c, plan, a, b, keep, side))
         fill_table(&self.c, self.memory)
 
     def __dealloc__(self):

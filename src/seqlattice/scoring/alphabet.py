@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NoReturn
 
 from seqlattice._errors import InputError, LimitError
+from seqlattice.scoring._encode import encode_ascii
 from seqlattice.scoring.sequences import fold
 
 #: Codes are bytes, and one value marks a letter that has no code.
@@ -91,14 +92,20 @@ class Alphabet:
 
     def encode(self, text: str, name: str) -> bytes:
         """One code per letter of the record called `name`."""
+        codes = encode_ascii(text, self.ascii_codes)
+        return self._encode_any(text, name) if codes is None else codes
+
+    def encode_all(self, records: Iterable[tuple[str, str]]) -> list[bytes]:
+        """The codes of each `(name, text)`."""
+        table = self.ascii_codes
+        return [encode_ascii(text, table) or self._encode_any(text, name) for name, text in records]
+
+    def _encode_any(self, text: str, name: str) -> bytes:
         if len(text) > MAX_LENGTH:
             raise LimitError(
                 f"sequence {name!r} has {len(text):,} letters, past the limit of {MAX_LENGTH:,}; split it"
             )
-        if text.isascii():
-            codes = text.encode().translate(self.ascii_codes)
-        else:
-            codes = text.translate({ord(c): self._code(c) for c in set(text)}).encode("latin-1")
+        codes = text.translate({ord(c): self._code(c) for c in set(text)}).encode("latin-1")
         if _NO_CODE in codes:
             self._refuse(text, codes.index(_NO_CODE), name)
         return codes

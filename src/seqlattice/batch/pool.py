@@ -1,0 +1,110 @@
+"""Runs tasks on threads or on any executor, in order, with only a few of them in flight."""
+
+import collections
+import itertools
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, TypeVar
+
+from seqlattice import _interrupt
+from seqlattice._errors import InputError, LimitError
+from seqlattice.scoring.numbers import whole
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_THREADS = 1024
+
+#: Tasks in flight on an executor, which does not say how many workers it has.
+_EXECUTOR_TASKS = 64
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for; None is every core that this process may use."""
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = whole(threads, "threads", 1)
+    if count > MAX_THREADS:
+        raise LimitError(
+            f"{count:,} threads pass the limit of {MAX_THREADS:,}; use an executor for a cluster"
+        )
+    return count
+
+
+def chunks(items: Iterable[Item], weigh: Callable[[Item], int], budget: int) -> Iterator[list[Item]]:
+    """The items in lists that each reach the budget. If reading fails, what came before is still given."""
+    chunk: list[Item] = []
+    weight = 0
+    try:
+        for item in items:
+            chunk.append(item)
+            weight += weigh(item)
+            if weight >= budget:
+                yield chunk
+                chunk, weight = [], 0
+    except Exception:
+        if chunk:
+            yield chunk
+        raise
+    if chunk:
+        yield chunk
+
+
+def ordered_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> Iterator[Result]:
+    """`map`, in parallel. Results that precede a failure, of a task or of `items`, are all given first.
+
+    With an executor, `threads` only sets how many tasks are in flight: twice that many.
+    """
+    count = thread_count(threads)
+    if executor is None:
+        return map(function, items) if count == 1 else _on_threads(function, items, count)
+    if not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    in_flight = 2 * count if threads else max(2 * count, _EXECUTOR_TASKS)
+    return _on_executor(function, iter(items), executor, in_flight)
+
+
+def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], count: int) -> Iterator[Result]:
+    if isinstance(items, list) and len(items) < 2:
+        yield from map(function, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    stop = threading.Event()
+    with ThreadPoolExecutor(count, "seqlattice", _interrupt.obey, (stop,)) as pool:
+        try:
+            yield from _on_executor(function, iter(items), pool, 2 * count)
+        finally:
+            stop.set()
+
+
+def _on_executor(
+    function: Callable[[Item], Result], items: Iterator[Item], executor: "Executor", in_flight: int
+) -> Iterator[Result]:
+    pending: collections.deque[Future[Result]] = collections.deque()
+    failure = None
+    try:
+        while True:
+            try:
+                for item in itertools.islice(items, in_flight - len(pending)):
+                    pending.append(executor.submit(function, item))
+            except Exception as error:
+                failure, items = error, iter(())
+            if not pending:
+                break
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+    if failure:
+        raise failure

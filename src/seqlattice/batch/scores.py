@@ -1,0 +1,177 @@
+"""The scores of every query with every target."""
+
+import contextlib
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice._errors import LimitError, NoAlignmentError
+from seqlattice.batch._scan import scan
+from seqlattice.batch.pool import ordered_map, thread_count
+from seqlattice.pairwise._engine import Plan
+from seqlattice.pairwise.align import optimum
+from seqlattice.pairwise.problem import Problem, compile_scheme
+from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, default_scheme, detect
+from seqlattice.scoring.sequences import Record, SequenceLike, records
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+#: The most scores in one matrix: 8 GB.
+MAX_SCORES = 10**9
+
+#: Stands for the score of a pair that a gap limit leaves without an alignment.
+NO_SCORE = np.iinfo(np.int64).min
+
+#: Cells per task: some milliseconds on a thread, and long enough for an executor to be worth sending.
+_THREAD_CELLS, _EXECUTOR_CELLS = 1 << 27, 1 << 29
+
+#: Targets come in groups that fill the widest lanes.
+_GROUP = 64
+
+
+def score_matrix(
+    queries: Iterable[SequenceLike],
+    targets: Iterable[SequenceLike] | None = None,
+    scheme: "SchemeLike | None" = None,
+    *,
+    mode: str = "global",
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> NDArray[Any]:
+    """The optimal score of each query (rows) with each target (columns), or with each other query.
+
+    The array holds `int64` for a whole-numbered scheme and `float64` otherwise. Every record is checked
+    before any work starts. `threads=None` is every core; `executor` is any `concurrent.futures.Executor`.
+
+    >>> score_matrix(["HEAGAWGHEE", "PAWHEAE"], scheme="BLOSUM62:11,1").tolist()
+    [[62, 1], [1, 44]]
+    """
+    rows = list(records(queries, "query"))
+    columns = None if targets is None else list(records(targets, "target"))
+    scheme = default_scheme(detect(_texts(rows, columns))) if scheme is None else as_scheme(scheme)
+    scores = record_scores(rows, columns, scheme, mode, threads, executor)
+    if scores.size and scores.min() == NO_SCORE:
+        row, column = divmod(int(scores.argmin()), scores.shape[1])
+        raise NoAlignmentError(
+            f"the gap limit admits no alignment of {rows[row][0]!r} with {(columns or rows)[column][0]!r}"
+        )
+    return scores if scheme._scale == 1 else scores / scheme._scale
+
+
+def _texts(rows: list[Record], columns: list[Record] | None) -> Iterator[str]:
+    return (text for group in (rows, columns or ()) for _, text in group)
+
+
+def record_scores(
+    rows: list[Record],
+    columns: list[Record] | None,
+    scheme: Scheme,
+    mode: str,
+    threads: int | None = 1,
+    executor: "Executor | None" = None,
+) -> NDArray[np.int64]:
+    """`score_matrix` on the plan's scale, with `NO_SCORE` where there is no alignment."""
+    _check_size(len(rows), len(rows if columns is None else columns))
+    alphabet, plan, _ = compile_scheme(scheme, mode, _texts(rows, columns))
+    queries = alphabet.encode_all(rows)
+    targets = None if columns is None else alphabet.encode_all(columns)
+    if not plan.limited:
+        return plan_scores(plan, queries, targets, threads, executor)
+    others = [text for _, text in (rows if columns is None else columns)]
+    work = functools.partial(_limited_row, others, scheme, mode)
+    found = ordered_map(work, [text for _, text in rows], threads=threads, executor=executor)
+    return np.array(list(found), dtype=np.int64).reshape(len(rows), len(others))
+
+
+def _limited_row(targets: list[str], scheme: Scheme, mode: str, query: str) -> list[int]:
+    scores = [NO_SCORE] * len(targets)
+    for index, target in enumerate(targets):
+        with contextlib.suppress(NoAlignmentError):
+            scores[index] = optimum(Problem(query, target, scheme, mode))
+    return scores
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows * columns > MAX_SCORES:
+        raise LimitError(
+            f"{rows:,} x {columns:,} scores need {rows * columns * 8 / 1e9:,.0f} GB, past the limit of "
+            f"{MAX_SCORES:,} scores; take the queries in parts, or use search"
+        )
+
+
+def plan_scores(
+    plan: Plan,
+    queries: Sequence[bytes],
+    targets: Sequence[bytes] | None = None,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> NDArray[np.int64]:
+    """The plan's score of each query with each target, or with each other query, all given as codes."""
+    if targets is not None and len(targets) < min(len(queries), _GROUP):  # the many should fill the lanes
+        return plan_scores(_transposed(plan), targets, queries, threads, executor).T.copy()
+    mirrored = targets is None and _is_symmetric(plan)
+    targets = queries if targets is None else targets
+    _check_size(len(queries), len(targets))
+    budget = _THREAD_CELLS if executor is None else _EXECUTOR_CELLS
+    blocks = list(_blocks(queries, targets, mirrored, budget))
+    tasks = (
+        ([queries[q] for q in rows.tolist()], [targets[t] for t in columns.tolist()])
+        for rows, columns in blocks
+    )
+    if executor is None:
+        threads = min(thread_count(threads), len(blocks) or 1)
+    found = ordered_map(functools.partial(_scan_block, plan), tasks, threads=threads, executor=executor)
+    scores = np.empty((len(queries), len(targets)), dtype=np.int64)
+    for block, (rows, columns) in zip(found, blocks, strict=True):
+        scores[rows[:, None], columns] = block
+        if mirrored:
+            scores[columns, rows[:, None]] = block
+    return scores
+
+
+def _scan_block(plan: Plan, task: tuple[list[bytes], list[bytes]]) -> NDArray[np.int64]:
+    return scan(plan, *task)
+
+
+def _transposed(plan: Plan) -> Plan:
+    inner, a_start, a_end, b_start, b_end = plan.gaps
+    return Plan(plan.scores.T, (inner, b_start, b_end, a_start, a_end), plan.local)
+
+
+def _is_symmetric(plan: Plan) -> bool:
+    return plan.gaps[1:3] == plan.gaps[3:] and bool((plan.scores == plan.scores.T).all())
+
+
+def _blocks(
+    queries: Sequence[bytes], targets: Sequence[bytes], mirrored: bool, budget: int
+) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+    """Cuts the matrix into rows and columns of about `budget` cells, the longest targets first.
+
+    A block's targets rise in length. Of a mirrored matrix, it has only the queries no longer than those.
+    """
+    if not queries or not targets:
+        return
+    (query_order, query_ends), (target_order, target_ends) = _by_length(queries), _by_length(targets)
+    end = len(targets)
+    while end:
+        rows = end if mirrored else len(queries)
+        fitting = end - int(target_ends.searchsorted(target_ends[end] - budget // query_ends[rows]))
+        start = max(end - max(fitting // _GROUP, 1) * _GROUP, 0)
+        letters = max(budget // int(target_ends[end] - target_ends[start]), 1)
+        first = 0
+        while first < rows:
+            last = min(max(int(query_ends.searchsorted(query_ends[first] + letters)), first + 1), rows)
+            yield query_order[first:last], target_order[start:end]
+            first = last
+        end = start
+
+
+def _by_length(sequences: Sequence[bytes]) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """The order by length, and the running sum of the work in that order, from 0."""
+    lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
+    order = lengths.argsort(kind="stable")
+    return order, np.concatenate([[0], np.cumsum(lengths[order] + 8)])

@@ -1,0 +1,53 @@
+"""The bridge to the C kernel of the vote winner."""
+
+from seqlattice._errors import LimitError
+
+from libc.stdint cimport uint32_t
+from libc.stdlib cimport free
+
+from seqlattice._interrupt cimport poll
+from seqlattice.pairwise._engine cimport (Kernels, Plan, allocate, checked, export_path, kernels, sl_member,
+                                          sl_poll, sl_vote)
+
+#: The most memory that a vote may take.
+MAX_VOTE_BYTES = 4 << 30
+
+
+def vote(members, factors, steps):
+    """The runs that the FWA algorithm chooses, and each member's optimum.
+
+    `members` are problems over two sequences that are not empty, and `steps` is an order of 0 (vote),
+    1 (sum), 2 (minimax) and 3 (priority) that starts with 0 or 1.
+    """
+    cdef Kernels kernel = kernels()
+    cdef size_t m = len(members[0].a), n = len(members[0].b), size
+    cdef sl_vote job
+    cdef void *memory = NULL
+    cdef int z, width = -1, too_narrow = True
+    cdef Plan plan
+    job.count, job.steps = len(members), steps
+    job.members = <sl_member *>allocate(job.count * sizeof(sl_member) + (m + n) * sizeof(uint32_t))
+    job.path.runs, job.path.score = <uint32_t *>(job.members + job.count), 0
+    try:
+        for z, member in enumerate(members):
+            plan = member.plan
+            job.members[z].plan = &plan.c
+            job.members[z].pair = plan.pair(member.a, member.b)
+            job.members[z].factor = factors[z]
+        while too_narrow:  # the panel's own limit keeps every sum within the widest lanes
+            width = kernel.vote_width(kernel.backend, &job, width + 1)
+            size = kernel.vote_bytes(kernel.backend, &job, width)
+            if size > MAX_VOTE_BYTES:
+                raise LimitError(
+                    f"a vote on {m:,} with {n:,} letters needs {size / 1e9:,.1f} GB, past the limit of "
+                    f'{MAX_VOTE_BYTES / 1e9:.1f} GB; rule="sum" runs in little memory'
+                )
+            free(memory)
+            memory = NULL
+            memory = allocate(size)
+            with nogil:
+                too_narrow = checked(kernel.vote_run(kernel.backend, &job, width, memory, <sl_poll>poll))
+        return export_path(&job.path)[3], [job.members[z].path.score for z in range(job.count)]
+    finally:
+        free(memory)
+        free(job.members)

@@ -1,0 +1,1 @@
+cpdef bytes encode_ascii(str text, bytes table)
