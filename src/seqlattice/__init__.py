@@ -9,7 +9,12 @@ from seqlattice.io.read import read
 from seqlattice.pairwise._engine import backend
 from seqlattice.pairwise.align import align, score
 from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.lattice import Lattice
 from seqlattice.pairwise.rescore import rescore
+from seqlattice.panel.model import SpaceModel
+from seqlattice.panel.significance import Significance, significance
+from seqlattice.panel.sweep import Sweep, sweep
+from seqlattice.panel.winner import Winner, pareto, winner, winner_many
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme
@@ -20,6 +25,7 @@ __all__ = [
     "Constant",
     "EndGaps",
     "InputError",
+    "Lattice",
     "LimitError",
     "Limited",
     "Linear",
@@ -28,13 +34,22 @@ __all__ = [
     "Restricted",
     "Scheme",
     "SeqlatticeError",
+    "Significance",
+    "SpaceModel",
+    "Sweep",
+    "Winner",
     "__version__",
     "align",
     "align_many",
     "backend",
+    "pareto",
     "read",
     "rescore",
     "score",
     "score_matrix",
     "search",
+    "significance",
+    "sweep",
+    "winner",
+    "winner_many",
 ]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from seqlattice._errors import InputError, LimitError
+from seqlattice.scoring import catalog
 from seqlattice.scoring.gaps import Affine, Linear
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, detect
@@ -27,17 +28,26 @@ def named_panel(name: str) -> tuple[Scheme, ...]:
             Scheme(_nucleotide_matrix("close DNA", 4, -8, -8), Affine(8, 4), unknown="N"),
             Scheme(_nucleotide_matrix("distant DNA", 4, -2, -5), Affine(16, 2), unknown="N"),
         )
-    return tuple(
-        Scheme(matrix, Affine(open, 1), end_gap=Linear(0.5), unknown="X")
-        for matrix, open in (("GONNET", 11), ("VTML160", 14), ("BLOSUM62", 10))
+    return (
+        Scheme(_rounded("PFASUM60"), Affine(16, 1.5), end_gap=Linear(1), unknown="X"),
+        Scheme(_rounded("PFASUM31"), Affine(17, 1.5), end_gap=Linear(1), unknown="X"),
+        Scheme("GONNET", Affine(13, 1), end_gap=Linear(0.5), unknown="X"),
     )
+
+
+def _rounded(name: str) -> Matrix:
+    """A built-in matrix in whole numbers, which align as well as its four decimals and fit narrower lanes."""
+    letters, scores = catalog.table(name)
+    return Matrix._scaled(letters, scores.round(), 1, f"{name}-rounded")
 
 
 def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int) -> Matrix:
     """Scores for the IUPAC codes: the mean over the bases that each stands for, rounded."""
-    codes = dict(
-        zip("ACGTRYSWKMBDHVN", ["A", "C", "G", "T", "AG", "CT", "CG", "AT", "GT", "AC", "CGT", "AGT", "ACT", "ACG", "ACGT"], strict=True)
-    )
+    codes = {
+        **{base: base for base in "ACGT"},
+        **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
+        **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
+    }
 
     def score(x: str, y: str) -> int:
         return match if x == y else transition if (x in "AG") == (y in "AG") else transversion

@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.pairwise._engine import Table
+from seqlattice.pairwise.problem import Problem
+
+_Ints = NDArray[np.int64]
+
+MAX_SPACE_BYTES: int
+
+def path_cells(runs: bytes) -> _Ints: ...
+def around(cells: _Ints, above: NDArray[np.float64], below: NDArray[np.float64]) -> _Ints: ...
+def within_slack(forward: Table, backward: Table, slack: int, start: _Ints) -> _Ints: ...
+def align_within(
+    members: Sequence[Problem], known: Sequence[int], a: bytes, b: bytes, bounds: _Ints
+) -> list[tuple[int, int, int, bytes]]: ...

@@ -1,0 +1,140 @@
+"""Spaces, and alignment inside them.
+
+A space is an (m + 1, 2) array with the first and last column of each row. Both rise from row to row.
+"""
+
+import numpy as np
+
+from seqlattice._errors import LimitError
+
+from libc.math cimport ceil
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdlib cimport free
+
+from seqlattice._interrupt cimport poll
+from seqlattice.pairwise._engine cimport (SL_DELETE, SL_INSERT, Kernels, Plan, Table, allocate, checked,
+                                          export_path, kernels, sl_band, sl_max, sl_member, sl_min, sl_pair,
+                                          sl_poll, sl_table_at)
+
+#: The most memory that the cells of one space may take.
+MAX_SPACE_BYTES = 4 << 30
+
+
+def path_cells(bytes runs):
+    """The rows and the columns of the cells on a path from (0, 0), as a (2, cells) array."""
+    cdef const uint32_t *first = <const uint32_t *><const uint8_t *>runs
+    cdef Py_ssize_t count = len(runs) // 4, at = 0
+    cdef uint32_t run
+    for run in first[:count]:
+        at += run >> 2
+    result = np.zeros((2, at + 1), dtype=np.int64)
+    cdef int64_t[:, ::1] cells = result
+    at = 0
+    for run in first[:count]:
+        for _ in range(run >> 2):
+            cells[0, at + 1] = cells[0, at] + (run & 3 != SL_INSERT)
+            cells[1, at + 1] = cells[1, at] + (run & 3 != SL_DELETE)
+            at += 1
+    return result
+
+
+def around(const int64_t[:, ::1] cells, const double[::1] above, const double[::1] below):
+    """The space that reaches so many rows above and below each cell of a path, along its anti-diagonal."""
+    cdef Py_ssize_t count = cells.shape[1], at
+    cdef int64_t m = cells[0, count - 1], n = cells[1, count - 1], i, reach
+    result = np.tile(np.array([n, 0], dtype=np.int64), (m + 1, 1))
+    cdef int64_t[:, ::1] bounds = result
+    for at in range(count):
+        reach = <int64_t>ceil(min(above[at], m + n))
+        i = sl_max(cells[0, at] - reach, 0)
+        bounds[i, 1] = sl_max(bounds[i, 1], sl_min(cells[1, at] + reach, n))
+        reach = <int64_t>ceil(min(below[at], m + n))
+        i = sl_min(cells[0, at] + reach, m)
+        bounds[i, 0] = sl_min(bounds[i, 0], sl_max(cells[1, at] - reach, 0))
+    for i in range(m):
+        bounds[i + 1, 1] = sl_max(bounds[i + 1, 1], bounds[i, 1])
+        bounds[m - i - 1, 0] = sl_min(bounds[m - i - 1, 0], bounds[m - i, 0])
+    return result
+
+
+cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:] last) except -1 nogil:
+    """Raises each row's last column to cover all cells, in it or above, whose best path scores `least`.
+
+    From a cell to any within k rows and columns, that score rises by at most two openings and k times
+    the gain of a pair, so a poor cell rules out its neighbours. Far from the path, one probe serves
+    a strip of rows.
+    """
+    cdef int64_t m = forward.c.pair.m, n = forward.c.pair.n, strip, rows, i, j, limit, spare, reached = 0
+    cdef int64_t slop = 2 * forward.plan.c.gap[0].piece[forward.plan.c.gap[0].count - 1].open
+    cdef double per_gain = 1.0 / sl_max(forward.plan.c.most + 2 * forward.plan.c.gap[0].piece[0].extend, 1)
+    for strip in range(0, m + 1, 8):
+        rows, limit = sl_min(8, m + 1 - strip), n
+        while limit > reached:
+            spare = least - sl_table_at(&forward.c, strip, limit) - sl_table_at(&backward.c, m - strip, n - limit)
+            spare = <int64_t>((spare - slop) * per_gain) - rows
+            if spare < 2:
+                break
+            limit -= spare
+        for i in range(strip, strip + rows):
+            reached, j = sl_max(reached, last[i]), limit
+            while j > reached:
+                spare = least - sl_table_at(&forward.c, i, j) - sl_table_at(&backward.c, m - i, n - j)
+                if spare <= 0:
+                    reached = j
+                j -= sl_max(<int64_t>((spare - slop) * per_gain), 1)
+            last[i] = reached
+        if strip % 4096 == 4088:
+            poll()
+    return 0
+
+
+def within_slack(Table forward, Table backward, int64_t slack, start):
+    """The least space that holds the space `start` and each cell whose slack is within the bound.
+
+    The tables are whole, and `backward` is that of the reversed problem. The cells inside a gap need no
+    test of their own, since a space that holds both ends of a gap holds all of it.
+    """
+    bounds = start.copy()
+    mirrored = forward.c.pair.n - bounds[::-1, 0]
+    cdef int64_t[:] last = bounds[:, 1], first = mirrored
+    with nogil:
+        widen_to_slack(forward, backward, forward.c.score - slack, last)
+        widen_to_slack(backward, forward, forward.c.score - slack, first)
+    bounds[::-1, 0] = forward.c.pair.n - mirrored
+    return bounds
+
+
+def align_within(members, known, bytes a, bytes b, const int64_t[:, ::1] bounds):
+    """Each member's best path in the space, as `Plan.align` gives it.
+
+    `known` holds each member's score for some path in the space. `a` and `b` are the sequences in codes
+    below 255 that are equal only for letters that every member scores alike.
+    """
+    cdef Kernels kernel = kernels()
+    cdef size_t room = len(a) + len(b), size
+    cdef sl_band job
+    cdef void *memory = NULL
+    cdef Plan plan
+    cdef int z
+    job.count, job.letters, job.bounds = len(members), sl_pair(a, b, len(a), len(b)), &bounds[0, 0]
+    job.members = <sl_member *>allocate(job.count * (sizeof(sl_member) + room * sizeof(uint32_t)))
+    try:
+        for z, member in enumerate(members):
+            plan = member.plan
+            job.members[z].plan = &plan.c
+            job.members[z].pair = plan.pair(member.a, member.b)
+            job.members[z].path.score = known[z]
+            job.members[z].path.runs = <uint32_t *>(job.members + job.count) + z * room
+        size = kernel.band_bytes(kernel.backend, &job)
+        if size > MAX_SPACE_BYTES:
+            raise LimitError(
+                f"the space needs {size / 1e9:,.1f} GB, past the limit of {MAX_SPACE_BYTES / 1e9:.1f} GB; "
+                'space="full" runs in little memory'
+            )
+        memory = allocate(size)
+        with nogil:
+            checked(kernel.band_run(kernel.backend, &job, memory, <sl_poll>poll))
+        return [export_path(&job.members[z].path) for z in range(job.count)]
+    finally:
+        free(memory)
+        free(job.members)

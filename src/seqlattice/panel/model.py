@@ -1,0 +1,207 @@
+"""A trained model of how large a search space must be, and its file."""
+
+import bisect
+import functools
+import hashlib
+import json
+import os
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from seqlattice._errors import InputError
+from seqlattice.batch.many import each_pair, pair_records, stream
+from seqlattice.panel.panels import PanelLike, resolve_panel
+from seqlattice.panel.spaces import SPACES
+from seqlattice.panel.training import fit, observe
+from seqlattice.scoring.frozen import Frozen
+from seqlattice.scoring.integer import gap_costs
+from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.sequences import SequenceLike, fold
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+FORMAT, VERSION = "seqlattice-space-model", 1
+
+#: A model's file is a few kilobytes.
+MAX_FILE_BYTES = 1 << 20
+
+_SHIPPED = ("hong-tewfik", "protein")
+
+
+class Choice(NamedTuple):
+    """What a model prescribes for one pair: the size of the space, and method II's shape."""
+
+    size: float
+    away: tuple[float, float]
+
+
+class SpaceModel(Frozen):
+    """For one panel: how far other schemes' alignments stray from the reference's, by its identity and
+    its greatest distance from the diagonal. One model serves every space and confidence level.
+
+    Make one with `train` or `load`.
+    """
+
+    __slots__ = ("_content",)
+
+    _content: dict[str, Any]
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        self._set(_content=content)
+
+    @classmethod
+    def train(
+        cls,
+        pairs: Iterable[Iterable[SequenceLike]],
+        schemes: PanelLike = None,
+        *,
+        threads: int | None = None,
+        executor: "Executor | None" = None,
+    ) -> "SpaceModel":
+        """Learn from related pairs like those to be swept; a few thousand give reliable confidence levels.
+
+        The first scheme is the reference. None is the default protein panel.
+        """
+        panel = resolve_panel(schemes)
+        if len(panel) < 2:
+            raise InputError("a model needs a panel of at least two schemes: the reference and another")
+        solve = functools.partial(each_pair, functools.partial(observe, panel))
+        samples = list(stream(solve, pair_records(pairs), threads, executor))
+        if not samples:
+            raise InputError("a model needs at least one pair to train on")
+        members = [{"name": scheme.name, "digest": _digest(scheme)} for scheme in panel]
+        return cls({"format": FORMAT, "version": VERSION, "schemes": members, **fit(samples)})
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as JSON. An existing file is replaced only by a complete one."""
+        from seqlattice.io.atomic import replacing
+
+        with replacing(path) as draft:
+            draft.write_text(self._text())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "SpaceModel":
+        """The model in a file that `save` wrote."""
+        try:
+            with open(path, "rb") as file:
+                content = json.loads(file.read(MAX_FILE_BYTES))
+        except OSError as error:
+            raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{os.fspath(path)} is no space model, since it is not JSON: {error}") from None
+        if not isinstance(content, dict) or content.get("format") != FORMAT:
+            raise InputError(f'{os.fspath(path)} is no space model: it lacks "format": "{FORMAT}"')
+        if content.get("version") != VERSION:
+            raise InputError(
+                f"{os.fspath(path)} is a space model of version {content.get('version')!r}, and this release "
+                f"reads version {VERSION}; upgrade seqlattice"
+            )
+        try:
+            _check(content)
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"{os.fspath(path)} is a damaged space model: check {error}") from None
+        return cls(content)
+
+    def _text(self) -> str:
+        lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in self._content.items())
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    @property
+    def _names(self) -> str:
+        return ", ".join(scheme["name"] for scheme in self._content["schemes"])
+
+    def _serves(self, panel: tuple[Scheme, ...]) -> bool:
+        """Whether the panel has the model's reference, and others only out of the model's."""
+        known = [scheme["digest"] for scheme in self._content["schemes"]]
+        return _digest(panel[0]) == known[0] and all(_digest(scheme) in known for scheme in panel)
+
+    def _choose(self, space: str, confidence: float, identity: float, distance: float) -> Choice | None:
+        """None for a pair that is less alike, or farther from the diagonal, than any in training."""
+        content = self._content
+        if identity < content["least_identity"] or distance > content["greatest_distance"]:
+            return None
+        group = content["groups"][bisect.bisect_right(content["identity_edges"], identity)]
+        cell = group["cells"][bisect.bisect_right(group["distance_edges"], distance)]
+        return Choice(float(np.interp(confidence, content["levels"], cell[space])), tuple(cell["away"]))
+
+    def _key(self) -> Hashable:
+        return self._text()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SpaceModel, (self._content,)
+
+    def __repr__(self) -> str:
+        return f"<SpaceModel of {self._content['pairs']} pairs, {len(self._content['schemes'])} schemes>"
+
+    def __str__(self) -> str:
+        return (
+            f"Space model for {self._names}, trained on {self._content['pairs']:,} pairs of "
+            f"{self._content['least_identity']:.1%} identity and up"
+        )
+
+
+def _check(content: dict[str, Any]) -> None:
+    """Raises, naming the field, unless `_choose` can work with the content."""
+
+    def numbers(holder: dict[str, Any], name: str, count: int | None = None, rising: bool = True) -> int:
+        values = holder[name]
+        valid = isinstance(values, list) and all(type(v) in (int, float) and 0 <= v < 2**50 for v in values)
+        if not valid or count not in (None, len(values)) or (rising and values != sorted(values)):
+            raise ValueError(repr(name))
+        return len(values)
+
+    def parts(holder: dict[str, Any], name: str, edges: str) -> Any:
+        if not isinstance(holder[name], list) or len(holder[name]) != numbers(holder, edges) + 1:
+            raise ValueError(repr(name))
+        return holder[name]
+
+    schemes = content["schemes"]
+    if not schemes or not all(isinstance(each[key], str) for each in schemes for key in ("name", "digest")):
+        raise ValueError("'schemes'")
+    for name in ("pairs", "least_identity", "greatest_distance"):
+        numbers({name: [content[name]]}, name)
+    levels = numbers(content, "levels") or -1
+    for group in parts(content, "groups", "identity_edges"):
+        for cell in parts(group, "cells", "distance_edges"):
+            numbers(cell, "away", 2, rising=False)
+            for space in SPACES[1:]:
+                numbers(cell, space, levels)
+
+
+@functools.lru_cache(maxsize=512)
+def _digest(scheme: Scheme) -> str:
+    """Stands for a scheme's scores and costs, whatever its name and the order of its letters."""
+    letters = fold(scheme.matrix.letters or "--")
+    order = sorted(range(len(letters)), key=letters.__getitem__)
+    table = scheme.matrix._table[np.ix_(order, order)].tolist()
+    content = [sorted(letters), table, scheme.matrix._scale, scheme._scale, gap_costs(scheme, "global")]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _shipped(name: str) -> SpaceModel:
+    return SpaceModel.load(Path(__file__).parent / "models" / f"{name}.json")
+
+
+def model_for(panel: tuple[Scheme, ...], model: "SpaceModel | str | os.PathLike[str] | None") -> SpaceModel:
+    """The given model if it serves the panel; without one, the shipped model that does."""
+    how = (
+        "train one on related pairs with SpaceModel.train(pairs, schemes) or `seqlattice train-space`, "
+        'and pass it as the model; or use space="full"'
+    )
+    if model is None:
+        for name in _SHIPPED:
+            if _shipped(name)._serves(panel):
+                return _shipped(name)
+        raise InputError(f"no space model is shipped for {', '.join(s.name for s in panel)}; {how}")
+    if isinstance(model, str | os.PathLike):
+        model = SpaceModel.load(model)
+    if not isinstance(model, SpaceModel):
+        raise InputError(f"model must be a SpaceModel or the path of one, not {type(model).__name__}")
+    if not model._serves(panel):
+        raise InputError(f"the model was trained for another panel ({model._names}); {how}")
+    return model

@@ -1,0 +1,112 @@
+"""How unusual a score is among those of shuffled sequences. Unlike raw scores, that compares across matrices."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice._errors import LimitError
+from seqlattice.batch.scores import plan_scores, record_scores
+from seqlattice.pairwise.align import optimum
+from seqlattice.pairwise.problem import Problem
+from seqlattice.scoring.numbers import unscale, whole
+from seqlattice.scoring.scheme import SchemeLike
+from seqlattice.scoring.sequences import SequenceLike
+
+MAX_SHUFFLES = 10**7
+
+#: Letters shuffled at a time.
+_BATCH_LETTERS = 1 << 20
+
+_EULER_GAMMA = 0.5772156649015329
+
+
+@dataclass(frozen=True, slots=True)
+class Significance:
+    """A `score` against the `mean` and standard `deviation` of the scores of `shuffles` shuffled pairs.
+
+    `z` is its distance from that mean in deviations. `p_value` is an estimate, from a fitted tail, of the
+    chance that unrelated sequences of these lengths and compositions score as high.
+    """
+
+    score: int | float
+    z: float
+    p_value: float
+    mean: float
+    deviation: float
+    shuffles: int
+
+    def __repr__(self) -> str:
+        return f"<Significance: score {self.score}, z {self.z:.1f}, p {self.p_value:.2g}>"
+
+    def __str__(self) -> str:
+        return (
+            f"score {self.score}, z = {self.z:.1f}, p = {self.p_value:.2g} (estimated from {self.shuffles} "
+            f"shuffles with mean {self.mean:.1f} and deviation {self.deviation:.1f})"
+        )
+
+
+def significance(
+    a: SequenceLike,
+    b: SequenceLike,
+    scheme: "SchemeLike | None" = None,
+    *,
+    mode: str = "global",
+    shuffles: int = 200,
+    seed: int = 0,
+    threads: int | None = 1,
+) -> Significance:
+    """The optimal score of two sequences, and how it compares with that of `a` with shuffles of `b`.
+
+    The same `seed` gives the same result on every machine and with any number of threads.
+
+    >>> significance("HEAGAWGHEE", "HEAGAWGHEE").p_value < 0.01
+    True
+    """
+    problem = Problem(a, b, scheme, mode)
+    count = whole(shuffles, "shuffles", 2)
+    if count > MAX_SHUFFLES:
+        raise LimitError(f"{count:,} shuffles pass the limit of {MAX_SHUFFLES:,}; the fitted tail needs few")
+    bits = np.random.PCG64(whole(seed, "seed", 0))
+    score = optimum(problem)
+    batch = max(_BATCH_LETTERS // (len(problem.b) + 64) // 64, 1) * 64
+    total = squares = 0
+    for done in range(0, count, batch):
+        for other in _shuffled_scores(problem, bits, min(batch, count - done), threads).tolist():
+            total += other
+            squares += other * other
+    mean = total / count
+    deviation = math.sqrt((count * squares - total * total) / (count * (count - 1)))
+    lead = (count * score - total) / count
+    if deviation:
+        z, p_value = lead / deviation, _tail(lead / deviation, problem)
+    else:  # all shuffles scored alike, so there is no tail to fit
+        z, p_value = math.copysign(math.inf, lead) if lead else 0.0, 1 / (count + 1) if lead > 0 else 1.0
+    scale = problem.scale
+    return Significance(unscale(score, scale), z, p_value, mean / scale, deviation / scale, count)
+
+
+def _shuffled_scores(
+    problem: Problem, bits: np.random.PCG64, count: int, threads: int | None
+) -> NDArray[np.int64]:
+    """Shuffles by sorting raw random bits, whose stream NumPy keeps the same from release to release."""
+    length = len(problem.b)
+    place_bits = np.uint64(length.bit_length())
+    keys = bits.random_raw((count, length)) << place_bits | np.arange(length, dtype=np.uint64)
+    keys.sort(axis=1)
+    orders = (keys & np.uint64((1 << length.bit_length()) - 1)).astype(np.intp)
+    if problem.plan.limited:
+        letters = np.array(list(problem.texts[1]))
+        shuffled = [("b", "".join(letters[order])) for order in orders]
+        return record_scores(
+            [("a", problem.texts[0])], shuffled, problem.scheme, problem.mode, threads
+        ).ravel()
+    codes = np.frombuffer(problem.b, dtype=np.uint8)[orders]
+    return plan_scores(problem.plan, [problem.a], [row.tobytes() for row in codes], threads).ravel()
+
+
+def _tail(z: float, problem: Problem) -> float:
+    """The chance of at least `z` deviations above the mean under Gumbel's distribution."""
+    reduced = z * math.pi / math.sqrt(6) + _EULER_GAMMA
+    return max(-math.expm1(-math.exp(min(-reduced, 700))), 1e-300)

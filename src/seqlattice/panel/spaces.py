@@ -1,0 +1,98 @@
+"""The shapes of a search space around a reference alignment.
+
+Hong and Tewfik, "Designing a Tighter Searching Space for Pairwise Global Sequence Alignments over
+Multiple Scoring Systems", section 3.3, and our own `slack`. Each shape has one size, which a model picks.
+"""
+
+import functools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.pairwise._engine import Plan, Table
+from seqlattice.pairwise.align import optimal
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.problem import Problem
+from seqlattice.panel._band import around, path_cells, within_slack
+
+SPACES = ("full", "uniform", "adaptive", "slack")
+
+Bounds = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+#: Method II's offset toward the diagonal, as a share of the size: on the diagonal, and farthest from it.
+NEAR, FAR = 0.8, 1.1
+
+
+class Reference:
+    """The reference alignment of a pair, with the predictors and the spaces that follow from it.
+
+    With `tables`, it comes from a table that is kept whole, as the slack space needs.
+    """
+
+    def __init__(self, problem: Problem, tables: bool = False) -> None:
+        self.problem = problem
+        self._forward = Table(problem.plan, problem.a, problem.b, whole=True) if tables else None
+        if self._forward is None or problem.plan.limited:
+            self.alignment: Alignment = optimal(problem)
+        else:
+            self.alignment = problem.dress(*self._forward.trace())
+        m, n = len(problem.a), len(problem.b)
+        self.cells = path_cells(self.alignment._runs)
+        length = max((m + n) / 2, 1)
+        #: For each cell of the path, its distance from the diagonal; negative below it.
+        self.height: Floats = (self.cells[1] * m - self.cells[0] * n) / max(math.sqrt(m * m + n * n), 1)
+        self.peak = float(np.abs(self.height).max())
+        #: The paper's predictors: identical pairs per letter of the shorter sequence, and the peak per letter.
+        self.identity = self.alignment._compare_letters()[1] / max(min(m, n), 1)
+        self.distance = self.peak / length
+        #: Paths drift apart like a random walk, so sizes of offsets count in units of the root of the length.
+        self.unit = math.sqrt(length)
+
+    def offsets(self, away: tuple[float, float] | None) -> tuple[Floats, Floats]:
+        """For each cell of the path, the rows above and below it that a space of size 1 takes in.
+
+        Method I (`away` is None) reaches equally far everywhere. Method II reaches from `NEAR` to `FAR`
+        on the diagonal's side, as the path leaves the diagonal. On the other side it goes from `NEAR`
+        through the two shares in `away`, at half the peak and at the peak.
+        """
+        if away is None:
+            return (np.full(len(self.height), self.unit),) * 2
+        heights = self.peak * np.array([-1, -0.5, 0, 0.5, 1]) + 1e-9 * np.arange(-2, 3)
+        shares = self.unit * np.array([FAR, (NEAR + FAR) / 2, NEAR, *away])
+        return np.interp(self.height, heights, shares), np.interp(-self.height, heights, shares)
+
+    def band(self, size: float, away: tuple[float, float] | None = None) -> Bounds:
+        """The space of method I or II."""
+        above, below = self.offsets(away)
+        return around(self.cells, size * above, size * below)
+
+    @functools.cached_property
+    def _for_slack(self) -> tuple[Table, Bounds]:
+        plan = self.problem.plan
+        inner, a_start, a_end, b_start, b_end = plan.gaps
+        reverse = Plan(plan.scores, (inner, a_end, a_start, b_end, b_start))
+        return Table(reverse, self.problem.a[::-1], self.problem.b[::-1], whole=True), self.band(0)
+
+    def slack(self, bound: int) -> Bounds:
+        """The space of the cells whose slack, on the plan's scale, is within the bound."""
+        assert self._forward is not None, "the slack space needs tables=True"
+        backward, path = self._for_slack
+        return within_slack(self._forward, backward, bound, path)
+
+
+def whole_lattice(m: int, n: int) -> Bounds:
+    """The space that leaves nothing out."""
+    return np.tile(np.array([0, n], dtype=np.int64), (m + 1, 1))
+
+
+def cell_fraction(bounds: Bounds) -> float:
+    """The share of the lattice's cells that are in the space."""
+    return int((bounds[:, 1] - bounds[:, 0] + 1).sum()) / (len(bounds) * (int(bounds[-1, 1]) + 1))
+
+
+def holds(bounds: Bounds, cells: NDArray[np.int64]) -> bool:
+    """Whether all these cells are in the space."""
+    first, last = bounds[cells[0]].T
+    return bool(((first <= cells[1]) & (cells[1] <= last)).all())

@@ -1,0 +1,130 @@
+"""One pair aligned under every scheme of a panel, in the whole lattice or in a part of it."""
+
+import math
+import os
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice._errors import InputError
+from seqlattice.pairwise.align import optimal
+from seqlattice.pairwise.alignment import Alignment, Formatted
+from seqlattice.pairwise.problem import Problem
+from seqlattice.panel._band import align_within, path_cells
+from seqlattice.panel.model import SpaceModel, model_for
+from seqlattice.panel.panel import pose_members
+from seqlattice.panel.panels import PanelLike
+from seqlattice.panel.spaces import SPACES, Bounds, Reference, cell_fraction, whole_lattice
+from seqlattice.scoring.alphabet import Alphabet, letters_of
+from seqlattice.scoring.numbers import Number, exact
+from seqlattice.scoring.sequences import SequenceLike
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Sweep(Formatted):
+    """One alignment per scheme; the first is the reference's, and is always optimal.
+
+    `cell_fraction` is the share of the lattice that each other scheme searched. `exact` says whether
+    that was all of it: if not, those alignments are valid but not proven optimal.
+    """
+
+    alignments: tuple[Alignment, ...]
+    space: str
+    cell_fraction: float
+    exact: bool
+    _bounds: bytes = field(default=b"")
+
+    @property
+    def bounds(self) -> NDArray[np.int64]:
+        """For each row of the lattice, the first and last column of the space."""
+        if not self._bounds:
+            return whole_lattice(*map(len, self.alignments[0].sequences))
+        return np.frombuffer(self._bounds, dtype=np.int64).reshape(-1, 2)
+
+    @property
+    def agreement(self) -> tuple[float, ...]:
+        """For each scheme, the share of the reference's residue pairs that its alignment has too."""
+        partners = [_partners(alignment) for alignment in self.alignments]
+        paired = partners[0] > 0
+        return tuple(float((own == partners[0])[paired].mean()) if paired.any() else 1.0 for own in partners)
+
+    def __repr__(self) -> str:
+        a, b = self.alignments[0].names
+        proof = "exact" if self.exact else "not proven"
+        return f"<Sweep {a!r} with {b!r}: {len(self.alignments)} schemes, {self.cell_fraction:.0%} of cells, {proof}>"
+
+
+def _partners(alignment: Alignment) -> NDArray[np.int64]:
+    """For each position of a, counted from 1, the position of b that it is paired with, or 0."""
+    cells = path_cells(alignment._runs)
+    rows, columns = cells[:, 1:][:, np.diff(cells).all(axis=0)]
+    partners = np.zeros(cells[0, -1] + 1, dtype=np.int64)
+    partners[rows] = columns
+    return partners
+
+
+def sweep(
+    a: SequenceLike,
+    b: SequenceLike,
+    schemes: PanelLike = None,
+    *,
+    space: str = "full",
+    confidence: Number = 0.93,
+    model: "SpaceModel | str | os.PathLike[str] | None" = None,
+) -> Sweep:
+    """The global alignment of two sequences under each scheme of a panel.
+
+    `space="full"` is exact. The others align in full under the first scheme, and under the rest only near
+    that alignment: `"uniform"` and `"adaptive"` are methods I and II of Hong and Tewfik, and `"slack"`
+    keeps the cells that the reference scheme finds nearly as good. `model` sizes the space so that a
+    share `confidence` of such alignments are optimal; the named protein panels bring their own.
+    A pair outside the model's range is aligned in full, and so is a scheme with a restricted or
+    limited gap.
+
+    >>> [x.score for x in sweep("HEAGAWGHEE", "PAWHEAE", "hong-tewfik").alignments]
+    [5, 6, -16, 8]
+    """
+    if space not in SPACES:
+        raise InputError(f"space must be one of {', '.join(SPACES)}, not {space!r}")
+    level = exact(confidence, "confidence")
+    if not 0 < level <= 1:
+        raise InputError(f"confidence must be above 0 and at most 1, as in 0.93, not {confidence!r}")
+    first, *others = members = pose_members(a, b, schemes, "global")
+    if space == "full":
+        return Sweep(tuple(map(optimal, members)), space, 1.0, True)
+
+    trained = model_for(tuple(member.scheme for member in members), model)
+    reference = Reference(first, tables=space == "slack")
+    bounds = _space(reference, trained, space, float(level)) if any(map(_fits_lanes, others)) else None
+    if bounds is None or (fraction := cell_fraction(bounds)) == 1:
+        return Sweep((reference.alignment, *map(optimal, others)), space, 1.0, True)
+    found = _align_within(others, reference.alignment, bounds)
+    return Sweep((reference.alignment, *found), space, fraction, False, bounds.tobytes())
+
+
+def _space(reference: Reference, model: SpaceModel, space: str, confidence: float) -> Bounds | None:
+    choice = model._choose(space, confidence, reference.identity, reference.distance)
+    if choice is None or confidence == 1 or not (reference.problem.a and reference.problem.b):
+        return None
+    if space == "slack":
+        return reference.slack(min(math.ceil(choice.size * reference.problem.scale), 2**59))
+    return reference.band(choice.size, choice.away if space == "adaptive" else None)
+
+
+def _fits_lanes(member: Problem) -> bool:
+    return not member.plan.limited and all(len(pieces) == 1 for pieces, _ in member.plan.gaps)
+
+
+def _align_within(members: list[Problem], reference: Alignment, bounds: Bounds) -> list[Alignment]:
+    """Each member's best alignment in a space that holds the reference."""
+    texts = reference.sequences
+    if all(map(str.isascii, texts)):
+        a, b = (text.upper().encode() for text in texts)
+    else:
+        alphabet = Alphabet(letters_of(texts))
+        a, b = map(alphabet.encode, texts, reference.names)
+    in_lanes = list(filter(_fits_lanes, members))
+    known = [member.path_score(0, 0, reference._runs) or 0 for member in in_lanes]
+    paths = iter(align_within(in_lanes, known, a, b, bounds))
+    return [member.dress(*next(paths)) if _fits_lanes(member) else optimal(member) for member in members]

@@ -1,0 +1,197 @@
+"""Winners: one alignment that is good under every scheme of a panel.
+
+Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Matrices".
+"""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice._errors import InputError
+from seqlattice.batch.many import each_pair, pair_records, stream
+from seqlattice.pairwise._engine import solve_all
+from seqlattice.pairwise.align import optimal, optimum
+from seqlattice.pairwise.alignment import Alignment, Formatted
+from seqlattice.panel._vote import vote
+from seqlattice.panel.front import front_paths, minimax_path, priority_path
+from seqlattice.panel.panel import PanelProblem
+from seqlattice.panel.panels import PanelLike, resolve_panel
+from seqlattice.scoring.numbers import Number, unscale
+from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.sequences import Record, SequenceLike
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+#: The steps of the paper's comparing function, in its order. Each is a rule as well.
+RULES = ("vote", "sum", "minimax", "priority")
+
+Rule: TypeAlias = str | tuple[str, ...]
+
+#: The first cell and the runs.
+Path: TypeAlias = tuple[int, int, bytes]
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Winner(Formatted):
+    """An alignment with its score under each scheme, that scheme's optimum, and the loss between them.
+
+    `alignment` is scored by the weighted sum of the panel. `rule` is how it was chosen.
+    """
+
+    alignment: Alignment
+    schemes: tuple[Scheme, ...]
+    scores: tuple[int | float, ...]
+    optima: tuple[int | float, ...]
+    losses: tuple[int | float, ...]
+    rule: Rule
+    weights: tuple[Number, ...]
+
+    @property
+    def rows(self) -> tuple[str, str]:
+        """The alignment's rows."""
+        return self.alignment.rows
+
+    def margins(self) -> NDArray[np.float64]:
+        """The alignment's margins, under the weighted sum of the panel."""
+        return self.alignment.margins()
+
+    def __repr__(self) -> str:
+        a, b = self.alignment.names
+        return f"<Winner {a!r} with {b!r}: losses {self.losses}>"
+
+
+def winner(
+    a: SequenceLike,
+    b: SequenceLike,
+    schemes: PanelLike = None,
+    *,
+    rule: str | Sequence[str] = "sum",
+    weights: Iterable[Number] | None = None,
+    mode: str = "global",
+) -> Winner:
+    """The alignment that loses least against the optima of a panel of schemes.
+
+    `schemes` are in priority order; `"hong-tewfik"` names a panel, and None takes the default one for the
+    type of the sequences. `rule` says what least means:
+
+    - `"sum"`: the least total loss.
+    - `"minimax"`: the least maximum loss, then the least total.
+    - `"priority"`: the least loss under the first scheme, then under the second, and so on.
+    - `"vote"`: the paper's FWA procedure, in which the candidate that loses less under more schemes
+      goes on. Voting is not transitive, so this is a defined answer and not an optimum.
+    - a sequence of those four: FWA with its comparing steps in that order, the rest following.
+
+    `weights` multiply the losses in sums and maxima.
+
+    >>> winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
+    (0, 8)
+    """
+    return _solve(PanelProblem(a, b, schemes, weights, mode), _check_rule(rule))
+
+
+def pareto(
+    a: SequenceLike, b: SequenceLike, schemes: PanelLike = None, *, mode: str = "global"
+) -> list[Winner]:
+    """One winner for each vector of losses that no other alignment beats under every scheme at once.
+
+    They come in order of their losses, so the first is the priority winner.
+    """
+    panel = PanelProblem(a, b, schemes, None, mode)
+    optima = [optimum(member) for member in panel.members]
+    front = [_dress(panel, path, optima, "pareto") for path in front_paths(panel)]
+    return sorted(front, key=lambda each: each.losses)
+
+
+def winner_many(
+    pairs: Iterable[Iterable[SequenceLike]],
+    schemes: PanelLike = None,
+    *,
+    rule: str | Sequence[str] = "sum",
+    weights: Iterable[Number] | None = None,
+    mode: str = "global",
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> Iterator[Winner]:
+    """What `winner` gives for each pair, in input order and streamed as by `align_many`."""
+    panel = None if schemes is None else resolve_panel(schemes)
+    trial = winner("", "", panel, rule=rule, weights=weights, mode=mode)  # refuses bad arguments now
+    solve = functools.partial(_solve_records, panel, trial.rule, trial.weights, mode)
+    return stream(functools.partial(each_pair, solve), pair_records(pairs), threads, executor)
+
+
+def _solve_records(
+    schemes: PanelLike, rule: Rule, weights: tuple[Number, ...], mode: str, a: Record, b: Record
+) -> Winner:
+    return _solve(PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0])), rule)
+
+
+def _check_rule(rule: str | Sequence[str]) -> Rule:
+    is_steps = isinstance(rule, Iterable) and not isinstance(rule, str)
+    steps = tuple(rule) if is_steps else (rule,)
+    if not steps or any(step not in RULES for step in steps):
+        raise InputError(f"rule must be {', '.join(RULES)} or a sequence of those steps, not {rule!r}")
+    if len(set(steps)) < len(steps):
+        raise InputError(f"a rule may have each step only once, not {rule!r}")
+    if is_steps and steps[0] == "minimax":
+        raise InputError(
+            "minimax cannot be the first of a sequence of steps, since it does not survive adding losses; "
+            'rule="minimax" alone finds that winner exactly'
+        )
+    return tuple(map(str, steps)) if is_steps else str(rule)
+
+
+def _solve(panel: PanelProblem, rule: Rule) -> Winner:
+    steps = (rule,) if isinstance(rule, str) else rule
+    total, members = panel.total, panel.members
+    if steps == ("sum",) and not total.plan.limited:
+        jobs = [(member.plan, member.a, member.b, False) for member in members]
+        (_, i, j, runs), *optima = solve_all([(total.plan, total.a, total.b, True), *jobs])
+        return _dress(panel, (i, j, runs), optima, rule)
+    if steps[0] == "minimax":
+        path = minimax_path(panel)
+    elif steps[0] == "priority":
+        path = priority_path(panel)
+    else:
+        if steps != ("sum",):
+            _check_votable(panel, rule)
+            if total.a and total.b:
+                order = [RULES.index(step) for step in dict.fromkeys(steps + RULES)]
+                runs, optima = vote(members, panel.factors, order)
+                return _dress(panel, (0, 0, runs), optima, rule)
+        best = optimal(total)
+        path = (*best._start, best._runs)
+    return _dress(panel, path, [optimum(member) for member in members], rule)
+
+
+def _check_votable(panel: PanelProblem, rule: Rule) -> None:
+    remedy = 'the rules "sum", "minimax" and "priority" can'
+    if panel.total.plan.local:
+        raise InputError(
+            f"rule {rule!r} cannot serve local mode, as votes start from the last cell; {remedy}"
+        )
+    for member in panel.members:
+        if member.plan.limited or any(len(pieces) > 1 for pieces, _ in member.plan.gaps):
+            gap = next(gap for gap in member.scheme._gaps(member.mode) if gap._limit or len(gap._pieces) > 1)
+            raise InputError(
+                f"rule {rule!r} takes linear, affine and constant gaps and cannot serve {gap!r}; {remedy}"
+            )
+
+
+def _dress(panel: PanelProblem, path: Path, optima: Sequence[int], rule: Rule) -> Winner:
+    total = 0
+    schemes, scores, best, losses = [], [], [], []
+    for member, factor, top in zip(panel.members, panel.factors, optima, strict=True):
+        score = member.path_score(*path)
+        assert score is not None, "a winner keeps the gap limits of all schemes"
+        total += factor * score
+        schemes.append(member.scheme)
+        scores.append(unscale(score, member.scale))
+        best.append(unscale(top, member.scale))
+        losses.append(unscale(top - score, member.scale))
+    alignment = panel.total.dress(total * panel.total.scale // panel.scale, *path)
+    return Winner(alignment, tuple(schemes), tuple(scores), tuple(best), tuple(losses), rule, panel.weights)

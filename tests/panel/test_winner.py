@@ -1,0 +1,203 @@
+import itertools
+import pickle
+import random
+from fractions import Fraction
+
+import oracle
+import pytest
+import samples
+from samples import MODES
+
+import seqlattice as sl
+
+#: Table 1 of "Finding Winner Alignments with Multiple Scoring Matrices".
+PAPER = [
+    sl.Scheme(sl.Matrix("abcd", scores), sl.Linear(1))
+    for scores in (
+        [[4, 1, 0, 2], [1, 3, 0, -2], [0, 0, 2, 1], [2, -2, 1, 1]],
+        [[4, -2, 0, 2], [-2, 3, 0, 3], [0, 0, 2, -2], [2, 3, -2, 5]],
+        [[1, 2, 0, 2], [2, 1, 0, 1], [0, 0, 1, 3], [2, 1, 3, 1]],
+    )
+]
+STEPS = ("vote", "sum", "minimax", "priority")
+ORDERS = [order for order in itertools.permutations(STEPS) if order[0] in ("vote", "sum")]
+ALL_GAPS = (sl.Linear, sl.Affine, sl.Constant, sl.Restricted, sl.Limited)
+
+
+@pytest.mark.parametrize(
+    ("rule", "rows", "losses"),
+    [
+        ("vote", ("abdcd-", "bacddb"), (1, 16, 0)),
+        ("sum", ("-abdcd", "bacddb"), (2, 3, 5)),
+        ("minimax", ("-abdcd", "bacddb"), (2, 3, 5)),
+        (["sum", "vote"], ("-abdcd", "bacddb"), (2, 3, 5)),
+        ("priority", ("abdc-d-", "-bacddb"), (0, 3, 8)),
+        (["priority", "sum"], ("abdc-d-", "-bacddb"), (0, 3, 8)),
+    ],
+)
+def test_the_papers_example(backend, rule, rows, losses):
+    found = sl.winner("abdcd", "bacddb", PAPER, rule=rule)
+    assert (found.alignment.rows, found.losses, found.optima) == (rows, losses, (5, 12, 10))
+    assert found.alignment.score == sum(found.scores) == 27 - sum(losses)
+
+
+def fwa(a, b, schemes, weights, steps, mode):
+    """The paper's algorithm as it is written: losing scores, folded backwards in the order h, v, d."""
+    m, n = len(a), len(b)
+    scorings = [samples.for_oracle(scheme, mode) for scheme in schemes]
+    moves = {"h": (0, 1), "v": (1, 0), "d": (1, 1)}
+
+    def column(scoring, i, j, before, move):
+        if move == "d":
+            return scoring.pair(a[i], b[j])
+        place = ("a", 1, i == 0, i == m) if move == "h" else ("b", 1, j == 0, j == n)
+        cost = scoring.gap_cost(*place)
+        return cost(1) - cost(2) if before == move else -cost(1)
+
+    def opens(scoring):
+        places = itertools.product("ab", [1], [(False, False), (True, False), (False, True)])
+        return any(2 * (cost := scoring.gap_cost(r, k, *ends))(1) != cost(2) for r, k, ends in places)
+
+    kind = (lambda move: move) if any(map(opens, scorings)) else (lambda move: "d")
+    best = {(0, 0, "d"): [0] * len(schemes)}
+    edges = {}
+    for node in itertools.product(range(m + 1), range(n + 1), "hvd"):
+        for move, (down, across) in moves.items():
+            after = (node[0] + down, node[1] + across, kind(move))
+            if node in best and after[0] <= m and after[1] <= n:
+                reached = [f + column(s, *node, move) for f, s in zip(best[node], scorings, strict=True)]
+                edges.setdefault(node, []).append((move, after, reached))
+                best[after] = list(map(max, reached, best.get(after, reached)))
+
+    def beats(x, y):
+        wx, wy = ([w * loss for w, loss in zip(weights, v, strict=True)] for v in (x, y))
+        votes = sum((p > q) - (p < q) for p, q in zip(x, y, strict=True))
+        keys = {
+            "vote": votes,
+            "sum": sum(wx) - sum(wy),
+            "minimax": max(wx) - max(wy),
+            "priority": (x > y) - (x < y),
+        }
+        return next((keys[step] < 0 for step in steps if keys[step]), False)
+
+    ends = [node for node in best if node[:2] == (m, n)]
+    optima = [max(column) for column in zip(*(best[node] for node in ends), strict=True)]
+    chosen = {node: ([o - f for o, f in zip(optima, best[node], strict=True)], "") for node in ends}
+    for node in reversed(edges):
+        for move, after, reached in edges[node]:
+            losses = [v + f - r for v, f, r in zip(chosen[after][0], best[after], reached, strict=True)]
+            if node not in chosen or beats(losses, chosen[node][0]):
+                chosen[node] = losses, move + chosen[after][1]
+    return chosen[0, 0, "d"]
+
+
+def votes(size):
+    rng = random.Random(size)
+    for trial in range(45):
+        kinds = (sl.Linear,) if trial % 3 == 0 else (sl.Linear, sl.Affine, sl.Constant)
+        schemes = [samples.scheme(rng, "ACG", kinds, size) for _ in range(rng.randint(1, 5))]
+        weights = [1] + [rng.choice([1, 1, 1, 0, 2, Fraction(1, 2)]) for _ in schemes[1:]]
+        lengths = rng.sample([rng.choice([1, 2, 7, 8, 9, 15, 16, 17, 33]), rng.randint(1, 18)], 2)
+        a, b = (samples.sequence(rng, length, "ACG") for length in lengths)
+        yield a, b, schemes, weights, rng.choice(ORDERS), rng.choice(["global", "overlap", "infix"])
+
+
+@pytest.mark.parametrize("size", [1, 40, 10**8], ids=["16 bits", "sums past 16 bits", "64 bits"])
+def test_votes_follow_the_paper_on_every_back_end(size, every_backend):
+    for a, b, schemes, weights, steps, mode in votes(size):
+        losses, moves = fwa(a, b, schemes, weights, steps, mode)
+        for _ in every_backend():
+            found = sl.winner(a, b, schemes, rule=steps, weights=weights, mode=mode)
+            assert (list(found.losses), oracle.moves(found.rows)) == (losses, moves), (a, b, steps, mode)
+
+
+def test_votes_on_real_proteins_are_the_same_on_every_back_end(every_backend):
+    a, *others = samples.globins()
+    for b, panel in zip(others, itertools.cycle([None, "hong-tewfik"])):
+        assert len({sl.winner(a, b, panel, rule="vote") for _ in every_backend()}) == 1
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_sum_winner_has_the_least_total_loss_of_all_alignments(mode):
+    rng = random.Random(mode)
+    for _ in range(50):
+        schemes = [samples.scheme(rng, kinds=ALL_GAPS) for _ in range(rng.randint(1, 3))]
+        weights = [Fraction(rng.randint(1, 4), 2), *(rng.randint(0, 2) for _ in schemes[1:])]
+        a, b = (samples.sequence(rng, rng.randint(0, 3 if mode == "local" else 4), "ACG") for _ in "ab")
+        scorings = [samples.for_oracle(scheme, mode) for scheme in schemes]
+        table = [[s.score(each.rows) for s in scorings] for each in oracle.all_placed(a, b, mode)]
+        allowed = [scores for scores in table if min(scores) > -oracle.inf]
+        if not allowed:
+            with pytest.raises(sl.NoAlignmentError):
+                sl.winner(a, b, schemes, weights=weights, mode=mode)
+            continue
+        if not a or not b:  # each scheme prices a row of dashes by its own cheaper end
+            assert sl.winner(a, b, schemes, weights=weights, mode=mode).losses == (0,) * len(schemes)
+            continue
+        found = sl.winner(a, b, schemes, weights=weights, mode=mode)
+        total = max(sum(w * s for w, s in zip(weights, scores, strict=True)) for scores in allowed)
+        assert found.optima == tuple(map(max, zip(*table, strict=True)))
+        assert found.scores == tuple(scoring.score(found.rows) for scoring in scorings)
+        assert (
+            found.alignment.score == total == sum(w * s for w, s in zip(weights, found.scores, strict=True))
+        )
+        assert sl.rescore(found.rows, found.alignment.scheme, mode=mode) == total
+
+
+def test_default_panels_follow_the_type_of_the_sequences():
+    protein, nucleotide = sl.winner("MKUVOJ*BZXLE", "MKCVLE"), sl.winner("ACGURYNacgt", "ACGTACGT")
+    assert (protein.alignment.detected, nucleotide.alignment.detected) == ("protein", "nucleotide")
+    assert protein.rows[0].replace("-", "") == "MKUVOJ*BZXLE"
+    for found in (protein, nucleotide):
+        assert len({scheme.matrix for scheme in found.schemes}) >= 3
+        assert found.scores == tuple(sl.rescore(found.rows, scheme) for scheme in found.schemes)
+        assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_panels_mix_alphabets_scales_and_uniform_matrices():
+    tenths = sl.Scheme(sl.Matrix.uniform(0.1, -0.15), sl.Linear(0.2))
+    for a, b, panel in [
+        ("MKUVé", "MKOVÉ", [sl.Scheme("BLOSUM62", unknown="X"), tenths]),
+        ("naïve", "naive", [samples.UNIT, tenths]),
+        ("HEAGAW", "PAWHE", ["GONNET", "PFASUM60", "PAM250:11,0.5"]),
+    ]:
+        for rule in STEPS:
+            found = sl.winner(a, b, panel, rule=rule)
+            assert found.scores == tuple(sl.rescore(found.rows, scheme) for scheme in panel)
+            assert found.optima == tuple(sl.score(a, b, scheme) for scheme in panel)
+            assert found.alignment.score == pytest.approx(sum(found.scores))
+
+
+@pytest.mark.parametrize("rule", STEPS)
+def test_empty_sequences(rule):
+    assert sl.winner("", "abc", PAPER, rule=rule).rows == ("---", "abc")
+    assert sl.winner("", "", PAPER, rule=rule).losses == (0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"rule": "best"}, "rule must be"),
+        ({"rule": []}, "rule must be"),
+        ({"rule": ["minimax", "sum"]}, "minimax cannot be the first"),
+        ({"rule": ["sum", "sum"]}, "only once"),
+        ({"rule": "vote", "mode": "local"}, "'vote' cannot serve local"),
+        ({"rule": "vote", "schemes": [sl.Scheme("BLOSUM62", sl.Restricted(3, 1, 2))]}, "'vote'.*Restricted"),
+        ({"rule": "vote", "schemes": [sl.Scheme("BLOSUM62", sl.Limited(3, 1, 2))]}, "'vote'.*Limited"),
+        ({"weights": [1]}, "needs 3 weights"),
+        ({"weights": [1, -1, 1]}, "negative"),
+        ({"weights": [0, 0, 0]}, "above zero"),
+        ({"schemes": []}, "at least one scheme"),
+        ({"schemes": "hong"}, "neither a built-in"),
+    ],
+)
+def test_bad_arguments_are_refused_by_name(arguments, message):
+    with pytest.raises(sl.InputError, match=message):
+        sl.winner("MKLE", "MKE", **arguments)
+    with pytest.raises(sl.InputError, match=message):
+        sl.winner_many([], **arguments)
+
+
+def test_a_vote_too_large_is_refused_with_the_way_out():
+    with pytest.raises(sl.LimitError, match=r'GB.*rule="sum"'):
+        sl.winner("ACGT" * 10_000, "AGT" * 10_000, rule="vote")
