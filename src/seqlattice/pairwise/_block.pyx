@@ -5,6 +5,7 @@ from libc.stdlib cimport free, realloc
 
 
 @cython.final
+@cython.freelist(32)
 cdef class Block:
     def __dealloc__(self):
         free(self.data)

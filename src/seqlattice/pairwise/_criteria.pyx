@@ -18,6 +18,9 @@ from seqlattice._errors import LimitError
 cdef extern from *:
     ctypedef long long int128 "__int128"
 
+cdef enum:
+    NO_SIDE = 2  # the sides of the threshold are -1, 0 and 1
+
 cdef enum Sum:
     CLIFFS, COLUMNS, FEWER_COLUMNS, IDENTITIES, RESIDUES_LEFT, RESIDUES_RIGHT, SCORE
 
@@ -32,8 +35,29 @@ cdef dict SUMS = {
 }
 
 
-cdef inline int64_t cliff(const Node *nodes, uint32_t node, uint32_t child) noexcept nogil:
-    return 0 if node == SOURCE else llabs(nodes[node].score - nodes[child].score)
+cdef inline int64_t cliff(Graph graph, uint32_t node, uint32_t child) noexcept nogil:
+    """The step between a node and one before it."""
+    cdef const Node *after = graph.nodes + node
+    if node == SOURCE:
+        return 0
+    return llabs(graph.scores[after.scores + after.length - 1] - graph.scores[graph.nodes[child].scores])
+
+
+cdef int64_t own_sum(Sum kind, const Node *node, const int64_t *scores, int64_t residues) noexcept nogil:
+    cdef int64_t length = node.length, total = 0, k
+    if kind == COLUMNS or kind == FEWER_COLUMNS:
+        return length if kind == COLUMNS else -length
+    if kind == CLIFFS:
+        for k in range(1, length):
+            total += llabs(scores[k] - scores[k - 1])
+    elif kind == SCORE:
+        for k in range(length):
+            total -= scores[k]
+    elif kind != IDENTITIES and node.move != PAIR:
+        total = length * (node.i + node.j) - length * (length + 1) // 2
+        if kind == RESIDUES_RIGHT:
+            total = length * (residues - 1) - total
+    return total
 
 
 def least_sum(Graph graph, str criterion, str a, str b):
@@ -41,42 +65,29 @@ def least_sum(Graph graph, str criterion, str a, str b):
     cdef Sum kind = SUMS[criterion]
     cdef Block block = Block()
     cdef int64_t *least = <int64_t *>block.reserve(graph.size * sizeof(int64_t))
-    cdef Node *nodes = graph.nodes
-    cdef Node *column
-    cdef Py_ssize_t node, residues = len(a) + len(b)
+    cdef Node *run
+    cdef Py_ssize_t node, k, residues = len(a) + len(b)
     cdef uint32_t edge, child
     cdef int64_t best
     for node in range(graph.size):
-        column = nodes + node
-        least[node] = kind == IDENTITIES and node != SOURCE and column.move == PAIR and (
-            <Py_UCS4>a[column.i - 1] == <Py_UCS4>b[column.j - 1]
-        )
+        run, least[node] = graph.nodes + node, 0
+        if kind == IDENTITIES and run.move == PAIR:
+            for k in range(1, run.length + 1):
+                least[node] -= <Py_UCS4>a[run.i - k] == <Py_UCS4>b[run.j - k]
     with nogil:
         for node in range(graph.size - 1, -1, -1):
-            column = nodes + node
-            best = INT64_MAX if column.outcome == NO_OUTCOME else 0
-            for edge in range(column.edges, column[1].edges):
+            run = graph.nodes + node
+            best = INT64_MAX if run.outcome == NO_OUTCOME else 0
+            for edge in range(run.edges, run[1].edges):
                 child = graph.edges[edge]
-                best = min(best, least[child] + (cliff(nodes, node, child) if kind == CLIFFS else 0))
-            for edge in range(column.edges, column[1].edges):
+                best = min(best, least[child] + (cliff(graph, node, child) if kind == CLIFFS else 0))
+            for edge in range(run.edges, run[1].edges):
                 child = graph.edges[edge]
-                if least[child] + (cliff(nodes, node, child) if kind == CLIFFS else 0) != best:
+                if least[child] + (cliff(graph, node, child) if kind == CLIFFS else 0) != best:
                     graph.edges[edge] = CUT
             if best != 0:
-                column.outcome = NO_OUTCOME
-            if kind == COLUMNS:
-                best += 1
-            elif kind == FEWER_COLUMNS:
-                best -= 1
-            elif kind == IDENTITIES:
-                best -= least[node]
-            elif kind == SCORE:
-                best -= column.score
-            elif kind == RESIDUES_LEFT and column.move != PAIR:
-                best += column.i + column.j - 1
-            elif kind == RESIDUES_RIGHT and column.move != PAIR:
-                best += residues - column.i - column.j
-            least[node] = best
+                run.outcome = NO_OUTCOME
+            least[node] += best + own_sum(kind, run, graph.scores + run.scores, residues)
     graph.trim()
     return graph
 
@@ -86,17 +97,20 @@ def lowest_cliff(Graph graph):
     cdef Block block = Block()
     cdef int64_t *lowest = <int64_t *>block.reserve(graph.size * sizeof(int64_t))
     cdef const Node *nodes = graph.nodes
-    cdef Py_ssize_t node
+    cdef Py_ssize_t node, k
     cdef uint32_t edge, child
     with nogil:
         for node in range(graph.size - 1, -1, -1):
             lowest[node] = INT64_MAX if nodes[node].outcome == NO_OUTCOME else 0
             for edge in range(nodes[node].edges, nodes[node + 1].edges):
                 child = graph.edges[edge]
-                lowest[node] = min(lowest[node], max(lowest[child], cliff(nodes, node, child)))
+                lowest[node] = min(lowest[node], max(lowest[child], cliff(graph, node, child)))
+            for k in range(nodes[node].scores + 1, nodes[node].scores + nodes[node].length):
+                lowest[node] = max(lowest[node], llabs(graph.scores[k] - graph.scores[k - 1]))
         for node in range(graph.size):
             for edge in range(nodes[node].edges, nodes[node + 1].edges):
-                if cliff(nodes, node, graph.edges[edge]) > lowest[SOURCE]:
+                child = graph.edges[edge]
+                if max(lowest[child], cliff(graph, node, child)) > lowest[SOURCE]:
                     graph.edges[edge] = CUT
     graph.trim()
     return graph
@@ -125,11 +139,13 @@ cdef class Labelling:
     cdef Block node_block
     cdef int64_t *by_node  # a number for each node, which the criterion may use
 
-    cdef void prepare(self, Graph graph):
+    cdef int prepare(self, Graph graph) except -1:
         self.graph, self.node_block = graph, Block()
+        self.by_node = <int64_t *>self.node_block.reserve(graph.size * sizeof(int64_t))
+        return 0
 
-    cdef bint extend(self, Label *label, const Node *before, Py_ssize_t node) noexcept nogil:
-        """Add a column to a label, or say that it cannot win. `before` is NULL for the first column."""
+    cdef bint extend(self, Label *label, const Node *earlier, Py_ssize_t node) noexcept nogil:
+        """Add a node's columns to a label, or say that it cannot win. `earlier` is NULL at the beginning."""
         return True
 
     cdef bint close(self, Label *label) noexcept nogil:
@@ -206,38 +222,51 @@ cdef class Blocks(Labelling):
     cdef int64_t low, high, longest
 
     def __init__(self, Graph graph, int64_t low, int64_t high):
-        """Note for each node the longest block that can end there, and the longest of all."""
-        cdef Py_ssize_t node
+        """Note for each node the longest block that can end with it, and the longest of all."""
+        cdef Py_ssize_t node, k
         cdef uint32_t edge, child
+        cdef int64_t length, longest = 0
+        cdef const Node *run
+        cdef int side, before
         self.prepare(graph)
-        self.by_node = <int64_t *>self.node_block.reserve(graph.size * sizeof(int64_t))
         self.low, self.high = low, high
         with nogil:
             for node in range(graph.size - 1, SOURCE, -1):
-                self.by_node[node] = 1
-                for edge in range(graph.nodes[node].edges, graph.nodes[node + 1].edges):
+                run = graph.nodes + node
+                length, before = 0, self.side(run.scores + run.length - 1)
+                for edge in range(run.edges, run[1].edges):
                     child = graph.edges[edge]
-                    if self.continues(graph.nodes + child, node):
-                        self.by_node[node] = max(self.by_node[node], self.by_node[child] + 1)
-                self.longest = max(self.longest, self.by_node[node])
+                    if self.last_side(graph.nodes + child) == before:
+                        length = max(length, self.by_node[child])
+                for k in range(run.length - 1, -1, -1):
+                    side = self.side(run.scores + k)
+                    length, before = length * (side == before) + 1, side
+                    longest = max(longest, length)
+                self.by_node[node] = length
+        self.longest = longest
 
     @cython.final
-    cdef inline int side(self, const Node *column) noexcept nogil:
-        return (column.score > self.low) - (column.score < self.high)
+    cdef inline int side(self, Py_ssize_t column) noexcept nogil:
+        return (self.graph.scores[column] > self.low) - (self.graph.scores[column] < self.high)
 
     @cython.final
-    cdef inline bint continues(self, const Node *before, Py_ssize_t node) noexcept nogil:
-        return before != NULL and self.side(before) == self.side(self.graph.nodes + node)
+    cdef inline int last_side(self, const Node *run) noexcept nogil:
+        return NO_SIDE if run == NULL else self.side(run.scores)
 
 
 cdef class LargestBlock(Blocks):
     """The carry is the block's length while no longer one ends here, else 0; it stays once it is the most."""
 
-    cdef bint extend(self, Label *label, const Node *before, Py_ssize_t node) noexcept nogil:
-        if label.carry < self.longest:
-            label.carry = label.carry + 1 if self.continues(before, node) else 1
-            if label.carry < self.by_node[node]:
-                label.carry = 0
+    cdef bint extend(self, Label *label, const Node *earlier, Py_ssize_t node) noexcept nogil:
+        cdef const Node *run = self.graph.nodes + node
+        cdef int side, before = self.last_side(earlier)
+        cdef int64_t length = label.carry, k
+        for k in range(run.length - 1, -1, -1):
+            if length == self.longest:
+                break
+            side = self.side(run.scores + k)
+            length, before = length * (side == before) + 1, side
+        label.carry = length if length >= self.by_node[node] else 0
         return True
 
     cdef bint close(self, Label *label) noexcept nogil:
@@ -250,14 +279,20 @@ cdef class BlockPowers(Blocks):
 
     cdef Block gain_block
     cdef int128 *gains  # what a block of each length gains by one more column
-    cdef bint positive_only, convex
+    cdef int least_side
+    cdef bint convex
 
-    cdef bint extend(self, Label *label, const Node *before, Py_ssize_t node) noexcept nogil:
-        if not self.continues(before, node):
-            label.carry = 0
-        if not self.positive_only or self.side(self.graph.nodes + node) > 0:
-            label.value += self.gains[label.carry]
-            label.carry += self.convex
+    cdef bint extend(self, Label *label, const Node *earlier, Py_ssize_t node) noexcept nogil:
+        cdef const Node *run = self.graph.nodes + node
+        cdef int side, before = self.last_side(earlier)
+        cdef int64_t length = label.carry, counts, k
+        cdef int128 value = label.value
+        for k in range(run.length - 1, -1, -1):
+            side = self.side(run.scores + k)
+            length, before, counts = length * (side == before), side, side >= self.least_side
+            value += self.gains[length] & -counts
+            length += self.convex & counts
+        label.value, label.carry = value, length
         return True
 
 
@@ -277,7 +312,7 @@ def block_powers(Graph graph, int64_t low, int64_t high, power, bint positive_on
             f"with blocks of up to {blocks.longest} columns, power={power} gives sums past the limit of "
             "2**127; lower the power, or prefer 'largest-block'"
         )
-    blocks.gain_block, blocks.positive_only, blocks.convex = Block(), positive_only, power > 1
+    blocks.gain_block, blocks.least_side, blocks.convex = Block(), 1 if positive_only else -1, power > 1
     blocks.gains = <int128 *>blocks.gain_block.reserve(blocks.longest * sizeof(int128))
     for length in range(blocks.longest):
         longer = 1
@@ -291,27 +326,38 @@ def block_powers(Graph graph, int64_t low, int64_t high, power, bint positive_on
 cdef class LoserRegion(Labelling):
     """The carry is the least sum of a run that ends here. `by_node` holds the least that can be afforded."""
 
-    cdef bint extend(self, Label *label, const Node *before, Py_ssize_t node) noexcept nogil:
-        label.carry = min(0, label.carry + self.graph.nodes[node].score)
-        return label.carry >= self.by_node[node]
+    cdef int64_t bound
+
+    cdef bint extend(self, Label *label, const Node *earlier, Py_ssize_t node) noexcept nogil:
+        cdef const Node *run = self.graph.nodes + node
+        cdef int64_t carry = label.carry, worst = 0, k
+        for k in range(run.length - 1, -1, -1):
+            carry = min(0, carry + self.graph.scores[run.scores + k])
+            worst = min(worst, carry)
+        label.carry = carry
+        return worst >= self.bound and carry >= self.by_node[node]
 
     cdef bint admits(self, int64_t bound) except -1 nogil:
         """Whether some alignment has no run that sums to less than `bound`."""
         cdef const Node *nodes = self.graph.nodes
-        cdef int64_t *need = self.by_node
-        cdef int64_t before
-        cdef Py_ssize_t node
+        cdef int64_t *needs = self.by_node
+        cdef int64_t need
+        cdef Py_ssize_t node, k
         cdef uint32_t edge
         cdef bint found = False
         for node in range(self.graph.size):
-            need[node] = 1
-        need[SOURCE] = bound
+            needs[node] = 1
+        needs[SOURCE] = self.bound = bound
         for node in range(self.graph.size):
-            if need[node] <= 0:
-                before = max(bound, need[node] - nodes[node].score)
-                found |= before <= 0 and nodes[node].outcome != NO_OUTCOME
+            need = needs[node]
+            for k in range(nodes[node].scores, nodes[node].scores + nodes[node].length):
+                if need > 0:
+                    break
+                need = max(bound, need - self.graph.scores[k])
+            if need <= 0:
+                found |= nodes[node].outcome != NO_OUTCOME
                 for edge in range(nodes[node].edges, nodes[node + 1].edges):
-                    need[self.graph.edges[edge]] = min(need[self.graph.edges[edge]], before)
+                    needs[self.graph.edges[edge]] = min(needs[self.graph.edges[edge]], need)
         if self.graph.size > POLL_MASK:
             poll()
         return found
@@ -320,15 +366,15 @@ cdef class LoserRegion(Labelling):
 def loser_region(Graph graph):
     """Find the best bound by galloping up from that of one alignment, then keep all that meet it."""
     cdef LoserRegion regions = LoserRegion()
-    cdef int64_t met = 0, run = 0, stride = 1
-    cdef uint32_t node = SOURCE
+    cdef int64_t met = 0, carry = 0, stride = 1, k
+    cdef const Node *run = graph.nodes + SOURCE
     regions.prepare(graph)
-    regions.by_node = <int64_t *>regions.node_block.reserve(graph.size * sizeof(int64_t))
     with nogil:
-        while graph.nodes[node].outcome == NO_OUTCOME:
-            node = graph.edges[graph.nodes[node].edges]
-            run = min(0, run + graph.nodes[node].score)
-            met = min(met, run)
+        while run.outcome == NO_OUTCOME:
+            run = graph.nodes + graph.edges[run.edges]
+            for k in range(run.length):
+                carry = min(0, carry + graph.scores[run.scores + k])
+                met = min(met, carry)
         while regions.admits(met + stride):
             met, stride = met + stride, 2 * stride
         while stride > 1:

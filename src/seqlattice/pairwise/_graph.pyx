@@ -1,6 +1,6 @@
 """A set of alignments as the paths of a graph: pruning it, counting them and listing them.
 
-A node is one column. Its edges lead to the columns that may stand before it, which have higher numbers.
+A node is a column or a run of them. Its edges lead to what may stand before it, which has higher numbers.
 An alignment is a path from the source to a node that has an outcome, and no two paths spell the same one.
 """
 
@@ -26,30 +26,22 @@ cdef class Graph:
     """
 
     def __cinit__(self, Py_ssize_t max_nodes, str refusal):
-        self.node_block, self.edge_block = Block(), Block()
+        self.node_block, self.edge_block, self.score_block = Block(), Block(), Block()
         self.max_nodes, self.refusal, self.outcomes = max_nodes, refusal, []
 
     cdef Graph blank(self):
         cdef Graph graph = Graph(self.max_nodes, self.refusal)
-        graph.outcomes = self.outcomes
+        graph.outcomes, graph.score_block, graph.scores = self.outcomes, self.score_block, self.scores
         return graph
 
-    cdef int add_node(self, Node node) except -1 nogil:
-        """Append a node; the edges added next are its own."""
+    cdef int make_room(self, Py_ssize_t more) except -1 nogil:
+        """Allow for at least so many more nodes and edges, or as many as the limit does."""
         if self.size >= self.max_nodes or self.edge_count >= EDGES_PER_NODE * self.max_nodes:
             with gil:
                 raise LimitError(self.refusal.format(f"{self.max_nodes:,} nodes"))
-        self.nodes = <Node *>self.node_block.reserve((self.size + 2) * sizeof(Node))
-        self.nodes[self.size] = node
-        self.nodes[self.size].edges = self.nodes[self.size + 1].edges = self.edge_count
-        self.size += 1
-        return 0
-
-    cdef int add_edge(self, uint32_t target) except -1 nogil:
-        self.edges = <uint32_t *>self.edge_block.reserve((self.edge_count + 1) * sizeof(uint32_t))
-        self.edges[self.edge_count] = target
-        self.edge_count += 1
-        self.nodes[self.size].edges = self.edge_count
+        self.node_room, self.edge_room = min(self.size + more, self.max_nodes), self.edge_count + more
+        self.nodes = <Node *>self.node_block.reserve((self.node_room + 1) * sizeof(Node))
+        self.edges = <uint32_t *>self.edge_block.reserve(self.edge_room * sizeof(uint32_t))
         return 0
 
     cdef int trim(self) except -1:
@@ -90,9 +82,8 @@ cdef class Graph:
         """The graph of the alignments with one outcome."""
         cdef Graph graph = self.blank()
         cdef Py_ssize_t node
+        graph.make_room(max(self.size, self.edge_count))
         graph.size, graph.edge_count = self.size, self.edge_count
-        graph.nodes = <Node *>graph.node_block.reserve((self.size + 1) * sizeof(Node))
-        graph.edges = <uint32_t *>graph.edge_block.reserve(self.edge_count * sizeof(uint32_t))
         with nogil:
             memcpy(graph.nodes, self.nodes, (self.size + 1) * sizeof(Node))
             memcpy(graph.edges, self.edges, self.edge_count * sizeof(uint32_t))
@@ -214,16 +205,16 @@ cdef class Paths:
     cdef tuple spell(self, const Node *first):
         cdef uint32_t *runs = <uint32_t *>self.run_block.reserve(self.depth * sizeof(uint32_t))
         cdef Py_ssize_t depth, count = 0
-        cdef uint32_t move
-        for depth in range(self.depth - 1, -1, -1):
-            move = self.levels[depth].tried & 3
-            if count == 0 or runs[count - 1] & 3 != move:
-                runs[count] = move
+        cdef const Node *node
+        for depth in range(self.depth, 0, -1):
+            node = self.graph.nodes + self.stack[self.levels[depth].first]
+            if count == 0 or runs[count - 1] & 3 != <uint32_t>node.move:
+                runs[count] = node.move
                 count += 1
-            runs[count - 1] += 1 << 2
+            runs[count - 1] += node.length << 2
         return (
             self.graph.outcomes[first.outcome][0],
-            first.i - (first.move != INSERT),
-            first.j - (first.move != DELETE),
+            first.i - first.length * (first.move != INSERT),
+            first.j - first.length * (first.move != DELETE),
             (<char *>runs)[:count * sizeof(uint32_t)],
         )

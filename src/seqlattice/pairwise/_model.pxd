@@ -54,3 +54,18 @@ cdef inline int64_t height(const Scoring *scoring, int64_t i, int64_t j) noexcep
     if scoring.table != NULL:
         return sl_table_at(scoring.table, i, j)
     return scoring.heights[i * (scoring.pair.n + 1) + j]
+
+
+# False if no alignment of the prefixes that ends in this gap move scores `need`. It looks back only so far.
+cdef inline bint may_end_gap(
+    const Scoring *scoring, int64_t i, int64_t j, int move, int64_t need
+) noexcept nogil:
+    cdef const Cost *cost = cost_at(scoring, move, i, j)
+    cdef int64_t length, spare
+    for length in range(1, (i if move == DELETE else j) + 1):
+        spare = (height(scoring, i - length, j) if move == DELETE else height(scoring, i, j - length)) - need
+        if spare < length * cost.last_extend:
+            return False
+        if spare >= gap_cost(cost, length) or length == 64:
+            return True
+    return False

@@ -2,10 +2,6 @@
 
 The search runs backwards from the last cell, one antidiagonal at a time. It keeps a suffix only if the best
 score of the prefixes before it could lift it to the floor, so it visits little more than what it returns.
-
-A gap column's score depends on its place in the gap, which a backward reading has to guess: any of the
-first places, whose scores differ, or TAIL for all later ones. Only one guess leads to a whole alignment,
-so each alignment is one path.
 """
 
 cimport cython
@@ -16,25 +12,19 @@ from seqlattice._interrupt cimport poll
 from seqlattice.pairwise._block cimport Block
 from seqlattice.pairwise._graph cimport CUT, NO_OUTCOME, Graph, Node
 from seqlattice.pairwise._model cimport (
-    DELETE, INSERT, NONE, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, pair_score,
+    DELETE, INSERT, NONE, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_gap, pair_score,
 )
 from seqlattice.pairwise._offers cimport DIAGONAL, EDGE, FLOOR, STATE, SUFFIX, Offers
+from seqlattice.pairwise._steps cimport (
+    STEP_DIAGONAL, STEP_GAINS, STEP_STATE, TAIL, Steps, column_score, state_of,
+)
 
 from seqlattice._errors import LimitError
 
 cdef enum:
-    TAIL = 0
     POLL_WORK = 1 << 22
     OFFER_WORK = 16  # an offer takes about as long as this many comparisons
-    # A step is a column that may come next: these words, its score under each scheme, then for each
-    # scheme the most that it and the columns before it can score.
-    STEP_DIAGONAL = 0
-    STEP_STATE = 1
-    STEP_GAINS = 2
-
-
-cdef inline int64_t state_of(int64_t i, int64_t place, int move) noexcept nogil:
-    return i << 32 | place << 2 | move
+    GLIDE_COLUMNS = 1 << 12
 
 
 @cython.final
@@ -48,16 +38,16 @@ cdef class Search:
     """
 
     cdef list models
-    cdef Block scoring_block, number_block, step_block, kept_block
+    cdef Block scoring_block, number_block, kept_block
     cdef Scoring *scorings
     cdef int64_t *floors
     cdef int64_t *top     # the best suffix score of the group at hand, by scheme
     cdef int64_t *hope    # scratch: the best that an offer can come to
     cdef int64_t *known
-    cdef int64_t *steps
-    cdef Py_ssize_t schemes, compared, known_count, step_count, max_rivals, work, recomputed
+    cdef Py_ssize_t schemes, compared, known_count, max_rivals, work, recomputed
     cdef bint ranked, trimmed, local
     cdef Graph graph
+    cdef Steps steps
     cdef Offers here, near, far, seeds, finished
 
     def __init__(
@@ -66,8 +56,7 @@ cdef class Search:
     ):
         cdef Py_ssize_t z, k = len(models)
         self.models, self.schemes, self.compared, self.max_rivals = models, k, compared, max_rivals
-        self.scoring_block, self.number_block = Block(), Block()
-        self.step_block, self.kept_block = Block(), Block()
+        self.scoring_block, self.number_block, self.kept_block = Block(), Block(), Block()
         self.scorings = <Scoring *>self.scoring_block.reserve(k * sizeof(Scoring))
         self.known_count = len(known)
         self.floors = <int64_t *>self.number_block.reserve((3 * k + len(known) * compared) * sizeof(int64_t))
@@ -79,6 +68,8 @@ cdef class Search:
             self.known[z] = known[z // compared][z % compared]
         self.local = self.scorings[0].plan.local
         self.ranked, self.trimmed = ranked, trimmed and self.local
+        self.steps = Steps(k)
+        self.steps.scorings, self.steps.floors, self.steps.top = self.scorings, self.floors, self.top
         self.here, self.near, self.far = Offers(k), Offers(k), Offers(k)
         self.seeds, self.finished = Offers(k), Offers(k)
 
@@ -88,13 +79,15 @@ cdef class Search:
         cdef Py_ssize_t seed = 0
         self.graph = graph
         with nogil:
-            graph.add_node(Node(0, 0, 0, 0, NO_OUTCOME, PAIR))
+            graph.add_node(Node(0, 0, 0, 0, 0, NO_OUTCOME, PAIR))
             self.sow()
             self.seeds.sort()
             while diagonal > 0:
                 while seed < self.seeds.count and self.seeds.sorted[seed][DIAGONAL] == diagonal:
                     memcpy(self.here.append(), self.seeds.sorted[seed], self.here.words * sizeof(int64_t))
                     seed += 1
+                if self.schemes == self.here.count == 1 and not self.near.count:
+                    diagonal = self.glide(self.seeds.sorted[seed][DIAGONAL] if seed < self.seeds.count else 0)
                 if self.here.count:
                     self.settle()
                     self.watch_tiles()
@@ -116,7 +109,7 @@ cdef class Search:
             nothing[SUFFIX + z] = self.top[z] = 0
         nothing[FLOOR], self.finished.count = self.floors[0], 0
         if not self.local:
-            self.steps_before(first.pair.m, first.pair.n, PAIR)
+            self.steps.add_before(first.pair.m, first.pair.n, PAIR)
             return self.offer_steps(nothing, -1)
         for j in range(first.pair.n, -1, -1):
             if j and (first.table == NULL or first.table.peaks[j] >= self.floors[0]):
@@ -145,8 +138,8 @@ cdef class Search:
         if columns > 1:
             self.sow_area(nothing, i, j, rows, columns // 2)
             return self.sow_area(nothing, i, j - columns // 2, rows, columns - columns // 2)
-        self.step_count = 0
-        self.pair_step(i, j)
+        self.steps.count = 0
+        self.steps.add_pair(i, j)
         return self.offer_steps(nothing, -1)
 
     cdef inline int spend(self, Py_ssize_t work) except -1 nogil:
@@ -172,6 +165,54 @@ cdef class Search:
                     self.scorings[z] = (<Model>self.models[z]).scoring
         return 0
 
+    cdef int64_t glide(self, int64_t next_seed) except -1 nogil:
+        """While the only offer can be preceded by nothing but more of the same, gather that in one node.
+
+        Most columns of a real pair are such. Returns the antidiagonal that the offer has reached.
+        """
+        cdef int64_t *offer = <int64_t *>self.here.word_block.data
+        cdef const Scoring *scoring = self.scorings
+        cdef int move = offer[STATE] & 3, down = move != INSERT, across = move != DELETE
+        cdef int64_t i = offer[STATE] >> 32, j = offer[DIAGONAL] - i, need = offer[FLOOR] - offer[SUFFIX]
+        cdef Node node = Node(self.graph.score_count, 0, i, j, 0, NO_OUTCOME, move)
+        cdef const Cost *cost = cost_at(scoring, move, i, j)
+        cdef int64_t most, score, gain
+        if move == PAIR:
+            most, score = min(i, j) - 1, pair_score(scoring, i, j)
+        elif offer[STATE] == state_of(i, TAIL, move) and cost.head:
+            most, score = i * down + j * across - cost.head - 1, -cost.last_extend
+        else:
+            return i + j
+        most = min(most, (i + j - next_seed - 1) // (down + across), GLIDE_COLUMNS)
+        while node.length < most:
+            if move == PAIR:
+                gain = pair_score(scoring, i - 1, j - 1)
+                if (
+                    (self.local and need <= 0)
+                    or may_end_gap(scoring, i - 1, j - 1, DELETE, need)
+                    or may_end_gap(scoring, i - 1, j - 1, INSERT, need)
+                ):
+                    break
+            else:
+                gain = score
+                if height(scoring, i - 2 * down, j - 2 * across) + gain < need or (
+                    height(scoring, i - (cost.head + 1) * down, j - (cost.head + 1) * across)
+                    >= need + gap_cost(cost, cost.head)
+                ):
+                    break
+            if self.trimmed and offer[FLOOR] - need + gain <= 0:
+                break
+            self.graph.add_score(score)
+            node.length += 1
+            i, j, score, need = i - down, j - across, gain, need - gain
+        if node.length:
+            self.graph.edges[offer[EDGE]] = self.graph.size
+            self.graph.add_node(node)
+            offer[EDGE], offer[SUFFIX] = self.graph.edge_count, offer[FLOOR] - need
+            offer[DIAGONAL], offer[STATE] = i + j, state_of(i, TAIL, move)
+            self.graph.add_edge(CUT)
+        return i + j
+
     cdef int settle(self) except -1 nogil:
         """Make nodes of the offers on the current antidiagonal, one state at a time, and go on from them."""
         cdef Py_ssize_t first = 0, end, kept, at, z
@@ -194,16 +235,19 @@ cdef class Search:
                 self.top[z] = winners[0][SUFFIX + z]
                 for at in range(1, kept):
                     self.top[z] = max(self.top[z], winners[at][SUFFIX + z])
-            self.step_count = 0
+            self.steps.count = 0
             if move == PAIR:
                 score = pair_score(self.scorings, i, j)
-                self.steps_before(i - 1, j - 1, PAIR)
+                self.steps.add_before(i - 1, j - 1, PAIR)
             else:
                 cost = cost_at(self.scorings, move, i, j)
                 score = column_score(cost, place)
-                self.steps_in_gap(i - (move == DELETE), j - (move == INSERT), move, place)
+                self.steps.add_in_gap(i - (move == DELETE), j - (move == INSERT), move, place)
+            self.spend(OFFER_WORK * self.steps.tried)
+            self.steps.tried = 0
+            self.graph.add_score(score)
             for at in range(kept):
-                self.graph.add_node(Node(score, i, j, 0, NO_OUTCOME, move))
+                self.graph.add_node(Node(self.graph.score_count - 1, 1, i, j, 0, NO_OUTCOME, move))
                 if move == PAIR if self.local else diagonal == 1 + (move == PAIR):
                     self.finish(winners[at])
                 self.offer_steps(winners[at], diagonal)
@@ -280,8 +324,8 @@ cdef class Search:
         cdef Py_ssize_t at, z, k = self.schemes
         cdef const int64_t *step
         cdef int64_t *offer
-        for at in range(self.step_count):
-            step = self.steps + at * (STEP_GAINS + 2 * k)
+        for at in range(self.steps.count):
+            step = self.steps.words + at * (STEP_GAINS + 2 * k)
             for z in range(k):
                 self.hope[z] = suffix[SUFFIX + z] + step[STEP_GAINS + k + z]
             if self.hope[0] < suffix[FLOOR] or not covers(self.hope, self.floors, k):
@@ -299,94 +343,7 @@ cdef class Search:
             for z in range(k):
                 offer[SUFFIX + z] = suffix[SUFFIX + z] + step[STEP_GAINS + z]
             self.graph.add_edge(CUT)
-        return self.spend((1 + self.step_count) * (OFFER_WORK + self.known_count))
-
-    cdef inline int64_t *new_step(self, int64_t i, int64_t j, int64_t place, int move) except NULL nogil:
-        """Where to write the scores of a step. It counts once `step_count` is raised."""
-        cdef Py_ssize_t words = STEP_GAINS + 2 * self.schemes
-        self.steps = <int64_t *>self.step_block.reserve((self.step_count + 1) * words * sizeof(int64_t))
-        cdef int64_t *step = self.steps + self.step_count * words
-        step[STEP_DIAGONAL], step[STEP_STATE] = i + j, state_of(i, place, move)
-        return step + STEP_GAINS
-
-    cdef inline int pair_step(self, int64_t i, int64_t j) except -1 nogil:
-        cdef int64_t *gains = self.new_step(i, j, 0, PAIR)
-        cdef Py_ssize_t z
-        for z in range(self.schemes):
-            gains[z] = pair_score(self.scorings + z, i, j)
-            gains[self.schemes + z] = gains[z] + height(self.scorings + z, i - 1, j - 1)
-        self.step_count += 1
-        return 0
-
-    cdef inline bint gap_step(self, int64_t i, int64_t j, int move, int64_t place) except -1 nogil:
-        """Add the gap column into (i, j) at one place. False if no gap that long or longer can end here."""
-        cdef int64_t *gains = self.new_step(i, j, place, move)
-        cdef int64_t length = max(place, 1), before, least_cost
-        cdef Py_ssize_t z
-        cdef const Cost *cost
-        cdef bint useful = True
-        for z in range(self.schemes):
-            cost = cost_at(self.scorings + z, move, i, j)
-            before = height(self.scorings + z, i - length * (move == DELETE), j - length * (move == INSERT))
-            least_cost = length * cost.last_extend
-            if self.top[z] + before - least_cost < self.floors[z]:
-                return False
-            gains[z] = column_score(cost, place)
-            gains[self.schemes + z] = before - (least_cost if place == TAIL else gap_cost(cost, place))
-            useful &= self.top[z] + gains[self.schemes + z] >= self.floors[z]
-        self.step_count += useful
-        return True
-
-    cdef inline int64_t places(self, int64_t i, int64_t j, int move, bint *has_tail) noexcept nogil:
-        """How many places are told apart in a gap that ends in (i, j), and whether it may be longer."""
-        cdef int64_t room = i if move == DELETE else j, head = 0, limit = room
-        cdef Py_ssize_t z
-        cdef const Cost *cost
-        for z in range(self.schemes):
-            cost = cost_at(self.scorings + z, move, i, j)
-            head, limit = max(head, cost.head), min(limit, cost.limit)
-        has_tail[0] = limit == room and head < room
-        return head if has_tail[0] else limit
-
-    cdef inline int steps_before(self, int64_t i, int64_t j, int after) except -1 nogil:
-        """The columns into (i, j) that may precede a pair or the first column of a gap."""
-        cdef int64_t place, count
-        cdef int move
-        cdef bint has_tail
-        if i and j:
-            self.pair_step(i, j)
-        for move in range(DELETE, INSERT + 1):
-            if move != after:
-                count = self.places(i, j, move, &has_tail)
-                if has_tail and not self.gap_step(i, j, move, TAIL):
-                    continue
-                for place in range(1, count + 1):
-                    if not self.gap_step(i, j, move, place):
-                        break
-                    self.spend(OFFER_WORK)
-        return 0
-
-    cdef int steps_in_gap(self, int64_t i, int64_t j, int move, int64_t place) except -1 nogil:
-        """The columns into (i, j) that may precede the column at this place of a gap."""
-        cdef int64_t head = 0
-        cdef Py_ssize_t z
-        if place == TAIL:
-            for z in range(self.schemes):
-                head = max(head, cost_at(self.scorings + z, move, i, j).head)
-            if head < (i if move == DELETE else j):
-                self.gap_step(i, j, move, TAIL)
-            place = head + 1
-        if place > 1:
-            self.gap_step(i, j, move, place - 1)
-        else:
-            self.steps_before(i, j, move)
-        return 0
-
-
-cdef inline int64_t column_score(const Cost *cost, int64_t place) noexcept nogil:
-    if place == TAIL:
-        return -cost.last_extend
-    return gap_cost(cost, place - 1) - gap_cost(cost, place)
+        return self.spend((1 + self.steps.count) * (OFFER_WORK + self.known_count))
 
 
 cdef inline bint covers(const int64_t *one, const int64_t *other, Py_ssize_t count) noexcept nogil:
