@@ -6,6 +6,11 @@ from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.batch.search import search
 from seqlattice.io.read import read
+from seqlattice.multiple.compare import Comparison, compare
+from seqlattice.multiple.distance import distance, distance_matrix
+from seqlattice.multiple.induced import induced_lengths_exist
+from seqlattice.multiple.msa import msa, msa_cost
+from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise._engine import backend
 from seqlattice.pairwise.align import align, score
 from seqlattice.pairwise.alignment import Alignment
@@ -15,6 +20,7 @@ from seqlattice.panel.model import SpaceModel
 from seqlattice.panel.significance import Significance, significance
 from seqlattice.panel.sweep import Sweep, sweep
 from seqlattice.panel.winner import Winner, pareto, winner, winner_many
+from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme
@@ -22,7 +28,9 @@ from seqlattice.scoring.scheme import Scheme
 __all__ = [
     "Affine",
     "Alignment",
+    "Comparison",
     "Constant",
+    "Costs",
     "EndGaps",
     "InputError",
     "Lattice",
@@ -30,6 +38,7 @@ __all__ = [
     "Limited",
     "Linear",
     "Matrix",
+    "MultipleAlignment",
     "NoAlignmentError",
     "Restricted",
     "Scheme",
@@ -42,6 +51,12 @@ __all__ = [
     "align",
     "align_many",
     "backend",
+    "compare",
+    "distance",
+    "distance_matrix",
+    "induced_lengths_exist",
+    "msa",
+    "msa_cost",
     "pareto",
     "read",
     "rescore",

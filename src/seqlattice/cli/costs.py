@@ -1,0 +1,58 @@
+"""The options that choose costs, for the commands that minimize them."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from seqlattice.cli import scoring
+from seqlattice.cli.options import InputPath, UsageError, number
+from seqlattice.scoring.costs import Costs, family_scheme
+from seqlattice.scoring.scheme import detect
+
+if TYPE_CHECKING:
+    from Bio.SeqRecord import SeqRecord
+
+_GAP_OPTIONS = {
+    "open": "the cost of opening a gap (default: 0)",
+    "end_open": "the cost of opening a gap at an end (default: as --open)",
+    "end_discount": "how much less each dash of a gap at an end costs (default: 0)",
+}
+
+
+def add_costs(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("costs (or give a scheme, which is turned into costs)")
+    help = "unit, MISMATCH,INDEL, or a table file with a row and a column for the gap"
+    group.add_argument("-c", "--costs", type=InputPath, help=help)
+    for name, help in _GAP_OPTIONS.items():
+        group.add_argument("--" + name.replace("_", "-"), type=number, metavar="COST", help=help)
+    scoring.add_scheme(parser)
+
+
+def costs(args: argparse.Namespace, family: "Sequence[SeqRecord] | None" = None) -> Costs | None:
+    """The costs that the options ask for. Without any, a `family` gets its default and a pair unit costs."""
+    gaps = {name: getattr(args, name) for name in _GAP_OPTIONS if getattr(args, name) is not None}
+    scheme = scoring.scheme(args)
+    if scheme is not None and not scoring.given_schemes(args):
+        if family is None:
+            raise UsageError("--gap, --end-gap and --unknown go with a scheme; with --costs, use --open")
+        texts = [str(each.seq).replace("-", "") for each in family]
+        scheme = scoring.adjusted(family_scheme(detect(texts)), args)
+    if scheme is not None:
+        if args.costs is not None or gaps:
+            raise UsageError("give either a scheme or --costs with its gap options, not both")
+        return Costs.from_scheme(scheme)
+    given = "unit" if args.costs is None and family is None else args.costs
+    if given is None:
+        if gaps:
+            raise UsageError("--open, --end-open and --end-discount go with --costs; a scheme takes --gap")
+        return None
+    if given.lower() == "unit":
+        return Costs.uniform(**gaps)
+    if "," not in given or os.path.exists(given):
+        return Costs.load(given, **gaps)
+    try:
+        mismatch, indel = map(number, given.split(","))
+    except (ValueError, argparse.ArgumentTypeError):
+        raise UsageError(f"--costs takes unit, MISMATCH,INDEL or a file, not {given!r}") from None
+    return Costs.uniform(mismatch, indel, **gaps)

@@ -1,0 +1,35 @@
+"""Compute weighted or normalized edit distances."""
+
+import argparse
+from functools import partial
+from typing import Any
+
+from seqlattice.batch.pool import ordered_map
+from seqlattice.cli import costs, inputs, options, output
+from seqlattice.cli.terminal import progress
+from seqlattice.multiple.distance import METHODS, distance
+from seqlattice.scoring.costs import Costs
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_pairs(parser)
+    parser.add_argument("--normalized", action="store_true", help="the least cost per column")
+    help = "default: exact; table is the slow reference, approximate is within twice the normalized distance"
+    parser.add_argument("--method", choices=METHODS, default="exact", help=help)
+    options.add_threads(parser)
+    costs.add_costs(parser)
+    options.add_output(parser, options.TABLE_FORMATS)
+
+
+def execute(args: argparse.Namespace) -> None:
+    if args.method == "approximate" and not args.normalized:
+        raise options.UsageError("--method approximate needs --normalized")
+    measure = partial(_row, costs.costs(args), args.normalized, args.method)
+    pairs = inputs.Pairs(args)
+    with progress("measuring", pairs.total) as meter:
+        output.write_table(args, meter.count(ordered_map(measure, pairs, threads=args.threads), "pairs"))
+
+
+def _row(chosen: Costs | None, normalized: bool, method: str, pair: inputs.Pair) -> dict[str, Any]:
+    a, b = pair
+    return {"a": a.id, "b": b.id, "distance": distance(a, b, chosen, normalized=normalized, method=method)}

@@ -1,0 +1,65 @@
+"""Align a family of sequences, with a proven bound on how far the result is from optimal."""
+
+import argparse
+import re
+from fractions import Fraction
+
+from seqlattice.cli import costs, inputs, options, output
+from seqlattice.cli.terminal import note, progress
+from seqlattice.multiple.family import OBJECTIVES
+from seqlattice.multiple.msa import METHODS, msa
+from seqlattice.scoring.costs import Exact
+
+_SIZE = re.compile(r"(\d{1,20}(?:\.\d{1,9})?) ?([KMGT]?)I?B?")
+
+
+@options.checked
+def _size(text: str) -> int:
+    parts = _SIZE.fullmatch(text.upper())
+    if not parts:
+        raise ValueError(f"expected a size such as 500M or 4G, not {text!r}")
+    return int(Fraction(parts[1]) * 1024 ** " KMGT".index(parts[2] or " "))
+
+
+@options.checked
+def _seconds(text: str) -> Exact:
+    seconds = options.number(text)
+    if seconds < 0:
+        raise ValueError(f"expected a number of seconds, not {text!r}")
+    return seconds
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_files(parser)
+    parser.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
+    help = "default: auto, which is exact if a fixed amount of work suffices and else refines"
+    parser.add_argument("--method", choices=METHODS, default="auto", help=help)
+    help = "then return the best alignment found"
+    parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
+    parser.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
+    options.add_threads(parser)
+    costs.add_costs(parser)
+    options.add_output(parser, [name for name in options.ALIGNMENT_FORMATS if name != "sam"])
+
+
+def execute(args: argparse.Namespace) -> None:
+    records = inputs.records(args.files)
+    chosen = costs.costs(args, records)
+    with progress("aligning") as meter:
+        found = msa(
+            records,
+            chosen,
+            objective=args.objective,
+            method=args.method,
+            time_limit=args.time_limit,
+            memory_limit=args.memory_limit,
+            threads=args.threads,
+            progress=lambda cost, bound: meter.say(_bounds(cost, bound)),
+        )
+    if args.method in ("exact", "table") and not found.optimal:
+        note(f"a limit was reached before optimality was proven: {_bounds(found.cost, found.lower_bound)}")
+    output.write_results(args, [found])
+
+
+def _bounds(cost: Exact, bound: Exact) -> str:
+    return f"cost {float(cost):.8g}, at least {float(bound):.8g}"

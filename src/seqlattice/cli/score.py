@@ -1,0 +1,50 @@
+"""Price an existing alignment under all four objectives, and say how far it is at most from optimal."""
+
+import argparse
+from dataclasses import asdict, replace
+from typing import Any
+
+from seqlattice.batch.pool import thread_count
+from seqlattice.cli import costs, inputs, options, output
+from seqlattice.cli.terminal import progress
+from seqlattice.multiple.compare import compare
+from seqlattice.multiple.encode import aligned_family, rows_of
+from seqlattice.multiple.family import OBJECTIVES, Family, Grid
+from seqlattice.multiple.pairs import Pairs
+from seqlattice.scoring.costs import simplest
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=options.InputPath, metavar="FILE", help="an alignment; - is standard input"
+    )
+    help = "also report Q and TC, the shares of this alignment's pairs and columns that are reproduced"
+    parser.add_argument("--reference", type=options.InputPath, metavar="FILE", help=help)
+    parser.add_argument("--objective", choices=OBJECTIVES, help="only this one")
+    options.add_threads(parser)
+    costs.add_costs(parser)
+    options.add_output(parser, options.TABLE_FORMATS)
+
+
+def execute(args: argparse.Namespace) -> None:
+    records = inputs.records([args.file], aligned=True)
+    family, grid = aligned_family(rows_of(records), costs.costs(args, records), "sp")
+    accuracy = (
+        asdict(compare(records, inputs.records([args.reference], aligned=True))) if args.reference else {}
+    )
+    objectives = [args.objective] if args.objective else OBJECTIVES
+    with progress("bounding", len(objectives)) as meter:
+        rows = [
+            _row(replace(family, objective=objective), grid, thread_count(args.threads)) | accuracy
+            for objective in meter.count(objectives, "objectives")
+        ]
+    output.write_table(args, rows)
+
+
+def _row(family: Family, grid: Grid, threads: int) -> dict[str, Any]:
+    cost = family.value(grid)
+    bound = Pairs(family, threads).lower_bound(cost)
+    figures = {"cost": cost, "lower_bound": bound, "excess_at_most": cost - bound}
+    return {"objective": family.objective} | {
+        name: simplest(each / family.scale) for name, each in figures.items()
+    }

@@ -1,0 +1,73 @@
+"""How much of a reference alignment another alignment reproduces."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seqlattice._errors import InputError
+from seqlattice.multiple.encode import code_points, rows_of
+from seqlattice.multiple.prices import Integers
+from seqlattice.scoring.sequences import Record, SequenceLike, fold
+
+_NO_GAPS = str.maketrans("", "", "-.")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`q` is the share of the reference's residue pairs that are reproduced, `tc` that of its columns."""
+
+    q: float
+    tc: float
+
+    def __str__(self) -> str:
+        return f"Q {self.q:.3f}, TC {self.tc:.3f}"
+
+
+def compare(rows: Iterable[SequenceLike], reference: Iterable[SequenceLike]) -> Comparison:
+    """Score an alignment against a reference alignment of the same sequences, or of some of them.
+
+    Gaps are `-` or `.`. If the reference has both cases, only its upper-case residues count, as in BAliBASE
+    and PREFAB. A column counts if it has two such residues, and is right if all of them share a column.
+    Rows are matched by their letters; equal sequences by name, or else in order.
+
+    >>> compare(["AC-G", "A-TG"], ["ACG", "ATG"])
+    Comparison(q=0.6666666666666666, tc=0.6666666666666666)
+    """
+    trusted = rows_of(reference)
+    if not trusted:
+        raise InputError("the reference has no rows")
+    cased = any(row != row.lower() for _, row in trusted)
+    wanted, found = [], []
+    for (_, row), ours in zip(trusted, _matched(rows_of(rows), trusted), strict=True):
+        core = np.array([not (cased and letter.islower()) for letter in row.translate(_NO_GAPS)], dtype=bool)
+        wanted.append(_columns(row)[core])
+        found.append(_columns(ours)[core])
+    columns, own_columns = np.concatenate(wanted), np.concatenate(found)
+    sizes = np.bincount(columns)
+    base = int(own_columns.max(initial=0)) + 1
+    groups, together = np.unique(columns * base + own_columns, return_counts=True)
+    pairs, scored = int((sizes * (sizes - 1)).sum()), int((sizes > 1).sum())
+    if not pairs:
+        return Comparison(1.0, 1.0)
+    whole = (together > 1) & (together == sizes[groups // base])
+    return Comparison(int((together * (together - 1)).sum()) / pairs, int(whole.sum()) / scored)
+
+
+def _columns(row: str) -> Integers:
+    points = code_points(row)
+    return np.flatnonzero((points != ord("-")) & (points != ord(".")))
+
+
+def _matched(rows: Sequence[Record], reference: Sequence[Record]) -> list[str]:
+    """For each row of the reference, ours with the same sequence."""
+    unused: dict[str, list[Record]] = {}
+    for name, row in rows:
+        unused.setdefault(fold(row.translate(_NO_GAPS)), []).append((name, row))
+    matched = []
+    for name, row in reference:
+        alike = unused.get(fold(row.translate(_NO_GAPS)))
+        if not alike:
+            raise InputError(f"the reference's row {name!r} has a sequence that no row of the alignment has")
+        matched.append(alike.pop(next((at for at, each in enumerate(alike) if each[0] == name), 0))[1])
+    return matched

@@ -1,0 +1,110 @@
+"""Weighted and normalized edit distances."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice._errors import InputError
+from seqlattice.batch.pool import ordered_map
+from seqlattice.batch.scores import plan_scores
+from seqlattice.multiple.effort import DEFAULT_MEMORY
+from seqlattice.multiple.encode import choice, family_of, members
+from seqlattice.multiple.pair import Scorer, least_ratio
+from seqlattice.multiple.prices import Prices
+from seqlattice.multiple.table import check_table, table_value
+from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
+from seqlattice.scoring.scheme import SchemeLike
+from seqlattice.scoring.sequences import SequenceLike, record
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+METHODS = ("exact", "table", "approximate")
+MAX_MATRIX_SEQUENCES = 20_000
+
+_UNIT = Costs.uniform()
+_PAIRS_PER_TASK = 64
+
+_scorer = lru_cache(maxsize=64)(Scorer)
+
+
+def distance(
+    a: SequenceLike,
+    b: SequenceLike,
+    costs: "Costs | SchemeLike | None" = None,
+    *,
+    normalized: bool = False,
+    method: str = "exact",
+) -> Exact:
+    """The least cost of an alignment of `a` and `b`; under unit costs, the default, Levenshtein's distance.
+
+    `normalized` gives the least cost per column instead (Marzal and Vidal, "Computation of normalized edit
+    distance and applications"). Method "table" fills the textbook table, for the same answer far more
+    slowly. Method "approximate" divides the least cost by the length of the longest alignment that has it,
+    which gives at most twice the normalized distance.
+
+    >>> distance("kitten", "sitting"), distance("AC", "CA", normalized=True)
+    (3, Fraction(2, 3))
+    """
+    choice(method, "method", METHODS)
+    if method == "approximate" and not normalized:
+        raise InputError('method "approximate" is for the normalized distance; ask for that too')
+    named = [record(a, "a"), record(b, "b")]
+    family = family_of(named, _UNIT if costs is None else as_costs(costs), "pooled" if normalized else "sp")
+    (prices,), (first, second) = family.prices, family.codes
+    if method == "table":
+        check_table(family, DEFAULT_MEMORY, keep=False)
+        value = table_value(family)
+    elif method == "approximate":
+        base = len(first) + len(second) + 1  # a rebate of 1 / base per column only breaks ties
+        cost, length = divmod(-Scorer(prices, 1, base).cost(first, second), base)
+        value = Fraction(-cost, length or 1)
+    elif normalized:
+        value, _ = least_ratio(prices, first, second)
+    else:
+        value = Fraction(_scorer(prices).cost(first, second))
+    return simplest(value / family.scale)
+
+
+def distance_matrix(
+    sequences: Iterable[SequenceLike],
+    costs: "Costs | SchemeLike | None" = None,
+    *,
+    normalized: bool = False,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> NDArray[Any]:
+    """`distance` from each sequence (the row) to each (the column).
+
+    The array is of integers for whole-numbered costs; otherwise, and if normalized, each entry is the float
+    nearest to the exact distance.
+
+    >>> distance_matrix(["AC", "CA", ""]).tolist()
+    [[0, 2, 2], [2, 0, 2], [2, 2, 0]]
+    """
+    named = members(sequences, MAX_MATRIX_SEQUENCES)
+    family = family_of(named, _UNIT if costs is None else as_costs(costs), "sp")
+    (prices,), codes, k = family.prices, list(family.codes), len(family)
+    if not normalized:
+        scorer = _scorer(prices)
+        whole = scorer.costs_of(plan_scores(scorer.plan, codes, None, threads, executor), codes)
+        return whole if family.scale == 1 else whole / family.scale
+    symmetric = np.array_equal(prices.table, prices.table.T)
+    blocks = [(row, at) for row in range(k) for at in range(row if symmetric else 0, k, _PAIRS_PER_TASK)]
+    tasks = ((codes[row], codes[at : at + _PAIRS_PER_TASK]) for row, at in blocks)
+    results = ordered_map(partial(_ratios, prices, family.scale), tasks, threads=threads, executor=executor)
+    matrix = np.zeros((k, k))
+    for (row, at), ratios in zip(blocks, results, strict=True):
+        matrix[row, at : at + len(ratios)] = ratios
+        if symmetric:
+            matrix[at : at + len(ratios), row] = ratios
+    return matrix
+
+
+def _ratios(prices: Prices, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:
+    a, others = task
+    return [float(least_ratio(prices, a, b)[0] / scale) for b in others]

@@ -1,0 +1,115 @@
+"""Checks what the caller gives and turns it into a `Family`."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from math import comb, lcm
+from typing import TypeAlias
+
+import numpy as np
+
+from seqlattice._errors import InputError, LimitError
+from seqlattice.multiple.family import OBJECTIVES, Family, Grid
+from seqlattice.multiple.prices import Prices, check_total
+from seqlattice.scoring.alphabet import Alphabet
+from seqlattice.scoring.costs import Costs, as_costs, family_scheme
+from seqlattice.scoring.scheme import SchemeLike, detect
+from seqlattice.scoring.sequences import Record, SequenceLike, fold, records
+
+MAX_SEQUENCES = 5_000
+
+CostsLike: TypeAlias = "Costs | SchemeLike | Sequence[Costs | SchemeLike] | None"
+Resolved: TypeAlias = Costs | tuple[Costs, ...]
+
+
+def choice(value: object, what: str, allowed: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise InputError(f"{what} must be one of {', '.join(allowed)}, not {value!r}")
+    return value
+
+
+def members(sequences: Iterable[SequenceLike], most: int = MAX_SEQUENCES) -> list[Record]:
+    found = []
+    for each in records(sequences, "seq"):
+        found.append(each)
+        if len(found) > most:
+            raise LimitError(
+                f"there are more than {most:,} sequences, the limit; cluster or sample them first"
+            )
+    return found
+
+
+def rows_of(alignment: object) -> list[Record]:
+    """The named rows of a list, a result of ours or a Biopython alignment."""
+    if hasattr(alignment, "rows") and hasattr(alignment, "names"):
+        found = list(zip(alignment.names, alignment.rows, strict=True))
+    else:
+        found = members(alignment)  # type: ignore[arg-type]
+    for name, row in found:
+        if len(row) != len(found[0][1]):
+            first, width = found[0][0], len(found[0][1])
+            raise InputError(f"row {name!r} has {len(row)} columns, but row {first!r} has {width}")
+    return found
+
+
+def resolve(costs: CostsLike, texts: Sequence[str]) -> Resolved:
+    if costs is None:
+        return as_costs(family_scheme(detect(texts)))
+    if not isinstance(costs, list | tuple):
+        return as_costs(costs)  # type: ignore[arg-type]
+    if len(costs) != comb(len(texts), 2) or not costs:
+        raise InputError(
+            f"{len(texts)} sequences take one table of costs, or one for each of their {comb(len(texts), 2)} "
+            f"pairs in the order 12, 13, ..., 23, ...; not {len(costs)}"
+        )
+    return tuple(map(as_costs, costs))
+
+
+@functools.lru_cache(maxsize=64)
+def _prices(costs: Costs, alphabet: Alphabet) -> Prices:
+    return Prices(costs._table_over(alphabet), *costs._whole.gaps)
+
+
+def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Family:
+    choice(objective, "objective", OBJECTIVES)
+    texts = [text for _, text in named]
+    if isinstance(costs, Costs):
+        alphabet = costs._alphabet(texts)
+        codes = [alphabet.encode(text, name) for name, text in named]
+        return Family(codes, [_prices(costs, alphabet)], costs._whole.scale, objective)
+    alphabet = Costs.uniform()._alphabet(texts)
+    codes = [alphabet.encode(text, name) for name, text in named]
+    scale, prices = lcm(*(each._whole.scale for each in costs)), []
+    check_total(scale)
+    for each, (first, second) in zip(costs, combinations(range(len(named)), 2), strict=True):
+        own = each._alphabet(texts)
+        for name, text in (named[first], named[second]):
+            own.encode(text, name)
+        places = [own.encode(letter, letter)[0] if letter in own else 0 for letter in alphabet.letters] + [-1]
+        table = each._table_over(own)[np.ix_(places, places)]
+        prices.append(Prices(table, *each._whole.gaps).rebated(scale // each._whole.scale, 0, 0))
+    return Family(codes, prices, scale, objective)
+
+
+def aligned_family(rows: Sequence[Record], costs: CostsLike, objective: str) -> tuple[Family, Grid]:
+    """A dot is a gap too, unless the costs take it as a letter. Columns of gaps only are left out."""
+    if not rows:
+        raise InputError("an alignment needs at least one row")
+    resolved = resolve(costs, [row.replace("-", "").replace(".", "") for _, row in rows])
+    first = resolved if isinstance(resolved, Costs) else resolved[0]
+    if "." not in fold(first.letters or "."):
+        rows = [(name, row.replace(".", "-")) for name, row in rows]
+    family = family_of([(name, row.replace("-", "")) for name, row in rows], resolved, objective)
+    filled = np.array([code_points(row) != ord("-") for _, row in rows])
+    return family, family.grid(np.compress(filled.any(axis=0), filled, axis=1))
+
+
+def code_points(text: str) -> np.ndarray[tuple[int, ...], np.dtype[np.uint32]]:
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), dtype="<u4")
+
+
+def spelled(text: str, row: Grid, gap: int) -> str:
+    """A row of codes in the letters that were given."""
+    points = np.full(len(row), ord("-"), dtype="<u4")
+    points[row != gap] = code_points(text)
+    return points.tobytes().decode("utf-32-le")

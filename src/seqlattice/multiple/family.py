@@ -1,0 +1,114 @@
+"""Encoded sequences with their prices, and the four objectives of their alignments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.multiple import _tally
+from seqlattice.multiple.prices import Codes, Integers, Prices, as_codes, check_total
+
+OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
+
+Grid = Codes
+"""An alignment: one row of codes per sequence, with no column of gaps only."""
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Every cost in this package is `scale` times the user's, until a result is made."""
+
+    codes: Sequence[bytes]
+    prices: Sequence[Prices]  # one for all pairs, or one for each
+    scale: int
+    objective: str
+
+    def __post_init__(self) -> None:
+        check_total(
+            4 * max(each.dearest for each in self.prices) * (len(self) - 1) * sum(map(len, self.codes))
+        )
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @cached_property
+    def lengths(self) -> Integers:
+        return np.array([len(each) for each in self.codes], dtype=np.int64)
+
+    @cached_property
+    def pairs(self) -> list[tuple[int, int]]:
+        return list(combinations(range(len(self)), 2))
+
+    @cached_property
+    def pair_lengths(self) -> tuple[Integers, Integers]:
+        """The least and the greatest length of each pair's alignment."""
+        first, second = (self.lengths[rows] for rows in np.triu_indices(len(self), 1))
+        return np.maximum(first, second), first + second
+
+    @property
+    def most_pooled_length(self) -> int:
+        return (len(self) - 1) * int(self.lengths.sum())
+
+    @property
+    def length_range(self) -> tuple[int, int]:
+        """The least and the most that per-column or pooled can divide by."""
+        if self.objective == "per-column":
+            return int(self.lengths.max()), int(self.lengths.sum())
+        return int(self.pair_lengths[0].sum()), self.most_pooled_length
+
+    @property
+    def gap(self) -> int:
+        return len(self.prices[0].table) - 1
+
+    @property
+    def affine(self) -> bool:
+        return any(each.affine for each in self.prices)
+
+    @property
+    def pair_prices(self) -> Sequence[Prices]:
+        return self.prices if len(self.prices) > 1 else list(self.prices) * len(self.pairs)
+
+    def prices_of(self, first: int, second: int) -> Prices:
+        if len(self.prices) == 1:
+            return self.prices[0]
+        return self.prices[first * (2 * len(self) - first - 3) // 2 + second - 1]
+
+    def each_pair(self, grid: Grid) -> tuple[Integers, Integers]:
+        """The cost and the length of each induced alignment."""
+        return _tally.each_pair(grid, *stacked(self.prices))
+
+    def value(self, grid: Grid, *, pair_by_pair: bool = False) -> Fraction:
+        if pair_by_pair or self.objective == "per-pair" or len(self.prices) > 1:
+            costs, lengths = self.each_pair(grid)
+            if self.objective == "per-pair":
+                return sum_of_ratios(costs, lengths)
+            cost, pooled = int(costs.sum()), int(lengths.sum())
+        else:
+            cost, pooled = _tally.all_pairs(grid, self.prices[0].table, np.array(self.prices[0].gaps))
+        return Fraction(cost, {"sp": 1, "per-column": grid.shape[1], "pooled": pooled}[self.objective] or 1)
+
+    def grid(self, filled: NDArray[np.bool_]) -> Grid:
+        """The alignment with residues where `filled` is true."""
+        grid = np.full(filled.shape, self.gap, dtype=np.uint8)
+        grid[filled] = as_codes(b"".join(self.codes))
+        return grid
+
+    def grid_of_masks(self, masks: Integers) -> Grid:
+        return self.grid(masks >> np.arange(len(self))[:, None] & 1 == 1)
+
+
+def stacked(prices: Sequence[Prices]) -> tuple[Integers, Integers]:
+    return np.array([each.table for each in prices]), np.array([each.gaps for each in prices], dtype=np.int64)
+
+
+def sum_of_ratios(numerators: Integers, denominators: Integers) -> Fraction:
+    """The exact sum; a ratio over 0 counts as 0."""
+    distinct, places = np.unique(denominators, return_inverse=True)
+    sums = np.zeros(len(distinct), dtype=np.int64)
+    np.add.at(sums, places, numerators)
+    terms = zip(sums.tolist(), distinct.tolist(), strict=True)
+    return sum((Fraction(top, bottom) for top, bottom in terms if bottom), Fraction(0))

@@ -1,0 +1,83 @@
+"""Two sequences under any prices, on the vector kernels: least cost, and least cost per column."""
+
+from fractions import Fraction
+from math import gcd
+
+import numpy as np
+
+from seqlattice.multiple.prices import Codes, Integers, Prices, check_total
+from seqlattice.pairwise._engine import Plan
+
+_NARROW_LANES = 60_000
+
+
+class Scorer:
+    """Minimizes `scale` * cost - `rebate` * length.
+
+    Every alignment pays each residue's indel, except that pairing two saves indel + indel - cost. The kernels
+    maximize that saving. Their extensions cannot be negative, so a discount at the ends is expressed by
+    charging each residue `shift` more as a gap, and taking that back beforehand.
+    """
+
+    def __init__(self, prices: Prices, rebate: int = 0, scale: int = 1) -> None:
+        check_total(5 * prices.dearest * scale + abs(rebate))
+        shift = max(prices.end_discount, 0)
+        self.prices, self.scale, self.per_residue = prices, scale, scale * shift + rebate
+        offset = 2 * scale * shift + rebate
+        self.unit = unit = gcd(scale * prices.divisor, rebate) or 1
+        inner = [(scale * prices.open // unit, scale * shift // unit)], None
+        end = [(scale * prices.end_open // unit, scale * (shift - prices.end_discount) // unit)], None
+        scores = prices.match * -scale - offset
+        self.plan = Plan(scores // unit if unit > 1 else scores, [inner, end, end, end, end])
+
+    def cost_of(self, score: int, indels: int, residues: int) -> int:
+        return self.scale * indels - self.per_residue * residues - self.unit * score
+
+    def costs_of(self, scores: Integers, codes: list[bytes]) -> Integers:
+        """`cost_of` for all against all, in place."""
+        own = [
+            [self.cost_of(0, indels, len(each)) for indels in self.prices.indels(each, each)]
+            for each in codes
+        ]
+        as_first, as_second = np.array(own, dtype=np.int64).reshape(-1, 2).T
+        scores *= -self.unit
+        scores += as_first[:, None]
+        scores += as_second
+        return scores
+
+    def cost(self, a: bytes, b: bytes) -> int:
+        return self.cost_of(self.plan.score(a, b), sum(self.prices.indels(a, b)), len(a) + len(b))
+
+    def path(self, a: bytes, b: bytes) -> bytes:
+        return self.plan.align(a, b)[3]
+
+
+def moves_of(path: bytes) -> Codes:
+    """The move of each column."""
+    runs = np.frombuffer(path, dtype=np.uint32)
+    return np.repeat((runs & 3).astype(np.uint8), runs >> 2)
+
+
+def least_ratio(prices: Prices, a: bytes, b: bytes) -> tuple[Fraction, bytes]:
+    """The least cost / length and a path that has it, by Dinkelbach's iteration.
+
+    The first two rounds take a nearby rate with a small denominator, which keeps the kernels in narrow lanes.
+    """
+    indels, residues = sum(prices.indels(a, b)), len(a) + len(b)
+
+    def attempt(rate: Fraction) -> tuple[Fraction, bytes]:
+        scorer = Scorer(prices, rate.numerator, rate.denominator)
+        score, _, _, path = scorer.plan.align(a, b)
+        length = int((np.frombuffer(path, dtype=np.uint32) >> 2).sum())
+        cost = (scorer.cost_of(score, indels, residues) + rate.numerator * length) // rate.denominator
+        return Fraction(cost, length or 1), path
+
+    most_denominator = max(1, _NARROW_LANES // (1 + 2 * prices.dearest * min(len(a), len(b))))
+    rate = Fraction(indels, 2 * residues or 1).limit_denominator(most_denominator)
+    ratio, path = attempt(rate)
+    if rate != (rate := ratio.limit_denominator(most_denominator)):
+        ratio, path = attempt(rate)
+    while rate != ratio:
+        rate = ratio
+        ratio, path = attempt(rate)
+    return ratio, path

@@ -1,0 +1,91 @@
+"""Turns "is there an alignment cheaper than this one?" into a sum-of-pairs problem, for each objective."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, comb, floor, lcm
+
+from seqlattice.multiple.family import Family
+from seqlattice.multiple.pair import Scorer
+from seqlattice.multiple.prices import Prices
+
+_PRECISION = 2**32
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A linear cost: `prices` per pair, plus `extra[r]` >= 0 for each column of r residues.
+
+    An alignment that beats the incumbent, and has a linear cost of c, has an objective of at least
+    `origin + c * slope`. Each of the family's costs counts `scale` times.
+    """
+
+    prices: Sequence[Prices]
+    extra: Sequence[int]
+    origin: Fraction
+    slope: Fraction
+    scale: int = 1
+    longest: Sequence[int] = ()  # per-pair only: no pair of a better alignment is longer
+
+    @property
+    def dearest(self) -> int:
+        """A bound on the size of what a pair pays for a column, with or without its indels."""
+        return 3 * max(each.dearest for each in self.prices) + max(self.extra)
+
+    def bound(self, linear_cost: int) -> Fraction:
+        return self.origin + linear_cost * self.slope
+
+    def limit(self, value: Fraction) -> int:
+        """The highest linear cost of an alignment that beats `value`."""
+        return ceil((value - self.origin) / self.slope) - 1
+
+
+def plain(family: Family) -> Relaxation:
+    return Relaxation(family.prices, [0] * (len(family) + 1), Fraction(0), Fraction(1))
+
+
+def dinkelbach(family: Family, ratio: Fraction, factor: int = 1) -> Relaxation:
+    """cost - ratio * length, which is negative just where cost / length is below `ratio`.
+
+    A column's own rebate, for per-column, is dealt out to its pairs so that they never get too little;
+    `extra` takes back what they get too much. The scale is a multiple of `factor`.
+    """
+    k, scale, rebate = len(family), ratio.denominator * factor, ratio.numerator * factor
+    if family.objective == "pooled":
+        paired = unpaired = rebate
+        extra = [0] * (k + 1)
+    else:
+        parts = lcm(comb(k, 2), k - 1)
+        scale, paired = scale * parts, rebate * parts // comb(k, 2)
+        unpaired = rebate * parts // (k - 1) if rebate > 0 else paired
+        extra = [0] + [comb(r, 2) * paired + r * (k - r) * unpaired - rebate * parts for r in range(1, k + 1)]
+    prices = [each.rebated(scale, paired, unpaired) for each in family.prices]
+    return Relaxation(prices, extra, ratio, Fraction(1, scale * family.length_range[0]), scale)
+
+
+def per_pair(family: Family, least: Sequence[Fraction], value: Fraction) -> Relaxation:
+    """With r a pair's own least ratio, it adds r + (cost - r * length) / length to the objective. That
+    numerator is never negative, so dividing by the greatest length instead gives a lower bound."""
+    gap = value - sum(least)
+    weight = max(1, _PRECISION // max(1, *(each.dearest for each in family.prices)))
+    prices, longest = [], []
+    for (first, second), own, ratio in zip(family.pairs, family.pair_prices, least, strict=True):
+        longest.append(_longest(own, family.codes[first], family.codes[second], ratio + gap))
+        rebate = ceil(ratio * weight)
+        prices.append(own.rebated(weight, rebate, rebate).divided(longest[-1]))
+    extra = [0] * (len(family) + 1)
+    return Relaxation(prices, extra, value - gap, Fraction(1, weight), longest=longest)
+
+
+def _longest(prices: Prices, a: bytes, b: bytes, ratio: Fraction) -> int:
+    """No alignment with cost <= ratio * length is longer than this.
+
+    For any higher rate, min(cost - rate * length) <= (ratio - rate) * length bounds the length.
+    """
+    longest = len(a) + len(b)
+    for step in (64, 16, 4, 2):
+        rate = (ratio + Fraction(prices.dearest + 1, step)).limit_denominator(256)
+        if rate > ratio:
+            least = Fraction(Scorer(prices, rate.numerator, rate.denominator).cost(a, b), rate.denominator)
+            longest = min(longest, floor(least / (ratio - rate)))
+    return max(longest, len(a), len(b), 1)
