@@ -24,6 +24,7 @@ from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme
+from seqlattice.view.plot import plot
 
 __all__ = [
     "Affine",
@@ -58,6 +59,7 @@ __all__ = [
     "msa",
     "msa_cost",
     "pareto",
+    "plot",
     "read",
     "rescore",
     "score",

@@ -1,12 +1,19 @@
-"""The executor behind `--scheduler`."""
+"""Spreads work over `--threads` or the executor behind `--scheduler`."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
 
-from seqlattice._errors import InputError
+from seqlattice._errors import InputError, SeqlatticeError
+from seqlattice._text import excerpt
+from seqlattice.batch.pool import ordered_map
+from seqlattice.cli.inputs import Pair
 from seqlattice.cli.options import UsageError
+
+Result = TypeVar("Result")
 
 
 @contextmanager
@@ -25,3 +32,20 @@ def executor(args: argparse.Namespace) -> Iterator[Executor | None]:
         raise InputError(f"cannot reach a Dask scheduler at {args.scheduler!r}: {error}") from None
     with client:
         yield client.get_executor(pure=False)
+
+
+def _naming_the_pair(solve: Callable[[Any, Any], Result], pair: Pair) -> Result:
+    try:
+        return solve(*pair)
+    except SeqlatticeError as error:
+        raise type(error)(f"{excerpt(pair[0].id)} with {excerpt(pair[1].id)}: {error}") from None
+
+
+def for_each(
+    solve: Callable[[Any, Any], Result],
+    pairs: Iterable[Pair],
+    args: argparse.Namespace,
+    pool: Executor | None,
+) -> Iterator[Result]:
+    """`solve(a, b)` for each pair, in parallel and in order."""
+    return ordered_map(partial(_naming_the_pair, solve), pairs, threads=args.threads, executor=pool)

@@ -24,8 +24,8 @@ def records(paths: Sequence[str], *, aligned: bool = False) -> "list[SeqRecord]"
     return [record for path in paths for record in read_all(path, aligned, note)]
 
 
-def streamed(path: str) -> "Iterator[SeqRecord]":
-    return read_each(path, note)
+def streamed(path: str, *, notes: bool = True) -> "Iterator[SeqRecord]":
+    return read_each(path, note if notes else lambda message: None)
 
 
 def in_shard(items: Iterable[Item], shard: tuple[int, int]) -> Iterator[Item]:

@@ -5,6 +5,7 @@ Each subcommand is a module with `configure(parser)` and `execute(args)`. Its do
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -57,6 +58,14 @@ def _dispatch(words: Sequence[str]) -> None:
         (parser or top).error(str(error))
 
 
+def _as_flags(message: str) -> str:
+    """A message of the library, with its advice on keywords spelled as options."""
+    message = message.replace("Scheme(matrix, Affine(11, 1))", "--gap affine:11,1")
+    return re.sub(
+        r'(?:the scheme )?\b(unknown|rule|space|method|mode|objective)="([\w*-]+)"', r"--\1 \2", message
+    )
+
+
 def main(args: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, by default the process's own, and return its exit status."""
     try:
@@ -69,7 +78,7 @@ def main(args: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return PIPE_CLOSED
     except SeqlatticeError as error:
-        note(f"error: {error}")
+        note(f"error: {_as_flags(str(error))}")
     except MemoryError:
         note("error: out of memory")
     except OSError as error:

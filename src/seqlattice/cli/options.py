@@ -1,11 +1,14 @@
 """Options and argument types that several commands share."""
 
 import argparse
+import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
+from seqlattice._errors import LimitError
 from seqlattice.io.write import FORMATS
+from seqlattice.scoring.numbers import exact, plain
 
 ALIGNMENT_FORMATS = FORMATS
 TABLE_FORMATS = ("text", "tsv", "json")
@@ -31,7 +34,7 @@ def checked(parse: Callable[[str], Value]) -> Callable[[str], Value]:
     def convert(text: str) -> Value:
         try:
             return parse(text)
-        except ValueError as error:
+        except (ValueError, LimitError) as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
@@ -48,16 +51,29 @@ def whole(least: int) -> Callable[[str], int]:
     return checked(parse)
 
 
+def how_many(text: str) -> int:
+    """The argument type of a count that may be `all`."""
+    return sys.maxsize if text == "all" else whole(1)(text)
+
+
+def one_of(names: Sequence[str]) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if text not in names:
+            raise ValueError(f"expected one of {', '.join(names)}, not {text!r}")
+        return text
+
+    return checked(parse)
+
+
+def listed(parse: Callable[[str], Value]) -> Callable[[str], list[Value]]:
+    """The argument type of values with commas between them."""
+    return lambda text: [parse(item.strip()) for item in text.split(",")]
+
+
 @checked
-def number(text: str) -> int | Fraction:
+def number(text: str) -> int | float | Fraction:
     """The argument type of exact numbers, such as 3, -0.5 or 1/3."""
-    try:
-        if len(text.lower().partition("e")[2]) > 3:
-            raise ValueError
-        value = Fraction(text)
-    except (ValueError, ZeroDivisionError):
-        raise ValueError(f"expected a number, not {text!r}") from None
-    return int(value) if value.denominator == 1 else value
+    return plain(exact(text, "the value"))
 
 
 @checked

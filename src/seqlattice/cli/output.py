@@ -67,6 +67,20 @@ def chosen_format(args: argparse.Namespace) -> str:
     return str(args.format or (implied if implied in args.formats else args.formats[0]))
 
 
+def is_detailed(args: argparse.Namespace) -> bool:
+    """Whether the format has a place for findings beside the alignment."""
+    return chosen_format(args) in ("text", "tsv", "json", "html")
+
+
+def check_room(args: argparse.Namespace, *flags: str) -> None:
+    """Refuse flags whose findings the chosen format would silently leave out."""
+    for flag in flags:
+        if getattr(args, flag) and not is_detailed(args) and not (flag == "margins" and args.plot):
+            raise UsageError(
+                f"{chosen_format(args)} has no place for --{flag}; use -f text, tsv, json or html"
+            )
+
+
 class Destination:
     """Where a command's text goes."""
 

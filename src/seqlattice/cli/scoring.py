@@ -1,10 +1,13 @@
-"""The options that describe a scheme or a panel of schemes."""
+"""The options that describe a scheme, a panel of schemes, and the choice among ties."""
 
 import argparse
 from collections.abc import Sequence
 from dataclasses import fields
+from typing import Any
 
-from seqlattice.cli.options import InputPath, UsageError, checked, number
+from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
+from seqlattice.pairwise.criteria import CRITERIA
+from seqlattice.panel.panels import PANEL_NAMES, resolve_panel
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import MODES, Scheme, default_scheme, detect, split_scheme
@@ -22,7 +25,7 @@ def _end_gap(text: str) -> tuple[str | None, Gap]:
 
 
 def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
-    """The arguments that `scheme` and `schemes` read."""
+    """The arguments that `scheme` and `panel` read."""
     group = parser.add_argument_group("scoring")
     many = "; repeat it for a panel, or name the panel hong-tewfik" if panel else ""
     group.add_argument(
@@ -59,13 +62,34 @@ def add_mode(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mode", choices=MODES, default="global", help=help)
 
 
+def add_prefer(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    """The arguments that `preference` reads, in a group that the command may add to."""
+    group = parser.add_argument_group("ties")
+    group.add_argument(
+        "--prefer",
+        type=listed(one_of(CRITERIA)),
+        action="extend",
+        metavar="CRITERION",
+        help=f"choose among equal scores; several, with commas, apply in order: {', '.join(CRITERIA)}",
+    )
+    help = "of a block's length, for conserved and positive-blocks (default: 2)"
+    group.add_argument("--power", type=whole(1), default=2, metavar="N", help=help)
+    help = "the column score that parts blocks (default: 0)"
+    group.add_argument("--threshold", type=number, default=0, metavar="X", help=help)
+    return group
+
+
+def preference(args: argparse.Namespace) -> dict[str, Any]:
+    return {"prefer": args.prefer or (), "power": args.power, "threshold": args.threshold}
+
+
 def _ends(args: argparse.Namespace) -> Gap | EndGaps | None:
     given = dict(args.end_gap or ())
     everywhere: Gap | None = given.pop(None, None)
     return EndGaps(*(given.get(end, everywhere) for end in _ENDS)) if given else everywhere
 
 
-def is_adjusted(args: argparse.Namespace) -> bool:
+def _is_adjusted(args: argparse.Namespace) -> bool:
     """Whether options change what a default scheme or a named panel would do."""
     return any(value is not None for value in (args.gap, args.end_gap, args.unknown))
 
@@ -98,4 +122,16 @@ def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | Non
         raise UsageError("this command takes one scheme; `seqlattice winner` and `sweep` take several")
     if given := given_schemes(args):
         return given[0]
-    return adjusted(default_scheme(detect(sample)), args) if is_adjusted(args) else None
+    return adjusted(default_scheme(detect(sample)), args) if _is_adjusted(args) else None
+
+
+def panel(args: argparse.Namespace, sample: Sequence[str]) -> Sequence[Scheme] | None:
+    """The schemes that the options give, or `None` for the default panel. `sample` is as for `scheme`."""
+    name = next((str(text) for text in args.scheme or () if text.lower() in PANEL_NAMES), None)
+    if name and (len(args.scheme) > 1 or args.match is not None or args.mismatch is not None):
+        raise UsageError(f"{name} is a whole panel, and does not go with other schemes")
+    if not name and (given := given_schemes(args)):
+        return given
+    if name or _is_adjusted(args):
+        return [adjusted(member, args) for member in resolve_panel(name, sample)]
+    return None

@@ -33,7 +33,7 @@ def document(results: Iterable[Any], name: str, colour: bool = False) -> Iterato
         return tables.json_lines({**told.fields(), **told.extras, **_margins(told)} for told in reports)
     if name == "tsv":
         return tables.tsv(
-            {**row, **told.extras, **_margins(told)} for told in reports for row in told.summary()
+            {**row, **told.flat_extras(), **_margins(told)} for told in reports for row in told.summary()
         )
     if name == "html":
         from seqlattice.view.html import page

@@ -64,7 +64,7 @@ def _line(line: layout.Line) -> str:
 
 def _section(told: Report, room: float) -> Iterator[str]:
     yield '<div class="seqlattice">\n<table>\n'
-    for key, value in {**told.heading(), **told.extras}.items():
+    for key, value in {**told.heading(), **told.flat_extras()}.items():
         yield f"<tr><th>{_text(key)}</th><td>{_text(value)}</td></tr>\n"
     yield "</table>\n" + _table(told.table())
     digits = None if told.margins is None else layout.confidence(told.margins, told.margin_unit)

@@ -32,6 +32,13 @@ class Report(ABC):
         """The margin that stands for one point under a single scheme."""
         return 1
 
+    def flat_extras(self) -> Row:
+        """The extras for a table, where each member of a mapping stands on its own."""
+        flat: dict[str, Any] = {}
+        for name, value in self.extras.items():
+            flat |= value if isinstance(value, dict) else {name: value}
+        return flat
+
     @abstractmethod
     def heading(self) -> Row:
         """The lines above the alignment."""

@@ -18,7 +18,7 @@ def _line(line: layout.Line, colour: bool) -> str:
 def render(result: Any, colour: bool = False) -> str:
     """The heading, the table of a panel, and the alignment in blocks of 60 columns."""
     told = report(result)
-    paragraphs = [listing({**told.heading(), **told.extras}), "".join(columns(told.table()))]
+    paragraphs = [listing({**told.heading(), **told.flat_extras()}), "".join(columns(told.table()))]
     digits = None if told.margins is None else layout.confidence(told.margins, told.margin_unit)
     for alignment in told.displayed:
         if len(told.displayed) > 1:

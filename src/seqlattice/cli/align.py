@@ -1,0 +1,89 @@
+"""Align pairs of sequences under one scheme.
+
+Also counts or lists the optimal and near-optimal alignments, and chooses among them by a criterion.
+"""
+
+import argparse
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from seqlattice.batch.many import align_many
+from seqlattice.cli import cluster, options, output, pictures, scoring
+from seqlattice.cli.inputs import Pair, Pairs
+from seqlattice.cli.terminal import progress
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.lattice import Lattice
+from seqlattice.scoring.scheme import Scheme
+from seqlattice.view.report import Report, report
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_pairs(parser)
+    scoring.add_mode(parser)
+    scoring.add_scheme(parser)
+    ties = scoring.add_prefer(parser)
+    ties.add_argument(
+        "--within",
+        type=options.number,
+        default=0,
+        metavar="LOSS",
+        help="let --prefer, --count and --list take alignments up to this far below the optimum",
+    )
+    ties.add_argument("--count", action="store_true", help="add the exact number of optimal alignments")
+    ties.add_argument("--list", type=options.how_many, metavar="N", help="write the N best of them, or all")
+    ties.add_argument("--measures", action="store_true", help="add the value of every criterion")
+    ties.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
+    options.add_output(parser)
+    pictures.add_plot(parser, "the slack map, or with --margins the margins", ("slack", "margins"))
+    options.add_threads(parser, scheduler=True)
+
+
+def execute(args: argparse.Namespace) -> None:
+    if args.list and (args.prefer or args.plot or args.scheduler):
+        raise options.UsageError("--list does not go with --prefer, --plot or --scheduler")
+    if args.within and not (args.prefer or args.count or args.list):
+        raise options.UsageError("--within needs --prefer, --count or --list")
+    output.check_room(args, "count", "measures", "margins")
+    pairs = Pairs(args)
+    scheme = scoring.scheme(args, pairs.sample)
+    pictures.check_plot(args, pairs)
+    with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
+        if args.list:
+            return output.write_results(args, _listed(args, meter.count(pairs, "pairs"), scheme))
+        alignments = align_many(
+            pairs,
+            scheme,
+            mode=args.mode,
+            within=args.within if args.prefer else 0,
+            threads=args.threads,
+            executor=pool,
+            **scoring.preference(args),
+        )
+        output.write_results(args, (_chosen(args, each) for each in meter.count(alignments, "pairs")))
+
+
+def _told(args: argparse.Namespace, alignment: Alignment, count: int | None) -> Report:
+    told = report(alignment)
+    if count is not None:
+        told.extras["count"] = count
+    if args.measures:
+        told.extras["measures"] = alignment.measures(args.power, args.threshold)
+    if args.margins:
+        told.margins = alignment.margins().tolist()
+    return told
+
+
+def _chosen(args: argparse.Namespace, alignment: Alignment) -> Report:
+    count = None
+    if args.count:
+        count = Lattice(*alignment.sequences, alignment.scheme, mode=args.mode).count(args.within)
+    pictures.draw(args, alignment, "margins" if args.margins else "slack")
+    return _told(args, alignment, count)
+
+
+def _listed(args: argparse.Namespace, pairs: Iterable[Pair], scheme: Scheme | None) -> Iterator[Report]:
+    for a, b in pairs:
+        lattice = Lattice(a, b, scheme, mode=args.mode)
+        count = lattice.count(args.within) if args.count else None
+        for alignment in islice(lattice.alignments(args.within), args.list):
+            yield _told(args, alignment, count)

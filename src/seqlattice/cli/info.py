@@ -1,0 +1,32 @@
+"""Show the version, the vector code in use, and the default schemes."""
+
+import argparse
+import platform
+from importlib.util import find_spec
+
+from seqlattice._version import __version__
+from seqlattice.batch.pool import thread_count
+from seqlattice.cli import options, output
+from seqlattice.pairwise._engine import backend, backends
+from seqlattice.panel.panels import PANEL_NAMES, named_panel
+from seqlattice.scoring.scheme import default_scheme
+
+_EXTRAS = {"plot": "matplotlib", "cluster": "distributed"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_output(parser, options.TABLE_FORMATS)
+
+
+def execute(args: argparse.Namespace) -> None:
+    facts = {
+        "version": __version__,
+        "python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
+        "backend": backend(),
+        "backends": backends(),
+        "threads": thread_count(None),
+        "extras": [extra for extra, module in _EXTRAS.items() if find_spec(module)],
+        **{f"{kind}_scheme": default_scheme(kind).name for kind in ("protein", "nucleotide")},
+        **{f"{name}_panel": " | ".join(scheme.name for scheme in named_panel(name)) for name in PANEL_NAMES},
+    }
+    output.write_facts(args, facts)

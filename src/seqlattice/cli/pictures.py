@@ -1,0 +1,50 @@
+"""The `--plot` option."""
+
+import argparse
+import warnings
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import PurePath
+from typing import Any
+
+from seqlattice.cli.inputs import Pairs
+from seqlattice.cli.options import OutputPath, UsageError, checked
+from seqlattice.io.atomic import replacing
+from seqlattice.view.plot import NEEDS_MATPLOTLIB, plot
+
+_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+
+
+def _format(path: str) -> str:
+    return PurePath(path).suffix[1:].lower()
+
+
+@checked
+def _picture_path(text: str) -> OutputPath:
+    if _format(text) not in _FORMATS:
+        raise ValueError(f"the name must end in one of .{' .'.join(_FORMATS)}, and {text!r} does not")
+    if find_spec("matplotlib") is None:
+        raise ValueError(NEEDS_MATPLOTLIB)
+    return OutputPath(text)
+
+
+def add_plot(parser: argparse.ArgumentParser, what: str, kinds: Sequence[str] = ()) -> None:
+    parser.add_argument("--plot", type=_picture_path, metavar="FILE", help=f"draw {what} (.png, .svg, .pdf)")
+    if kinds:
+        parser.add_argument("--plot-kind", choices=kinds, help="choose the picture")
+    parser.set_defaults(plot_kind=None)
+
+
+def check_plot(args: argparse.Namespace, pairs: Pairs) -> None:
+    if args.plot and pairs.total != 1:
+        raise UsageError("--plot draws one pair, and the input does not hold exactly one")
+    if args.plot_kind and not args.plot:
+        raise UsageError("--plot-kind needs --plot FILE")
+
+
+def draw(args: argparse.Namespace, result: Any, kind: str | None = None) -> None:
+    """Save the picture that the arguments ask for, if any."""
+    if args.plot:
+        with replacing(args.plot) as draft, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+            plot(result, args.plot_kind or kind).savefig(draft, format=_format(args.plot))

@@ -1,0 +1,90 @@
+"""Find the targets that align best with each query.
+
+Targets are streamed, so their file may be of any size. Hits come best first, query by query.
+"""
+
+import argparse
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import TYPE_CHECKING
+
+from seqlattice.batch.search import search
+from seqlattice.cli import cluster, inputs, options, output, scoring
+from seqlattice.cli.terminal import progress
+from seqlattice.view.report import Report, report
+
+if TYPE_CHECKING:
+    from Bio.SeqRecord import SeqRecord
+
+#: Targets are kept for the next query up to this many letters, each record counting 500 more.
+_HELD_LETTERS = 30_000_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("queries", type=options.InputPath, metavar="QUERIES", help="a sequence file, or -")
+    parser.add_argument("targets", type=options.InputPath, metavar="TARGETS", help="a sequence file, or -")
+    help = "hits for each query, or all (default: 10)"
+    parser.add_argument("--top", type=options.how_many, default=10, metavar="N", help=help)
+    parser.add_argument("--alignments", action="store_true", help="as text, show alignments and not a table")
+    options.add_shard(parser, "query")
+    scoring.add_mode(parser)
+    scoring.add_scheme(parser)
+    scoring.add_prefer(parser)
+    options.add_output(parser)
+    options.add_threads(parser, scheduler=True)
+
+
+def _passes(path: str, again: bool) -> "Iterator[Iterable[SeqRecord]]":
+    """The targets, as often as asked: from memory if they are few or come from a pipe, else read anew."""
+    held: list[SeqRecord] = []
+    records = inputs.streamed(path)
+    if again and (path == "-" or not os.path.isfile(path)):
+        held = inputs.records([path])
+    else:
+        room = _HELD_LETTERS if again else 0
+        for record in records:
+            held.append(record)
+            room -= len(record) + 500
+            if room < 0:
+                yield chain(held, records)
+                while True:
+                    yield inputs.streamed(path, notes=False)
+    while True:
+        yield held
+
+
+def execute(args: argparse.Namespace) -> None:
+    queries = inputs.streamed(args.queries)
+    first = list(islice(queries, 2))
+    scheme = scoring.scheme(args, [str(query.seq) for query in first])
+    passes = _passes(args.targets, again=len(first) > 1)
+    settings = {"mode": args.mode, "top": args.top, "threads": args.threads, **scoring.preference(args)}
+
+    with cluster.executor(args) as pool, progress("searching") as meter:
+
+        def hits() -> Iterator[Report]:
+            for query in inputs.in_shard(chain(first, queries), args.shard):
+                targets = meter.count(next(passes), "pairs")
+                for rank, hit in enumerate(search(query, targets, scheme, executor=pool, **settings), 1):
+                    told = report(hit)
+                    told.extras["rank"] = rank
+                    yield told
+
+        if output.chosen_format(args) == "text" and not args.alignments:
+            output.write_table(args, map(_line, hits()))
+        else:
+            output.write_results(args, hits())
+
+
+def _line(hit: Report) -> dict[str, object]:
+    (facts,) = hit.summary()
+    return {
+        "query": facts["a"],
+        "rank": hit.extras["rank"],
+        "target": facts["b"],
+        "score": facts["score"],
+        "identity": f"{hit.result.identity:.1%}",
+        "in query": f"{facts['a_start']}-{facts['a_end']}",
+        "in target": f"{facts['b_start']}-{facts['b_end']}",
+    }

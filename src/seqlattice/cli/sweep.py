@@ -1,0 +1,72 @@
+"""Align a pair under every scheme of a panel, and say which scheme fits best.
+
+The first scheme is the reference. Raw scores of different matrices cannot be compared, so the best fit is
+the score that shuffled sequences are least likely to reach.
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from seqlattice.cli import cluster, options, output, pictures, scoring
+from seqlattice.cli.inputs import Pairs
+from seqlattice.cli.terminal import progress
+from seqlattice.panel.model import SpaceModel
+from seqlattice.panel.significance import significance
+from seqlattice.panel.spaces import SPACES
+from seqlattice.panel.sweep import Sweep, sweep
+from seqlattice.view.report import SweepReport
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_pairs(parser)
+    scoring.add_scheme(parser, panel=True)
+    group = parser.add_argument_group("search space and significance")
+    help = "full is exact; the others search near the reference alignment only (default: full)"
+    group.add_argument("--space", choices=SPACES, default="full", help=help)
+    help = "the share of alignments that should be optimal (default: 0.93)"
+    group.add_argument("--confidence", type=options.number, default=0.93, metavar="P", help=help)
+    group.add_argument(
+        "--model", type=options.InputPath, metavar="FILE", help="from `seqlattice train-space`"
+    )
+    help = "for the significance; 0 leaves it out (default: 200)"
+    group.add_argument("--shuffles", type=options.whole(0), default=200, metavar="N", help=help)
+    group.add_argument(
+        "--seed", type=options.whole(0), default=0, metavar="N", help="of the shuffles (default: 0)"
+    )
+    parser.add_argument(
+        "--alignments", action="store_true", help="as text, also show each scheme's alignment"
+    )
+    options.add_output(parser)
+    pictures.add_plot(parser, "the search space with each scheme's path")
+    options.add_threads(parser, scheduler=True)
+
+
+def _judged(solve: Callable[[Any, Any], Sweep], shuffles: int, seed: int, a: Any, b: Any) -> SweepReport:
+    told = SweepReport(solve(a, b))
+    if shuffles:
+        told.significance = [
+            significance(a, b, x.scheme, shuffles=shuffles, seed=seed) for x in told.alignments
+        ]
+    return told
+
+
+def execute(args: argparse.Namespace) -> None:
+    if args.model and args.space == "full":
+        raise options.UsageError("--model needs --space uniform, adaptive or slack")
+    pairs = Pairs(args)
+    schemes = scoring.panel(args, pairs.sample)
+    pictures.check_plot(args, pairs)
+    model = SpaceModel.load(args.model) if args.model else None
+    solve = partial(sweep, schemes=schemes, space=args.space, confidence=args.confidence, model=model)
+    shuffles = args.shuffles if output.is_detailed(args) else 0
+
+    def finished(told: SweepReport) -> SweepReport:
+        told.in_full = args.alignments or output.chosen_format(args) == "html"
+        pictures.draw(args, told.result)
+        return told
+
+    with cluster.executor(args) as pool, progress("sweeping", pairs.total) as meter:
+        reports = cluster.for_each(partial(_judged, solve, shuffles, args.seed), pairs, args, pool)
+        output.write_results(args, map(finished, meter.count(reports, "pairs")))

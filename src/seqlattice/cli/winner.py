@@ -1,0 +1,80 @@
+"""Find one alignment of a pair that is good under a whole panel of schemes.
+
+The table shows the alignment's score under each scheme, that scheme's optimum, and the loss between them.
+"""
+
+import argparse
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from seqlattice.cli import cluster, options, output, pictures, scoring
+from seqlattice.cli.inputs import Pairs
+from seqlattice.cli.terminal import progress
+from seqlattice.panel.winner import RULES, Winner, pareto, winner_many
+from seqlattice.view.report import Report, report
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_pairs(parser)
+    scoring.add_mode(parser)
+    scoring.add_scheme(parser, panel=True)
+    choice = parser.add_argument_group("choosing the winner")
+    choice.add_argument(
+        "--rule",
+        type=options.listed(options.one_of(RULES)),
+        action="extend",
+        help="sum (the default), minimax, priority or vote; several, with commas, are steps taken in order",
+    )
+    choice.add_argument(
+        "--weights", type=options.listed(options.number), metavar="W,W,...", help="one for each scheme"
+    )
+    choice.add_argument(
+        "--pareto", action="store_true", help="write one winner for each undominated loss vector"
+    )
+    choice.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
+    options.add_output(parser)
+    what = "the slack map with every path, or with --margins the margins, or with --pareto the front"
+    pictures.add_plot(parser, what, ("slack", "margins"))
+    options.add_threads(parser, scheduler=True)
+
+
+def execute(args: argparse.Namespace) -> None:
+    if args.pareto and (args.rule or args.weights or args.plot_kind):
+        raise options.UsageError("--pareto does not go with --rule, --weights or --plot-kind")
+    output.check_room(args, "margins")
+    pairs = Pairs(args)
+    schemes = scoring.panel(args, pairs.sample)
+    pictures.check_plot(args, pairs)
+    with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
+        if args.pareto:
+            fronts = cluster.for_each(partial(pareto, schemes=schemes, mode=args.mode), pairs, args, pool)
+            return output.write_results(args, _members(args, meter.count(fronts, "pairs")))
+        steps = args.rule or ["sum"]
+        winners = winner_many(
+            pairs,
+            schemes,
+            rule=steps[0] if len(steps) == 1 else steps,
+            weights=args.weights,
+            mode=args.mode,
+            threads=args.threads,
+            executor=pool,
+        )
+        output.write_results(args, (_chosen(args, each) for each in meter.count(winners, "pairs")))
+
+
+def _told(args: argparse.Namespace, winner: Winner) -> Report:
+    told = report(winner)
+    if args.margins:
+        told.margins = winner.alignment.margins().tolist()
+    return told
+
+
+def _chosen(args: argparse.Namespace, winner: Winner) -> Report:
+    pictures.draw(args, winner, "margins" if args.margins else "slack")
+    return _told(args, winner)
+
+
+def _members(args: argparse.Namespace, fronts: Iterable[list[Winner]]) -> Iterator[Report]:
+    for front in fronts:
+        pictures.draw(args, front)
+        yield from (_told(args, winner) for winner in front)
