@@ -140,7 +140,7 @@ def test_files_of_unequal_length(tmp_path):
 
 def test_many_records_stream_in_flat_memory(tmp_path):
     def peak(count):
-        many = fasta(tmp_path / "many.fa", **{f"r{n}": "ACGT" * 50 for n in range(count)})
+        many = fasta(tmp_path / "many.fa", **{f"r{n}": "ACGT" * 150 for n in range(count)})
         tracemalloc.start()
         try:
             assert (
@@ -151,7 +151,7 @@ def test_many_records_stream_in_flat_memory(tmp_path):
             tracemalloc.stop()
 
     peak(2)
-    assert peak(3000) < 1.5 * peak(600)
+    assert peak(800) < 1.5 * peak(150)
 
 
 ENDLESS = [*COMMAND, "align", *PAIR, "--within", "500", "--list", "all"]

@@ -65,6 +65,21 @@ def test_many_alignments_in_one_file(kind):
         assert [row.seq for row in sl.read(io.StringIO(text))] == [t for x in alignments for t in x.sequences]
 
 
+@pytest.mark.parametrize("kind", READERS)
+def test_multiple_alignment_comes_back(kind):
+    family = sl.msa([*samples.globins(), named("empty", "")], method="star")
+    assert read_back(family.format(kind), kind) == list(zip(family.names, family.rows, strict=True))
+
+
+def test_fractions_stay_exact_in_json():
+    family = sl.msa(["abc", "acb", "cba"], sl.Costs.uniform(7, 9), objective="per-pair")
+    found = json.loads(family.format("json"))
+    assert (found["cost"], found["cost_exact"], found["optimal"]) == (15.25, "61/4", True)
+    assert "61/4 (15.25)" in str(family) and "\t15.25\t" in family.format("tsv")
+    with pytest.raises(sl.InputError, match="two sequences"):
+        family.format("sam")
+
+
 def test_emboss_has_positions_score_and_its_own_gap_convention():
     alignment = sl.align("WWWHEAGAWGHEE", "PPHEAGWGHEEKK", "BLOSUM62:11,1", mode="local")
     found = Align.read(io.StringIO(alignment.format("emboss")), "emboss")

@@ -9,7 +9,6 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NoReturn
 
 from seqlattice._errors import SeqlatticeError
@@ -34,8 +33,6 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     top.add_argument("--version", action="version", version=f"seqlattice {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if not find_spec(f"seqlattice.cli.{name.replace('-', '_')}"):
-            continue
         module = import_module(f"seqlattice.cli.{name.replace('-', '_')}")
         text = module.__doc__ or ""
         parser = commands.add_parser(name, help=text.partition("\n")[0], description=text, allow_abbrev=False)

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from seqlattice._errors import LimitError
 from seqlattice.io.write import FORMATS
-from seqlattice.scoring.numbers import exact, plain
+from seqlattice.scoring.numbers import exact
 
 ALIGNMENT_FORMATS = FORMATS
 TABLE_FORMATS = ("text", "tsv", "json")
@@ -71,9 +71,10 @@ def listed(parse: Callable[[str], Value]) -> Callable[[str], list[Value]]:
 
 
 @checked
-def number(text: str) -> int | float | Fraction:
+def number(text: str) -> int | Fraction:
     """The argument type of exact numbers, such as 3, -0.5 or 1/3."""
-    return plain(exact(text, "the value"))
+    value = exact(text, "the value")
+    return int(value) if value.denominator == 1 else value
 
 
 @checked

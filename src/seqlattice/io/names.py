@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 from itertools import count
-from typing import Any
 
 from seqlattice._errors import InputError
 from seqlattice._text import excerpt, printable
+from seqlattice.view.report import Aligned
 
 
 def word(name: str, forbidden: str = "") -> str:
@@ -29,7 +29,7 @@ def distinct(names: Sequence[str]) -> list[str]:
     return result
 
 
-def writable_rows(alignment: Any, kind: str, forbidden: str = r"[ >]") -> Sequence[str]:
+def writable_rows(alignment: Aligned, kind: str, forbidden: str = r"[ >]") -> Sequence[str]:
     """The rows, unless a letter would change its meaning in a file of this kind."""
     rows: Sequence[str] = alignment.rows
     for name, row in zip(alignment.names, rows, strict=True):

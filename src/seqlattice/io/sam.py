@@ -4,13 +4,13 @@ import hashlib
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from seqlattice._errors import InputError, SeqlatticeError
 from seqlattice._text import excerpt
 from seqlattice._version import __version__
 from seqlattice.io.names import word
 from seqlattice.pairwise.alignment import Alignment
+from seqlattice.view.report import Aligned
 
 _NOT_IN_A_REFERENCE = r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]"
 _NOT_IN_A_READ = r"^\*$|[^!-?A-~]"
@@ -54,7 +54,7 @@ def _placed(alignment: Alignment) -> tuple[int, list[tuple[int, str]]]:
     return start, [operation for operation in [(before, "S"), *operations, (after, "S")] if operation[0]]
 
 
-def _line(alignment: Any, references: _References) -> str:
+def _line(alignment: Aligned, references: _References) -> str:
     if not isinstance(alignment, Alignment):
         raise InputError("SAM holds alignments of two sequences; write a multiple alignment as fasta")
     pair = list(zip(alignment.names, alignment.sequences, strict=True))
@@ -73,7 +73,7 @@ def _line(alignment: Any, references: _References) -> str:
     return "\t".join(map(str, fields)) + "\n"
 
 
-def sam(alignments: Iterable[Any]) -> Iterator[str]:
+def sam(alignments: Iterable[Aligned]) -> Iterator[str]:
     """The header must list every reference, so the lines wait in a temporary file until all are known."""
     references = _References()
     failure: BaseException | None = None

@@ -8,6 +8,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.panel.winner import Winner
 from seqlattice.view.layout import WIDTH, label, starts
 from seqlattice.view.maps import COLOURS, MUTED
 from seqlattice.view.report import report
@@ -18,7 +20,7 @@ _MARGIN_NAMES = ("0 (a tie)", "under 5", "5 to 10", "10 to 20", "20 or more")
 _MARGIN_SHADES = ListedColormap(["#f0907f", "#f9d3a8", "#e9eef4", "#bcd7f6", "#86b6ef"])
 
 
-def pareto(front: Sequence[Any]) -> Figure:
+def pareto(front: Sequence[Winner]) -> Figure:
     """Each undominated loss vector: a point for two schemes, else a line across one axis per scheme."""
     losses = np.array([winner.losses for winner in front], dtype=float)
     weighted = losses * np.array(front[0].weights, dtype=float)
@@ -54,10 +56,10 @@ def pareto(front: Sequence[Any]) -> Figure:
     return figure
 
 
-def margins(result: Any) -> Figure:
+def margins(result: Alignment | Winner) -> Figure:
     """The alignment in lines, each column shaded by its margin. A long one is drawn without its letters."""
     told = report(result)
-    alignment = told.alignments[0]
+    alignment = result if isinstance(result, Alignment) else result.alignment
     values = np.minimum(np.asarray(alignment.margins()) / told.margin_unit, _MARGIN_STEPS[-2])
     lettered = len(values) <= _MOST_LETTERED_COLUMNS
     width = WIDTH if lettered else -(-len(values) // 2000) * 100

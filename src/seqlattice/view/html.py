@@ -68,9 +68,9 @@ def _section(told: Report, room: float) -> Iterator[str]:
         yield f"<tr><th>{_text(key)}</th><td>{_text(value)}</td></tr>\n"
     yield "</table>\n" + _table(told.table())
     digits = None if told.margins is None else layout.confidence(told.margins, told.margin_unit)
-    for alignment in told.displayed:
-        if len(told.displayed) > 1:
-            yield f"<p>{_text(alignment.scheme)}</p>\n"
+    for caption, alignment in told.displayed:
+        if caption:
+            yield f"<p>{_text(caption)}</p>\n"
         for block in layout.blocks(alignment, digits, styled=True):
             if room <= 0:
                 yield '<p>The rest is left out here; <code>.format("html")</code> has all of it.</p>\n'

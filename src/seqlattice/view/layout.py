@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
 
 from seqlattice._text import printable
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.sequences import fold
+from seqlattice.view.report import Aligned
 
 WIDTH = 60
 _NAME_WIDTH = 30
@@ -19,7 +19,7 @@ Line = list[tuple[str, str]]
 _BY_MARK = {"|": "same", "*": "same", ":": "similar"}
 
 
-def marks(alignment: Any) -> str:
+def marks(alignment: Aligned) -> str:
     """For a pair: `|` identical, `:` scoring above 0, `.` any other pair. For more rows: `*` all equal."""
     if not isinstance(alignment, Alignment):
         columns = zip(*map(fold, alignment.rows), strict=True)
@@ -33,7 +33,7 @@ def marks(alignment: Any) -> str:
     )
 
 
-def starts(alignment: Any) -> list[int]:
+def starts(alignment: Aligned) -> list[int]:
     """How many residues of each sequence come before its row."""
     if isinstance(alignment, Alignment):
         return [int(start) for start in alignment.coordinates[:, 0]]
@@ -67,7 +67,7 @@ def _commonest(rows: Sequence[str]) -> list[str]:
     return [letter if 2 * count > len(rows) else "" for letter, count in counted]
 
 
-def blocks(alignment: Any, digits: str | None, styled: bool) -> Iterator[list[Line]]:
+def blocks(alignment: Aligned, digits: str | None, styled: bool) -> Iterator[list[Line]]:
     """Each block's lines: the rows with their positions, the marks, and the `digits` of the margins."""
     rows, marked, positions = alignment.rows, marks(alignment), starts(alignment)
     names = [label(name) for name in alignment.names]

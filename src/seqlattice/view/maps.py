@@ -9,12 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from seqlattice.pairwise.align import align
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.lattice import Lattice
+from seqlattice.panel.sweep import Sweep
+from seqlattice.panel.winner import Winner
 from seqlattice.view.layout import label
 
 INK, MUTED = "#1a1a19", "#85847e"
@@ -31,6 +34,7 @@ STYLE: Any = {
     "figure.dpi": 130,
 }
 _SLACK_SHADES = LinearSegmentedColormap.from_list("slack", ["#9c9a90", "#dcdbd4", "#ffffff"])
+_WINNER = "#fff3c4"
 _MOST_PIXELS = 1000
 
 
@@ -70,12 +74,12 @@ def _most_disputed(slack: NDArray[np.float64], paths: Sequence[Alignment], side:
     return int(top), int(np.clip(columns[:, middle].mean() - side // 2, 0, slack.shape[1] - side))
 
 
-def slack(result: Any) -> Figure:
+def slack(result: Alignment | Winner) -> Figure:
     """The slack of every cell, whole and close up, with the path of the result and of each scheme."""
-    is_single = isinstance(result, Alignment)
-    chosen: Alignment = result if is_single else result.alignment
+    chosen, schemes = (result, ()) if isinstance(result, Alignment) else (result.alignment, result.schemes)
+    is_single = not schemes
     table = Lattice(*chosen.sequences, chosen.scheme, mode=chosen.mode).slack
-    own = [chosen] if is_single else [align(*chosen.sequences, s, mode=chosen.mode) for s in result.schemes]
+    own = [align(*chosen.sequences, scheme, mode=chosen.mode) for scheme in schemes] or [chosen]
     overview = _thinned(table)
     deepest = max(float(np.quantile(overview[np.isfinite(overview)], 0.25)), 1)
     side = min(36, *table.shape)
@@ -92,8 +96,9 @@ def slack(result: Any) -> Figure:
         shading = axes.imshow(cells, _SLACK_SHADES, vmin=0, vmax=deepest, extent=extent, aspect="auto")
         width = 1.0 if axes is whole else 1.8
         if not is_single:
-            band: Any = {"linewidth": width * (1.5 * len(own) + 2), "solid_joinstyle": "round"}
-            axes.plot(*chosen.coordinates[::-1], color=INK, label="winner", **band)
+            band: Any = {"linewidth": width * (1.5 * len(own) + 2), "solid_capstyle": "butt"}
+            edge = [withStroke(linewidth=band["linewidth"] + 1.4, foreground=INK)]
+            axes.plot(*chosen.coordinates[::-1], color=_WINNER, path_effects=edge, label="winner", **band)
         _paths(axes, own, width)
         axes.set(xlim=extent[:2], ylim=extent[2:])
     whole.add_patch(Rectangle((left - 0.5, top - 0.5), side, side, fill=False, color=MUTED, zorder=4))
@@ -105,14 +110,14 @@ def slack(result: Any) -> Figure:
     return figure
 
 
-def space(sweep: Any) -> Figure:
+def space(sweep: Sweep) -> Figure:
     """The cells that a sweep searched, with each scheme's path."""
     figure = Figure(figsize=(7.5, 5.5))
     axes = figure.subplots()
     first, last = np.asarray(sweep.bounds).T
     shade: Any = {"color": "#dcdbd4", "linewidth": 0, "step": "mid", "label": "search space"}
     axes.fill_betweenx(np.arange(len(first)), first - 0.5, last + 0.5, **shade)
-    _paths(axes, sweep.alignments, 1.2)
+    _paths(axes, sweep.alignments, 0.8)
     _frame(axes, sweep.alignments[0])
     axes.set_title(f"Search space: {sweep.space}, {sweep.cell_fraction:.1%} of the cells")
     figure.legend(loc="outside right center")

@@ -3,10 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
+from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.alignment import Alignment
+from seqlattice.panel.significance import Significance
+from seqlattice.panel.sweep import Sweep
+from seqlattice.panel.winner import Winner
+from seqlattice.scoring.scheme import Scheme
 from seqlattice.view.values import Row, shown
+
+Aligned: TypeAlias = Alignment | MultipleAlignment
 
 
 class Report(ABC):
@@ -18,14 +25,14 @@ class Report(ABC):
         self.margins: Sequence[float] | None = None
 
     @property
-    def alignments(self) -> Sequence[Any]:
+    def alignments(self) -> Sequence[Aligned]:
         """The alignments that a file of this result holds."""
         return [self.result]
 
     @property
-    def displayed(self) -> Sequence[Any]:
-        """The alignments that text and HTML show."""
-        return self.alignments
+    def displayed(self) -> Sequence[tuple[str, Aligned]]:
+        """The alignments that text and HTML show, each after its caption, if it needs one."""
+        return [("", alignment) for alignment in self.alignments]
 
     @property
     def margin_unit(self) -> float:
@@ -92,6 +99,8 @@ def _pair_fields(alignment: Alignment) -> Row:
 
 
 class PairReport(Report):
+    result: Alignment
+
     def heading(self) -> Row:
         alignment = self.result
         chosen = f" (the default for {alignment.detected} sequences)" if alignment.detected else ""
@@ -105,7 +114,7 @@ class PairReport(Report):
         return _pair_fields(self.result)
 
 
-def _scheme_cells(scheme: Any) -> Row:
+def _scheme_cells(scheme: Scheme) -> Row:
     return {
         "matrix": scheme.matrix.name or "matrix",
         "gap cost": str(scheme.gap),
@@ -113,7 +122,7 @@ def _scheme_cells(scheme: Any) -> Row:
     }
 
 
-def _ends(scheme: Any) -> str:
+def _ends(scheme: Scheme) -> str:
     return str(scheme.end_gap or "") or "the same"
 
 
@@ -128,13 +137,15 @@ def _panel(alignment: Alignment) -> Row:
 
 
 class WinnerReport(Report):
+    result: Winner
+
     @property
-    def alignments(self) -> Sequence[Any]:
+    def alignments(self) -> Sequence[Alignment]:
         return [self.result.alignment]
 
     @property
     def margin_unit(self) -> float:
-        return float(sum(self.result.weights))
+        return sum(map(float, self.result.weights))
 
     def heading(self) -> Row:
         alignment = self.result.alignment
@@ -177,16 +188,17 @@ class WinnerReport(Report):
 class SweepReport(Report):
     """`significance` has an entry for each scheme, or none. Text shows the rows only `in_full`."""
 
-    significance: Sequence[Any] = ()
+    result: Sweep
+    significance: Sequence[Significance] = ()
     in_full = False
 
     @property
-    def alignments(self) -> Sequence[Any]:
-        return list(self.result.alignments)
+    def alignments(self) -> Sequence[Alignment]:
+        return self.result.alignments
 
     @property
-    def displayed(self) -> Sequence[Any]:
-        return self.alignments if self.in_full else []
+    def displayed(self) -> Sequence[tuple[str, Aligned]]:
+        return [(str(alignment.scheme), alignment) for alignment in self.alignments if self.in_full]
 
     @property
     def best(self) -> int | None:
@@ -254,6 +266,7 @@ def _amount(value: int | Fraction) -> str:
 
 
 class FamilyReport(Report):
+    result: MultipleAlignment
     _RESULT = "objective method cost lower_bound optimal guarantee"
 
     def heading(self) -> Row:
@@ -261,7 +274,7 @@ class FamilyReport(Report):
         factor = f"; by theorem at most {family.guarantee} times the optimum" if family.guarantee else ""
         return {
             "alignment": f"{len(family.rows)} sequences in {len(family.rows[0])} columns",
-            **({"costs": str(family.costs)} if hasattr(family, "costs") else {}),
+            "costs": "a table for each pair" if isinstance(family.costs, tuple) else repr(family.costs),
             **_attributes(family, "objective method"),
             "cost": _amount(family.cost),
             "lower bound": _amount(family.lower_bound),
@@ -282,6 +295,6 @@ def report(result: Any) -> Report:
         return result
     if isinstance(result, Alignment):
         return PairReport(result)
-    if hasattr(result, "losses"):
+    if isinstance(result, Winner):
         return WinnerReport(result)
-    return SweepReport(result) if hasattr(result, "cell_fraction") else FamilyReport(result)
+    return SweepReport(result) if isinstance(result, Sweep) else FamilyReport(result)

@@ -20,9 +20,9 @@ def render(result: Any, colour: bool = False) -> str:
     told = report(result)
     paragraphs = [listing({**told.heading(), **told.flat_extras()}), "".join(columns(told.table()))]
     digits = None if told.margins is None else layout.confidence(told.margins, told.margin_unit)
-    for alignment in told.displayed:
-        if len(told.displayed) > 1:
-            paragraphs.append(printable(str(alignment.scheme)) + "\n")
+    for caption, alignment in told.displayed:
+        if caption:
+            paragraphs.append(printable(caption) + "\n")
         for block in layout.blocks(alignment, digits, colour):
             paragraphs.append("".join(_line(line, colour) for line in block))
     if digits:
