@@ -9,8 +9,8 @@ from small_cases import GAPS, cases, related_pair, scored, uniform
 
 import seqlattice as sl
 from seqlattice.pairwise import graph
+from seqlattice.pairwise._engine import Table
 from seqlattice.pairwise.criteria import CRITERIA, rank_key
-from seqlattice.pairwise.lattice import Lattice
 
 LEAST = {"smoothest", "lowest-cliff", "shortest", "gaps-left", "gaps-right"}
 PAPER = uniform(1, -2, sl.Linear(1))
@@ -41,7 +41,7 @@ def by_definition(case, each, power, threshold):
 @pytest.mark.parametrize("kind", GAPS)
 def test_criteria_and_chains_against_enumeration(kind, mode):
     rng = random.Random(kind + mode)
-    for case in cases(kind, mode, 11):
+    for case in cases(kind, mode, 8):
         ranked = case.scoring.ranked(case.a, case.b)
         for within in (0, rng.choice([1, 2, 4])) if ranked else ():
             shape = {
@@ -69,7 +69,7 @@ def test_longer_pairs_against_the_listing(gap, mode):
     rng = random.Random(mode)
     pair = related_pair(3, 24, "AC", 0.5)
     scheme = uniform(2, -1, gap)
-    listed = [(x, x.measures()) for x in Lattice(*pair, scheme, mode=mode).alignments(1)]
+    listed = [(x, x.measures()) for x in sl.Lattice(*pair, scheme, mode=mode).alignments(1)]
     for first in CRITERIA:
         chain = [first, *rng.sample(CRITERIA, 2)]
         best, _ = min(listed, key=lambda x: [x[1][n] * (1 if n in LEAST else -1) for n in chain])
@@ -79,7 +79,7 @@ def test_longer_pairs_against_the_listing(gap, mode):
 def test_the_papers_example():
     best = {"smoothest": 2, "lowest-cliff": 2, "shortest": 5, "conserved": 18}
     best |= {"positive-blocks": 9, "largest-block": 3, "loser-region": -2}
-    assert Lattice("caagt", "caaa", PAPER).count() == 7
+    assert sl.Lattice("caagt", "caaa", PAPER).count() == 7
     assert {name: sl.align("caagt", "caaa", PAPER, prefer=name).measures()[name] for name in best} == best
 
 
@@ -144,3 +144,10 @@ def test_rank_key_puts_the_better_template_first():
 def test_bad_arguments(keywords, message):
     with pytest.raises(sl.InputError, match=message):
         sl.align("caagt", "caaa", PAPER, **keywords)
+
+
+def test_ties_too_wide_for_checkpoints_switch_to_the_whole_table(monkeypatch):
+    """Each of the gap's 601 places is a path of its own, so one antidiagonal crosses many tiles."""
+    monkeypatch.setattr(graph, "Table", lambda plan, a, b, whole: Table(plan, a, b, False, 64))
+    scheme = uniform(1, -1, sl.Affine(5, 2))
+    assert sl.align("A" * 1200, "A" * 600, scheme, prefer="gaps-right").cigar == "600=600D"

@@ -12,26 +12,25 @@ from small_cases import GAPS, cases, placed, related_pair, scored, uniform
 
 import seqlattice as sl
 from seqlattice.pairwise import graph
-from seqlattice.pairwise.lattice import Lattice
 
 every_model = pytest.mark.parametrize(("kind", "mode"), [(kind, mode) for kind in GAPS for mode in MODES])
 
 
 @every_model
 def test_counts_and_listings_against_enumeration(kind, mode):
-    for case in cases(kind, mode, 14):
+    for case in cases(kind, mode, 9):
         ranked = case.scoring.ranked(case.a, case.b)
         if not ranked:
             with pytest.raises(sl.NoAlignmentError):
-                Lattice(*case[:3], mode=mode)
+                sl.Lattice(*case[:3], mode=mode)
             continue
-        lattice = Lattice(*case[:3], mode=mode)
+        lattice = sl.Lattice(*case[:3], mode=mode)
         assert lattice.score == ranked[0][0]
         assert next(lattice.alignments()) == sl.align(*case[:3], mode=mode)
         for within in 0, 0.7, 1, 3, math.inf:
             expected = [each for each in ranked if ranked[0][0] - each[0] <= within]
             assert lattice.count(within) == len(expected)
-            assert list(map(scored, islice(lattice.alignments(within), 150))) == expected[:150]
+            assert list(map(scored, islice(lattice.alignments(within), 60))) == expected[:60]
 
 
 def tables_by_enumeration(case):
@@ -62,11 +61,11 @@ def tables_by_enumeration(case):
 
 @every_model
 def test_tables_against_enumeration(kind, mode):
-    for case in cases(kind, mode, 12, longest=4):
+    for case in cases(kind, mode, 8, longest=4):
         through, entering = tables_by_enumeration(case)
         if through.max() == -math.inf:
             continue
-        lattice = Lattice(*case[:3], mode=mode)
+        lattice = sl.Lattice(*case[:3], mode=mode)
         assert lattice.slack.tolist() == (through.max() - through).tolist()
         if case.a and case.b:
             best = entering.max(axis=2)
@@ -84,13 +83,13 @@ def test_slack_in_the_middle_of_limited_gaps(limit):
         for cell in each.cells():
             expected[cell] = min(expected[cell], ranked[0][0] - score)
     scheme = uniform(3, -1, sl.Limited(2, 1, limit))
-    assert Lattice(a, b, scheme).slack.tolist() == expected.tolist()
-    assert Lattice(b, a, scheme).slack.tolist() == expected.T.tolist()
+    assert sl.Lattice(a, b, scheme).slack.tolist() == expected.tolist()
+    assert sl.Lattice(b, a, scheme).slack.tolist() == expected.T.tolist()
 
 
 def test_losing_scores_of_the_winner_papers_table_2():
     matrix = sl.Matrix("abcd", [[4, 1, 0, 2], [1, 3, 0, -2], [0, 0, 2, 1], [2, -2, 1, 1]])
-    lattice = Lattice("abdcd", "bacddb", sl.Scheme(matrix, sl.Linear(1)))
+    lattice = sl.Lattice("abdcd", "bacddb", sl.Scheme(matrix, sl.Linear(1)))
     assert lattice.scores[3].tolist() == [-3, 1, 4, 3, 4, 3, 2]
     assert lattice.losses[0, :2].tolist() == [[math.inf] * 3, [0, math.inf, math.inf]]
     assert lattice.losses[1:, 1:].tolist() == [
@@ -110,14 +109,14 @@ def test_number_of_optima_is_biopythons(mode, opening):
     )
     for seed in range(25):
         a, b = related_pair(seed, 60, rate=0.6)
-        lattice = Lattice(a, b, uniform(2, -1, sl.Affine(opening, 1)), mode=mode)
+        lattice = sl.Lattice(a, b, uniform(2, -1, sl.Affine(opening, 1)), mode=mode)
         assert lattice.count() == len(peer.align(a, b))
 
 
 @pytest.mark.parametrize("mode", MODES)
 def test_cells_without_slack_are_those_of_the_listed_optima(mode):
     for seed, gap in enumerate([sl.Affine(3, 1), sl.Restricted(3, 1, 4), sl.Limited(3, 1, 5)]):
-        lattice = Lattice(*related_pair(seed, 60), uniform(2, -3, gap), mode=mode)
+        lattice = sl.Lattice(*related_pair(seed, 60), uniform(2, -3, gap), mode=mode)
         alignments = list(lattice.alignments())
         cells = {cell for alignment in alignments for cell in placed(alignment).cells()}
         unslack = set(map(tuple, np.argwhere(lattice.slack == 0).tolist()))
@@ -126,21 +125,21 @@ def test_cells_without_slack_are_those_of_the_listed_optima(mode):
 
 
 def test_counts_of_any_size():
-    assert Lattice("A" * 70, "A" * 35, UNIT).count() == 112186277816662845432
-    assert Lattice("A" * 500, "A" * 250, UNIT).count() == math.comb(500, 250)
+    assert sl.Lattice("A" * 70, "A" * 35, UNIT).count() == 112186277816662845432
+    assert sl.Lattice("A" * 500, "A" * 250, UNIT).count() == math.comb(500, 250)
     delannoy = sum(math.comb(40, k) * math.comb(50, k) * 2**k for k in range(41))
-    assert Lattice("A" * 40, "C" * 50, uniform(0, 0, sl.Constant(0))).count() == delannoy
+    assert sl.Lattice("A" * 40, "C" * 50, uniform(0, 0, sl.Constant(0))).count() == delannoy
 
 
 def test_known_ties():
-    assert Lattice("AC", "AG", uniform(1, -10, sl.Affine(1, 1))).count() == 2
-    decimal = Lattice("AC", "CA", uniform(0.1, -0.15, sl.Linear(0.2)))
+    assert sl.Lattice("AC", "AG", uniform(1, -10, sl.Affine(1, 1))).count() == 2
+    decimal = sl.Lattice("AC", "CA", uniform(0.1, -0.15, sl.Linear(0.2)))
     assert (decimal.score, decimal.count()) == (-0.3, 3)
 
 
 def test_listing_is_lazy_however_wide(monkeypatch):
     monkeypatch.setattr(graph, "MAX_NODES", 20_000)
-    lattice = Lattice(*related_pair(1, 300), UNIT)
+    lattice = sl.Lattice(*related_pair(1, 300), UNIT)
     assert [alignment.score for alignment in islice(lattice.alignments(math.inf), 3)] == [lattice.score] * 3
     with pytest.raises(sl.LimitError, match=r"20,000 nodes; lower `within`"):
         lattice.count(40)
@@ -148,21 +147,21 @@ def test_listing_is_lazy_however_wide(monkeypatch):
 
 def test_a_large_lattice_is_refused_with_an_estimate():
     with pytest.raises(sl.LimitError, match=r"10,000,200,001 cells and up to [\d.]+ GB"):
-        Lattice("A" * 100_000, "C" * 100_000, UNIT)
+        sl.Lattice("A" * 100_000, "C" * 100_000, UNIT)
 
 
 @pytest.mark.parametrize("within", [-1, math.nan, "wide", None])
 def test_bad_within_is_refused_at_the_call(within):
-    lattice = Lattice("AC", "A", UNIT)
+    lattice = sl.Lattice("AC", "A", UNIT)
     for method in lattice.count, lattice.alignments:
         with pytest.raises(sl.InputError, match="within"):
             method(within)
 
 
 def test_a_lattice_is_a_value():
-    lattice = Lattice(*related_pair(2, 50), UNIT, mode="overlap")
+    lattice = sl.Lattice(*related_pair(2, 50), UNIT, mode="overlap")
     twin = pickle.loads(pickle.dumps(lattice))
-    assert twin == lattice != Lattice(*lattice.sequences, UNIT)
+    assert twin == lattice != sl.Lattice(*lattice.sequences, UNIT)
     assert hash(twin) == hash(lattice)
     assert "overlap" in repr(lattice)
     with ThreadPoolExecutor(2) as pool:

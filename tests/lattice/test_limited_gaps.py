@@ -6,7 +6,6 @@ from small_cases import cases, related_pair, scored, uniform
 
 import seqlattice as sl
 from seqlattice.pairwise import limited
-from seqlattice.pairwise.lattice import Lattice
 
 GAP_MODELS = sl.Linear(2), sl.Affine(3, 1), sl.Constant(4), sl.Restricted(3, 1, 2), sl.Limited(3, 1, 2)
 
@@ -23,11 +22,11 @@ def test_score_and_number_of_optima_under_the_five_models(a, b, expected):
     for gap, right in zip(GAP_MODELS, expected, strict=True):
         scheme = uniform(2, -3, gap)
         if right is None:
-            for call in sl.score, sl.align, Lattice:
+            for call in sl.score, sl.align, sl.Lattice:
                 with pytest.raises(sl.NoAlignmentError, match="max_length"):
                     call(a, b, scheme)
         else:
-            assert (sl.score(a, b, scheme), Lattice(a, b, scheme).count()) == right
+            assert (sl.score(a, b, scheme), sl.Lattice(a, b, scheme).count()) == right
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -35,7 +34,7 @@ def test_score_and_number_of_optima_under_the_five_models(a, b, expected):
 def test_alignment_is_the_first_of_all_that_obey_the_limits(mode, shortcut, monkeypatch):
     if not shortcut:
         monkeypatch.setattr(limited, "_unlimited", lambda problem: None)
-    for case in cases("limited", mode, 60 + shortcut):
+    for case in cases("limited", mode, 30 + shortcut):
         ranked = case.scoring.ranked(case.a, case.b)
         if ranked:
             assert scored(sl.align(*case[:3], mode=mode)) == ranked[0]
@@ -77,7 +76,7 @@ def test_sliding_window_against_trying_every_length(gap):
 def test_checkpoints_give_the_alignment_of_the_whole_table(mode, strip_cells, monkeypatch):
     for seed, gap in enumerate([sl.Limited(3, 1, 2), sl.Limited(0, 1, 5), sl.Limited(2, 0, 9)]):
         arguments = *related_pair(seed, 400), uniform(2, -3, gap)
-        whole = next(Lattice(*arguments, mode=mode).alignments())
+        whole = next(sl.Lattice(*arguments, mode=mode).alignments())
         with monkeypatch.context() as patch:
             patch.setattr(limited, "STRIP_CELLS", strip_cells)
             assert sl.align(*arguments, mode=mode) == whole

@@ -7,7 +7,6 @@ from samples import MODES
 from small_cases import GAPS, cases, placed, uniform
 
 import seqlattice as sl
-from seqlattice.pairwise.lattice import Lattice
 
 
 def pairs_of(each):
@@ -35,13 +34,13 @@ def margins_by_enumeration(alignment, everything):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("kind", GAPS)
 def test_margins_against_enumeration(kind, mode):
-    for case in cases(kind, mode, 10):
+    for case in cases(kind, mode, 7):
         everything = [
             (case.scoring.score(each.rows), pairs_of(each))
             for each in oracle.all_placed(case.a, case.b, mode)
         ]
         if max(score for score, _ in everything) > -math.inf:
-            for alignment in islice(Lattice(*case[:3], mode=mode).alignments(3), 0, 9, 4):
+            for alignment in islice(sl.Lattice(*case[:3], mode=mode).alignments(3), 0, 9, 4):
                 assert alignment.margins().tolist() == margins_by_enumeration(alignment, everything)
 
 

@@ -17,6 +17,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from seqlattice._interrupt cimport poll
 from seqlattice.pairwise._block cimport Block
+from seqlattice.pairwise._engine cimport sl_gap
 from seqlattice.pairwise._model cimport (
     DELETE, INSERT, NONE, PAIR, UNLIMITED, Cost, Model, Scoring, cost_at, pair_score,
 )
@@ -110,6 +111,17 @@ cdef inline int slide(
     return 0
 
 
+cdef inline int64_t best_gap(Window *windows, const sl_gap *gap, int64_t at, int64_t before) noexcept nogil:
+    """The score that `slide` finds where there is no limit, without its branches."""
+    cdef int64_t best = NONE, extend
+    cdef int piece
+    for piece in range(gap.count):
+        extend = gap.piece[piece].extend
+        windows[piece].best.value = max(windows[piece].best.value, before + (at - 1) * extend)
+        best = max(best, windows[piece].best.value - at * extend - gap.piece[piece].open)
+    return best if best > NONE // 2 else NONE
+
+
 cdef inline int64_t best_of(const Cell *cell) noexcept nogil:
     return max(cell.by[PAIR], cell.by[DELETE], cell.by[INSERT])
 
@@ -123,6 +135,7 @@ cdef class Rows:
     cdef Cell *cells
     cdef Window *windows  # `pieces` for each column, then as many for the row
     cdef int pieces
+    cdef bint plain  # no gap has a limit and no trace will be asked for
     cdef Py_ssize_t window_count, unpolled
     cdef readonly Py_ssize_t row, width
     cdef readonly int64_t score  # of the last cell, or in local mode of the best one so far
@@ -169,9 +182,11 @@ cdef class Rows:
         cdef Py_ssize_t i = self.row + 1, j
         cdef Window *along = self.windows + self.width * self.pieces
         cdef const Cost *along_cost = cost_at(scoring, INSERT, i, 0)
+        cdef const Cost *down_cost
+        cdef Window *down
         cdef Cell *cell
-        cdef Start deletion, insertion
-        cdef int64_t pair, diagonal = NONE, left = NONE
+        cdef Start deletion = Start(NONE, 0), insertion = deletion
+        cdef int64_t pair, above, diagonal = NONE, left = NONE
         cdef bint begins
         for j in range(self.pieces):
             along[j].best.value = NONE
@@ -181,13 +196,15 @@ cdef class Rows:
             begins = pair <= 0 if scoring.plan.local else i + j == 0
             if begins:
                 pair = 0
-            # Read backwards, a deletion stops early for a pair and goes on rather than meet an insertion.
-            slide(
-                self.windows + j * self.pieces, cost_at(scoring, DELETE, i, j), i,
-                max(cell.by[PAIR], cell.by[INSERT]), i - 1 if cell.by[PAIR] >= cell.by[INSERT] else -i,
-                &deletion,
-            )
-            slide(along, along_cost, j, left, j - 1, &insertion)
+            down, down_cost = self.windows + j * self.pieces, cost_at(scoring, DELETE, i, j)
+            above = max(cell.by[PAIR], cell.by[INSERT])
+            if self.plain:
+                deletion.value = best_gap(down, down_cost.gap, i, above)
+                insertion.value = best_gap(along, along_cost.gap, j, left)
+            else:
+                # Backwards, a deletion stops early for a pair but goes on rather than meet an insertion.
+                slide(down, down_cost, i, above, i - 1 if cell.by[PAIR] == above else -i, &deletion)
+                slide(along, along_cost, j, left, j - 1, &insertion)
             diagonal, left = best_of(cell), max(pair, deletion.value)
             cell.by[PAIR], cell.by[DELETE], cell.by[INSERT] = pair, deletion.value, insertion.value
             if scoring.plan.local and pair >= self.score and (pair > self.score or j < self.end_j):
@@ -221,6 +238,7 @@ cdef class Rows:
     def fill(self, int64_t[:, :, ::1] tables, const unsigned char[::1] moves):
         """Compute all rows. Each table gets the best scores that end in one of its moves, a bit for each."""
         cdef Py_ssize_t k
+        self.plain = not self.model.plan.limited
         with nogil:
             while self.row + 1 < tables.shape[1]:
                 self.step(NULL)

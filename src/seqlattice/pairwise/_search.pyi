@@ -13,5 +13,6 @@ class Search:
         trimmed: bool = False,
         known: Sequence[Sequence[int]] = (),
         max_rivals: int = 0,
+        max_comparisons: int = 0,
     ) -> None: ...
     def run(self, graph: Graph) -> Graph: ...

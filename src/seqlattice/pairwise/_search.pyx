@@ -34,7 +34,8 @@ cdef class Search:
     With `compared` at 0 every suffix is kept. Otherwise only those undominated under that many of the first
     models are, or with `ranked` only the lexicographically best; and none is kept that can only end up
     dominated by one of the `known` score vectors. With `trimmed`, a local alignment must score more than any
-    of its parts. Past `max_rivals` undominated suffixes at one node the graph's refusal is raised.
+    of its parts. `max_rivals` limits the undominated suffixes of one state, and `max_comparisons` the
+    work of finding them all.
     """
 
     cdef list models
@@ -45,6 +46,7 @@ cdef class Search:
     cdef int64_t *hope    # scratch: the best that an offer can come to
     cdef int64_t *known
     cdef Py_ssize_t schemes, compared, known_count, max_rivals, work, recomputed
+    cdef int64_t comparisons, max_comparisons
     cdef bint ranked, trimmed, local
     cdef Graph graph
     cdef Steps steps
@@ -52,10 +54,11 @@ cdef class Search:
 
     def __init__(
         self, list models, floors, Py_ssize_t compared=0, bint ranked=False, bint trimmed=False, known=(),
-        Py_ssize_t max_rivals=0,
+        Py_ssize_t max_rivals=0, int64_t max_comparisons=0,
     ):
         cdef Py_ssize_t z, k = len(models)
-        self.models, self.schemes, self.compared, self.max_rivals = models, k, compared, max_rivals
+        self.models, self.schemes, self.compared = models, k, compared
+        self.max_rivals, self.max_comparisons = max_rivals, max_comparisons
         self.scoring_block, self.number_block, self.kept_block = Block(), Block(), Block()
         self.scorings = <Scoring *>self.scoring_block.reserve(k * sizeof(Scoring))
         self.known_count = len(known)
@@ -272,17 +275,21 @@ cdef class Search:
 
     cdef inline bint beaten(self, const int64_t *offer, int64_t **winners, Py_ssize_t count) except -1 nogil:
         """Whether one of the lexicographically better offers dominates this one."""
-        cdef Py_ssize_t at
+        cdef Py_ssize_t at = count
         if self.ranked:
             return True
-        self.spend(count)
-        for at in range(count - 1, -1, -1):
-            if covers(winners[at] + SUFFIX + 1, offer + SUFFIX + 1, self.compared - 1):
-                return True
-        if count >= self.max_rivals:
-            with gil:
-                raise LimitError(self.graph.refusal.format(f"{count:,} undominated loss vectors"))
-        return False
+        while at and not covers(winners[at - 1] + SUFFIX + 1, offer + SUFFIX + 1, self.compared - 1):
+            at -= 1
+        self.spend(count - at)
+        self.comparisons += count - at
+        if self.comparisons > self.max_comparisons:
+            self.refuse(self.max_comparisons, "comparisons of loss vectors")
+        if not at and count >= self.max_rivals:
+            self.refuse(self.max_rivals, "undominated loss vectors")
+        return at != 0
+
+    cdef int refuse(self, int64_t limit, const char *what) except -1 with gil:
+        raise LimitError(self.graph.refusal.format(f"{limit:,} {what.decode()}"))
 
     cdef int finish(self, int64_t *suffix) except -1 nogil:
         """Note that the newest node's suffix is a whole alignment, if it scores enough."""

@@ -37,6 +37,8 @@ _BEYOND_ANY_SCORE = 1 << 62
 
 def chain(prefer: object) -> tuple[str, ...]:
     """The criteria that the argument `prefer` names."""
+    if type(prefer) is str and prefer in _SOUGHT:
+        return (prefer,)
     if prefer is None:
         return ()
     if isinstance(prefer, set | frozenset):
@@ -55,9 +57,11 @@ def _block_shape(problem: Problem, power: object, threshold: object) -> tuple[in
     exponent = power if type(power) is int and power >= 1 else whole(power, "power", 1)
     if exponent > MAX_POWER:
         raise LimitError(f"power={exponent} passes the limit of {MAX_POWER}; prefer 'largest-block' instead")
-    level = (threshold if type(threshold) is int else exact(threshold, "threshold")) * problem.scale
-    level = max(-_BEYOND_ANY_SCORE, min(level, _BEYOND_ANY_SCORE))
-    return exponent, math.floor(level), math.ceil(level)
+    if type(threshold) is int and threshold == 0:
+        return exponent, 0, 0
+    level = exact(threshold, "threshold") * problem.scale
+    low = max(-_BEYOND_ANY_SCORE, min(math.floor(level), _BEYOND_ANY_SCORE))
+    return exponent, low, low + (level.denominator > 1)
 
 
 def _whole_measures(alignment: Alignment, power: object, threshold: object) -> dict[str, int]:

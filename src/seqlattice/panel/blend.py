@@ -6,6 +6,7 @@ from operator import mul
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.pairwise._engine import Plan
 from seqlattice.scoring.gaps import _envelope
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from seqlattice.panel.panel import PanelProblem
 
 #: How finely weights are told apart: they add up to about this much for each member.
-GRAIN = 16
+GRAIN = 64
 _MAX_TOTAL = 1 << 58
 
 
@@ -52,3 +53,27 @@ class Blender:
                     pieces = [(int(o), int(e)) for o, e in _envelope(pieces)]  # type: ignore[arg-type]
             gaps.append((pieces, None))
         return Plan(self._tables @ np.array(factors), gaps, self._plans[0].local)
+
+
+def hardest_shares(losses: Sequence[Sequence[int]]) -> tuple[float, NDArray[np.float64]]:
+    """The shares that make the least mean of these loss vectors greatest, after that mean.
+
+    This is a matrix game, solved by the simplex method. It only steers an exact search, so rounding
+    can cost time but cannot change an answer.
+    """
+    unit = max(1, *map(max, losses))
+    count, members = len(losses), len(losses[0])
+    tableau = np.zeros((members + 1, count + members + 1))
+    tableau[:-1, :count] = 1 + np.array(losses, dtype=float).T / unit
+    tableau[:-1, count:-1] = np.eye(members)
+    tableau[:-1, -1], tableau[-1, :count] = 1, -1
+    for _ in range(count + 4 * members):
+        column = tableau[-1, :-1].argmin()
+        if tableau[-1, column] > -1e-9:
+            break
+        row = (tableau[:-1, column] / (tableau[:-1, -1] + 1e-12)).argmax()
+        pivot = tableau[row] / tableau[row, column]
+        tableau -= tableau[:, column, None] * pivot
+        tableau[row] = pivot
+    prices = tableau[-1, count:-1].clip(min=1e-12)
+    return float(unit * (1 / tableau[-1, -1] - 1)), prices / prices.sum()

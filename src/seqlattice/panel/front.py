@@ -5,9 +5,12 @@ rule out. A path is its first cell and its runs.
 """
 
 import math
-from collections.abc import Sequence
+import random
+from collections.abc import Iterator, Sequence
 from operator import mul, sub
 from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from seqlattice.pairwise._graph import Graph
 from seqlattice.pairwise._model import Model
@@ -15,18 +18,20 @@ from seqlattice.pairwise._rows import IMPOSSIBLE
 from seqlattice.pairwise._search import Search
 from seqlattice.pairwise.graph import bounded, tabled
 from seqlattice.pairwise.limited import limited_align
-from seqlattice.panel.blend import Blender
+from seqlattice.panel.blend import Blender, hardest_shares
 
 if TYPE_CHECKING:
     from seqlattice.panel.panel import PanelProblem
 
 #: The most undominated loss vectors, of the front or of the suffixes at one node.
 MAX_FRONT = 10_000
-#: The most suffixes that one search keeps in all.
-MAX_SUFFIXES = 1 << 24
-# These only set the speed of minimax: how many weighted sums it tries, how boldly it shifts their weights,
-# how many of them guide the search, and in how many stages it raises the bound.
-ROUNDS, PACE, GUIDES, STAGES = 6, 4, 3, 6
+#: The most suffixes that one search keeps in all, and the most comparisons that it makes between them.
+MAX_SUFFIXES = 1 << 23
+MAX_COMPARISONS = 2_000_000_000
+# These only set the speed of minimax: how many sums it tries per member, and how many guide the search.
+ROUNDS, GUIDES = 10, 4
+# And this that of the front: how many sums it tries first, for each member that has an optimum of its own.
+SAMPLES = 12
 
 Path = tuple[int, int, bytes]
 Vector = tuple[int, ...]
@@ -71,8 +76,15 @@ class _Contest:
 
     def search(self, floors: list[int], guides: Sequence[Model] = (), *, ranked: bool = False) -> Graph:
         """The undominated alignments that reach the floors of the members, and then of the guides."""
-        known = sorted(self.known)
-        search = Search([*self.models, *guides], floors, len(self.members), ranked, False, known, MAX_FRONT)
+        search = Search(
+            [*self.models, *guides],
+            floors,
+            compared=len(self.members),
+            ranked=ranked,
+            known=sorted(self.known),
+            max_rivals=MAX_FRONT,
+            max_comparisons=MAX_COMPARISONS,
+        )
         refusal = "the search for the front passes the limit of {}; use fewer schemes, or the sum rule"
         return search.run(Graph(MAX_SUFFIXES, refusal))
 
@@ -114,23 +126,38 @@ class _Guide(NamedTuple):
 
 
 def _guides(panel: "PanelProblem", contest: _Contest) -> list[_Guide]:
-    """The sums that bound minimax best, found by shifting weight to the members that lose most."""
-    blender, shares = Blender(panel), [1.0] * len(contest.members)
+    """The sums that bound minimax best. Each round moves the weights to where the known optima do worst."""
+    blender, count = Blender(panel), len(contest.members)
+    shares = best_shares = np.full(count, 1 / count)
     guides: dict[Vector, _Guide] = {}
-    for turn in range(1, ROUNDS + 1):
-        weights = blender.weights(shares)
+    lower = -math.inf
+    for _ in range(ROUNDS * count):
+        weights = blender.weights(shares.tolist())
         if weights in guides:
             break
         model, table = tabled(blender.plan(weights), panel.total.a, panel.total.b)
         ideal = sum(map(mul, weights, map(mul, contest.factors, contest.optima)))
-        guides[weights] = _Guide((ideal - table.score) / sum(weights), model, ideal, sum(weights))
-        scores = contest.meet(table.trace()[1:])
-        if scores is None or contest.least_maximum() < guides[weights].mean_loss + 1:
+        guide = guides[weights] = _Guide((ideal - table.score) / sum(weights), model, ideal, sum(weights))
+        if guide.mean_loss > lower:
+            lower, best_shares = guide.mean_loss, shares
+        for other in sorted(guides, key=lambda each: -guides[each].mean_loss)[GUIDES:]:
+            del guides[other]  # and its table with it
+        if contest.meet(table.trace()[1:]) is None or contest.least_maximum() < lower + 1:
             break
-        losses = contest.weighted(scores)
-        pace = PACE / turn / max(*losses, 1)
-        shares = [share * math.exp(pace * loss) for share, loss in zip(shares, losses, strict=True)]
-    return sorted(guides.values(), key=lambda guide: -guide.mean_loss)[:GUIDES]
+        attainable, hardest = hardest_shares([contest.weighted(scores) for scores in contest.known])
+        if attainable - lower < max(1, (contest.least_maximum() - lower) / 20):
+            break
+        shares = (best_shares + hardest) / 2
+    return sorted(guides.values(), key=lambda guide: -guide.mean_loss)
+
+
+def _stages(lower: int, upper: int) -> Iterator[int]:
+    """Bounds that rise ever faster, and end with the upper one."""
+    excess = 0
+    while lower + excess < upper:
+        yield lower + excess
+        excess += 1 + excess // 4
+    yield upper
 
 
 def minimax_path(panel: "PanelProblem") -> Path:
@@ -144,9 +171,7 @@ def minimax_path(panel: "PanelProblem") -> Path:
     if contest.forced or (not contest.least_maximum() and all(contest.factors)):
         return contest.sum_winner
     guides = _guides(panel, contest)
-    upper = contest.least_maximum()
-    lower = max(0, min(int(guides[0].mean_loss), upper))
-    for bound in sorted({upper - (upper - lower) * stage // STAGES for stage in range(STAGES)}):
+    for bound in _stages(max(0, math.ceil(guides[0].mean_loss)), contest.least_maximum()):
         floors = [
             optimum - bound // factor if factor else IMPOSSIBLE
             for optimum, factor in zip(contest.optima, contest.factors, strict=True)
@@ -168,8 +193,13 @@ def front_paths(panel: "PanelProblem") -> list[Path]:
     contest = _Contest(panel)
     if contest.forced:
         return [contest.sum_winner]
+    # The optima of the members and of some sums of them lie on the front, and rule out most of the lattice.
+    blender, rng = Blender(panel), random.Random(0)
     for member in contest.members:
         contest.meet(member.plan.align(member.a, member.b)[1:])
+    for _ in range(SAMPLES * (len(contest.known) - 1)):
+        weights = blender.weights([rng.expovariate(1) ** 2 for _ in contest.members])
+        contest.meet(blender.plan(weights).align(panel.total.a, panel.total.b)[1:])
     graph = contest.search([IMPOSSIBLE] * len(contest.members))
     outcomes = contest.outcomes(graph)
     return [_path(graph, outcomes[scores]) for scores in sorted(outcomes, reverse=True)]
