@@ -81,7 +81,7 @@ class Lines:
     """The lines of a file without their ends, counted, and within a budget of characters.
 
     `number` is the line last given out. The reader calls `renew()` whenever it has let go of what it read
-    so far; reading more than `budget` characters, or a twenty-fifth as many lines, in between raises
+    so far; reading more than `budget` characters, or a fiftieth as many lines, in between raises
     `LimitError`.
     """
 
@@ -124,10 +124,10 @@ class Lines:
             raise self.error("a zero byte: this is binary data, not text", line)
         self.characters += len(chunk)
         characters, number = self._renewed_at
-        if max(self.characters - characters, 25 * (self.number - number)) > self._budget:
+        if max(self.characters - characters, 50 * (self.number - number)) > self._budget:
             raise LimitError(
                 f"{self.name}, line {self.number + 1}: {self._what} is longer than the limit of "
-                f"{self._budget:,} characters or {self._budget // 25:,} lines of uncompressed text; "
+                f"{self._budget:,} characters or {self._budget // 50:,} lines of uncompressed text; "
                 "cut out the part that you need"
             )
 

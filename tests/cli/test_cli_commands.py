@@ -57,6 +57,11 @@ def test_a_count_of_thousands_of_digits_is_written_whole():
     assert Decimal(re.search(r"\d+", next(json_lines([{"count": huge}])))[0]) == huge
 
 
+def test_an_infinite_margin_is_null_in_json(tmp_path):
+    (found,) = objects("align", fasta(tmp_path / "pair.fa", a="", b="AC"), "--margins")
+    assert found["margins"] == [None, None]
+
+
 def test_margins_and_measures():
     (found,) = objects("align", *PAIR, "--margins", "--measures", "--power", "3")
     alignment = sl.align(A, B)

@@ -36,11 +36,11 @@ def entries(lines: Lines, note: Callable[[str], None]) -> Iterator[Entry]:
     text = iter(lines)
     before: list[str] = []
     for line in text:
-        if not before or not before[-1]:
+        if line and not (before and before[-1]):
             for pattern, what in _OTHER_FORMATS:
                 if pattern.match(line):
                     raise lines.error(f"this is {what}")
-        if _ANY_FORMAT.match(line):
+        if line and _ANY_FORMAT.match(line):
             parser = next(parser for pattern, parser in _FORMATS if pattern.match(line))
             if parser in (sequence_formats.fasta, sequence_formats.fastq):
                 _check_title(before, lines, note)

@@ -42,6 +42,11 @@ class Handle(io.TextIOBase):
         return 1
 
 
+def is_plain(text: str) -> bool:
+    """Whether the text is ASCII letters only. Bytes answer that several times faster than a str."""
+    return text.isascii() and text.encode().isalpha()
+
+
 def titled(title: str, text: str) -> Entry:
     """The entry of a FASTA or FASTQ record, whose name is the first word of its title."""
     words = title.split(None, 1)

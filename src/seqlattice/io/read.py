@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 from seqlattice._errors import InputError, LimitError
 from seqlattice._text import Lines, Source, excerpt
+from seqlattice.io.entry import Entry, is_plain
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
-
-    from seqlattice.io.entry import Entry
 
 MAX_RECORD_CHARACTERS = 100_000_000
 MAX_HELD_RECORDS = 1_000_000
@@ -74,7 +73,7 @@ def _open(source: Source) -> Lines:
     return Lines(source, MAX_RECORD_CHARACTERS, "one record or alignment")
 
 
-def _records(entries: "Iterator[Entry]") -> "Iterator[SeqRecord]":
+def _records(entries: Iterator[Entry]) -> "Iterator[SeqRecord]":
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
 
@@ -82,7 +81,7 @@ def _records(entries: "Iterator[Entry]") -> "Iterator[SeqRecord]":
         yield SeqRecord(Seq(text), name, name, description)
 
 
-def _tidy(lines: Lines, aligned: bool, note: Note) -> "Iterator[Entry]":
+def _tidy(lines: Lines, aligned: bool, note: Note) -> Iterator[Entry]:
     """Name the nameless, and drop what is no residue."""
     from seqlattice.io.detect import entries
 
@@ -97,7 +96,7 @@ def _tidy(lines: Lines, aligned: bool, note: Note) -> "Iterator[Entry]":
     for number, entry in enumerate(entries(lines, note), 1):
         lines.renew()
         name, text = entry.name or f"sequence{number}", entry.text
-        if not (text.isascii() and text.isalpha()):
+        if not is_plain(text):
             if found := re.search("[^!-~]", text):
                 raise InputError(
                     f"{lines.name}: record {excerpt(name)} has the character U+{ord(found[0]):04X} "
@@ -110,6 +109,6 @@ def _tidy(lines: Lines, aligned: bool, note: Note) -> "Iterator[Entry]":
             if text.rstrip("-").endswith("*"):
                 text = text.rstrip("-")[:-1].ljust(len(text) * aligned, "-")
                 dropped("the closing *")
-        yield entry._replace(name=name, text=text)
+        yield Entry(name, entry.description, text)
     if not number:
         raise InputError(f"{lines.name} holds no sequence")

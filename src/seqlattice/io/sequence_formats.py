@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from seqlattice._text import Lines, excerpt
-from seqlattice.io.entry import Entry, Handle, parsing, quietly, titled
+from seqlattice.io.entry import Entry, Handle, is_plain, parsing, quietly, titled
 
 _DECLARED_LENGTH = re.compile(r"\s(\d{1,15}) (?:bp|aa)\b", re.IGNORECASE)
 _SWISS_PROT = re.compile(r"(Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\.")
@@ -19,7 +19,7 @@ def _is_comment(line: str) -> bool:
 
 def residues(line: str) -> str:
     """A line of sequence without the blanks, position numbers and keyword that come with pasted GenBank."""
-    if _is_comment(line) or line.strip() == "ORIGIN":
+    if not line or _is_comment(line) or line.strip() == "ORIGIN":
         return ""
     return "".join(word for word in line.split() if not word.isdigit())
 
@@ -27,15 +27,17 @@ def residues(line: str) -> str:
 def _sequence_lines(text: Iterable[str], lines: Lines) -> Iterator[str]:
     title, first_number, has_letters = "", 0, False
     for line in chain(text, [_END]):
-        if line.isalpha() and line.isascii() and line != "ORIGIN":
+        if not line:
+            continue
+        if is_plain(line) and line != "ORIGIN":
             has_letters = True
             yield line
-        elif line.lstrip().startswith(">"):
+        elif (header := line.lstrip()).startswith(">"):
             if first_number and not has_letters:
                 raise lines.error(f"record {excerpt(title)} holds numbers and no letters", first_number)
-            title, first_number, has_letters = line.lstrip()[1:], 0, False
+            title, first_number, has_letters = header[1:], 0, False
             if line is not _END:
-                yield line.lstrip()
+                yield header
         elif kept := residues(line):
             if found := _NOT_IN_A_SEQUENCE.search(kept):
                 letter = f"{excerpt(found[0])} (U+{ord(found[0]):04X})"

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -26,23 +27,31 @@ def tsv(rows: Iterable[Row]) -> Iterator[str]:
         yield "\t".join(map(_tsv_cell, row.values())) + "\n"
 
 
+def _plain(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        raise ValueError("a fraction is written twice")
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+_ENCODER = json.JSONEncoder(allow_nan=False, default=_plain)
+
+
 def _json(value: Any) -> str:
-    if isinstance(value, Mapping):
+    """The standard encoder takes all but fractions, infinities and integers of thousands of digits."""
+    with suppress(ValueError):
+        return _ENCODER.encode(value)
+    if isinstance(value, dict):
         members = []
         for key, member in value.items():
-            members.append(f"{json.dumps(key)}: {_json(member)}")
+            members.append(f'"{key}": {_json(member)}')
             if isinstance(member, Fraction):
-                members.append(f'{json.dumps(key + "_exact")}: "{member}"')
+                members.append(f'"{key}_exact": "{member}"')
         return f"{{{', '.join(members)}}}"
-    if hasattr(value, "tolist"):
-        value = value.tolist()
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(_json, value))}]"
-    if isinstance(value, Fraction | float):
-        return repr(float(value)) if math.isfinite(value) else "null"
-    if isinstance(value, int) and not isinstance(value, bool):
+    if isinstance(value, int):
         return shown(value)
-    return json.dumps(value, default=str)
+    return repr(float(value)) if math.isfinite(value) else "null"
 
 
 def json_lines(rows: Iterable[Row]) -> Iterator[str]:

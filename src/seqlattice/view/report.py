@@ -274,7 +274,7 @@ class FamilyReport(Report):
         factor = f"; by theorem at most {family.guarantee} times the optimum" if family.guarantee else ""
         return {
             "alignment": f"{len(family.rows)} sequences in {len(family.rows[0])} columns",
-            "costs": "a table for each pair" if isinstance(family.costs, tuple) else repr(family.costs),
+            "costs": "a table for each pair" if isinstance(family.costs, tuple) else str(family.costs),
             **_attributes(family, "objective method"),
             "cost": _amount(family.cost),
             "lower bound": _amount(family.lower_bound),

@@ -13,6 +13,8 @@ Row = Mapping[str, Any]
 
 def shown(value: Any) -> str:
     """One value as text that holds no control code."""
+    if isinstance(value, str):
+        return printable(value)
     if value is None:
         return ""
     if isinstance(value, bool):
