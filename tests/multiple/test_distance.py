@@ -8,6 +8,7 @@ from Bio import Align
 from msa_oracle import all_alignments, random_model, random_sequences, relatives
 
 import seqlattice as sl
+from seqlattice.multiple import pair
 
 
 def test_every_method_against_enumeration():
@@ -81,3 +82,14 @@ def test_bad_requests():
         sl.distance("a", "b", method="fast")
     with pytest.raises(sl.LimitError, match="entries"):
         sl.distance("a" * 20_000, "b" * 20_000, normalized=True, method="table")
+
+
+@pytest.mark.parametrize("narrow", [0, 3_000, 10_000, 30_000])
+def test_rates_with_small_denominators_do_not_change_the_distance(narrow, monkeypatch):
+    monkeypatch.setattr(pair, "_NARROW_LANES", narrow)
+    rng = random.Random(narrow)
+    for _ in range(30):
+        costs, (a, b) = random_model(rng).costs(), random_sequences(rng, 2, 30, 10)
+        assert sl.distance(a, b, costs, normalized=True) == sl.distance(
+            a, b, costs, normalized=True, method="table"
+        )

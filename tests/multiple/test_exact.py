@@ -23,6 +23,7 @@ def searched(sequences, costs, objective, **budget):
     family = family_of(members(sequences), costs, objective)
     pairs = Pairs(family, 1)
     best = Best(family, star(pairs))
+    best.prove(pairs.lower_bound(best.value) - 1)
     search.search(pairs, best, Budget(**budget))
     return best.value / family.scale, best.lower_bound / family.scale
 

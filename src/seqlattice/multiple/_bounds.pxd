@@ -29,7 +29,7 @@ cdef class PairTable:
 
 cdef class TripleTable:
     cdef PairTable ab, ac, bc
-    cdef readonly int states
+    cdef int states, stored
     cdef readonly int64_t cells
     cdef int32_t costs[8][13][8]  # by the sequences that are at an end, state and move
     cdef uint8_t after[27][8]

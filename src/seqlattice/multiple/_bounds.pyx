@@ -189,14 +189,15 @@ cdef class TripleTable:
         for at, (_, state) in enumerate(sorted(others_later)):
             self.order[at] = state
 
-    def fill(self, check):
-        """Fill the table and return the cost of the whole triple."""
+    def fill(self, int stored, check):
+        """Fill the table and return its first entry. If `stored` is 1, a cell keeps just its least state."""
         cdef Py_ssize_t i, j, z, state, states = self.states, m = self.ab.m, n = self.ab.n
         cdef int32_t[:, :, :, ::1] planes = np.full((2, n + 2, states, self.ac.n + 2), FAR, dtype=np.int32)
-        cdef int32_t* cells
+        cdef int32_t* cells = NULL
         cdef Span span
         cdef int64_t done = 0
-        self.suffix = np.empty(self.cells * states, dtype=np.int32)
+        cdef int32_t* row
+        self.stored, self.suffix = stored, np.empty(self.cells * stored + 1, dtype=np.int32)
         with nogil:
             for i in range(m, -1, -1):
                 if i + 2 <= m:
@@ -212,15 +213,20 @@ cdef class TripleTable:
                         continue
                     self._fill_row(i, j, &planes[i & 1, j, 0, 0], &planes[~i & 1, j, 0, 0])
                     for state in range(states):
-                        cells = &self.suffix[span.offset * states + state * span.width]
-                        memcpy(cells, &planes[i & 1, j, state, span.first], span.width * sizeof(int32_t))
+                        row = &planes[i & 1, j, state, span.first]
+                        if state < stored:
+                            cells = &self.suffix[<int64_t>span.offset * stored + state * span.width]
+                            memcpy(cells, row, span.width * sizeof(int32_t))
+                        else:
+                            for z in range(span.width):
+                                cells[z] = least(cells[z], row[z])
                     done += span.width * states
                 if done > CELLS_PER_CHECK:
                     done = 0
                     poll()
                     with gil:
                         check()
-        return planes[0, 0, 0, 0]
+        return min([planes[0, 0, state, 0] for state in range(states - stored + 1)])
 
     cdef void _fill_row(self, int i, int j, int32_t* here, int32_t* below) noexcept nogil:
         """The rows (i, j) and (i + 1, j) of the planes hold n + 2 cells for each state in turn."""

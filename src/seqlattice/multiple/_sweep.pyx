@@ -74,7 +74,7 @@ cdef class Sweep(Layers):
 
     cdef int triple_count, letters
     cdef int lengths[ROWS]
-    cdef bint affine
+    cdef bint affine, by_state
     cdef int64_t unit, share, limit
     cdef Pair pairs[PAIRS]
     cdef Triple triples[TRIPLES]
@@ -105,6 +105,7 @@ cdef class Sweep(Layers):
             self.triples[t].pairs = [order.index(each) for each in combinations(rows, 2)]
             self.triples[t].spans, self.triples[t].suffix = triple.spans, &triple.suffix[0]
             self.triples[t].masks = [sum([(move >> p & 1) << rows[p] for p in range(3)]) for move in range(8)]
+            self.by_state = triple.stored > 1
             memcpy(self.after, triple.after, sizeof(self.after))
         self.position_words = (self.k + 3) // 4
         self.cost_word = POSITION + self.position_words
@@ -213,7 +214,7 @@ cdef class Sweep(Layers):
             triple = &self.triples[t]
             j, z = self.lengths[triple.rows[1]] + 2, position[triple.rows[2]]
             span = triple.spans + <int64_t>position[triple.rows[0]] * j + position[triple.rows[1]]
-            if self.affine:
+            if self.by_state:
                 i = states[triple.pairs[0]] + 3 * states[triple.pairs[1]] + 9 * states[triple.pairs[2]]
                 for move in range(8):
                     rest[move] = lookup(

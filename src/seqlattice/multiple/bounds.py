@@ -13,6 +13,8 @@ from seqlattice.multiple.prices import Prices, as_codes, check_total
 from seqlattice.multiple.relaxation import Relaxation, dinkelbach
 
 _TABLE_RANGE = 2**27
+_TRIPLE_STATES = 13
+_WORK_PER_ENTRY = 3
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -60,7 +62,7 @@ class Bounds:
         self.memory = budget.memory - 4 * (2 * states + 1) * area
         if self.memory < 0:
             raise MemoryError
-        self.work = 3 * states * area
+        self.work = 2 * _WORK_PER_ENTRY * states * area
         budget.spend(self.work)
         unit = 1 + relaxation.dearest * 6 * int(family.lengths.max()) // _TABLE_RANGE
         _check_range(family, relaxation, unit)
@@ -91,18 +93,20 @@ class Bounds:
         list(self._each(lambda table: table.measure_slack(allowance, budget.check), self.pairs))
         extra = [each // unit for each in relaxation.extra] if len(family) == 3 else [0] * 4
         pairs = dict(zip(family.pairs, self.pairs, strict=True))
-        triples, size, planes, work = [], 0, 0, 0
+        states, room = _TRIPLE_STATES if family.affine else 1, self.memory * 3 // 4
+        triples, cells, overhead = [], 0, 0
         for a, b, c in combinations(range(len(family)), 3):
-            triple = TripleTable(pairs[a, b], pairs[a, c], pairs[b, c], allowance, extra)
-            triples.append(triple)
+            triples.append(TripleTable(pairs[a, b], pairs[a, c], pairs[b, c], allowance, extra))
             first, second, third = (len(family.codes[row]) + 2 for row in (a, b, c))
-            size += 4 * triple.cells * triple.states + 8 * first * second
-            planes += 8 * second * third * triple.states
-            work += 2 * triple.cells * triple.states
+            cells += triples[-1].cells
+            overhead += 8 * second * (first + third * states)
             budget.check()
-            if size + planes > self.memory * 3 // 4 or triple.cells >= 2**32 or work > budget.work * 0.75:
+            work = _WORK_PER_ENTRY * cells * states
+            if 4 * cells + overhead > room or cells >= 2**32 or work > budget.work * 0.75:
                 return
         budget.spend(work)
-        self.root = sum(self._each(lambda triple: triple.fill(budget.check), triples))
+        # Keeping each state tightens the bound, which a single triple has no need of.
+        stored = states if len(family) > 3 and 4 * cells * states + overhead <= room else 1
+        self.root = sum(self._each(lambda triple: triple.fill(stored, budget.check), triples))
         self.triples, self.share = triples, len(family) - 2
-        self.memory, self.work = self.memory - size, self.work + work
+        self.memory, self.work = self.memory - 4 * cells * stored - overhead, self.work + work

@@ -69,6 +69,11 @@ class Family:
         return any(each.affine for each in self.prices)
 
     @property
+    def by_pairs(self) -> bool:
+        """Whether the objective has to be summed pair by pair."""
+        return self.objective == "per-pair" or len(self.prices) > 1
+
+    @property
     def pair_prices(self) -> Sequence[Prices]:
         return self.prices if len(self.prices) > 1 else list(self.prices) * len(self.pairs)
 
@@ -82,7 +87,7 @@ class Family:
         return _tally.each_pair(grid, *stacked(self.prices))
 
     def value(self, grid: Grid, *, pair_by_pair: bool = False) -> Fraction:
-        if pair_by_pair or self.objective == "per-pair" or len(self.prices) > 1:
+        if pair_by_pair or self.by_pairs:
             costs, lengths = self.each_pair(grid)
             if self.objective == "per-pair":
                 return sum_of_ratios(costs, lengths)

@@ -35,7 +35,7 @@ from seqlattice.scoring.sequences import SequenceLike
 
 METHODS = ("auto", "exact", "refine", "star", "split-star", "table")
 
-_AUTO_WORK = 5 * 10**8
+_AUTO_WORK = 3 * 10**8
 
 
 def msa(

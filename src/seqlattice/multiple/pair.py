@@ -9,6 +9,7 @@ from seqlattice.multiple.prices import Codes, Integers, Prices, check_total
 from seqlattice.pairwise._engine import Plan
 
 _NARROW_LANES = 60_000
+_FINE_ENOUGH = 8
 
 
 class Scorer:
@@ -61,23 +62,34 @@ def moves_of(path: bytes) -> Codes:
 def least_ratio(prices: Prices, a: bytes, b: bytes) -> tuple[Fraction, bytes]:
     """The least cost / length and a path that has it, by Dinkelbach's iteration.
 
-    The first two rounds take a nearby rate with a small denominator, which keeps the kernels in narrow lanes.
+    A path is the answer if it minimizes cost - rate * length where the rate is its own ratio. By concavity it
+    does so between any two rates where it does, so the nearest fractions with small denominators are tried
+    first: they keep the kernels in narrow lanes.
     """
     indels, residues = sum(prices.indels(a, b)), len(a) + len(b)
-
-    def attempt(rate: Fraction) -> tuple[Fraction, bytes]:
-        scorer = Scorer(prices, rate.numerator, rate.denominator)
-        score, _, _, path = scorer.plan.align(a, b)
-        length = int((np.frombuffer(path, dtype=np.uint32) >> 2).sum())
-        cost = (scorer.cost_of(score, indels, residues) + rate.numerator * length) // rate.denominator
-        return Fraction(cost, length or 1), path
-
     most_denominator = max(1, _NARROW_LANES // (1 + 2 * prices.dearest * min(len(a), len(b))))
-    rate = Fraction(indels, 2 * residues or 1).limit_denominator(most_denominator)
-    ratio, path = attempt(rate)
-    if rate != (rate := ratio.limit_denominator(most_denominator)):
-        ratio, path = attempt(rate)
-    while rate != ratio:
-        rate = ratio
-        ratio, path = attempt(rate)
-    return ratio, path
+    rate = Fraction(indels, 2 * residues or 1).limit_denominator(most_denominator).as_integer_ratio()
+    minima: dict[tuple[int, int], int] = {}
+    while True:
+        rebate, scale = rate
+        scorer = Scorer(prices, rebate, scale)
+        score, _, _, path = scorer.plan.align(a, b)
+        minima[rate] = scorer.cost_of(score, indels, residues)
+        length = int(np.add.reduce(np.frombuffer(path, dtype=np.uint32) >> 2))
+        cost = (minima[rate] + rebate * length) // scale
+        ratio = Fraction(cost, length or 1)
+        attained = [least for (p, q), least in minima.items() if least == q * cost - p * length]
+        if min(attained) <= 0 <= max(attained):
+            return ratio, path
+        rates = [*_neighbours(ratio, most_denominator), ratio.as_integer_ratio()]
+        rate = next((each for each in rates if each not in minima), rates[-1])
+
+
+def _neighbours(ratio: Fraction, most_denominator: int) -> list[tuple[int, int]]:
+    """The nearest fraction with a small denominator and, if it is close enough, that on the other side."""
+    p, q = ratio.limit_denominator(most_denominator).as_integer_ratio()
+    side = 1 if ratio.numerator * q > p * ratio.denominator else -1
+    if most_denominator < _FINE_ENOUGH or q == ratio.denominator:
+        return [(p, q)]
+    other = most_denominator - (most_denominator + side * pow(p, -1, q)) % q
+    return [(p, q), ((side + p * other) // q, other)]

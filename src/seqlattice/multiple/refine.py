@@ -54,14 +54,14 @@ def refine(best: Best, joins: Joins, budget: Budget) -> None:
         budget.check()
         grid, spent = realign(best, splits[step % len(splits)])
         failures = 1 if grid is not None and best.offer(grid) else failures + 1
-        work += spent
+        work += spent + (grid.size * len(grid) if grid is not None and best.family.by_pairs else 0)
         step += 1
 
 
 def realign(best: Best, rows: Rows) -> tuple[Grid | None, int]:
     """Another way to align `rows` with the others, if one looks better; and the work that it took."""
     family, grid = best.family, best.grid
-    others = np.delete(np.arange(len(family)), rows).tolist()
+    others = _others(len(family), rows)
     first, second = grid[rows], grid[others]
     in_first, in_second = (first != family.gap).any(axis=0), (second != family.gap).any(axis=0)
     first, second = np.compress(in_first, first, axis=1), np.compress(in_second, second, axis=1)
@@ -89,12 +89,17 @@ def _splits(k: int, joins: Joins) -> list[Rows]:
     groups = groups[-2::-1]
     if k <= _MOST_ROWS_FOR_PAIRS:
         groups += map(list, combinations(range(k), 2))
-    everything = frozenset(range(k))
-    sides = (
-        min(group, sorted(everything.difference(group)), key=lambda side: (len(side), side))
-        for group in groups
-    )
-    return [list(side) for side in dict.fromkeys(map(tuple, sides)) if side]
+    sides = (tuple(_smaller_side(k, group)) for group in groups)
+    return [list(side) for side in dict.fromkeys(sides) if side]
+
+
+def _smaller_side(k: int, group: list[int]) -> Rows:
+    """Of equal halves, that with the first row."""
+    return group if (2 * len(group), group[0]) <= (k, 0) else _others(k, group)
+
+
+def _others(k: int, rows: Rows) -> list[int]:
+    return list(np.delete(np.arange(k), rows).tolist())
 
 
 def _merger(best: Best, first_rows: Rows, first: Grid, second_rows: Rows, second: Grid) -> Merger:

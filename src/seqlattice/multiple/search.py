@@ -49,6 +49,7 @@ class _Search:
         best = self.best
         self._bound_pairs()
         while _BEAMS and self._sweep(_BEAMS[0]) and self.stale:
+            del self.bounds
             self._bound_pairs()
         self._bound_triples()
         for width in _BEAMS:

@@ -270,7 +270,7 @@ def as_costs(costs: "Costs | SchemeLike") -> Costs:
 def family_scheme(sequence_type: str) -> Scheme:
     """The source of the default costs. Rounding the matrix keeps the kernels' lanes narrow."""
     if sequence_type == "nucleotide":
-        return Scheme("NUC.4.4", Affine(12, 4), end_gap=Linear(2), unknown="N")
+        return Scheme("NUC.4.4", Affine(16, 2), end_gap=Linear(1), unknown="N")
     published = Matrix.load("PFASUM43")
     halves = [[round(2 * published[a, b]) / 2 for b in _AMINO_ACIDS] for a in _AMINO_ACIDS]
     matrix = Matrix(_AMINO_ACIDS + "X", np.pad(halves, (0, 1)), "PFASUM43 in halves")

@@ -1,0 +1,76 @@
+"""Accuracy on reference alignments beside other aligners and by objective, and refinement against optima."""
+
+from statistics import mean
+
+from common import arguments, table, ungapped
+from msa_common import PAM_COSTS, PEERS, reference_families, small_families, timed
+
+import seqlattice as sl
+
+OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
+
+
+def ours(costs=None, **options):
+    return lambda sequences: sl.msa(sequences, costs, threads=1, **options).rows
+
+
+ALIGNERS = {"refine": ours(method="refine"), "auto": ours(), "star": ours(method="star"), **PEERS}
+
+
+def accuracy(align, references):
+    """Mean Q, mean TC, columns per residue of the longest sequence, and seconds."""
+    families = [list(map(ungapped, reference)) for reference in references]
+    found, seconds = timed(lambda: list(map(align, families)))
+    scores = list(map(sl.compare, found, references))
+    width = mean(len(rows[0]) / max(map(len, family)) for rows, family in zip(found, families, strict=True))
+    q, tc = mean(each.q for each in scores), mean(each.tc for each in scores)
+    return f"{q:.3f}", f"{tc:.3f}", f"{width:.2f}", f"{seconds:.0f}"
+
+
+def lengthwise_costs():
+    """The default scores as costs in which a residue against a gap is dear, so that length is not free.
+
+    cost(a, b) = 20 - s(a, b) and an indel of 10 + extend have the same sum-of-pairs optima as the default.
+    """
+    default = sl.msa(["MKLE"]).costs
+    letters, own = default.letters, {a: default[a, "-"] - 2 for a in default.letters}
+    scores = [[(own[a] + own[b] - default[a, b]) / 2 for b in letters] for a in letters]
+    rows = [[20 - score for score in row] + [11] for row in scores] + [[11] * len(letters) + [0]]
+    return sl.Costs(letters, rows, open=12, end_open=0, end_discount=0.5)
+
+
+def against_optima(families):
+    aligners = {"refine": ours(PAM_COSTS, method="refine"), "star": ours(PAM_COSTS, method="star"), **PEERS}
+    known = [sequences for sequences, _, proven in families.values() if proven]
+    optima = [sl.msa(sequences, PAM_COSTS, method="exact").cost for sequences in known]
+    costs = {
+        name: [sl.msa_cost(align(each), PAM_COSTS) for each in known] for name, align in aligners.items()
+    }
+    rows = []
+    for name, own in costs.items():
+        excess = [100 * (cost / optimum - 1) for cost, optimum in zip(own, optima, strict=True)]
+        below = sum(cost < refined for cost, refined in zip(own, costs["refine"], strict=True))
+        rows.append([name, f"{mean(excess):.2f}%", f"{max(excess):.2f}%", excess.count(0), below])
+    header = ["aligner", "mean excess", "worst", "optimal", "cheaper than refine"]
+    table(f"{len(known)} families with known optima, 17 - PAM250", header, rows)
+
+
+def main():
+    options = arguments(__doc__, *ALIGNERS, *OBJECTIVES, "optima")
+    references, header = reference_families(options.data), ["Q", "TC", "width", "seconds"]
+    if chosen := [name for name in options.only if name in ALIGNERS]:
+        rows = [[name, *accuracy(ALIGNERS[name], references)] for name in chosen]
+        table(f"{len(references)} reference families, one thread", ["aligner", *header], rows)
+    if chosen := [name for name in options.only if name in OBJECTIVES]:
+        rows = [
+            [objective, label, *accuracy(ours(costs, objective=objective, method="refine"), references)]
+            for objective in chosen
+            for label, costs in {"default": None, "20 - score": lengthwise_costs()}.items()
+        ]
+        table("Refined under each objective", ["objective", "costs", *header], rows)
+    if "optima" in options.only:
+        against_optima(small_families(options.data))
+
+
+if __name__ == "__main__":
+    main()
