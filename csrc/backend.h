@@ -97,31 +97,40 @@ extern const sl_backend sl_scalar, sl_sse41, sl_avx2, sl_avx512, sl_neon;
 /* The most that an alignment of the pair, or of any parts of it, can score. */
 int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair);
 
+/* Each sequence of a pair with its own letters numbered from 0, and a vector of zeros after it. */
+typedef struct {
+    uint8_t *a, *b;
+    int a_count, b_count;
+    int64_t a_seen[256], b_seen[256]; /* a position of each letter, from 1 */
+} sl_letters;
+
+void sl_number_letters(const sl_pair *pair, int b_backwards, sl_arena *arena, sl_letters *out);
+
 /* What a vote kernel returns if a sum of losses might not have fitted its lanes. */
 enum { SL_TOO_NARROW = 1 };
 
+enum { VOTE_LINES = 13, VOTE_CANDIDATES = 7 };
+
 /* The vote kernel's buffers. An anti-diagonal holds the cells with one i + j, by rising i. */
 typedef struct {
-    int64_t *starts;  /* where each anti-diagonal begins in `cells`, in lanes */
-    void *cells;      /* for each anti-diagonal and scheme: four runs, of pair scores and of F by kind */
-    void *lines;      /* for each scheme: VOTE_LINES runs of `stride` lanes */
-    void *tables;     /* for each scheme: its scores in lanes */
-    uint16_t *codes;  /* for each scheme: row offsets of a's letters and b's codes backwards */
-    void *candidates; /* vectors */
-    int64_t stride, table_size;
+    sl_letters letters;
+    void *cells;      /* for each anti-diagonal and scheme, four runs of lanes */
+    int64_t *starts;  /* for each anti-diagonal, the sum of the lengths of a run on those before it */
+    void *lines;      /* for each scheme, VOTE_LINES lines of `stride` lanes */
+    void *tables;     /* the scores of each pair of letters, for four schemes side by side */
+    uint16_t *places; /* where one anti-diagonal's pairs are in a table, */
+    void *fours;      /* and what is there */
+    void *vectors;    /* for each scheme: its optimum, two saved vectors, and the candidates */
+    int64_t stride;
 } sl_vote_memory;
 
-enum { VOTE_LINES = 16, VOTE_VECTORS = 8 };
-
-size_t sl_vote_lay_out(const sl_vote *job, int lane_bytes, int lanes, void *memory, sl_vote_memory *out);
+size_t sl_vote_lay_out(const sl_vote *job, size_t lane_bytes, size_t lanes, void *memory, sl_vote_memory *out);
 
 /* The band kernel's buffers. */
 typedef struct {
-    uint8_t *a, *b; /* each sequence with its own letters numbered from 0 */
-    int a_letters, b_letters;
-    int64_t a_seen[256], b_seen[256]; /* a position of each letter, from 1 */
-    int64_t *starts;                  /* cell (i, j) is at starts[i] + j */
-    void *scores, *downs, *cells;     /* vectors */
+    sl_letters letters;
+    int64_t *starts;              /* cell (i, j) is at starts[i] + j */
+    void *scores, *downs, *cells; /* vectors */
 } sl_band_memory;
 
 void sl_band_lay_out(const sl_band *job, size_t vector_bytes, sl_arena *arena, sl_band_memory *out);

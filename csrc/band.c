@@ -11,30 +11,11 @@ int64_t sl_band_range(const sl_member *member, int64_t *base)
     return ceiling + member->plan->step - *base;
 }
 
-/* Numbers a sequence's letters from 0 into `codes`, notes the position of one of each, and counts them. */
-static int number_letters(const uint8_t *letters, int64_t length, uint8_t *codes, int64_t *seen)
-{
-    uint8_t code_of[256];
-    int count = 0;
-    memset(code_of, UINT8_MAX, sizeof code_of);
-    for (int64_t x = 0; x < length; x++) {
-        if (code_of[letters[x]] == UINT8_MAX) {
-            seen[count] = x + 1;
-            code_of[letters[x]] = (uint8_t)count++;
-        }
-        if (codes) codes[x] = code_of[letters[x]];
-    }
-    return count;
-}
-
 void sl_band_lay_out(const sl_band *job, size_t vector_bytes, sl_arena *arena, sl_band_memory *out)
 {
     const int64_t m = job->letters.m, n = job->letters.n;
-    out->a = sl_take(arena, (size_t)m);
-    out->b = sl_take(arena, (size_t)n);
-    out->a_letters = number_letters(job->letters.a, m, out->a, out->a_seen);
-    out->b_letters = number_letters(job->letters.b, n, out->b, out->b_seen);
-    out->scores = sl_take(arena, (size_t)(out->a_letters * out->b_letters) * vector_bytes);
+    sl_number_letters(&job->letters, 0, arena, &out->letters);
+    out->scores = sl_take(arena, (size_t)(out->letters.a_count * out->letters.b_count) * vector_bytes);
     out->downs = sl_take(arena, (size_t)(n + 1) * vector_bytes);
     out->starts = sl_take(arena, (size_t)(m + 1) * sizeof(int64_t));
     int64_t cells = 0;

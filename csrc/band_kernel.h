@@ -36,11 +36,12 @@ TARGET static int V(band)(const sl_band *job, sl_arena *arena, sl_poll poll)
     const int64_t m = job->letters.m, n = job->letters.n, *bounds = job->bounds;
     sl_band_memory memory;
     sl_band_lay_out(job, sizeof(vec), arena, &memory);
+    const sl_letters *letters = &memory.letters;
     vec *scores = memory.scores, *downs = memory.downs, *cells = memory.cells;
 
     lane floors[LANES] = {0}, zeros[LANES] = {0}, costs[5][2][LANES] = {{{0}}};
     int64_t bases[LANES];
-    memset(scores, 0, (size_t)(memory.a_letters * memory.b_letters) * sizeof(vec));
+    memset(scores, 0, (size_t)(letters->a_count * letters->b_count) * sizeof(vec));
     for (int z = 0; z < job->count; z++) {
         const sl_member *member = &job->members[z];
         sl_band_range(member, &bases[z]);
@@ -51,9 +52,9 @@ TARGET static int V(band)(const sl_band *job, sl_arena *arena, sl_poll poll)
             costs[place][1][z] = (lane)member->plan->gap[place].piece[0].extend;
         }
         lane *score = (lane *)memory.scores + z;
-        for (int x = 0; x < memory.a_letters; x++)
-            for (int y = 0; y < memory.b_letters; y++, score += LANES)
-                *score = (lane)sl_pair_score(member->plan, &member->pair, memory.a_seen[x], memory.b_seen[y]);
+        for (int x = 0; x < letters->a_count; x++)
+            for (int y = 0; y < letters->b_count; y++, score += LANES)
+                *score = (lane)sl_pair_score(member->plan, &member->pair, letters->a_seen[x], letters->b_seen[y]);
     }
     V(gap_costs) gaps[5];
     for (int place = 0; place < 5; place++)
@@ -67,8 +68,8 @@ TARGET static int V(band)(const sl_band *job, sl_arena *arena, sl_poll poll)
         const int64_t last = bounds[2 * i + 1];
         const V(gap_costs) row = gaps[i == 0 ? SL_A_START : i == m ? SL_A_END : SL_INNER];
         const vec *above = cells + memory.starts[i ? i - 1 : 0];
-        const vec *row_scores = scores + (i ? memory.a[i - 1] : 0) * memory.b_letters;
-        const uint8_t *b = memory.b;
+        const vec *row_scores = scores + (i ? letters->a[i - 1] : 0) * letters->b_count;
+        const uint8_t *b = letters->b;
         /* Columns `from` to `to` have a cell of the space above and to the left. */
         const int64_t from = i ? bounds[2 * i - 2] + 1 : 1, to = i ? bounds[2 * i - 1] + 1 : 0;
         vec *own = cells + memory.starts[i], right = floor;

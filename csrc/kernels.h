@@ -9,7 +9,9 @@
  *   scan(v)                each lane becomes the greatest of itself and those below
  *   greater(x, y)          all ones where x > y as signed numbers, else 0
  *   equal(x, y)            likewise
- *   max_signed, min_signed
+ *   max_signed
+ *   widen(v)               the first bytes of v, one to a lane, as signed numbers
+ *   sign(v)                -1, 0 or 1
  *
  * for any width, without a suffix:
  *

@@ -37,10 +37,16 @@ typedef struct {
     const int64_t *scores; /* letters x letters; a's code picks the row */
     int letters;
     int local;
+    sl_gap gap[5]; /* by place */
+
+    /* sl_plan_finish derives the rest. */
     int64_t least, most; /* the extremes of `scores` */
     int64_t step;        /* no column of an alignment changes the score by more */
-    sl_gap gap[5];       /* by place */
+    int in_bytes;        /* whether `byte_scores` holds, for each letter of b, what tile_kernel.h looks up */
+    uint8_t byte_scores[32][32];
 } sl_plan;
+
+void sl_plan_finish(sl_plan *plan);
 
 typedef struct {
     const uint8_t *a, *b;
@@ -135,6 +141,12 @@ size_t sl_table_plan(sl_table *table, const sl_backend *backend, const sl_plan *
 int sl_table_fill(sl_table *table, void *memory, sl_poll poll);
 int sl_table_trace(sl_table *table, sl_path *path, sl_poll poll);
 
+static inline int sl_block_has(const sl_block *block, int64_t i, int64_t j)
+{
+    return (uint64_t)(i - block->i0 - 1) < (uint64_t)block->rows &&
+           (uint64_t)(j - block->j0 - 1) < (uint64_t)block->columns;
+}
+
 static inline int64_t sl_block_at(const sl_block *block, int64_t i, int64_t j)
 {
     int64_t row = i - block->i0 - 1, column = j - block->j0;
@@ -160,10 +172,7 @@ static inline int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
     if (i > table->rows) return table->bottom[j];
     if (j > table->columns) return table->right[i];
     const sl_block *block = table->current;
-    if ((uint64_t)(i - block->i0 - 1) >= (uint64_t)block->rows ||
-        (uint64_t)(j - block->j0 - 1) >= (uint64_t)block->columns)
-        block = table->load(table, i, j);
-    return sl_block_at(block, i, j);
+    return sl_block_at(sl_block_has(block, i, j) ? block : table->load(table, i, j), i, j);
 }
 
 /* Scans: the scores of many pairs, with lanes across targets. */
@@ -198,6 +207,7 @@ enum { SL_BY_VOTE, SL_BY_SUM, SL_BY_MINIMAX, SL_BY_PRIORITY, SL_STEPS };
 typedef struct {
     sl_member *members; /* each path's score becomes that scheme's optimum */
     int count;
+    sl_pair letters;     /* the pair in codes that are equal only where every scheme's are */
     int steps[SL_STEPS]; /* the comparing function */
     sl_path path;        /* the winner; its score is not set */
 } sl_vote;
@@ -213,7 +223,7 @@ int sl_vote_run(const sl_backend *backend, sl_vote *job, int width, void *memory
 typedef struct {
     sl_member *members; /* each path's score is that of some path in the space, and is replaced */
     int count;
-    sl_pair letters;       /* the pair in codes that are equal only where every scheme's are */
+    sl_pair letters;       /* as for a vote */
     const int64_t *bounds; /* the first and last column of each row: both rise, and rows overlap or touch */
 } sl_band;
 

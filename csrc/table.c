@@ -80,6 +80,14 @@ static void start_border(const sl_table *t, int place, int alone, int64_t length
     const sl_gap *inner = &t->plan->gap[SL_INNER], *start = &t->plan->gap[place];
     const int pieces = inner->count, local = t->plan->local;
     border[0] = 0;
+    if (pieces == 1 && start->count == 1 && !alone) { /* the usual case, as a loop that vectorizes */
+        const int64_t open = inner->piece[0].open, extend = local ? 0 : start->piece[0].extend;
+        for (int64_t k = 0, h = local ? 0 : -start->piece[0].open; k < length; k++) {
+            edge[2 * k] = border[k + 1] = h -= extend;
+            edge[2 * k + 1] = h - open;
+        }
+        return;
+    }
     for (int64_t k = 1; k <= length; k++) {
         int64_t h = local ? 0 : -sl_gap_cost(start, k);
         if (alone) h = sl_max(h, -sl_gap_cost(start + 1, k));
@@ -234,7 +242,26 @@ int sl_table_fill(sl_table *t, void *memory, sl_poll poll)
 
 SL_INLINE int64_t read_table(void *table, int64_t i, int64_t j) { return sl_table_at(table, i, j); }
 
+/* The usual table is one tile of 16-bit lanes. A copy of its layout can stay in registers. */
+typedef struct {
+    sl_table *table;
+    sl_block block;
+} one_tile;
+
+SL_INLINE int64_t read_one_tile(void *table, int64_t i, int64_t j)
+{
+    const one_tile *t = table;
+    return sl_block_has(&t->block, i, j) ? sl_block_at(&t->block, i, j) : sl_table_at(t->table, i, j);
+}
+
 int sl_table_trace(sl_table *t, sl_path *path, sl_poll poll)
 {
+    if (t->slots == 1 && t->blocks->bytes == 2) {
+        const sl_pair pair = t->pair;
+        one_tile copy = {t, *t->blocks};
+        copy.block.bytes = 2;
+        copy.block.i0 = copy.block.j0 = 0;
+        return sl_trace(read_one_tile, &copy, t->plan, &pair, t->end_i, t->end_j, path, NULL);
+    }
     return sl_trace(read_table, t, t->plan, &t->pair, t->end_i, t->end_j, path, t->row_marks ? poll : NULL);
 }

@@ -1,10 +1,32 @@
 /* Runs one tile on the narrowest lanes that provably hold it. */
 #include "backend.h"
 
+void sl_plan_finish(sl_plan *plan)
+{
+    const int letters = plan->letters;
+    plan->least = plan->most = plan->scores[0];
+    for (int x = 0; x < letters * letters; x++) {
+        plan->least = sl_min(plan->least, plan->scores[x]);
+        plan->most = sl_max(plan->most, plan->scores[x]);
+    }
+    plan->step = sl_max(sl_max(-plan->least, plan->most), 1);
+    for (const sl_gap *gap = plan->gap; gap < plan->gap + 5; gap++)
+        for (int p = 0; p < gap->count; p++) plan->step = sl_max(plan->step, gap->piece[p].open + gap->piece[p].extend);
+
+    const sl_piece gap = plan->gap[SL_INNER].piece[0];
+    plan->in_bytes = letters < 32 && gap.open <= -INT8_MIN && plan->least + 2 * gap.extend >= INT8_MIN &&
+                     plan->most + 2 * gap.extend <= INT8_MAX;
+    for (int y = 0; plan->in_bytes && y < letters; y++) {
+        memset(plan->byte_scores[y], (uint8_t)-gap.open, 32);
+        for (int x = 0; x < letters; x++)
+            plan->byte_scores[y][x] = (uint8_t)(plan->scores[x * letters + y] + 2 * gap.extend);
+    }
+}
+
 size_t sl_tile_scratch(const sl_plan *plan, int64_t rows, int lane_bytes)
 {
     const size_t padded = sl_round_up((size_t)rows, SL_ALIGNMENT) + SL_ALIGNMENT;
-    return padded * (2 + (size_t)lane_bytes * (2 + (size_t)plan->letters));
+    return padded * (1 + (size_t)lane_bytes * (2 + (size_t)plan->letters));
 }
 
 /* Sets the tile's base and returns how far above it a lane can get. In terms of tile_kernel.h's slope:

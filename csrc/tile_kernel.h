@@ -20,31 +20,26 @@ TARGET static void V(build_profile)(const sl_tile *tile, int64_t depth, uint8_t 
 {
     const sl_plan *plan = tile->plan;
     const sl_piece gap = plan->gap[SL_INNER].piece[0];
-    const int64_t size = depth * LANES, padded = (int64_t)sl_round_up((size_t)size, SL_ALIGNMENT);
+    const int64_t size = depth * LANES;
     const int letters = plan->letters;
 
-    memset(codes, letters, (size_t)padded);
+    memset(codes, letters, (size_t)size + SL_ALIGNMENT);
     for (int64_t first = 0, l = 0; first < tile->rows; first += depth, l++)
         for (int64_t k = 0, count = sl_min(depth, tile->rows - first); k < count; k++)
             codes[k * LANES + l] = tile->a[first + k];
 
-    const int in_bytes = letters < 32 && gap.open <= 128 && plan->least + 2 * gap.extend >= INT8_MIN &&
-                         plan->most + 2 * gap.extend <= INT8_MAX;
     memset(profile, 0, (size_t)letters * sizeof *profile);
     for (int64_t j = 0; j < tile->columns; j++) {
         const int letter = tile->b[j];
         if (profile[letter]) continue;
-        lane scores[256];
-        for (int code = 0; code < letters; code++)
-            scores[code] = (lane)(plan->scores[code * letters + letter] + 2 * gap.extend);
-        scores[letters] = (lane)-gap.open;
-        if (VECTOR_BYTES > 1 && in_bytes) {
-            uint8_t table[32] = {0};
-            int8_t *found = (int8_t *)codes + padded;
-            for (int code = 0; code <= letters; code++) table[code] = (uint8_t)scores[code];
-            for (int64_t x = 0; x < size; x += VECTOR_BYTES) store8(found + x, lookup8(table, load8(codes + x)));
-            for (int64_t x = 0; x < size; x++) space[x] = (lane)found[x];
+        if (VECTOR_BYTES > 1 && plan->in_bytes) {
+            const uint8_t *table = plan->byte_scores[letter];
+            for (int64_t x = 0; x < size; x += LANES) V(store)(space + x, V(widen)(lookup8(table, load8(codes + x))));
         } else {
+            lane scores[256];
+            for (int code = 0; code < letters; code++)
+                scores[code] = (lane)(plan->scores[code * letters + letter] + 2 * gap.extend);
+            scores[letters] = (lane)-gap.open;
             for (int64_t x = 0; x < size; x++) space[x] = scores[codes[x]];
         }
         profile[letter] = space;
@@ -68,7 +63,7 @@ TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local)
     const uint8_t *b = tile->b;
 
     sl_arena arena = sl_arena_over(tile->scratch);
-    uint8_t *codes = sl_take(&arena, 2 * sl_round_up((size_t)size, SL_ALIGNMENT));
+    uint8_t *codes = sl_take(&arena, (size_t)size + SL_ALIGNMENT);
     lane *rights = sl_take(&arena, (size_t)size * sizeof(lane));
     lane *column = sl_take(&arena, (size_t)(size + LANES) * sizeof(lane));
     const lane *profile[256];

@@ -33,17 +33,20 @@ SL_INLINE int sl_trace(sl_reader at, void *table, const sl_plan *plan, const sl_
     path->runs += pair->m + pair->n;
     path->count = 0;
     while (i > 0 && j > 0 && !(plan->local && h == 0)) {
-        if (sl_interrupted(poll, &work, 1 << 15)) return SL_STOPPED; /* a step can recompute a tile */
-        const int64_t before = h - sl_pair_score(plan, pair, i, j);
-        if (at(table, i - 1, j - 1) == before) {
-            sl_prepend(path, SL_PAIR, 1);
+        const int64_t most = sl_min(sl_min(i, j), 1024);
+        int64_t length = 0;
+        for (; length < most && !(plan->local && h == 0); length++) {
+            const int64_t before = h - sl_pair_score(plan, pair, i, j);
+            if (at(table, i - 1, j - 1) != before) break;
             i--, j--, h = before;
-            continue;
         }
+        sl_prepend(path, SL_PAIR, length);
+        if (sl_interrupted(poll, &work, (length + 1) << 15)) return SL_STOPPED; /* steps recompute tiles */
+        if (length == most || (plan->local && h == 0)) continue;
 
         /* The shortest deletion that a pair precedes; failing that, the longest. */
         const sl_gap *gap = sl_column_gap(plan, j, pair->n);
-        int64_t length = 0;
+        length = 0;
         for (int64_t k = 1; k <= i; k++) {
             const int64_t above = at(table, i - k, j);
             if (above < h + k * gap->piece[gap->count - 1].extend) break;

@@ -19,6 +19,10 @@ OP vec greater16(vec x, vec y) { return _mm256_cmpgt_epi16(x, y); }
 OP vec greater32(vec x, vec y) { return _mm256_cmpgt_epi32(x, y); }
 OP vec equal16(vec x, vec y) { return _mm256_cmpeq_epi16(x, y); }
 OP vec equal32(vec x, vec y) { return _mm256_cmpeq_epi32(x, y); }
+OP vec sign16(vec v) { return _mm256_sign_epi16(splat16(1), v); }
+OP vec sign32(vec v) { return _mm256_sign_epi32(splat32(1), v); }
+OP vec widen16(vec v) { return _mm256_cvtepi8_epi16(_mm256_castsi256_si128(v)); }
+OP vec widen32(vec v) { return _mm256_cvtepi8_epi32(_mm256_castsi256_si128(v)); }
 OP int any(vec v) { return !_mm256_testz_si256(v, v); }
 OP vec shift16(vec v, uint16_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat16(x)), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat32(x)), 12); }

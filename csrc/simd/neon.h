@@ -20,7 +20,7 @@ typedef uint8x16_t vec;
     SL_INLINE vec max##bits(vec x, vec y) { return (vec)vmaxq_u##bits(U##bits(x), U##bits(y)); }              \
     SL_INLINE vec max_signed##bits(vec x, vec y) { return (vec)vmaxq_s##bits(S(bits, x), S(bits, y)); }       \
     SL_INLINE vec greater##bits(vec x, vec y) { return (vec)vcgtq_s##bits(S(bits, x), S(bits, y)); }          \
-    SL_INLINE vec min_signed##bits(vec x, vec y) { return (vec)vminq_s##bits(S(bits, x), S(bits, y)); }       \
+    SL_INLINE vec sign##bits(vec v) { return sub##bits((vec)vcltzq_s##bits(S(bits, v)), (vec)vcgtzq_s##bits(S(bits, v))); } \
     SL_INLINE vec equal##bits(vec x, vec y) { return (vec)vceqq_u##bits(U##bits(x), U##bits(y)); }            \
     SL_INLINE vec shift##bits(vec v, uint##bits##_t x) { return vextq_u8(splat##bits(x), v, 16 - bits / 8); }
 
@@ -34,6 +34,9 @@ SL_INLINE vec unless(vec mask, vec v) { return vbicq_u8(v, mask); }
 SL_INLINE int any(vec v) { return vmaxvq_u32(U32(v)) != 0; }
 
 #define UP(v, bytes) vextq_u8(splat8(0), v, 16 - (bytes))
+
+SL_INLINE vec widen16(vec v) { return (vec)vmovl_s8(vget_low_s8(S(8, v))); }
+SL_INLINE vec widen32(vec v) { return (vec)vmovl_s16(vget_low_s16(S(16, widen16(v)))); }
 
 SL_INLINE vec scan16(vec v)
 {

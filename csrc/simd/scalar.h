@@ -17,9 +17,10 @@ SL_INLINE vec sub64(vec x, vec y) { return x - y; }
 SL_INLINE vec max64(vec x, vec y) { return x > y ? x : y; }
 SL_INLINE vec max_signed64(vec x, vec y) { return (int64_t)x > (int64_t)y ? x : y; }
 SL_INLINE vec greater64(vec x, vec y) { return -(vec)((int64_t)x > (int64_t)y); }
-SL_INLINE vec min_signed64(vec x, vec y) { return (int64_t)x < (int64_t)y ? x : y; }
+SL_INLINE vec sign64(vec v) { return (vec)(((int64_t)v > 0) - ((int64_t)v < 0)); }
 SL_INLINE vec equal64(vec x, vec y) { return -(vec)(x == y); }
 SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
+SL_INLINE vec widen64(vec v) { return (vec)(int8_t)v; }
 SL_INLINE vec scan64(vec v) { return v; }
 
 SL_INLINE vec load8(const void *from) { return *(const uint8_t *)from; }

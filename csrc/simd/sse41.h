@@ -16,6 +16,10 @@ OP vec greater16(vec x, vec y) { return _mm_cmpgt_epi16(x, y); }
 OP vec greater32(vec x, vec y) { return _mm_cmpgt_epi32(x, y); }
 OP vec equal16(vec x, vec y) { return _mm_cmpeq_epi16(x, y); }
 OP vec equal32(vec x, vec y) { return _mm_cmpeq_epi32(x, y); }
+OP vec sign16(vec v) { return _mm_sign_epi16(splat16(1), v); }
+OP vec sign32(vec v) { return _mm_sign_epi32(splat32(1), v); }
+OP vec widen16(vec v) { return _mm_cvtepi8_epi16(v); }
+OP vec widen32(vec v) { return _mm_cvtepi8_epi32(v); }
 OP int any(vec v) { return !_mm_testz_si128(v, v); }
 OP vec shift16(vec v, uint16_t x) { return _mm_or_si128(UP(v, 2), _mm_cvtsi32_si128(x)); }
 OP vec shift32(vec v, uint32_t x) { return _mm_or_si128(UP(v, 4), _mm_cvtsi32_si128((int)x)); }

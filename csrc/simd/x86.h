@@ -9,8 +9,7 @@
     OP vec add##bits(vec x, vec y) { return MM(add_epi##bits)(x, y); }                                        \
     OP vec sub##bits(vec x, vec y) { return MM(sub_epi##bits)(x, y); }                                        \
     OP vec max##bits(vec x, vec y) { return MM(max_epu##bits)(x, y); }                                        \
-    OP vec max_signed##bits(vec x, vec y) { return MM(max_epi##bits)(x, y); }                                 \
-    OP vec min_signed##bits(vec x, vec y) { return MM(min_epi##bits)(x, y); }
+    OP vec max_signed##bits(vec x, vec y) { return MM(max_epi##bits)(x, y); }
 
 X86_LANES(8)
 X86_LANES(16)

@@ -62,6 +62,7 @@ cdef extern from "seqlattice.h" nogil:
     ctypedef struct sl_vote:
         sl_member *members
         int count
+        sl_pair letters
         int steps[4]
         sl_path path
 

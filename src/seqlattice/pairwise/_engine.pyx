@@ -13,6 +13,7 @@ from seqlattice._interrupt cimport poll
 
 
 cdef extern from "seqlattice.h" nogil:
+    void sl_plan_finish(sl_plan *plan)
     const sl_backend *sl_backend_at(int index)
     const char *sl_backend_name(const sl_backend *backend)
     size_t sl_table_plan(sl_table *, const sl_backend *, const sl_plan *, sl_pair, int keep, int64_t side)
@@ -116,10 +117,8 @@ cdef class Plan:
         cdef const int64_t[:, ::1] table = self.scores
         self.c.scores = &table[0, 0]
         self.c.letters = table.shape[0]
-        self.c.least, self.c.most = self.scores.min(), self.scores.max()
         self.c.local = self.local = local
         self.gaps = tuple([gaps[0]] * 5 if local else gaps)
-        step = max(1, -int(self.c.least), self.c.most)
         for place, (pieces, limit) in enumerate(self.gaps):
             if len(pieces) > SL_MAX_PIECES:
                 raise LimitError(f"a gap cost may bend at most {SL_MAX_PIECES - 1} times; use fewer caps")
@@ -128,8 +127,7 @@ cdef class Plan:
             self.limited |= bool(limit)
             for index, (opening, extension) in enumerate(pieces):
                 self.c.gap[place].piece[index] = sl_piece(opening, extension)
-                step = max(step, opening + extension)
-        self.c.step = step
+        sl_plan_finish(&self.c)
 
     def __reduce__(self):
         return Plan, (self.scores, self.gaps, self.local)

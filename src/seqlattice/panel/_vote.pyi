@@ -1,9 +1,7 @@
 from collections.abc import Sequence
 
-from seqlattice.pairwise.problem import Problem
+from seqlattice.panel.panel import PanelProblem
 
 MAX_VOTE_BYTES: int
 
-def vote(
-    members: Sequence[Problem], factors: Sequence[int], steps: Sequence[int]
-) -> tuple[bytes, list[int]]: ...
+def vote(panel: PanelProblem, steps: Sequence[int]) -> tuple[bytes, list[int]]: ...

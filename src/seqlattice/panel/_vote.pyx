@@ -13,27 +13,27 @@ from seqlattice.pairwise._engine cimport (Kernels, Plan, allocate, checked, expo
 MAX_VOTE_BYTES = 4 << 30
 
 
-def vote(members, factors, steps):
+def vote(panel, steps):
     """The runs that the FWA algorithm chooses, and each member's optimum.
 
-    `members` are problems over two sequences that are not empty, and `steps` is an order of 0 (vote),
+    Neither of the panel's sequences is empty, and `steps` is an order of 0 (vote),
     1 (sum), 2 (minimax) and 3 (priority) that starts with 0 or 1.
     """
     cdef Kernels kernel = kernels()
-    cdef size_t m = len(members[0].a), n = len(members[0].b), size
+    cdef size_t m = len(panel.total.a), n = len(panel.total.b), size
     cdef sl_vote job
     cdef void *memory = NULL
     cdef int z, width = -1, too_narrow = True
-    cdef Plan plan
-    job.count, job.steps = len(members), steps
+    cdef Plan plan = panel.total.plan
+    job.count, job.steps, job.letters = len(panel.members), steps, plan.pair(panel.total.a, panel.total.b)
     job.members = <sl_member *>allocate(job.count * sizeof(sl_member) + (m + n) * sizeof(uint32_t))
     job.path.runs, job.path.score = <uint32_t *>(job.members + job.count), 0
     try:
-        for z, member in enumerate(members):
+        for z, member in enumerate(panel.members):
             plan = member.plan
             job.members[z].plan = &plan.c
             job.members[z].pair = plan.pair(member.a, member.b)
-            job.members[z].factor = factors[z]
+            job.members[z].factor = panel.factors[z]
         while too_narrow:  # the panel's own limit keeps every sum within the widest lanes
             width = kernel.vote_width(kernel.backend, &job, width + 1)
             size = kernel.vote_bytes(kernel.backend, &job, width)

@@ -80,7 +80,7 @@ def significance(
     deviation = math.sqrt((count * squares - total * total) / (count * (count - 1)))
     lead = (count * score - total) / count
     if deviation:
-        z, p_value = lead / deviation, _tail(lead / deviation, problem)
+        z, p_value = lead / deviation, _tail(lead / deviation)
     else:  # all shuffles scored alike, so there is no tail to fit
         z, p_value = math.copysign(math.inf, lead) if lead else 0.0, 1 / (count + 1) if lead > 0 else 1.0
     scale = problem.scale
@@ -106,7 +106,7 @@ def _shuffled_scores(
     return plan_scores(problem.plan, [problem.a], [row.tobytes() for row in codes], threads).ravel()
 
 
-def _tail(z: float, problem: Problem) -> float:
+def _tail(z: float) -> float:
     """The chance of at least `z` deviations above the mean under Gumbel's distribution."""
     reduced = z * math.pi / math.sqrt(6) + _EULER_GAMMA
     return max(-math.expm1(-math.exp(min(-reduced, 700))), 1e-300)

@@ -47,8 +47,9 @@ class Reference:
         #: The paper's predictors: identical pairs per letter of the shorter sequence, and the peak per letter.
         self.identity = self.alignment._compare_letters()[1] / max(min(m, n), 1)
         self.distance = self.peak / length
-        #: Paths drift apart like a random walk, so sizes of offsets count in units of the root of the length.
-        self.unit = math.sqrt(length)
+        #: Longer pairs need larger spaces. In these units, one size is about as safe at any length.
+        self.slack_unit = math.sqrt(length)
+        self.unit = self.slack_unit * math.sqrt(self.slack_unit)
 
     def offsets(self, away: tuple[float, float] | None) -> tuple[Floats, Floats]:
         """For each cell of the path, the rows above and below it that a space of size 1 takes in.

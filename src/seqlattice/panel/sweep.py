@@ -108,7 +108,7 @@ def _space(reference: Reference, model: SpaceModel, space: str, confidence: floa
     if choice is None or confidence == 1 or not (reference.problem.a and reference.problem.b):
         return None
     if space == "slack":
-        return reference.slack(min(math.ceil(choice.size * reference.problem.scale), 2**59))
+        return reference.slack(min(int(choice.size * reference.slack_unit * reference.problem.scale), 2**59))
     return reference.band(choice.size, choice.away if space == "adaptive" else None)
 
 

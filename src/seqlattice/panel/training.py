@@ -54,7 +54,7 @@ class Sample(NamedTuple):
     distance: float
     #: (schemes, bands): how far a path strayed to one side, where the reference had that height toward it.
     strayed: Floats
-    #: The least bound on slack that held each path, in the reference scheme's units.
+    #: The least bound on slack that held each path, in the reference scheme's points per `slack_unit`.
     slack: list[float]
 
 
@@ -72,7 +72,7 @@ def observe(schemes: tuple[Scheme, ...], a: Record, b: Record) -> Sample:
         above = (rows - np.interp(rows + columns, cells.sum(axis=0), cells[0])) / reference.unit
         np.maximum.at(own, band, above)
         np.maximum.at(own, _BANDS - 1 - band, -above)
-        slack.append(_least_slack(reference, cells) / first.scale)
+        slack.append(_least_slack(reference, cells) / first.scale / reference.slack_unit)
     return Sample(reference.identity, reference.distance, strayed, slack)
 
 
@@ -133,6 +133,7 @@ def _fit_cell(samples: list[Sample]) -> dict[str, Any]:
 
 
 def _sizes(needed: Iterable[float], pairs: int) -> list[float]:
-    """The size that sufficed at each level. A level is raised by one pair in the group, for the next pair."""
-    levels = np.minimum(np.array(LEVELS) * (pairs + 1) / pairs, 1)
-    return [math.ceil(100 * size) / 100 for size in np.quantile(list(needed), levels, method="higher")]
+    """The size that sufficed at each level. Levels are raised by their standard error, to hold on new pairs."""
+    levels = np.array(LEVELS)
+    levels = np.minimum(levels + np.sqrt(levels * (1 - levels) / pairs), 1)
+    return [math.ceil(1000 * size) / 1000 for size in np.quantile(list(needed), levels, method="higher")]

@@ -161,7 +161,7 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
             _check_votable(panel, rule)
             if total.a and total.b:
                 order = [RULES.index(step) for step in dict.fromkeys(steps + RULES)]
-                runs, optima = vote(members, panel.factors, order)
+                runs, optima = vote(panel, order)
                 return _dress(panel, (0, 0, runs), optima, rule)
         best = optimal(total)
         path = (*best._start, best._runs)
