@@ -86,6 +86,8 @@ class Lines:
     """
 
     def __init__(self, source: Source, budget: int, what: str) -> None:
+        if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+            raise InputError(f"expected a path or an open file, not {type(source).__name__}")
         self.name = source_name(source)
         self.has_path = isinstance(source, str | os.PathLike)
         self.number = 0

@@ -103,6 +103,13 @@ def test_winner_text_has_the_table():
     assert figures == list(zip(winner.scores, winner.optima, winner.losses, strict=True))
 
 
+def test_winner_tsv_has_columns_for_each_scheme():
+    (row,) = csv.DictReader(
+        io.StringIO(run("winner", *PAIR, "-s", "hong-tewfik", "-f", "tsv").out), delimiter="\t"
+    )
+    assert tuple(int(row[f"loss_{n}"]) for n in (1, 2, 3, 4)) == sl.winner(A, B, "hong-tewfik").losses
+
+
 def test_pareto():
     front = objects("winner", *PAIR, "-s", "hong-tewfik", "--pareto")
     assert [tuple(each["losses"]) for each in front] == [w.losses for w in sl.pareto(A, B, "hong-tewfik")]
@@ -123,6 +130,11 @@ def test_search(monkeypatch, held):
 def test_search_as_text():
     lines = run("search", HEMOGLOBIN, GLOBINS, "--top", "all").out.splitlines()
     assert len(lines) == 8 and lines[2].split()[:3] == ["HBB_HUMAN", "2", "HBB_HORSE"]
+
+
+def test_search_says_where_an_infix_lies(tmp_path):
+    query, target = fasta(tmp_path / "q", q="ACG"), fasta(tmp_path / "t", t="TTACGTT")
+    assert run("search", query, target, "--mode", "infix").out.split()[-2:] == ["1-3", "3-5"]
 
 
 def test_scheduler_gives_the_same_output():

@@ -87,6 +87,11 @@ def test_mistakes(words, status, message):
     assert (done.status, done.out) == (status, "") and message in done.err
 
 
+def test_dna_with_protein_gets_a_note(tmp_path):
+    done = run("align", fasta(tmp_path / "gene.fa", gene="ACGT" * 10), HEMOGLOBIN)
+    assert done.status == 0 and "'gene' looks like nucleotide, but 'HBB_HUMAN' looks like protein" in done.err
+
+
 def test_errors_hold_no_control_codes(tmp_path):
     path = fasta(tmp_path / "in\x1b[2J.fa", **{"a\x1b]0;x\x07": "MKU", "b": "MK"})
     done = run("align", path, "-s", "BLOSUM62")

@@ -130,6 +130,7 @@ def test_several_alignments_in_one_file(load, kind):
         (">a\nORIGIN\n        1 acgtacgtac gt\n       13 aa 14\n//\n", [("a", "acgtacgtacgtaa")]),
         ("        1 acgtacgtac gt\n", [("input", "acgtacgtacgt")]),
         ("CLUSTAL\n\na ACGT AC 6\nb ACGA AC 6\n  ***  **\n", [("a", "ACGTAC"), ("b", "ACGAAC")]),
+        ("acg tacgta c", [("input", "acgtacgtac")]),
         ("MKVL\nAAG", [("input", "MKVLAAG")]),
         (" > a b\n;note\nMK\u00a0V\n#note\nL*A\n", [("a", "MKVL*A")]),
         (">a\nAC\n\ufeff>b\nGT\n", [("a", "AC"), ("b", "GT")]),
@@ -201,6 +202,8 @@ def test_missing_file_and_folder(tmp_path):
         read(tmp_path / "absent")
     with pytest.raises(InputError, match="directory"):
         read(tmp_path)
+    with pytest.raises(InputError, match="a path or an open file, not list"):
+        read([tmp_path])
 
 
 def test_rows_of_unequal_length_are_no_alignment(load):

@@ -79,3 +79,9 @@ def test_plot_option(tmp_path, capsys, words, title):
     files = [str(ROOT / "examples" / name) for name in ("hemoglobin.fa", "myoglobin.fa")]
     assert main([*words, *files, "--plot", str(tmp_path / "picture.svg")]) == 0
     assert title in (tmp_path / "picture.svg").read_text() and "MYG_PHYCA" in capsys.readouterr().out
+
+
+def test_a_picture_too_large_costs_no_result(tmp_path, capsys):
+    (tmp_path / "long.fa").write_text((">a\n" + "ACGT" * 4000 + "\n") * 2)
+    assert main(["align", str(tmp_path / "long.fa"), "-f", "tsv", "--plot", str(tmp_path / "map.png")]) == 1
+    assert "16000=" in capsys.readouterr().out and [path.name for path in tmp_path.iterdir()] == ["long.fa"]

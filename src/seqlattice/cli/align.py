@@ -59,7 +59,10 @@ def execute(args: argparse.Namespace) -> None:
             executor=pool,
             **scoring.preference(args),
         )
-        output.write_results(args, (_chosen(args, each) for each in meter.count(alignments, "pairs")))
+        drawn = pictures.drawing(
+            args, meter.count(alignments, "pairs"), "margins" if args.margins else "slack"
+        )
+        output.write_results(args, (_counted(args, alignment) for alignment in drawn))
 
 
 def _told(args: argparse.Namespace, alignment: Alignment, count: int | None) -> Report:
@@ -73,11 +76,10 @@ def _told(args: argparse.Namespace, alignment: Alignment, count: int | None) -> 
     return told
 
 
-def _chosen(args: argparse.Namespace, alignment: Alignment) -> Report:
+def _counted(args: argparse.Namespace, alignment: Alignment) -> Report:
     count = None
     if args.count:
         count = Lattice(*alignment.sequences, alignment.scheme, mode=args.mode).count(args.within)
-    pictures.draw(args, alignment, "margins" if args.margins else "slack")
     return _told(args, alignment, count)
 
 

@@ -11,6 +11,7 @@ from seqlattice._text import excerpt
 from seqlattice.cli.options import UsageError
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import read_all, read_each
+from seqlattice.scoring.scheme import detect
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
@@ -50,6 +51,9 @@ class Pairs:
         rest = iter(pairs)
         first = next(rest)
         self.sample = [str(record.seq) for record in first]
+        if min(map(len, self.sample)) >= 30 and len({detect([text]) for text in self.sample}) > 1:
+            a, b = (f"{excerpt(record.id)} looks like {detect([str(record.seq)])}" for record in first)
+            note(f"{a}, but {b}")
         self._pairs = in_shard(chain([first], rest), args.shard)
         self.total = None if total is None else len(range((part - 1) % parts, total, parts))
 

@@ -1,6 +1,7 @@
 """Sends results to standard output or, once complete, to the file that `-o` names."""
 
 import argparse
+import errno
 import os
 import stat
 import sys
@@ -54,6 +55,8 @@ def check_destinations(args: argparse.Namespace) -> None:
             raise UsageError(f"{target} is an input, and would be overwritten; choose another name")
         if not target or os.path.isdir(target):
             raise UsageError(f"'{target}' is not the name of a file")
+        if not os.path.isdir(os.path.dirname(target) or "."):
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(target))
     if not targets and _identity(sys.stdout) in read:
         raise UsageError("standard output goes to one of the inputs; choose another file")
     if len({os.path.realpath(str(target)) for target in targets}) < len(targets):

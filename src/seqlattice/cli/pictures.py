@@ -2,15 +2,18 @@
 
 import argparse
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import PurePath
-from typing import Any
+from typing import TypeVar
 
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.options import OutputPath, UsageError, checked
 from seqlattice.io.atomic import replacing
 from seqlattice.view.plot import NEEDS_MATPLOTLIB, plot
+from seqlattice.view.report import Report
+
+Result = TypeVar("Result")
 
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 
@@ -42,9 +45,14 @@ def check_plot(args: argparse.Namespace, pairs: Pairs) -> None:
         raise UsageError("--plot-kind needs --plot FILE")
 
 
-def draw(args: argparse.Namespace, result: Any, kind: str | None = None) -> None:
-    """Save the picture that the arguments ask for, if any."""
-    if args.plot:
-        with replacing(args.plot) as draft, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-            plot(result, args.plot_kind or kind).savefig(draft, format=_format(args.plot))
+def drawing(args: argparse.Namespace, results: Iterable[Result], kind: str | None = None) -> Iterator[Result]:
+    """The results, each drawn after it has been used, so that a picture too large costs no result."""
+    for result in results:
+        yield result
+        if args.plot:
+            with replacing(args.plot) as draft, warnings.catch_warnings():
+                warnings.filterwarnings(
+                    "ignore", "Glyph .* missing"
+                )  # a name in a script that the font lacks
+                figure = plot(result.result if isinstance(result, Report) else result, args.plot_kind or kind)
+                figure.savefig(draft, format=_format(args.plot))

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from seqlattice.batch.search import search
 from seqlattice.cli import cluster, inputs, options, output, scoring
 from seqlattice.cli.terminal import progress
@@ -78,13 +80,17 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _line(hit: Report) -> dict[str, object]:
-    (facts,) = hit.summary()
+    """A line of the table. Positions run from the first pair of residues to the last."""
+    alignment = hit.result
+    corners = alignment.coordinates
+    paired = np.flatnonzero(np.diff(corners).all(axis=0))
+    spans = [f"{row[paired[0]] + 1}-{row[paired[-1] + 1]}" if paired.size else "" for row in corners]
     return {
-        "query": facts["a"],
+        "query": alignment.names[0],
         "rank": hit.extras["rank"],
-        "target": facts["b"],
-        "score": facts["score"],
-        "identity": f"{hit.result.identity:.1%}",
-        "in query": f"{facts['a_start']}-{facts['a_end']}",
-        "in target": f"{facts['b_start']}-{facts['b_end']}",
+        "target": alignment.names[1],
+        "score": alignment.score,
+        "identity": f"{alignment.identity:.1%}",
+        "in query": spans[0],
+        "in target": spans[1],
     }

@@ -64,9 +64,8 @@ def execute(args: argparse.Namespace) -> None:
 
     def finished(told: SweepReport) -> SweepReport:
         told.in_full = args.alignments or output.chosen_format(args) == "html"
-        pictures.draw(args, told.result)
         return told
 
     with cluster.executor(args) as pool, progress("sweeping", pairs.total) as meter:
         reports = cluster.for_each(partial(_judged, solve, shuffles, args.seed), pairs, args, pool)
-        output.write_results(args, map(finished, meter.count(reports, "pairs")))
+        output.write_results(args, map(finished, pictures.drawing(args, meter.count(reports, "pairs"))))

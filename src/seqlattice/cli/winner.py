@@ -4,8 +4,8 @@ The table shows the alignment's score under each scheme, that scheme's optimum, 
 """
 
 import argparse
-from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 from seqlattice.cli import cluster, options, output, pictures, scoring
 from seqlattice.cli.inputs import Pairs
@@ -48,7 +48,8 @@ def execute(args: argparse.Namespace) -> None:
     with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
         if args.pareto:
             fronts = cluster.for_each(partial(pareto, schemes=schemes, mode=args.mode), pairs, args, pool)
-            return output.write_results(args, _members(args, meter.count(fronts, "pairs")))
+            members = chain.from_iterable(pictures.drawing(args, meter.count(fronts, "pairs")))
+            return output.write_results(args, (_told(args, member) for member in members))
         steps = args.rule or ["sum"]
         winners = winner_many(
             pairs,
@@ -59,7 +60,8 @@ def execute(args: argparse.Namespace) -> None:
             threads=args.threads,
             executor=pool,
         )
-        output.write_results(args, (_chosen(args, each) for each in meter.count(winners, "pairs")))
+        drawn = pictures.drawing(args, meter.count(winners, "pairs"), "margins" if args.margins else "slack")
+        output.write_results(args, (_told(args, winner) for winner in drawn))
 
 
 def _told(args: argparse.Namespace, winner: Winner) -> Report:
@@ -67,14 +69,3 @@ def _told(args: argparse.Namespace, winner: Winner) -> Report:
     if args.margins:
         told.margins = winner.alignment.margins().tolist()
     return told
-
-
-def _chosen(args: argparse.Namespace, winner: Winner) -> Report:
-    pictures.draw(args, winner, "margins" if args.margins else "slack")
-    return _told(args, winner)
-
-
-def _members(args: argparse.Namespace, fronts: Iterable[list[Winner]]) -> Iterator[Report]:
-    for front in fronts:
-        pictures.draw(args, front)
-        yield from (_told(args, winner) for winner in front)

@@ -55,7 +55,8 @@ def _looks_like_sequence(line: str) -> bool:
     if not all(map(_LETTERS.fullmatch, words)):
         return False
     even = all(len(word) == len(words[0]) for word in words[:-1]) and len(words[-1]) <= len(words[0])
-    return len(words) == 1 or (even and not words[0].istitle()) or line.isupper()
+    bases = not "".join(words).lower().strip("acgtun")
+    return len(words) == 1 or (even and not words[0].istitle()) or line.isupper() or bases
 
 
 def _check_title(before: list[str], lines: Lines, note: Callable[[str], None]) -> None:

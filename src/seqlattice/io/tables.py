@@ -13,6 +13,8 @@ JSON_VERSION = 1
 
 
 def _tsv_cell(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return ";".join(map(_tsv_cell, value))  # a spreadsheet takes 1,200 for one number
     if isinstance(value, Fraction):
         value = float(value)  # a spreadsheet takes 2/3 for a date
     text = shown(value)
@@ -21,8 +23,10 @@ def _tsv_cell(value: Any) -> str:
 
 def tsv(rows: Iterable[Row]) -> Iterator[str]:
     """A line of headings, then a line for each row. Text cannot break a line or start a formula."""
-    for index, row in enumerate(rows):
-        if index == 0:
+    headings = None
+    for row in rows:
+        if row.keys() != headings:  # new columns would need new headings
+            headings = row.keys()
             yield "\t".join(map(_tsv_cell, row)) + "\n"
         yield "\t".join(map(_tsv_cell, row.values())) + "\n"
 

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 from seqlattice.multiple.result import MultipleAlignment
@@ -11,7 +10,7 @@ from seqlattice.panel.significance import Significance
 from seqlattice.panel.sweep import Sweep
 from seqlattice.panel.winner import Winner
 from seqlattice.scoring.scheme import Scheme
-from seqlattice.view.values import Row, shown
+from seqlattice.view.values import Row
 
 Aligned: TypeAlias = Alignment | MultipleAlignment
 
@@ -171,10 +170,17 @@ class WinnerReport(Report):
         )
 
     def summary(self) -> list[Row]:
-        """One column for each list, as the default panel's size may change from pair to pair."""
         winner = self.result
-        lists = _attributes(winner, "scores optima losses")
-        return [_pair_summary(winner.alignment, {"score": winner.alignment.score, **lists})]
+        figures = {
+            f"{name}_{place}": value
+            for name, values in (
+                ("score", winner.scores),
+                ("optimum", winner.optima),
+                ("loss", winner.losses),
+            )
+            for place, value in enumerate(values, 1)
+        }
+        return [_pair_summary(winner.alignment, {"score": winner.alignment.score, **figures})]
 
     def fields(self) -> Row:
         alignment = self.result.alignment
@@ -259,12 +265,6 @@ class SweepReport(Report):
         }
 
 
-def _amount(value: int | Fraction) -> str:
-    if isinstance(value, int) or value.denominator == 1:
-        return shown(value)
-    return f"{value} ({float(value):.6g})" if value.denominator < 10**6 else f"{float(value):.9g}"
-
-
 class FamilyReport(Report):
     result: MultipleAlignment
     _RESULT = "objective method cost lower_bound optimal guarantee"
@@ -276,8 +276,8 @@ class FamilyReport(Report):
             "alignment": f"{len(family.rows)} sequences in {len(family.rows[0])} columns",
             "costs": "a table for each pair" if isinstance(family.costs, tuple) else str(family.costs),
             **_attributes(family, "objective method"),
-            "cost": _amount(family.cost),
-            "lower bound": _amount(family.lower_bound),
+            "cost": family.cost,
+            "lower bound": family.lower_bound,
             "optimal": "proven" if family.optimal else f"not proven{factor}",
         }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
@@ -23,6 +24,8 @@ def shown(value: Any) -> str:
         return f"{value:.12g}"
     if isinstance(value, int):
         return str(Decimal(value))  # str() refuses thousands of digits, which a count of ties can have
+    if isinstance(value, Fraction) and value.denominator > 1:
+        return f"{value} ({float(value):.6g})" if value.denominator < 10**6 else f"{float(value):.9g}"
     if isinstance(value, tuple | list):
         return ",".join(map(shown, value))
     return printable(str(value))
