@@ -29,11 +29,7 @@ static int64_t sloped(const sl_plan *plan, int64_t score)
 static int fits(const sl_plan *plan, sl_lanes *lanes)
 {
     const sl_piece gap = plan->gap[SL_INNER].piece[0];
-    for (int place = 0; place < 5; place++) {
-        const sl_piece end = plan->gap[place].piece[0];
-        if (plan->gap[place].count > 1 || end.extend > gap.extend) return 0;
-        if (end.open + end.extend > gap.open + gap.extend) return 0;
-    }
+    if (!plan->cheap_ends) return 0;
     lanes->open = (uint8_t)gap.open;
     lanes->extend = (uint8_t)gap.extend;
     if (plan->local) return plan->step <= INT8_MAX;

@@ -42,6 +42,7 @@ typedef struct {
     /* sl_plan_finish derives the rest. */
     int64_t least, most; /* the extremes of `scores` */
     int64_t step;        /* no column of an alignment changes the score by more */
+    int cheap_ends;      /* whether all costs have one piece, and no end gap is dearer than an inner one */
     int in_bytes;        /* whether `byte_scores` holds, for each letter of b, what tile_kernel.h looks up */
     uint8_t byte_scores[32][32];
 } sl_plan;

@@ -14,6 +14,10 @@ void sl_plan_finish(sl_plan *plan)
         for (int p = 0; p < gap->count; p++) plan->step = sl_max(plan->step, gap->piece[p].open + gap->piece[p].extend);
 
     const sl_piece gap = plan->gap[SL_INNER].piece[0];
+    plan->cheap_ends = 1;
+    for (const sl_gap *end = plan->gap; end < plan->gap + 5; end++)
+        plan->cheap_ends &= end->count == 1 && end->piece->extend <= gap.extend &&
+                            sl_gap_cost(end, 1) <= gap.open + gap.extend;
     plan->in_bytes = letters < 32 && gap.open <= -INT8_MIN && plan->least + 2 * gap.extend >= INT8_MIN &&
                      plan->most + 2 * gap.extend <= INT8_MAX;
     for (int y = 0; plan->in_bytes && y < letters; y++) {

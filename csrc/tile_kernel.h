@@ -11,6 +11,9 @@
  * scan per column finds the floors, and the next column applies them as it reads, so no row is visited
  * twice. tile.c proves that all values fit the lanes.
  *
+ * An insertion right after a deletion scores no better than the two in the other order, unless that moves
+ * one of them into a dearer end gap. Only then (`any_order`) must a gap to the right open from `down`.
+ *
  * Rows that only fill the last lanes score -open, with which they never raise the gap that leaves the
  * tile at the bottom. */
 
@@ -54,7 +57,7 @@ TARGET SL_INLINE lane V(last_lane)(vec v)
     return lanes[LANES - 1];
 }
 
-TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local)
+TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local, const int any_order)
 {
     const int64_t rows = tile->rows, columns = tile->columns, base = tile->base;
     const int64_t depth = (rows + LANES - 1) / LANES, size = depth * LANES;
@@ -104,16 +107,18 @@ TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local)
 #pragma GCC unroll 2
         for (int64_t x = 0; x < size; x += LANES) {
             const vec left = V(max)(V(load)(before + x), floors);
-            const vec right = V(max)(V(load)(rights + x), V(sub)(left, open));
+            vec right = V(load)(rights + x);
+            if (any_order) right = V(max)(right, V(sub)(left, open));
             vec h = V(max)(V(add)(diagonal, V(load)(scores + x)), right);
             if (local) {
                 h = V(max)(h, zero);
                 greatest = V(max)(greatest, V(sub)(h, zero));
                 zero = V(add)(zero, rise);
             }
-            V(store)(rights + x, right);
+            const vec opened = V(sub)(h, open);
+            V(store)(rights + x, any_order ? right : V(max)(right, opened));
             V(store)(column + x, V(max)(h, down));
-            down = V(max)(down, V(sub)(h, open));
+            down = V(max)(down, opened);
             diagonal = left;
         }
         floors = V(scan)(V(shift)(down, (lane)(edge[1] + lift)));
@@ -138,7 +143,9 @@ TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local)
 TARGET static void V(tile)(sl_tile *tile)
 {
     if (tile->plan->local)
-        V(fill_tile)(tile, 1);
+        V(fill_tile)(tile, 1, 0);
+    else if (tile->plan->cheap_ends)
+        V(fill_tile)(tile, 0, 0);
     else
-        V(fill_tile)(tile, 0);
+        V(fill_tile)(tile, 0, 1);
 }

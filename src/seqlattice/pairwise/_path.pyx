@@ -1,8 +1,10 @@
 """What follows from a path in one walk: its rows, its CIGAR, its identity and its score."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from cpython.unicode cimport PyUnicode_DecodeASCII
+from cpython.unicode cimport (PyUnicode_DATA, PyUnicode_DecodeASCII, PyUnicode_FromKindAndData, PyUnicode_KIND,
+                              PyUnicode_READ, PyUnicode_WRITE)
 from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.string cimport memcpy
 
 from seqlattice.pairwise._engine cimport (SL_DELETE, SL_INSERT, SL_NONE, SL_PAIR, Plan, sl_column_gap, sl_gap,
                                           sl_gap_cost, sl_pair, sl_pair_score, sl_row_gap)
@@ -12,36 +14,47 @@ cdef inline const uint32_t *runs_of(bytes runs):
     return <const uint32_t *><const uint8_t *>runs
 
 
-def rows(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
-    """The two rows of the path that starts at cell (i, j)."""
-    cdef list upper = [], lower = []
-    cdef Py_ssize_t length
+cdef str row(str text, Py_ssize_t at, bytes runs, uint32_t dashes):
+    cdef int width = PyUnicode_KIND(text)
+    cdef const char *letters = <const char *>PyUnicode_DATA(text) + at * width
+    cdef Py_ssize_t columns = 0, column = 0, k
     cdef uint32_t run
     for run in runs_of(runs)[:len(runs) // 4]:
-        length = run >> 2
-        if run & 3 == SL_INSERT:
-            upper.append("-" * length)
+        columns += run >> 2
+    cdef char *spelled = <char *>PyMem_Malloc(columns * width + 1)
+    if spelled == NULL:
+        raise MemoryError
+    for run in runs_of(runs)[:len(runs) // 4]:
+        if run & 3 == dashes:
+            for k in range(column, column + (run >> 2)):
+                PyUnicode_WRITE(width, spelled, k, c"-")
         else:
-            upper.append(a[i:i + length])
-            i += length
-        if run & 3 == SL_DELETE:
-            lower.append("-" * length)
-        else:
-            lower.append(b[j:j + length])
-            j += length
-    return "".join(upper), "".join(lower)
+            memcpy(spelled + column * width, letters, <size_t>(run >> 2) * width)
+            letters += <size_t>(run >> 2) * width
+        column += run >> 2
+    try:
+        return PyUnicode_FromKindAndData(width, spelled, columns)
+    finally:
+        PyMem_Free(spelled)
+
+
+def rows(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
+    """The two rows of the path that starts at cell (i, j)."""
+    return row(a, i, runs, SL_INSERT), row(b, j, runs, SL_DELETE)
 
 
 cdef inline char *put_operation(char *end, Py_ssize_t length, char operation) noexcept:
-    cdef Py_ssize_t digits = 1, rest = length, place
-    while rest > 9:
-        rest //= 10
-        digits += 1
-    for place in range(digits - 1, -1, -1):
-        end[place] = c"0" + length % 10
-        length //= 10
-    end[digits] = operation
-    return end + digits + 1
+    cdef Py_ssize_t unit = 10
+    if length > 9:
+        while unit * 10 <= length:
+            unit *= 10
+        while unit > 1:
+            end[0] = c"0" + length // unit
+            end += 1
+            length %= unit
+            unit //= 10
+    end[0], end[1] = c"0" + length, operation
+    return end + 2
 
 
 def cigar(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
@@ -50,6 +63,9 @@ def cigar(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
     cdef char *end = text
     cdef Py_ssize_t length, start, stop, identical = 0
     cdef uint32_t run
+    cdef int a_kind = PyUnicode_KIND(a), b_kind = PyUnicode_KIND(b)
+    cdef void *x = PyUnicode_DATA(a)
+    cdef void *y = PyUnicode_DATA(b)
     cdef bint same
     if text == NULL:
         raise MemoryError
@@ -64,8 +80,8 @@ def cigar(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
         else:
             stop = i + length
             while i < stop:
-                start, same = i, a[i] == b[j]
-                while i < stop and (a[i] == b[j]) == same:
+                start, same = i, PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)
+                while i < stop and (PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)) == same:
                     i += 1
                     j += 1
                 end = put_operation(end, i - start, c"=" if same else c"X")

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from seqlattice.pairwise import _path
 from seqlattice.pairwise._engine import Plan
+from seqlattice.pairwise._pose import Posed
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.integer import alphabet_of, gap_costs, needs_own_letters, table_of
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, check_mode, default_scheme, detect
+from seqlattice.scoring.scheme import Scheme, as_scheme, check_mode, default_scheme, detect
 from seqlattice.scoring.sequences import SequenceLike, fold, record
 
 
@@ -34,44 +35,30 @@ def compile_scheme(scheme: Scheme, mode: str, texts: Iterable[str] = ()) -> Comp
     return compiled
 
 
-class Problem:
+class Problem(Posed):
     """The pair (`names`, `texts`, and the codes `a` and `b`) with its `scheme`, `mode` and `plan`.
 
     The plan's scores are `scale` times the scheme's. `detected` is the type of the sequences if that
     chose the scheme.
     """
 
-    __slots__ = ("a", "b", "detected", "mode", "names", "nucleotide", "plan", "scale", "scheme", "texts")
+    __slots__ = ()
 
-    def __init__(
-        self,
-        a: SequenceLike,
-        b: SequenceLike,
-        scheme: "SchemeLike | None" = None,
-        mode: str = "global",
-        names: tuple[str, str] = ("a", "b"),
-        detected: str | None = None,
-    ) -> None:
-        if type(a) is not str or type(b) is not str:
-            (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
-            names = a_name, b_name
-        self.names = names
-        self.texts: tuple[str, str] = (a, b)
+    @staticmethod
+    def _resolve(
+        a: SequenceLike, b: SequenceLike, scheme: Any, names: tuple[str, str], detected: str | None
+    ) -> tuple[str, str, Scheme, tuple[str, str], str | None]:
+        """The constructor's arguments as two texts and a scheme."""
+        (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
         if scheme is None:
-            detected = detect(self.texts)
+            detected = detect((a, b))
             scheme = default_scheme(detected)
-        elif type(scheme) is not Scheme:
-            scheme = as_scheme(scheme)
-        compiled = scheme._cache.get(mode) if type(mode) is str and a.isascii() and b.isascii() else None
-        alphabet, plan, nucleotide = compiled or compile_scheme(scheme, mode, self.texts)
-        self.scheme: Scheme = scheme
-        self.plan: Plan = plan
-        self.nucleotide: bool = nucleotide
-        self.mode = mode
-        self.detected = detected
-        self.scale = scheme._scale
-        self.a: bytes = alphabet.encode(a, names[0])
-        self.b: bytes = alphabet.encode(b, names[1])
+        return a, b, as_scheme(scheme), (a_name, b_name), detected
+
+    def _compile(self) -> tuple[Compiled, bytes, bytes]:
+        compiled = compile_scheme(self.scheme, self.mode, self.texts)
+        a, b = map(compiled.alphabet.encode, self.texts, self.names)
+        return compiled, a, b
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (*self.texts, self.scheme, self.mode, self.names, self.detected)
@@ -82,7 +69,8 @@ class Problem:
 
     def letters(self) -> tuple[str, str]:
         """The two texts such that identical residues are equal: in one case, and U as T in nucleotides."""
-        a, b = fold(self.texts[0]), fold(self.texts[1])
+        a, b = self.texts
+        a, b = (a.upper(), b.upper()) if a.isascii() and b.isascii() else (fold(a), fold(b))
         return (a.replace("U", "T"), b.replace("U", "T")) if self.nucleotide else (a, b)
 
     def path_score(self, i: int, j: int, runs: bytes) -> int | None:

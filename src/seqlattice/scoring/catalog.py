@@ -36,7 +36,7 @@ def names() -> list[str]:
     def natural(name: str) -> list[str]:
         return [part.zfill(4) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
-    return sorted(ScoringMatrix.BUILTIN_MATRICES, key=natural)
+    return sorted(ScoringMatrix.BUILTIN_MATRICES - {"PAM1"}, key=natural)  # PAM1 has infinite scores
 
 
 def default_gap(name: str) -> Affine | None:

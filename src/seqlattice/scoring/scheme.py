@@ -128,7 +128,9 @@ def check_mode(mode: str) -> str:
 
 
 _TEXT = re.compile(r"(?P<matrix>.+):(?P<open>[^:,/\\]*),(?P<extend>[^:,/\\]*)")
-_by_text: dict[str, Scheme] = {}
+
+#: Texts that name a built-in matrix, with the scheme that each stood for.
+schemes_by_text: dict[str, Scheme] = {}
 
 
 def split_scheme(text: str) -> tuple[str, Affine | None]:
@@ -147,14 +149,14 @@ def as_scheme(scheme: Any) -> Scheme:
         return scheme
     if not isinstance(scheme, str):
         return Scheme(scheme)
-    known = _by_text.get(scheme)
+    known = schemes_by_text.get(scheme)
     if known is None:
         matrix, gap = split_scheme(scheme)
         known = Scheme(matrix, gap)
         if is_built_in(matrix):  # a file may change between calls
-            if len(_by_text) >= 256:
-                _by_text.clear()
-            _by_text[scheme] = known
+            if len(schemes_by_text) >= 256:
+                schemes_by_text.clear()
+            schemes_by_text[scheme] = known
     return known
 
 
