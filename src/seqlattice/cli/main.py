@@ -14,8 +14,6 @@ from typing import NoReturn
 from seqlattice._errors import SeqlatticeError
 from seqlattice._text import printable
 from seqlattice._version import __version__
-from seqlattice.cli.options import UsageError
-from seqlattice.cli.output import check_destinations
 from seqlattice.cli.terminal import note
 
 COMMANDS = "winner align sweep search distance msa score train-space matrices info".split()  # noqa: SIM905
@@ -27,12 +25,14 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_USAGE, f"{self.prog}: error: {printable(message)}\nSee '{self.prog} --help'.\n")
 
 
-def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+def parsers(
+    names: Sequence[str] = COMMANDS,
+) -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The parser of the command, and that of each subcommand."""
     top = _Parser(prog="seqlattice", description="Exact sequence alignment without arbitrary choices.")
     top.add_argument("--version", action="version", version=f"seqlattice {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
-    for name in COMMANDS:
+    for name in names:
         module = import_module(f"seqlattice.cli.{name.replace('-', '_')}")
         text = module.__doc__ or ""
         parser = commands.add_parser(name, help=text.partition("\n")[0], description=text, allow_abbrev=False)
@@ -42,7 +42,11 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
 
 
 def _dispatch(words: Sequence[str]) -> None:
-    top, commands = parsers()
+    # These load NumPy, which takes long enough for a Ctrl-C that `main` should be there to catch.
+    from seqlattice.cli.options import UsageError
+    from seqlattice.cli.output import check_destinations
+
+    top, commands = parsers([name for name in words[:1] if name in COMMANDS] or COMMANDS)
     if not words:
         top.exit(BAD_USAGE, top.format_help())
     parser = commands.get(words[0])
