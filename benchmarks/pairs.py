@@ -91,7 +91,12 @@ def dna_contenders(traced):
 
     scheme = sl.Scheme(sl.Matrix.uniform(2, -4), sl.Affine(4, 2))
     wfa = pywfa.WavefrontAligner(
-        match=-2, mismatch=4, gap_opening=4, gap_extension=2, span="end-to-end", scope="full" if traced else "score"
+        match=-2,
+        mismatch=4,
+        gap_opening=4,
+        gap_extension=2,
+        span="end-to-end",
+        scope="full" if traced else "score",
     )
     if not traced:
         return {"seqlattice": lambda a, b: sl.score(a, b, scheme), "pywfa": wfa.wavefront_align}
@@ -117,7 +122,13 @@ def compare(job, functions, pairs):
     common.require_equal(answers)
     micros = {name: seconds / len(pairs) * 1e6 for name, seconds in times.items()}
     return [
-        [job + own.removeprefix("seqlattice"), f"{micros[own]:.1f}", peer, f"{micros[peer]:.1f}", f"{ratio:.2f}"]
+        [
+            job + own.removeprefix("seqlattice"),
+            f"{micros[own]:.1f}",
+            peer,
+            f"{micros[peer]:.1f}",
+            f"{ratio:.2f}",
+        ]
         for own in ours
         for peer in peers
         for ratio in [micros[peer] / micros[own]]

@@ -1,5 +1,6 @@
 """Restricted spaces: how often they are right, how many cells they fill, and when they save time."""
 
+import itertools
 import random
 
 import common
@@ -33,7 +34,7 @@ def accuracy(data):
     group = np.digitize([scop_pairs.identity(*pair) for pair in pairs], IDENTITY_GROUPS)
     subsets = {
         f"{low:.1%} to {high:.1%}": group == number
-        for number, (low, high) in enumerate(zip(IDENTITY_GROUPS, IDENTITY_GROUPS[1:], strict=False), 1)
+        for number, (low, high) in enumerate(itertools.pairwise(IDENTITY_GROUPS), 1)
     }
     lengths = np.array([(len(a) + len(b)) / 2 for a, b in pairs])
     subsets |= {"under 150 residues": lengths < 150, "300 and more": lengths >= 300, "all": group > 0}

@@ -8,8 +8,8 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from seqlattice._interrupt cimport poll
-from seqlattice.pairwise._engine cimport (SL_NONE, Kernels, Plan, allocate, checked, kernels, sl_poll, sl_scan,
-                                          sl_sequence)
+from seqlattice.pairwise._engine cimport (SL_NONE, Kernels, Plan, allocate, checked, kernels, sl_poll,
+                                          sl_scan, sl_sequence)
 
 cdef Py_ssize_t PAIRS_AT_ONCE = 1024
 

@@ -79,7 +79,7 @@ def backend():
 cdef extern from *:
     """
     #include <sys/mman.h>
-    /* A table is written once from end to end, so taking its memory page by page costs as much as filling it. */
+    /* A table is written just once, so taking its memory page by page costs as much as filling it. */
     static void ask_for_huge_pages(void *memory, size_t size) {
     #ifdef MADV_HUGEPAGE
         const size_t skipped = -(uintptr_t)memory % 4096;
@@ -226,7 +226,8 @@ def solve_all(list jobs):
                 cells += (tables[job].pair.m + 64) * (tables[job].pair.n + 64)
                 if cells >> 26:
                     cells = poll()
-        return [export_path(paths + job) if paths[job].count >= 0 else tables[job].score for job in range(count)]
+        return [tables[job].score if paths[job].count < 0 else export_path(paths + job)
+                for job in range(count)]
     finally:
         free(runs)
         free(tables)

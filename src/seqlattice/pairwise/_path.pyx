@@ -1,8 +1,8 @@
 """What follows from a path in one walk: its rows, its CIGAR, its identity and its score."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from cpython.unicode cimport (PyUnicode_DATA, PyUnicode_DecodeASCII, PyUnicode_FromKindAndData, PyUnicode_KIND,
-                              PyUnicode_READ, PyUnicode_WRITE)
+from cpython.unicode cimport (PyUnicode_DATA, PyUnicode_DecodeASCII, PyUnicode_FromKindAndData,
+                              PyUnicode_KIND, PyUnicode_READ, PyUnicode_WRITE)
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
@@ -105,7 +105,7 @@ def score(Plan plan, bytes a, bytes b, int64_t i, int64_t j, bytes runs, list co
     for run in runs_of(runs)[:len(runs) // 4]:
         length = run >> 2
         if run & 3 == SL_PAIR:
-            for k in range(length):
+            for _ in range(length):
                 i += 1
                 j += 1
                 value = sl_pair_score(&plan.c, &pair, i, j)

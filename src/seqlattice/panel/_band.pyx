@@ -57,6 +57,11 @@ def around(const int64_t[:, ::1] cells, const double[::1] above, const double[::
     return result
 
 
+cdef inline int64_t best_through(Table forward, Table backward, int64_t i, int64_t j) noexcept nogil:
+    cdef int64_t rest = sl_table_at(&backward.c, forward.c.pair.m - i, forward.c.pair.n - j)
+    return sl_table_at(&forward.c, i, j) + rest
+
+
 cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:] last) except -1 nogil:
     """Raises each row's last column to cover all cells, in it or above, whose best path scores `least`.
 
@@ -70,7 +75,7 @@ cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:]
     for strip in range(0, m + 1, 8):
         rows, limit = sl_min(8, m + 1 - strip), n
         while limit > reached:
-            spare = least - sl_table_at(&forward.c, strip, limit) - sl_table_at(&backward.c, m - strip, n - limit)
+            spare = least - best_through(forward, backward, strip, limit)
             spare = <int64_t>((spare - slop) * per_gain) - rows
             if spare < 2:
                 break
@@ -78,7 +83,7 @@ cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:]
         for i in range(strip, strip + rows):
             reached, j = sl_max(reached, last[i]), limit
             while j > reached:
-                spare = least - sl_table_at(&forward.c, i, j) - sl_table_at(&backward.c, m - i, n - j)
+                spare = least - best_through(forward, backward, i, j)
                 if spare <= 0:
                     reached = j
                 j -= sl_max(<int64_t>((spare - slop) * per_gain), 1)

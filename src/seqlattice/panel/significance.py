@@ -1,4 +1,4 @@
-"""How unusual a score is among those of shuffled sequences. Unlike raw scores, that compares across matrices."""
+"""How unusual a score is among those of shuffles. Unlike a raw score, that compares across matrices."""
 
 import math
 from dataclasses import dataclass

@@ -44,7 +44,7 @@ class Reference:
         #: For each cell of the path, its distance from the diagonal; negative below it.
         self.height: Floats = (self.cells[1] * m - self.cells[0] * n) / max(math.sqrt(m * m + n * n), 1)
         self.peak = float(np.abs(self.height).max())
-        #: The paper's predictors: identical pairs per letter of the shorter sequence, and the peak per letter.
+        #: The paper's predictors: identities per letter of the shorter sequence, and the peak per letter.
         self.identity = self.alignment._compare_letters()[1] / max(min(m, n), 1)
         self.distance = self.peak / length
         #: Longer pairs need larger spaces. In these units, one size is about as safe at any length.

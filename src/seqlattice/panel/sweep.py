@@ -1,6 +1,5 @@
 """One pair aligned under every scheme of a panel, in the whole lattice or in a part of it."""
 
-import math
 import os
 from dataclasses import dataclass, field
 
@@ -52,7 +51,8 @@ class Sweep(Formatted):
     def __repr__(self) -> str:
         a, b = self.alignments[0].names
         proof = "exact" if self.exact else "not proven"
-        return f"<Sweep {a!r} with {b!r}: {len(self.alignments)} schemes, {self.cell_fraction:.0%} of cells, {proof}>"
+        size = f"{len(self.alignments)} schemes, {self.cell_fraction:.0%} of cells"
+        return f"<Sweep {a!r} with {b!r}: {size}, {proof}>"
 
 
 def _partners(alignment: Alignment) -> NDArray[np.int64]:

@@ -133,7 +133,7 @@ def _fit_cell(samples: list[Sample]) -> dict[str, Any]:
 
 
 def _sizes(needed: Iterable[float], pairs: int) -> list[float]:
-    """The size that sufficed at each level. Levels are raised by their standard error, to hold on new pairs."""
+    """The size that sufficed at each level, which is raised by its standard error to hold on new pairs."""
     levels = np.array(LEVELS)
     levels = np.minimum(levels + np.sqrt(levels * (1 - levels) / pairs), 1)
     return [math.ceil(1000 * size) / 1000 for size in np.quantile(list(needed), levels, method="higher")]

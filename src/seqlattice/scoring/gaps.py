@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from seqlattice._errors import InputError
 from seqlattice.scoring.numbers import Number, exact, non_negative, plain, whole
@@ -243,7 +244,9 @@ class EndGaps:
         return ", ".join(f"{name} {gap}" for name, gap in vars(self).items() if gap is not None)
 
 
-_MODELS = {model.__name__.lower(): model for model in (Linear, Affine, Constant, Restricted, Limited)}
+_MODELS: dict[str, Any] = {
+    model.__name__.lower(): model for model in (Linear, Affine, Constant, Restricted, Limited)
+}
 
 
 def parse_gap(text: str) -> Gap:
@@ -253,7 +256,7 @@ def parse_gap(text: str) -> Gap:
         return FREE
     model = _MODELS.get(name or "affine")
     fields = values.split(",")
-    if model is None or len(fields) != len(dataclasses.fields(model)):  # type: ignore[arg-type]
+    if model is None or len(fields) != len(dataclasses.fields(model)):
         raise InputError(
             f"cannot read the gap model {text!r}; write linear:EXTEND, affine:OPEN,EXTEND, constant:OPEN, "
             "restricted:OPEN,EXTEND,CAP, limited:OPEN,EXTEND,MAX_LENGTH or free"
