@@ -1,5 +1,6 @@
 import math
 import pickle
+import random
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
@@ -8,10 +9,11 @@ import oracle
 import pytest
 from Bio import Align
 from samples import MODES, UNIT
-from small_cases import GAPS, cases, placed, related_pair, scored, uniform
+from small_cases import GAPS, cases, placed, random_scheme, related_pair, scored, uniform
 
 import seqlattice as sl
 from seqlattice.pairwise import graph
+from seqlattice.pairwise.criteria import CRITERIA
 
 every_model = pytest.mark.parametrize(("kind", "mode"), [(kind, mode) for kind in GAPS for mode in MODES])
 
@@ -122,6 +124,22 @@ def test_cells_without_slack_are_those_of_the_listed_optima(mode):
         unslack = set(map(tuple, np.argwhere(lattice.slack == 0).tolist()))
         assert len(set(alignments)) == len(alignments) == lattice.count()
         assert cells <= unslack if mode == "local" else cells == unslack
+
+
+@pytest.mark.parametrize("mode", ["global", "overlap", "infix"])
+def test_the_short_cut_for_few_ties_agrees_with_the_general_search(mode, monkeypatch):
+    def results(pair, scheme):
+        lattice = sl.Lattice(*pair, scheme, mode=mode)
+        chosen = [sl.align(*pair, scheme, mode=mode, prefer=name) for name in CRITERIA]
+        return lattice.count(), list(islice(lattice.alignments(), 30)), chosen
+
+    rng = random.Random(mode)
+    for seed in range(40):
+        problem = related_pair(seed, 50, "ACG", 0.5), random_scheme(rng, rng.choice(GAPS[:4]), mode)[0]
+        quick = results(*problem)
+        with monkeypatch.context() as patch:
+            patch.setattr(graph, "few_optima", lambda *_: None)
+            assert results(*problem) == quick
 
 
 def test_counts_of_any_size():

@@ -10,13 +10,10 @@ from libc.stdlib cimport llabs, qsort
 
 from seqlattice._interrupt cimport poll
 from seqlattice.pairwise._block cimport Block
-from seqlattice.pairwise._graph cimport CUT, NO_OUTCOME, POLL_MASK, SOURCE, Graph, Node
+from seqlattice.pairwise._graph cimport CUT, NO_OUTCOME, POLL_MASK, SOURCE, Graph, Node, int128
 from seqlattice.pairwise._model cimport PAIR
 
 from seqlattice._errors import LimitError
-
-cdef extern from *:
-    ctypedef long long int128 "__int128"
 
 cdef enum:
     NO_SIDE = 2  # the sides of the threshold are -1, 0 and 1

@@ -3,6 +3,10 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from seqlattice.pairwise._block cimport Block
 
+
+cdef extern from *:
+    ctypedef long long int128 "__int128"
+
 cdef enum:
     SOURCE = 0       # the node that stands after the last column
     CUT = 0          # an edge that `trim` will remove
@@ -10,7 +14,7 @@ cdef enum:
     ROOM = 1 << 10   # nodes and edges are allowed for so many at a time
     POLL_MASK = (1 << 18) - 1  # loops over nodes poll where the node's number has none of these bits
 
-cdef struct Node:    # columns of one move; more than one only where no other alignment passes by
+cdef struct Node:    # columns of one move
     uint32_t scores  # where their scores start, the last column's first
     int32_t length
     int32_t i, j     # the cell that the last column enters

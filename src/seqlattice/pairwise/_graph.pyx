@@ -127,11 +127,12 @@ cdef class Graph:
 
 cdef struct Level:  # the nodes that one sequence of last columns leads to
     Py_ssize_t first, end  # their place on the stack
-    uint64_t tried         # the order of the last column that was put before them
+    int128 tried           # the order of the last column that was put before them
 
 
-cdef inline uint64_t order(const Node *node) noexcept nogil:
-    return <uint64_t>node.j << 33 | <uint64_t>node.i << 2 | node.move
+cdef inline int128 order(const Node *node) noexcept nogil:
+    """The tie rule. Where rivals differ only in length, their builder saw to it that the shorter wins."""
+    return <int128>(<uint64_t>node.j << 33 | <uint64_t>node.i << 2 | node.move) << 32 | node.length
 
 
 @cython.final
@@ -174,7 +175,7 @@ cdef class Paths:
         cdef const Node *nodes = self.graph.nodes
         cdef Level level = self.levels[self.depth]
         cdef Py_ssize_t at, end = level.end
-        cdef uint64_t key, least = <uint64_t>-1
+        cdef int128 key, least = <int128>1 << 96
         cdef uint32_t edge, child
         for at in range(level.first, level.end):
             for edge in range(nodes[self.stack[at]].edges, nodes[self.stack[at] + 1].edges):

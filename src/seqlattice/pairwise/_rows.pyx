@@ -17,7 +17,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from seqlattice._interrupt cimport poll
 from seqlattice.pairwise._block cimport Block
-from seqlattice.pairwise._engine cimport sl_gap
+from seqlattice.pairwise._engine cimport sl_gap, sl_max
 from seqlattice.pairwise._model cimport (
     DELETE, INSERT, NONE, PAIR, UNLIMITED, Cost, Model, Scoring, cost_at, pair_score,
 )
@@ -50,11 +50,11 @@ cdef struct Trace:  # the length of the best gap that ends in a cell, shifted ov
 
 
 cdef inline int64_t position(Start start) noexcept nogil:
-    return start.rank if start.rank >= 0 else ~start.rank
+    return sl_max(start.rank, ~start.rank)
 
 
 cdef inline bint beats(Start one, Start other) noexcept nogil:
-    return one.value > other.value or (one.value == other.value and one.rank > other.rank)
+    return one.value + (one.rank > other.rank) > other.value
 
 
 cdef int resize(Window *window, int capacity) except -1 nogil:
@@ -117,13 +117,13 @@ cdef inline int64_t best_gap(Window *windows, const sl_gap *gap, int64_t at, int
     cdef int piece
     for piece in range(gap.count):
         extend = gap.piece[piece].extend
-        windows[piece].best.value = max(windows[piece].best.value, before + (at - 1) * extend)
-        best = max(best, windows[piece].best.value - at * extend - gap.piece[piece].open)
+        windows[piece].best.value = sl_max(windows[piece].best.value, before + (at - 1) * extend)
+        best = sl_max(best, windows[piece].best.value - at * extend - gap.piece[piece].open)
     return best if best > NONE // 2 else NONE
 
 
 cdef inline int64_t best_of(const Cell *cell) noexcept nogil:
-    return max(cell.by[PAIR], cell.by[DELETE], cell.by[INSERT])
+    return sl_max(sl_max(cell.by[PAIR], cell.by[DELETE]), cell.by[INSERT])
 
 
 @cython.final
@@ -194,18 +194,17 @@ cdef class Rows:
             cell = self.cells + j
             pair = NONE if diagonal == NONE else diagonal + pair_score(scoring, i, j)
             begins = pair <= 0 if scoring.plan.local else i + j == 0
-            if begins:
-                pair = 0
+            pair *= not begins
             down, down_cost = self.windows + j * self.pieces, cost_at(scoring, DELETE, i, j)
-            above = max(cell.by[PAIR], cell.by[INSERT])
+            above = sl_max(cell.by[PAIR], cell.by[INSERT])
             if self.plain:
                 deletion.value = best_gap(down, down_cost.gap, i, above)
                 insertion.value = best_gap(along, along_cost.gap, j, left)
             else:
                 # Backwards, a deletion stops early for a pair but goes on rather than meet an insertion.
-                slide(down, down_cost, i, above, i - 1 if cell.by[PAIR] == above else -i, &deletion)
+                slide(down, down_cost, i, above, (i - 1) ^ -(cell.by[PAIR] != above), &deletion)
                 slide(along, along_cost, j, left, j - 1, &insertion)
-            diagonal, left = best_of(cell), max(pair, deletion.value)
+            diagonal, left = best_of(cell), sl_max(pair, deletion.value)
             cell.by[PAIR], cell.by[DELETE], cell.by[INSERT] = pair, deletion.value, insertion.value
             if scoring.plan.local and pair >= self.score and (pair > self.score or j < self.end_j):
                 self.score, self.end_i, self.end_j = pair, i, j

@@ -137,7 +137,7 @@ def preferred(
     model, optimum = bounded(problem)
     if is_forced(problem, optimum):
         return limited_align(problem)
-    graph = near_optimal(model, optimum - loss)
+    graph = near_optimal(model, optimum, loss)
     for name in (*names, "score") if loss else names:
         graph = _narrow(graph, name, problem, *block_shape)
     return problem.dress(*next(graph.paths()))

@@ -5,6 +5,7 @@ import math
 from seqlattice.pairwise._engine import Plan, Table
 from seqlattice.pairwise._graph import Graph
 from seqlattice.pairwise._model import Model
+from seqlattice.pairwise._optima import few_optima
 from seqlattice.pairwise._search import Search
 from seqlattice.pairwise.problem import Problem
 from seqlattice.pairwise.tables import best_prefixes, check_cells, checked_optimum
@@ -14,6 +15,8 @@ from seqlattice.scoring.numbers import non_negative
 MAX_NODES = 1 << 25
 #: Up to this many cells the engine keeps its table whole rather than recompute tiles.
 WHOLE_TABLE_CELLS = 1 << 24
+
+_REFUSAL = "the graph of these alignments passes the limit of {}; lower `within` or align shorter parts"
 
 
 def tabled(plan: Plan, a: bytes, b: bytes) -> tuple[Model, Table]:
@@ -50,7 +53,7 @@ def is_forced(problem: Problem, optimum: int) -> bool:
     return not problem.a or not problem.b or (problem.plan.local and optimum == 0)
 
 
-def near_optimal(model: Model, floor: int) -> Graph:
-    """The graph of the alignments that score at least `floor`."""
-    refusal = "the graph of these alignments passes the limit of {}; lower `within` or align shorter parts"
-    return Search([model], [floor], trimmed=True).run(Graph(MAX_NODES, refusal))
+def near_optimal(model: Model, optimum: int, loss: int) -> Graph:
+    """The graph of the alignments that lose at most so much."""
+    graph = None if loss else few_optima(model, optimum, Graph(MAX_NODES, _REFUSAL))
+    return graph or Search([model], [optimum - loss], trimmed=True).run(Graph(MAX_NODES, _REFUSAL))

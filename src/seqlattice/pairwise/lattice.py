@@ -135,7 +135,7 @@ class Lattice(Frozen):
         loss = allowance(self._problem, within)
         if is_forced(self._problem, self._optimum):
             return 1
-        return near_optimal(bounded(self._problem)[0], self._optimum - loss).count()
+        return near_optimal(bounded(self._problem)[0], self._optimum, loss).count()
 
     def alignments(self, within: Number = 0) -> Iterator[Alignment]:
         """The alignments that `count` counts, lazily: best first, and equal scores by the tie rule."""
@@ -151,7 +151,7 @@ class Lattice(Frozen):
         listed = -1
         while listed < loss:
             reach = min(max(2 * listed, listed + 1), loss)
-            graph = near_optimal(model, self._optimum - reach)
+            graph = near_optimal(model, self._optimum, reach)
             for outcome, (score,) in enumerate(graph.outcomes):
                 if self._optimum - score > listed:
                     for path in graph.only(outcome).paths():
