@@ -126,7 +126,7 @@ def test_cells_without_slack_are_those_of_the_listed_optima(mode):
         assert cells <= unslack if mode == "local" else cells == unslack
 
 
-@pytest.mark.parametrize("mode", ["global", "overlap", "infix"])
+@pytest.mark.parametrize("mode", MODES)
 def test_the_short_cut_for_few_ties_agrees_with_the_general_search(mode, monkeypatch):
     def results(pair, scheme):
         lattice = sl.Lattice(*pair, scheme, mode=mode)

@@ -1,8 +1,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from seqlattice.pairwise._engine cimport (SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, Plan, sl_gap,
-                                          sl_gap_cost, sl_pair, sl_pair_score, sl_plan, sl_table, sl_table_at)
+from seqlattice.pairwise._engine cimport (
+    SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, Plan, sl_gap, sl_gap_cost, sl_max, sl_pair,
+    sl_pair_score, sl_plan, sl_table, sl_table_at,
+)
 
 
 cdef extern from "seqlattice.h":
@@ -69,3 +71,11 @@ cdef inline bint may_end_gap(
         if spare >= gap_cost(cost, length) or length == 64:
             return True
     return False
+
+
+# The same for either move, in a cell off the borders. Mostly its two neighbours tell.
+cdef inline bint may_end_inner_gap(const Scoring *scoring, int64_t i, int64_t j, int64_t need) noexcept nogil:
+    cdef int64_t neighbour = sl_max(height(scoring, i - 1, j), height(scoring, i, j - 1))
+    return neighbour - scoring.costs[SL_INNER].last_extend >= need and (
+        may_end_gap(scoring, i, j, DELETE, need) or may_end_gap(scoring, i, j, INSERT, need)
+    )

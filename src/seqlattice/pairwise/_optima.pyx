@@ -7,10 +7,10 @@ ends. So the table alone tells which may come before such a cell, and a gap can 
 from libc.stdint cimport int64_t, uint32_t
 
 from seqlattice.pairwise._block cimport Block
-from seqlattice.pairwise._engine cimport SL_INNER, sl_max
+from seqlattice.pairwise._engine cimport sl_max
 from seqlattice.pairwise._graph cimport NO_OUTCOME, SOURCE, Graph, Node
 from seqlattice.pairwise._model cimport (
-    DELETE, INSERT, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_gap, pair_score,
+    DELETE, INSERT, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_inner_gap, pair_score,
 )
 
 cdef enum:
@@ -65,7 +65,7 @@ cdef int add_gaps(Graph graph, const Scoring *scoring, Queue *queue, Waiting cel
 cdef int add_pairs(Graph graph, const Scoring *scoring, Queue *queue, Waiting cell) except -1 nogil:
     """Add the run of pairs into the cell, back to where a gap may end or another node may join."""
     cdef int64_t i = cell.i, j = cell.j, need = cell.height, score
-    cdef int64_t rival = most_urgent(queue) >> 32, extend = scoring.costs[SL_INNER].last_extend
+    cdef int64_t rival = most_urgent(queue) >> 32
     cdef uint32_t scores = graph.score_count
     if not i or not j or height(scoring, i - 1, j - 1) + pair_score(scoring, i, j) != need:
         return 0
@@ -73,15 +73,24 @@ cdef int add_pairs(Graph graph, const Scoring *scoring, Queue *queue, Waiting ce
         score = pair_score(scoring, i, j)
         graph.add_score(score)
         i, j, need = i - 1, j - 1, need - score
-        if not i or not j or i + j <= rival:
+        if not i or not j or i + j <= rival or (scoring.plan.local and need == 0):
             break
-        if sl_max(height(scoring, i - 1, j), height(scoring, i, j - 1)) >= need + extend and (
-            may_end_gap(scoring, i, j, DELETE, need) or may_end_gap(scoring, i, j, INSERT, need)
-        ):
+        if may_end_inner_gap(scoring, i, j, need):
             break
     queue.items[queue.count] = Waiting(i, j, need, PAIR, graph.size)
     queue.count += 1
     return graph.add_node(Node(scores, cell.i - i, cell.i, cell.j, 0, NO_OUTCOME, PAIR))
+
+
+cdef bint find_only_end(const Scoring *scoring, Waiting *cell) noexcept nogil:
+    """Move to the cell that has the local optimum. False if there are several."""
+    cdef int64_t i, j, found = 0
+    for j in range(1, scoring.pair.n + 1):
+        if found < 2 and scoring.table.peaks[j] >= cell.height:
+            for i in range(1, scoring.pair.m + 1):
+                if height(scoring, i, j) == cell.height:
+                    cell.i, cell.j, found = i, j, found + 1
+    return found == 1
 
 
 cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Block span_block) except -1 nogil:
@@ -95,6 +104,8 @@ cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Block s
     cdef int64_t turn
     cdef uint32_t first
     cdef bint after_deletion
+    if scoring.plan.local and not find_only_end(scoring, &cell):
+        return 0
     graph.add_node(Node(0, 0, 0, 0, 0, NO_OUTCOME, PAIR))
     queue.items[0], queue.count = cell, 1
     while queue.count:
@@ -105,6 +116,11 @@ cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Block s
                 after_deletion |= graph.nodes[cell.node].move == DELETE
                 count, queue.count = count + 1, queue.count - 1
                 queue.items[at] = queue.items[queue.count]
+        spans = <Span *>span_block.reserve(graph.size * sizeof(Span))
+        if cell.height == 0 if scoring.plan.local else cell.i + cell.j == 0:
+            for at in range(count):
+                spans[parents[at]], graph.nodes[parents[at]].outcome = Span(0, 0), 0
+            continue
         if cell.barred != DELETE:
             add_gaps(graph, scoring, &queue, cell, DELETE)
         # The tie rule puts the shorter of two gaps first, unless an insertion precedes a deletion.
@@ -113,12 +129,9 @@ cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Block s
         if queue.count == MAX_WAITING or graph.size > most_nodes or graph.score_count > 8 * most_nodes:
             return 0
         add_pairs(graph, scoring, &queue, cell)
-        spans = <Span *>span_block.reserve(graph.size * sizeof(Span))
         for at in range(count):
             spans[parents[at]] = Span(first, graph.size)
-            if cell.i + cell.j == 0:
-                graph.nodes[parents[at]].outcome = 0
-        dead_ends += first == graph.size and cell.i + cell.j > 0
+        dead_ends += first == graph.size
     return dead_ends + 1
 
 
@@ -130,7 +143,7 @@ def few_optima(Model model, int64_t optimum, Graph graph):
     cdef const Span *spans
     cdef uint32_t child
     cdef int status
-    if model.plan.local or model.plan.limited or scoring.pair.m + scoring.pair.n > MAX_RESIDUES:
+    if model.plan.limited or scoring.pair.m + scoring.pair.n > MAX_RESIDUES:
         return None
     with nogil:
         status = add_nodes(graph, scoring, optimum, span_block)

@@ -10,10 +10,10 @@ from libc.string cimport memcmp, memcpy
 
 from seqlattice._interrupt cimport poll
 from seqlattice.pairwise._block cimport Block
-from seqlattice.pairwise._engine cimport SL_INNER, sl_max
 from seqlattice.pairwise._graph cimport CUT, NO_OUTCOME, Graph, Node
 from seqlattice.pairwise._model cimport (
-    DELETE, INSERT, NONE, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_gap, pair_score,
+    DELETE, INSERT, NONE, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_inner_gap,
+    pair_score,
 )
 from seqlattice.pairwise._offers cimport DIAGONAL, EDGE, FLOOR, STATE, SUFFIX, Offers
 from seqlattice.pairwise._steps cimport (
@@ -180,7 +180,7 @@ cdef class Search:
         cdef int64_t i = offer[STATE] >> 32, j = offer[DIAGONAL] - i, need = offer[FLOOR] - offer[SUFFIX]
         cdef Node node = Node(self.graph.score_count, 0, i, j, 0, NO_OUTCOME, move)
         cdef const Cost *cost = cost_at(scoring, move, i, j)
-        cdef int64_t most, score, gain, extend = scoring.costs[SL_INNER].last_extend
+        cdef int64_t most, score, gain
         if move == PAIR:
             most, score = min(i, j) - 1, pair_score(scoring, i, j)
         elif offer[STATE] == state_of(i, TAIL, move) and cost.head:
@@ -191,12 +191,7 @@ cdef class Search:
         while node.length < most:
             if move == PAIR:
                 gain = pair_score(scoring, i - 1, j - 1)
-                if self.local and need <= 0:
-                    break
-                if sl_max(height(scoring, i - 2, j - 1), height(scoring, i - 1, j - 2)) >= need + extend and (
-                    may_end_gap(scoring, i - 1, j - 1, DELETE, need)
-                    or may_end_gap(scoring, i - 1, j - 1, INSERT, need)
-                ):
+                if (self.local and need <= 0) or may_end_inner_gap(scoring, i - 1, j - 1, need):
                     break
             else:
                 gain = score
