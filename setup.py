@@ -7,6 +7,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = sorted(map(str, Path("csrc").glob("*.c")))
+SOURCES = sorted(Path("src").rglob("*.pyx"), key=lambda source: (source.stem != "_engine", source))
+SHARED = "seqlattice._cython"  # Cython's own support code, built once for all modules
 HEADERS = sorted(map(str, Path("csrc").rglob("*.h")))
 
 
@@ -21,12 +23,18 @@ def extension(source: Path) -> Extension:
     )
 
 
-setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("src").rglob("*.pyx"))],
-        build_dir="build/cython",
-        include_path=["src"],
-        compiler_directives={"boundscheck": False, "wraparound": False, "cdivision": True},
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+if __name__ == "__main__":  # Cython's workers may import this file
+    setup(
+        ext_modules=cythonize(
+            [
+                *map(extension, SOURCES),
+                Extension(SHARED, ["src/seqlattice/_cython.c"], extra_compile_args=["-O2", "-g0"]),
+            ],
+            shared_utility_qualified_name=SHARED,
+            nthreads=os.cpu_count(),
+            build_dir="build/cython",
+            include_path=["src"],
+            compiler_directives={"boundscheck": False, "wraparound": False, "cdivision": True},
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

@@ -72,10 +72,12 @@ TARGET static int V(band)(const sl_band *job, sl_arena *arena, sl_poll poll)
         const uint8_t *b = letters->b;
         /* Columns `from` to `to` have a cell of the space above and to the left. */
         const int64_t from = i ? bounds[2 * i - 2] + 1 : 1, to = i ? bounds[2 * i - 1] + 1 : 0;
+        const int64_t stop = sl_min(to, last);
         vec *own = cells + memory.starts[i], right = floor;
         for (int64_t j = bounds[2 * i]; j <= last; j++) {
             if (j >= from)
-                for (const int64_t stop = sl_min(sl_min(to, last), n); j < stop; j++) {
+#pragma GCC unroll 2
+                for (; j < stop; j++) {
                     const vec paired = V(add)(above[j - 1], row_scores[b[j - 1]]);
                     vec down = downs[j];
                     own[j] = V(band_cell)(paired, floor, &down, &right, inner, row);

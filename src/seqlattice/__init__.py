@@ -1,72 +1,50 @@
-"""Exact sequence alignment without arbitrary choices."""
+"""Exact sequence alignment without arbitrary choices.
 
-from seqlattice._errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
-from seqlattice._version import __version__
-from seqlattice.batch.many import align_many
-from seqlattice.batch.scores import score_matrix
-from seqlattice.batch.search import search
-from seqlattice.io.read import read
-from seqlattice.multiple.compare import Comparison, compare
-from seqlattice.multiple.distance import distance, distance_matrix
-from seqlattice.multiple.induced import induced_lengths_exist
-from seqlattice.multiple.msa import msa, msa_cost
-from seqlattice.multiple.result import MultipleAlignment
-from seqlattice.pairwise._engine import backend
-from seqlattice.pairwise.align import align, score
-from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.lattice import Lattice
-from seqlattice.pairwise.rescore import rescore
-from seqlattice.panel.model import SpaceModel
-from seqlattice.panel.significance import Significance, significance
-from seqlattice.panel.sweep import Sweep, sweep
-from seqlattice.panel.winner import Winner, pareto, winner, winner_many
-from seqlattice.scoring.costs import Costs
-from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
-from seqlattice.scoring.matrix import Matrix
-from seqlattice.scoring.scheme import Scheme
-from seqlattice.view.plot import plot
+Each public name loads its module on first use, so importing the package is quick.
+"""
 
-__all__ = [
-    "Affine",
-    "Alignment",
-    "Comparison",
-    "Constant",
-    "Costs",
-    "EndGaps",
-    "InputError",
-    "Lattice",
-    "LimitError",
-    "Limited",
-    "Linear",
-    "Matrix",
-    "MultipleAlignment",
-    "NoAlignmentError",
-    "Restricted",
-    "Scheme",
-    "SeqlatticeError",
-    "Significance",
-    "SpaceModel",
-    "Sweep",
-    "Winner",
-    "__version__",
-    "align",
-    "align_many",
-    "backend",
-    "compare",
-    "distance",
-    "distance_matrix",
-    "induced_lengths_exist",
-    "msa",
-    "msa_cost",
-    "pareto",
-    "plot",
-    "read",
-    "rescore",
-    "score",
-    "score_matrix",
-    "search",
-    "significance",
-    "sweep",
-    "winner",
-    "winner_many",
-]
+import importlib as _importlib
+import typing as _typing
+
+from seqlattice._version import __version__ as __version__
+
+_NAMES = {
+    "_errors": ("InputError", "LimitError", "NoAlignmentError", "SeqlatticeError"),
+    "batch.many": ("align_many",),
+    "batch.scores": ("score_matrix",),
+    "batch.search": ("search",),
+    "io.read": ("read",),
+    "multiple.compare": ("Comparison", "compare"),
+    "multiple.distance": ("distance", "distance_matrix"),
+    "multiple.induced": ("induced_lengths_exist",),
+    "multiple.msa": ("msa", "msa_cost"),
+    "multiple.result": ("MultipleAlignment",),
+    "pairwise._engine": ("backend",),
+    "pairwise.align": ("align", "score"),
+    "pairwise.alignment": ("Alignment",),
+    "pairwise.lattice": ("Lattice",),
+    "pairwise.rescore": ("rescore",),
+    "panel.model": ("SpaceModel",),
+    "panel.significance": ("Significance", "significance"),
+    "panel.sweep": ("Sweep", "sweep"),
+    "panel.winner": ("Winner", "pareto", "winner", "winner_many"),
+    "scoring.costs": ("Costs",),
+    "scoring.gaps": ("Affine", "Constant", "EndGaps", "Limited", "Linear", "Restricted"),
+    "scoring.matrix": ("Matrix",),
+    "scoring.scheme": ("Scheme",),
+    "view.plot": ("plot",),
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'seqlattice' has no attribute {name!r}")
+    value = globals()[name] = getattr(_importlib.import_module(f"seqlattice.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

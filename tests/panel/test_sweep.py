@@ -70,6 +70,14 @@ def test_the_slack_space_is_the_least_that_holds_the_lattices_slack(scheme):
             assert found.T.tolist() == [first.tolist(), last.tolist()]
 
 
+def test_the_slack_space_of_a_long_pair_holds_the_lattices_slack_and_little_more():
+    ((a, b),) = related(1, seed=1, length=900)
+    bounds = spaces.Reference(Problem(a, b, "BLOSUM62"), tables=True).slack(30)
+    inside = sl.Lattice(a, b, "BLOSUM62").slack <= 30
+    assert spaces.holds(bounds, np.array(inside.nonzero()))
+    assert spaces.cell_fraction(bounds) < 3 * inside.mean()
+
+
 def test_a_full_sweep_is_exact():
     a, b = samples.globins()[0:5:4]
     found = sl.sweep(a, b, PANEL)

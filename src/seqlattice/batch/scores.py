@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 #: The most scores in one matrix: 8 GB.
 MAX_SCORES = 10**9
+_WAY_OUT = "take the queries in parts, or use search"
 
 #: Stands for the score of a pair that a gap limit leaves without an alignment.
 NO_SCORE = np.iinfo(np.int64).min
@@ -99,7 +100,7 @@ def _check_size(rows: int, columns: int) -> None:
     if rows * columns > MAX_SCORES:
         raise LimitError(
             f"{rows:,} x {columns:,} scores need {rows * columns * 8 / 1e9:,.0f} GB, past the limit of "
-            f"{MAX_SCORES:,} scores; take the queries in parts, or use search"
+            f"{MAX_SCORES:,} scores; {_WAY_OUT}"
         )
 
 
@@ -125,7 +126,11 @@ def plan_scores(
     if executor is None:
         threads = min(thread_count(threads), len(blocks) or 1)
     found = ordered_map(functools.partial(_scan_block, plan), tasks, threads=threads, executor=executor)
-    scores = np.empty((len(queries), len(targets)), dtype=np.int64)
+    try:
+        scores = np.empty((len(queries), len(targets)), dtype=np.int64)
+    except MemoryError:
+        size = len(queries) * len(targets) * 8 / 1e9
+        raise LimitError(f"the scores need {size:,.1f} GB, more than the system gives; {_WAY_OUT}") from None
     for block, (rows, columns) in zip(found, blocks, strict=True):
         scores[rows[:, None], columns] = block
         if mirrored:

@@ -18,6 +18,7 @@ class Plan:
     gaps: tuple[_GapCost, ...]
     local: bool
     limited: bool
+    affine: bool
     step: int
     def __init__(self, scores: ArrayLike, gaps: Sequence[_GapCost], local: bool = False) -> None: ...
     def score(self, a: bytes, b: bytes) -> int: ...

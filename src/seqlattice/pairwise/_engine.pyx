@@ -137,6 +137,15 @@ cdef class Plan:
         """No column of an alignment changes the score by more."""
         return self.c.step
 
+    @property
+    def affine(self):
+        """Whether each gap cost is one piece without a limit."""
+        cdef int place
+        for place in range(5):
+            if self.c.gap[place].count > 1:
+                return False
+        return not self.limited
+
     cdef sl_pair pair(self, bytes a, bytes b) except *:
         """The two sequences for a kernel, if no score of theirs can overflow."""
         cdef sl_pair pair = sl_pair(a, b, len(a), len(b))

@@ -7,14 +7,13 @@ import numpy as np
 
 from seqlattice._errors import LimitError
 
-from libc.math cimport ceil
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 
 from seqlattice._interrupt cimport poll
 from seqlattice.pairwise._engine cimport (SL_DELETE, SL_INSERT, Kernels, Plan, Table, allocate, checked,
-                                          export_path, kernels, sl_band, sl_max, sl_member, sl_min, sl_pair,
-                                          sl_poll, sl_table_at)
+                                          export_path, kernels, sl_band, sl_gap, sl_max, sl_member, sl_min,
+                                          sl_pair, sl_poll, sl_table_at)
 
 #: The most memory that the cells of one space may take.
 MAX_SPACE_BYTES = 4 << 30
@@ -38,17 +37,22 @@ def path_cells(bytes runs):
     return result
 
 
+cdef inline int64_t round_up(double offset) noexcept:
+    return <int64_t>offset + (<int64_t>offset < offset)
+
+
 def around(const int64_t[:, ::1] cells, const double[::1] above, const double[::1] below):
     """The space that reaches so many rows above and below each cell of a path, along its anti-diagonal."""
     cdef Py_ssize_t count = cells.shape[1], at
     cdef int64_t m = cells[0, count - 1], n = cells[1, count - 1], i, reach
-    result = np.tile(np.array([n, 0], dtype=np.int64), (m + 1, 1))
+    result = np.zeros((m + 1, 2), dtype=np.int64)
+    result[:, 0] = n
     cdef int64_t[:, ::1] bounds = result
     for at in range(count):
-        reach = <int64_t>ceil(min(above[at], m + n))
+        reach = round_up(min(above[at], m + n))
         i = sl_max(cells[0, at] - reach, 0)
         bounds[i, 1] = sl_max(bounds[i, 1], sl_min(cells[1, at] + reach, n))
-        reach = <int64_t>ceil(min(below[at], m + n))
+        reach = round_up(min(below[at], m + n))
         i = sl_min(cells[0, at] + reach, m)
         bounds[i, 0] = sl_min(bounds[i, 0], sl_max(cells[1, at] - reach, 0))
     for i in range(m):
@@ -57,44 +61,37 @@ def around(const int64_t[:, ::1] cells, const double[::1] above, const double[::
     return result
 
 
-cdef inline int64_t best_through(Table forward, Table backward, int64_t i, int64_t j) noexcept nogil:
-    cdef int64_t rest = sl_table_at(&backward.c, forward.c.pair.m - i, forward.c.pair.n - j)
-    return sl_table_at(&forward.c, i, j) + rest
-
-
 cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:] last) except -1 nogil:
     """Raises each row's last column to cover all cells, in it or above, whose best path scores `least`.
 
-    From a cell to any within k rows and columns, that score rises by at most two openings and k times
-    the gain of a pair, so a poor cell rules out its neighbours. Far from the path, one probe serves
-    a strip of rows.
+    Within k columns of a cell, that score rises by at most two openings and k times the gain of a pair,
+    so a poor cell rules out its neighbours. Of a long pair only some rows are probed, and each serves
+    those just above it. A path may cross such a row inside a gap, which the two tables both open.
     """
-    cdef int64_t m = forward.c.pair.m, n = forward.c.pair.n, strip, rows, i, j, limit, spare, reached = 0
-    cdef int64_t slop = 2 * forward.plan.c.gap[0].piece[forward.plan.c.gap[0].count - 1].open
-    cdef double per_gain = 1.0 / sl_max(forward.plan.c.most + 2 * forward.plan.c.gap[0].piece[0].extend, 1)
-    for strip in range(0, m + 1, 8):
-        rows, limit = sl_min(8, m + 1 - strip), n
-        while limit > reached:
-            spare = least - best_through(forward, backward, strip, limit)
-            spare = <int64_t>((spare - slop) * per_gain) - rows
-            if spare < 2:
-                break
-            limit -= spare
-        for i in range(strip, strip + rows):
-            reached, j = sl_max(reached, last[i]), limit
-            while j > reached:
-                spare = least - best_through(forward, backward, i, j)
-                if spare <= 0:
-                    reached = j
-                j -= sl_max(<int64_t>((spare - slop) * per_gain), 1)
+    cdef int64_t m = forward.c.pair.m, n = forward.c.pair.n, i, j, strip, spare, reached = 0
+    cdef int64_t stride = sl_min(m, n) // 128 if sl_min(m, n) >= 512 else 1
+    cdef const sl_gap *gap = &forward.plan.c.gap[0]
+    cdef int64_t opening = gap.piece[gap.count - 1].open
+    cdef double per_gain = 1.0 / sl_max(forward.plan.c.most + 2 * gap.piece[0].extend, 1)
+    if stride > 1:
+        least -= opening
+    for strip in range(m // stride + 1):
+        i = sl_min((strip + 1) * stride - 1, m)
+        reached, j = sl_max(reached, last[i]), n
+        while j > reached:
+            spare = least - sl_table_at(&forward.c, i, j) - sl_table_at(&backward.c, m - i, n - j)
+            if spare <= 0:
+                reached = j
+            j -= sl_max(<int64_t>((spare - 2 * opening) * per_gain), 1)
+        for i in range(strip * stride, i + 1):
             last[i] = reached
-        if strip % 4096 == 4088:
+        if strip % 4096 == 4095:
             poll()
     return 0
 
 
 def within_slack(Table forward, Table backward, int64_t slack, start):
-    """The least space that holds the space `start` and each cell whose slack is within the bound.
+    """A space that holds the space `start` and each cell whose slack is within the bound.
 
     The tables are whole, and `backward` is that of the reversed problem. The cells inside a gap need no
     test of their own, since a space that holds both ends of a gap holds all of it.

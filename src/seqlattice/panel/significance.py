@@ -88,7 +88,7 @@ def significance(
 
 
 def _shuffled_scores(
-    problem: Problem, bits: np.random.PCG64, count: int, threads: int | None
+    problem: Problem, bits: "np.random.PCG64", count: int, threads: int | None
 ) -> NDArray[np.int64]:
     """Shuffles by sorting raw random bits, whose stream NumPy keeps the same from release to release."""
     length = len(problem.b)

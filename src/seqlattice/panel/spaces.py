@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from seqlattice._errors import LimitError
 from seqlattice.pairwise._engine import Plan, Table
 from seqlattice.pairwise.align import optimal
 from seqlattice.pairwise.alignment import Alignment
@@ -33,7 +34,7 @@ class Reference:
 
     def __init__(self, problem: Problem, tables: bool = False) -> None:
         self.problem = problem
-        self._forward = Table(problem.plan, problem.a, problem.b, whole=True) if tables else None
+        self._forward = _whole_table(problem) if tables else None
         if self._forward is None or problem.plan.limited:
             self.alignment: Alignment = optimal(problem)
         else:
@@ -81,6 +82,13 @@ class Reference:
         assert self._forward is not None, "the slack space needs tables=True"
         backward, path = self._for_slack
         return within_slack(self._forward, backward, bound, path)
+
+
+def _whole_table(problem: Problem) -> Table:
+    try:
+        return Table(problem.plan, problem.a, problem.b, whole=True)
+    except LimitError as error:
+        raise LimitError(f'the slack space keeps whole tables, and {error}, or use space="adaptive"') from None
 
 
 def whole_lattice(m: int, n: int) -> Bounds:

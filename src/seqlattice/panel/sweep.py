@@ -96,7 +96,7 @@ def sweep(
 
     trained = model_for(tuple(member.scheme for member in members), model)
     reference = Reference(first, tables=space == "slack")
-    bounds = _space(reference, trained, space, float(level)) if any(map(_fits_lanes, others)) else None
+    bounds = _space(reference, trained, space, float(level)) if any(m.plan.affine for m in others) else None
     if bounds is None or (fraction := cell_fraction(bounds)) == 1:
         return Sweep((reference.alignment, *map(optimal, others)), space, 1.0, True)
     found = _align_within(others, reference.alignment, bounds)
@@ -112,10 +112,6 @@ def _space(reference: Reference, model: SpaceModel, space: str, confidence: floa
     return reference.band(choice.size, choice.away if space == "adaptive" else None)
 
 
-def _fits_lanes(member: Problem) -> bool:
-    return not member.plan.limited and all(len(pieces) == 1 for pieces, _ in member.plan.gaps)
-
-
 def _align_within(members: list[Problem], reference: Alignment, bounds: Bounds) -> list[Alignment]:
     """Each member's best alignment in a space that holds the reference."""
     texts = reference.sequences
@@ -124,7 +120,7 @@ def _align_within(members: list[Problem], reference: Alignment, bounds: Bounds) 
     else:
         alphabet = Alphabet(letters_of(texts))
         a, b = map(alphabet.encode, texts, reference.names)
-    in_lanes = list(filter(_fits_lanes, members))
+    in_lanes = [member for member in members if member.plan.affine]
     known = [member.path_score(0, 0, reference._runs) or 0 for member in in_lanes]
     paths = iter(align_within(in_lanes, known, a, b, bounds))
-    return [member.dress(*next(paths)) if _fits_lanes(member) else optimal(member) for member in members]
+    return [member.dress(*next(paths)) if member.plan.affine else optimal(member) for member in members]

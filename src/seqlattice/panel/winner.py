@@ -175,7 +175,7 @@ def _check_votable(panel: PanelProblem, rule: Rule) -> None:
             f"rule {rule!r} cannot serve local mode, as votes start from the last cell; {remedy}"
         )
     for member in panel.members:
-        if member.plan.limited or any(len(pieces) > 1 for pieces, _ in member.plan.gaps):
+        if not member.plan.affine:
             gap = next(gap for gap in member.scheme._gaps(member.mode) if gap._limit or len(gap._pieces) > 1)
             raise InputError(
                 f"rule {rule!r} takes linear, affine and constant gaps and cannot serve {gap!r}; {remedy}"

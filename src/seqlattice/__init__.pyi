@@ -1,0 +1,70 @@
+from seqlattice._errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
+from seqlattice._version import __version__
+from seqlattice.batch.many import align_many
+from seqlattice.batch.scores import score_matrix
+from seqlattice.batch.search import search
+from seqlattice.io.read import read
+from seqlattice.multiple.compare import Comparison, compare
+from seqlattice.multiple.distance import distance, distance_matrix
+from seqlattice.multiple.induced import induced_lengths_exist
+from seqlattice.multiple.msa import msa, msa_cost
+from seqlattice.multiple.result import MultipleAlignment
+from seqlattice.pairwise._engine import backend
+from seqlattice.pairwise.align import align, score
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.lattice import Lattice
+from seqlattice.pairwise.rescore import rescore
+from seqlattice.panel.model import SpaceModel
+from seqlattice.panel.significance import Significance, significance
+from seqlattice.panel.sweep import Sweep, sweep
+from seqlattice.panel.winner import Winner, pareto, winner, winner_many
+from seqlattice.scoring.costs import Costs
+from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
+from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.scheme import Scheme
+from seqlattice.view.plot import plot
+
+__all__ = [
+    "Affine",
+    "Alignment",
+    "Comparison",
+    "Constant",
+    "Costs",
+    "EndGaps",
+    "InputError",
+    "Lattice",
+    "LimitError",
+    "Limited",
+    "Linear",
+    "Matrix",
+    "MultipleAlignment",
+    "NoAlignmentError",
+    "Restricted",
+    "Scheme",
+    "SeqlatticeError",
+    "Significance",
+    "SpaceModel",
+    "Sweep",
+    "Winner",
+    "__version__",
+    "align",
+    "align_many",
+    "backend",
+    "compare",
+    "distance",
+    "distance_matrix",
+    "induced_lengths_exist",
+    "msa",
+    "msa_cost",
+    "pareto",
+    "plot",
+    "read",
+    "rescore",
+    "score",
+    "score_matrix",
+    "search",
+    "significance",
+    "sweep",
+    "winner",
+    "winner_many",
+]
