@@ -1,5 +1,6 @@
 """Accuracy on reference alignments beside other aligners and by objective, and refinement against optima."""
 
+from fractions import Fraction
 from statistics import mean
 
 from common import arguments, table, ungapped
@@ -27,16 +28,12 @@ def accuracy(align, references):
     return f"{q:.3f}", f"{tc:.3f}", f"{width:.2f}", f"{seconds:.0f}"
 
 
-def lengthwise_costs():
-    """The default scores as costs in which a residue against a gap is dear, so that length is not free.
-
-    cost(a, b) = 20 - s(a, b) and an indel of 10 + extend have the same sum-of-pairs optima as the default.
-    """
+def negated_scores():
+    """Minus the scores behind the default costs: the same sum-of-pairs optima, but other ratios."""
     default = sl.msa(["MKLE"]).costs
     letters, own = default.letters, {a: default[a, "-"] - 2 for a in default.letters}
-    scores = [[(own[a] + own[b] - default[a, b]) / 2 for b in letters] for a in letters]
-    rows = [[20 - score for score in row] + [11] for row in scores] + [[11] * len(letters) + [0]]
-    return sl.Costs(letters, rows, open=12, end_open=0, end_discount=0.5)
+    rows = [[Fraction(default[a, b] - own[a] - own[b], 2) for b in letters] + [1] for a in letters]
+    return sl.Costs(letters, [*rows, [1] * len(letters) + [0]], open=12, end_open=0, end_discount=0.5)
 
 
 def against_optima(families):
@@ -63,11 +60,11 @@ def main():
         table(f"{len(references)} reference families, one thread", ["aligner", *header], rows)
     if chosen := [name for name in options.only if name in OBJECTIVES]:
         rows = [
-            [objective, label, *accuracy(ours(costs, objective=objective, method="refine"), references)]
+            [objective, label, *accuracy(ours(costs, objective=objective, method="refine"), references[::3])]
             for objective in chosen
-            for label, costs in {"default": None, "20 - score": lengthwise_costs()}.items()
+            for label, costs in {"default": None, "-score": negated_scores(), "unit": sl.Costs.uniform()}.items()
         ]
-        table("Refined under each objective", ["objective", "costs", *header], rows)
+        table("Every third family, refined under each objective", ["objective", "costs", *header], rows)
     if "optima" in options.only:
         against_optima(small_families(options.data))
 

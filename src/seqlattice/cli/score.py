@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import asdict, replace
+from fractions import Fraction
 from typing import Any
 
 from seqlattice.batch.pool import thread_count
@@ -38,7 +39,13 @@ def execute(args: argparse.Namespace) -> None:
             _row(replace(family, objective=objective), grid, thread_count(args.threads)) | accuracy
             for objective in meter.count(objectives, "objectives")
         ]
+    if output.chosen_format(args) == "text":  # exact fractions run to dozens of digits
+        rows = [{name: _rounded(value) for name, value in row.items()} for row in rows]
     output.write_table(args, rows)
+
+
+def _rounded(value: Any) -> Any:
+    return round(float(value), 4) if isinstance(value, Fraction | float) else value
 
 
 def _row(family: Family, grid: Grid, threads: int) -> dict[str, Any]:
