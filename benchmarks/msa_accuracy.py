@@ -62,7 +62,11 @@ def main():
         rows = [
             [objective, label, *accuracy(ours(costs, objective=objective, method="refine"), references[::3])]
             for objective in chosen
-            for label, costs in {"default": None, "-score": negated_scores(), "unit": sl.Costs.uniform()}.items()
+            for label, costs in {
+                "default": None,
+                "-score": negated_scores(),
+                "unit": sl.Costs.uniform(),
+            }.items()
         ]
         table("Every third family, refined under each objective", ["objective", "costs", *header], rows)
     if "optima" in options.only:

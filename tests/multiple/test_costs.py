@@ -151,3 +151,11 @@ def test_large_costs_stay_exact_or_are_refused(objective):
             assert sl.msa(sequences, costs, objective=objective, method="exact").cost == small * factor
         except sl.LimitError:
             assert factor > 10**6
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_large_costs_do_not_overflow_the_bound(objective):
+    sequences, factor = relatives(random.Random(5), 12, 60), 10**12
+    found = sl.msa(sequences, sl.Costs.uniform(factor, factor - 1), objective=objective, method="star")
+    refined = sl.msa(sequences, sl.Costs.uniform(), objective=objective, method="refine")
+    assert 0 < found.lower_bound <= refined.cost * factor

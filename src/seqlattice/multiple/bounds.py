@@ -15,6 +15,7 @@ from seqlattice.multiple.relaxation import Relaxation, dinkelbach
 _TABLE_RANGE = 2**27
 _TRIPLE_STATES = 13
 _WORK_PER_ENTRY = 3
+_WORK_WORTH_THREADS = 2 * 10**7
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -55,8 +56,8 @@ class Bounds:
     `memory` is what the tables leave of the budget's. Raises `MemoryError` if the pairs' do not fit.
     """
 
-    def __init__(self, family: Family, relaxation: Relaxation, budget: Budget, each: Map) -> None:
-        self.family, self._budget, self._each = family, budget, each
+    def __init__(self, family: Family, relaxation: Relaxation, budget: Budget, threaded: Map) -> None:
+        self.family, self._budget, self._threaded = family, budget, threaded
         states = 3 if family.affine else 1
         area = sum((len(family.codes[a]) + 2) * (len(family.codes[b]) + 2) for a, b in family.pairs)
         self.memory = budget.memory - 4 * (2 * states + 1) * area
@@ -68,9 +69,13 @@ class Bounds:
         _check_range(family, relaxation, unit)
         self.pairs, indels = priced_pairs(family, relaxation.prices, unit)
         self.terms = Terms(relaxation, self.pairs, indels, unit)
-        self.root: int = sum(each(lambda table: table.fill(budget.check), self.pairs))
+        self.root: int = sum(self._each(lambda table: table.fill(budget.check), self.pairs))
         self.triples: list[TripleTable] = []
         self.share = 1
+
+    @property
+    def _each(self) -> Map:
+        return self._threaded if self.work > _WORK_WORTH_THREADS else map
 
     def terms_at(self, ratio: Fraction) -> Terms:
         """The terms for a lower ratio than the tables were made for. Each pair of residues costs what it did,
@@ -105,8 +110,9 @@ class Bounds:
             if 4 * cells + overhead > room or cells >= 2**32 or work > budget.work * 0.75:
                 return
         budget.spend(work)
+        self.work += work
         # Keeping each state tightens the bound, which a single triple has no need of.
         stored = states if len(family) > 3 and 4 * cells * states + overhead <= room else 1
         self.root = sum(self._each(lambda triple: triple.fill(stored, budget.check), triples))
         self.triples, self.share = triples, len(family) - 2
-        self.memory, self.work = self.memory - 4 * cells * stored - overhead, self.work + work
+        self.memory -= 4 * cells * stored + overhead

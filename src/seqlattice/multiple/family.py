@@ -29,7 +29,7 @@ class Family:
 
     def __post_init__(self) -> None:
         check_total(
-            4 * max(each.dearest for each in self.prices) * (len(self) - 1) * sum(map(len, self.codes))
+            4 * max(each.dearest for each in self.prices) * max(len(self) - 1, 2) * sum(map(len, self.codes))
         )
 
     def __len__(self) -> int:

@@ -1,6 +1,7 @@
 """The optima of a family's pairs, which bound every alignment of it and choose stars and trees."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from math import comb
@@ -8,11 +9,12 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from seqlattice._errors import LimitError
 from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
 from seqlattice.multiple.family import Family, sum_of_ratios
 from seqlattice.multiple.pair import Scorer, least_ratio
-from seqlattice.multiple.prices import Integers, Prices
+from seqlattice.multiple.prices import Integers, Prices, check_total
 from seqlattice.multiple.relaxation import dinkelbach
 
 _FEW_PAIRS = 2_000
@@ -106,12 +108,21 @@ class Pairs:
         small = sum(len(a) for a in family.codes) ** 2 <= 2 * _FEW_CELLS
         rate = value if small else value.limit_denominator(_ROUGH_DENOMINATOR)
         points = [(Fraction(0), Fraction(int(self.least_costs.sum())))]
-        for _ in range(3 if self.few else 1):
-            relaxation = dinkelbach(family, rate)
-            points.append((rate, Fraction(int(self._least_costs(relaxation.prices).sum()), relaxation.scale)))
-            bounds = [x + y / (shortest if y < 0 else longest) for x, y in points]
-            bounds += [x + (u - x) * y / (y - v) for x, y in points for u, v in points if y >= 0 > v]
-            rate = max(bounds).limit_denominator(4 * _ROUGH_DENOMINATOR)
-            if max(bounds) >= value or any(rate == x for x, _ in points):
-                break
-        return max(bounds)
+
+        def best_bound() -> Fraction:
+            alone = [x + y / (shortest if y < 0 else longest) for x, y in points]
+            return max(
+                alone + [x + (u - x) * y / (y - v) for x, y in points for u, v in points if y >= 0 > v]
+            )
+
+        with suppress(LimitError):  # a rate too fine for 64 bits only leaves the bound weaker
+            for _ in range(3 if self.few else 1):
+                relaxation = dinkelbach(family, rate)
+                check_total(relaxation.dearest * family.most_pooled_length, 2**62)
+                points.append(
+                    (rate, Fraction(int(self._least_costs(relaxation.prices).sum()), relaxation.scale))
+                )
+                rate = best_bound().limit_denominator(4 * _ROUGH_DENOMINATOR)
+                if best_bound() >= value or any(rate == x for x, _ in points):
+                    break
+        return best_bound()

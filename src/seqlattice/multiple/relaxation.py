@@ -7,9 +7,10 @@ from math import ceil, comb, floor, lcm
 
 from seqlattice.multiple.family import Family
 from seqlattice.multiple.pair import Scorer
-from seqlattice.multiple.prices import Prices
+from seqlattice.multiple.prices import Prices, check_total
 
 _PRECISION = 2**32
+_MAX_PAIR_COST = 2**44  # a sweep packs it into one word with the pair's length
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,9 @@ def per_pair(family: Family, least: Sequence[Fraction], value: Fraction) -> Rela
     """With r a pair's own least ratio, it adds r + (cost - r * length) / length to the objective. That
     numerator is never negative, so dividing by the greatest length instead gives a lower bound."""
     gap = value - sum(least)
-    weight = max(1, _PRECISION // max(1, *(each.dearest for each in family.prices)))
+    dearest = max(1, *(each.dearest for each in family.prices))
+    check_total(6 * dearest * int(family.lengths.max()), _MAX_PAIR_COST)
+    weight = max(1, _PRECISION // dearest)
     prices, longest = [], []
     for (first, second), own, ratio in zip(family.pairs, family.pair_prices, least, strict=True):
         longest.append(_longest(own, family.codes[first], family.codes[second], ratio + gap))
