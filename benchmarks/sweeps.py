@@ -73,7 +73,7 @@ def speed(data):
     model = sl.SpaceModel.train(scop_pairs.related(data, held_out=False)[::3], EIGHT)
     rows = []
     for length in (150, 300, 1000, 2000, 4000):
-        pairs = long_pairs(data, length, max(40_000 // length, 12))
+        pairs = long_pairs(data, length, max(20_000 // length, 12))
         for panel in (EIGHT[:4], EIGHT):
             options = {space: {"space": space, "model": model} for space in ("full", *SPACES)}
             times, _ = common.race(
@@ -83,7 +83,7 @@ def speed(data):
                     ]
                     for space, own in options.items()
                 },
-                rounds=3,
+                rounds=9,
             )
             optima = optima_of(pairs, panel)
             row = [length, len(panel), f"{times['full'] / len(pairs) * 1e3:.2f}"]

@@ -56,6 +56,8 @@ typedef struct {
     int64_t rows, columns;
     int64_t corner; /* H above and left of the first cell */
     int64_t *row_edge, *column_edge;
+    int straight;    /* whether H is linear along each of the two edges that enter */
+    int last;        /* whether nothing will read the edge at the right */
     int64_t base;    /* no value in the lanes is below it */
     void *scratch;   /* sl_tile_scratch bytes */
     sl_block *block; /* where H goes, or NULL */

@@ -58,7 +58,8 @@ int sl_band_run(const sl_backend *backend, const sl_band *job, void *memory, sl_
     backend = choose(backend, job, &width);
     const int lanes = (int)sl_max(backend->vector_bytes / (2 << width), 1);
     for (int first = 0; first < job->count; first += lanes) {
-        const sl_band part = {job->members + first, (int)sl_min(lanes, job->count - first), job->letters, job->bounds};
+        const sl_band part = {job->members + first, (int)sl_min(lanes, job->count - first), job->letters,
+                              job->bounds};
         sl_arena arena = sl_arena_over(memory);
         if (backend->band[width](&part, &arena, poll)) return SL_STOPPED;
     }

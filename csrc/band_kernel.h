@@ -54,7 +54,8 @@ TARGET static int V(band)(const sl_band *job, sl_arena *arena, sl_poll poll)
         lane *score = (lane *)memory.scores + z;
         for (int x = 0; x < letters->a_count; x++)
             for (int y = 0; y < letters->b_count; y++, score += LANES)
-                *score = (lane)sl_pair_score(member->plan, &member->pair, letters->a_seen[x], letters->b_seen[y]);
+                *score =
+                    (lane)sl_pair_score(member->plan, &member->pair, letters->a_seen[x], letters->b_seen[y]);
     }
     V(gap_costs) gaps[5];
     for (int place = 0; place < 5; place++)

@@ -9,7 +9,8 @@ int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair)
         const int x = pair->a[i];
         if (best[x] < 0) {
             best[x] = 0;
-            for (int y = 0; y < plan->letters; y++) best[x] = sl_max(best[x], plan->scores[x * plan->letters + y]);
+            for (int y = 0; y < plan->letters; y++)
+                best[x] = sl_max(best[x], plan->scores[x * plan->letters + y]);
         }
         total += best[x];
     }

@@ -149,10 +149,16 @@ static int64_t best_along_bottom(const workspace *w, const sl_plan *plan, int l,
     const int64_t rise = end.extend - lanes->extend, width = w->width;
     const uint8_t *bottom = lanes->bottom + l;
     int64_t h = border(plan, SL_B_START, lanes->m), best = h;
-    for (int64_t first = 0, last; first < n; first = last) {
+    int64_t first = 0;
+    if (!apart) { /* only the last cell counts, so whole strips just add up */
+        for (const int64_t stop = sl_min(narrow, n) - SCAN_STRIP; first <= stop; first += SCAN_STRIP)
+            h += bottom[(first + SCAN_STRIP - 1) * width];
+        h -= first / SCAN_STRIP * lanes->bias;
+    }
+    for (int64_t last; first < n; first = last) {
         const int64_t base = h - lanes->bias;
         last = sl_min(first + (first < narrow ? SCAN_STRIP : 1), n);
-        for (int64_t j = apart ? first + 1 : last; j <= last; j++) {
+        for (int64_t j = first + 1; j <= last; j++) {
             h = base + bottom[(j - 1) * width];
             best = sl_max(best, h + j * rise);
         }
@@ -207,7 +213,8 @@ int sl_scan_run(const sl_backend *backend, const sl_scan *job, void *memory, sl_
     for (int64_t x = 0; x < job->query_count * job->target_count; x++) job->scores[x] = SL_NONE;
     if (!fits(plan, &w.lanes)) return SL_OK;
     lay_out(backend, job, memory, &w);
-    for (int64_t j = 0; j < job->targets[end - 1].length + SCAN_STRIP; j++) w.top[j] = border(plan, SL_A_START, j);
+    for (int64_t j = 0; j < job->targets[end - 1].length + SCAN_STRIP; j++)
+        w.top[j] = border(plan, SL_A_START, j);
     while (start < end && job->targets[start].length == 0) start++;
 
     while (end > start) { /* from the longest, which goes alone if it would leave most lanes idle */

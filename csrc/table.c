@@ -75,7 +75,8 @@ size_t sl_table_plan(sl_table *t, const sl_backend *backend, const sl_plan *plan
 
 /* H along row 0 or column 0, and the edge that starts there. With no other sequence (`alone`), the one
  * gap is at both ends and the cheaper of them prices it. */
-static void start_border(const sl_table *t, int place, int alone, int64_t length, int64_t *border, int64_t *edge)
+static void start_border(const sl_table *t, int place, int alone, int64_t length, int64_t *border,
+                         int64_t *edge)
 {
     const sl_gap *inner = &t->plan->gap[SL_INNER], *start = &t->plan->gap[place];
     const int pieces = inner->count, local = t->plan->local;
@@ -150,6 +151,8 @@ static sl_tile tile_at(const sl_table *t, int64_t i0, int64_t j0, sl_block *bloc
         .columns = sl_min(t->side, t->columns - j0),
         .row_edge = t->row_edge + j0 * t->planes,
         .column_edge = t->column_edge + i0 * t->planes,
+        .straight = i0 + j0 == 0 && t->plan->gap[SL_A_START].count + t->plan->gap[SL_B_START].count == 2,
+        .last = j0 + t->side >= t->columns && t->columns == t->pair.n,
         .scratch = t->scratch,
         .block = block,
         .peaks = t->tile_peaks,

@@ -11,7 +11,8 @@ void sl_plan_finish(sl_plan *plan)
     }
     plan->step = sl_max(sl_max(-plan->least, plan->most), 1);
     for (const sl_gap *gap = plan->gap; gap < plan->gap + 5; gap++)
-        for (int p = 0; p < gap->count; p++) plan->step = sl_max(plan->step, gap->piece[p].open + gap->piece[p].extend);
+        for (int p = 0; p < gap->count; p++)
+            plan->step = sl_max(plan->step, gap->piece[p].open + gap->piece[p].extend);
 
     const sl_piece gap = plan->gap[SL_INNER].piece[0];
     plan->cheap_ends = 1;
@@ -33,6 +34,18 @@ size_t sl_tile_scratch(const sl_plan *plan, int64_t rows, int lane_bytes)
     return padded * (1 + (size_t)lane_bytes * (2 + (size_t)plan->letters));
 }
 
+/* Widens a range to hold H along an edge, and what a path from there can gain in a tile so deep. A straight
+ * edge is judged by its two ends, as if each had the whole tile ahead. */
+SL_INLINE void widen(const int64_t *edge, int64_t length, int64_t depth, int64_t slope, int64_t gain,
+                     int straight, int64_t *low, int64_t *high)
+{
+    for (int64_t k = 1; k <= length; k += straight ? sl_max(length - 1, 1) : 1) {
+        const int64_t h = edge[2 * (k - 1)] + k * slope;
+        *low = sl_min(*low, h);
+        *high = sl_max(*high, h + sl_min(depth, straight ? length : length - k) * gain);
+    }
+}
+
 /* Sets the tile's base and returns how far above it a lane can get. In terms of tile_kernel.h's slope:
  *
  * Below: a cell is one opening from an edge, a filler row one more, and a candidate adds an opening or a
@@ -45,16 +58,8 @@ static int64_t span(sl_tile *tile)
     const int64_t rows = tile->rows, columns = tile->columns;
     const int64_t gain = sl_max(plan->most + 2 * gap.extend, 0);
     int64_t low = tile->corner, high = low + sl_min(rows, columns) * gain;
-    for (int64_t j = 1; j <= columns; j++) {
-        const int64_t h = tile->row_edge[2 * (j - 1)] + j * gap.extend;
-        low = sl_min(low, h);
-        high = sl_max(high, h + sl_min(rows, columns - j) * gain);
-    }
-    for (int64_t i = 1; i <= rows; i++) {
-        const int64_t h = tile->column_edge[2 * (i - 1)] + i * gap.extend;
-        low = sl_min(low, h);
-        high = sl_max(high, h + sl_min(rows - i, columns) * gain);
-    }
+    widen(tile->row_edge, columns, rows, gap.extend, gain, tile->straight, &low, &high);
+    widen(tile->column_edge, rows, columns, gap.extend, gain, tile->straight, &low, &high);
     if (plan->local) {
         const int64_t last_zero = (rows + SL_ALIGNMENT + columns) * gap.extend;
         low = sl_min(low, 0);
@@ -80,7 +85,8 @@ static void fill_by_pieces(sl_tile *tile)
         memcpy(down, above + 1, (size_t)gap.count * sizeof *down);
         for (int64_t i = 0; i < tile->rows; i++, left += planes) {
             h = sl_max(diagonal + scores[tile->a[i] * plan->letters], least);
-            for (int p = 0; p < gap.count; p++) h = sl_max(h, sl_max(left[p + 1], down[p]) - gap.piece[p].extend);
+            for (int p = 0; p < gap.count; p++)
+                h = sl_max(h, sl_max(left[p + 1], down[p]) - gap.piece[p].extend);
             for (int p = 0; p < gap.count; p++) {
                 const int64_t opened = h - gap.piece[p].open;
                 left[p + 1] = sl_max(left[p + 1] - gap.piece[p].extend, opened);

@@ -37,7 +37,8 @@ TARGET static void V(build_profile)(const sl_tile *tile, int64_t depth, uint8_t 
         if (profile[letter]) continue;
         if (VECTOR_BYTES > 1 && plan->in_bytes) {
             const uint8_t *table = plan->byte_scores[letter];
-            for (int64_t x = 0; x < size; x += LANES) V(store)(space + x, V(widen)(lookup8(table, load8(codes + x))));
+            for (int64_t x = 0; x < size; x += LANES)
+                V(store)(space + x, V(widen)(lookup8(table, load8(codes + x))));
         } else {
             lane scores[256];
             for (int code = 0; code < letters; code++)
@@ -131,6 +132,7 @@ TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local, const int any
         if (local) tile->peaks[j - 1] = (int64_t)V(last_lane)(V(scan)(greatest));
     }
 
+    if (tile->last) return;
     edge = tile->column_edge;
     for (int64_t l = 0, i = 1; i <= rows; l++)
         for (int64_t x = l; x < size && i <= rows; x += LANES, i++, edge += 2) {

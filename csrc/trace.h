@@ -26,8 +26,8 @@ static inline void sl_prepend(sl_path *path, int move, int64_t length)
 }
 
 /* Traces back from cell (i, j). */
-SL_INLINE int sl_trace(sl_reader at, void *table, const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j,
-                       sl_path *path, sl_poll poll)
+SL_INLINE int sl_trace(sl_reader at, void *table, const sl_plan *plan, const sl_pair *pair, int64_t i,
+                       int64_t j, sl_path *path, sl_poll poll)
 {
     int64_t h = path->score = at(table, i, j), work = 0;
     path->runs += pair->m + pair->n;

@@ -56,7 +56,8 @@ TARGET static void V(prepare_scheme)(const V(ballot) * b, int z)
     lane *score = (lane *)b->memory.tables + z / 4 * 4 * letters->a_count * letters->b_count + z % 4;
     for (int x = 0; x < letters->a_count; x++)
         for (int y = 0; y < letters->b_count; y++, score += 4)
-            *score = (lane)(sl_pair_score(plan, &member->pair, letters->a_seen[x], letters->b_seen[y]) * factor);
+            *score =
+                (lane)(sl_pair_score(plan, &member->pair, letters->a_seen[x], letters->b_seen[y]) * factor);
     for (int64_t i = 0; i <= m; i++) {
         V(line)(b, z, ROW_OPEN)[i] = (lane)(sl_row_gap(plan, i, m)->piece[0].open * factor);
         V(line)(b, z, ROW_EXTEND)[i] = (lane)(sl_row_gap(plan, i, m)->piece[0].extend * factor);

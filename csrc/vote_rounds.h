@@ -59,7 +59,8 @@ SL_INLINE void V(end_cell)(const V(ballot) * b, int64_t i, int64_t j)
         const sl_member *member = &b->job->members[z];
         const sl_piece gap = member->plan->gap[move == SL_INSERT ? SL_A_END : SL_B_END].piece[0];
         const int64_t factor = sl_max(member->factor, 1), extended = left * gap.extend * factor;
-        for (int kind = 0; kind < 3; kind++) cell[kind * stride] = (lane)(extended + (left ? gap.open * factor : 0));
+        for (int kind = 0; kind < 3; kind++)
+            cell[kind * stride] = (lane)(extended + (left ? gap.open * factor : 0));
         cell[move * stride] = (lane)extended;
     }
 }
@@ -81,7 +82,8 @@ TARGET SL_INLINE vec V(backward)(const V(ballot) * b, const int count, const int
         const lane *deleted = V(c_line)(b, 0, d + 1, stateless ? SL_PAIR : SL_DELETE) + 1;
         const lane *paired = V(c_line)(b, 0, d + 2, SL_PAIR) + 1;
         lane *own = V(c_line)(b, 0, d, 0), *f = V(run)(b, d, 0, 0);
-        const int64_t size = V(run)(b, d, 0, 1) - f, next_scores = V(run)(b, d + 2, 0, 4) - V(run)(b, d + 2, 0, 0);
+        const int64_t size = V(run)(b, d, 0, 1) - f,
+                      next_scores = V(run)(b, d + 2, 0, 4) - V(run)(b, d + 2, 0, 0);
         for (int64_t i = first; i <= last; i += LANES) {
             for (int z = 0; z < count; z++) {
                 const lane *row = costs + z * next + i, *column = row + n - d;
@@ -111,7 +113,8 @@ TARGET SL_INLINE vec V(backward)(const V(ballot) * b, const int count, const int
             V(store)(f + i, chosen);
         }
         for (int z = 0; z < count; z++)
-            for (int kind = 0; kind < 3; kind++) V(store)(own + z * next + kind * stride + last + 1, V(splat)(0));
+            for (int kind = 0; kind < 3; kind++)
+                V(store)(own + z * next + kind * stride + last + 1, V(splat)(0));
     }
     if (d >= m) V(end_cell)(b, m, d - m);
     if (d >= n) V(end_cell)(b, d - n, n);

@@ -11,17 +11,20 @@ typedef uint8x16_t vec;
 #define U32(v) vreinterpretq_u32_u8(v)
 #define S(bits, v) vreinterpretq_s##bits##_u8(v)
 
-#define NEON_LANES(bits)                                                                                      \
-    SL_INLINE vec load##bits(const void *from) { return vld1q_u8(from); }                                     \
-    SL_INLINE void store##bits(void *to, vec v) { vst1q_u8(to, v); }                                          \
-    SL_INLINE vec splat##bits(uint##bits##_t x) { return (vec)vdupq_n_u##bits(x); }                           \
-    SL_INLINE vec add##bits(vec x, vec y) { return (vec)vaddq_u##bits(U##bits(x), U##bits(y)); }              \
-    SL_INLINE vec sub##bits(vec x, vec y) { return (vec)vsubq_u##bits(U##bits(x), U##bits(y)); }              \
-    SL_INLINE vec max##bits(vec x, vec y) { return (vec)vmaxq_u##bits(U##bits(x), U##bits(y)); }              \
-    SL_INLINE vec max_signed##bits(vec x, vec y) { return (vec)vmaxq_s##bits(S(bits, x), S(bits, y)); }       \
-    SL_INLINE vec greater##bits(vec x, vec y) { return (vec)vcgtq_s##bits(S(bits, x), S(bits, y)); }          \
-    SL_INLINE vec sign##bits(vec v) { return sub##bits((vec)vcltzq_s##bits(S(bits, v)), (vec)vcgtzq_s##bits(S(bits, v))); } \
-    SL_INLINE vec equal##bits(vec x, vec y) { return (vec)vceqq_u##bits(U##bits(x), U##bits(y)); }            \
+#define NEON_LANES(bits)                                                                                       \
+    SL_INLINE vec load##bits(const void *from) { return vld1q_u8(from); }                                      \
+    SL_INLINE void store##bits(void *to, vec v) { vst1q_u8(to, v); }                                           \
+    SL_INLINE vec splat##bits(uint##bits##_t x) { return (vec)vdupq_n_u##bits(x); }                            \
+    SL_INLINE vec add##bits(vec x, vec y) { return (vec)vaddq_u##bits(U##bits(x), U##bits(y)); }               \
+    SL_INLINE vec sub##bits(vec x, vec y) { return (vec)vsubq_u##bits(U##bits(x), U##bits(y)); }               \
+    SL_INLINE vec max##bits(vec x, vec y) { return (vec)vmaxq_u##bits(U##bits(x), U##bits(y)); }               \
+    SL_INLINE vec max_signed##bits(vec x, vec y) { return (vec)vmaxq_s##bits(S(bits, x), S(bits, y)); }        \
+    SL_INLINE vec greater##bits(vec x, vec y) { return (vec)vcgtq_s##bits(S(bits, x), S(bits, y)); }           \
+    SL_INLINE vec sign##bits(vec v)                                                                            \
+    {                                                                                                          \
+        return sub##bits((vec)vcltzq_s##bits(S(bits, v)), (vec)vcgtzq_s##bits(S(bits, v)));                    \
+    }                                                                                                          \
+    SL_INLINE vec equal##bits(vec x, vec y) { return (vec)vceqq_u##bits(U##bits(x), U##bits(y)); }             \
     SL_INLINE vec shift##bits(vec v, uint##bits##_t x) { return vextq_u8(splat##bits(x), v, 16 - bits / 8); }
 
 NEON_LANES(8)

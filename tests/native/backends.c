@@ -77,7 +77,8 @@ static void panel(const sl_backend *backend, const sl_plan *plans, int count, sl
     for (int z = 0; z < count; z++) members[z] = (sl_member){&plans[z], pair, 1 + draw(2), {.runs = runs[z]}};
 
     const int first = (int)draw(2);
-    sl_vote vote = {members, count, pair, {first, 1 - first, SL_BY_MINIMAX, SL_BY_PRIORITY}, {.runs = runs[count]}};
+    sl_vote vote = {
+        members, count, pair, {first, 1 - first, SL_BY_MINIMAX, SL_BY_PRIORITY}, {.runs = runs[count]}};
     for (int width = -1, again = 1; again;) {
         width = sl_vote_width(backend, &vote, width + 1);
         void *memory = malloc(sl_vote_bytes(backend, &vote, width));
@@ -134,7 +135,8 @@ int main(void)
             printf("%s differs from scalar in trial %d\n", sl_backend_name(sl_backend_at(index)), seed);
             return 1;
         }
-        printf("%s %s\n", sl_backend_name(sl_backend_at(index)), served > TRIALS * TARGETS / 4 ? "agrees" : "idles");
+        printf("%s %s\n", sl_backend_name(sl_backend_at(index)),
+               served > TRIALS * TARGETS / 4 ? "agrees" : "idles");
     }
     return 0;
 }

@@ -37,22 +37,29 @@ def path_cells(bytes runs):
     return result
 
 
-cdef inline int64_t round_up(double offset) noexcept:
-    return <int64_t>offset + (<int64_t>offset < offset)
+cdef inline int64_t reach_at(const double *reaches, double height) noexcept:
+    """Interpolates five values over the heights from -1 to 1, and rounds up."""
+    cdef int piece = min(<int>(2 * height + 2), 3)
+    cdef double reach = reaches[piece] + (2 * height + 2 - piece) * (reaches[piece + 1] - reaches[piece])
+    return <int64_t>reach + (<int64_t>reach < reach)
 
 
-def around(const int64_t[:, ::1] cells, const double[::1] above, const double[::1] below):
-    """The space that reaches so many rows above and below each cell of a path, along its anti-diagonal."""
+def around(const int64_t[:, ::1] cells, const double[::1] heights, offsets):
+    """The space that reaches out from each cell of a path, along its anti-diagonal.
+
+    The five `offsets` are in rows, for a cell whose height toward that side is -1, -1/2, 0, 1/2 and 1.
+    """
+    cdef double[5] reaches = [min(offset, 2 * cells.shape[1]) for offset in offsets]
     cdef Py_ssize_t count = cells.shape[1], at
     cdef int64_t m = cells[0, count - 1], n = cells[1, count - 1], i, reach
     result = np.zeros((m + 1, 2), dtype=np.int64)
     result[:, 0] = n
     cdef int64_t[:, ::1] bounds = result
     for at in range(count):
-        reach = round_up(min(above[at], m + n))
+        reach = reach_at(reaches, heights[at])
         i = sl_max(cells[0, at] - reach, 0)
         bounds[i, 1] = sl_max(bounds[i, 1], sl_min(cells[1, at] + reach, n))
-        reach = round_up(min(below[at], m + n))
+        reach = reach_at(reaches, -heights[at])
         i = sl_min(cells[0, at] + reach, m)
         bounds[i, 0] = sl_min(bounds[i, 0], sl_max(cells[1, at] - reach, 0))
     for i in range(m):

@@ -6,6 +6,7 @@ Multiple Scoring Systems", section 3.3, and our own `slack`. Each shape has one 
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,15 @@ Floats = NDArray[np.float64]
 NEAR, FAR = 0.8, 1.1
 
 
+def adaptive_shape(away: Sequence[float]) -> list[float]:
+    """Method II's offset to one side, as shares of the size, for heights toward it from -1 to 1.
+
+    On the diagonal's side it grows from `NEAR` to `FAR` as the path leaves the diagonal. On the other it
+    goes from `NEAR` through the two shares in `away`, at half the peak and at the peak.
+    """
+    return [FAR, (NEAR + FAR) / 2, NEAR, *away]
+
+
 class Reference:
     """The reference alignment of a pair, with the predictors and the spaces that follow from it.
 
@@ -42,33 +52,21 @@ class Reference:
         m, n = len(problem.a), len(problem.b)
         self.cells = path_cells(self.alignment._runs)
         length = max((m + n) / 2, 1)
-        #: For each cell of the path, its distance from the diagonal; negative below it.
-        self.height: Floats = (self.cells[1] * m - self.cells[0] * n) / max(math.sqrt(m * m + n * n), 1)
-        self.peak = float(np.abs(self.height).max())
+        above = self.cells[1] * m - self.cells[0] * n
+        peak = int(np.abs(above).max())
+        #: For each cell of the path, its distance from the diagonal as a share of the peak; negative below.
+        self.heights: Floats = above / (peak or 1)
         #: The paper's predictors: identities per letter of the shorter sequence, and the peak per letter.
         self.identity = self.alignment._compare_letters()[1] / max(min(m, n), 1)
-        self.distance = self.peak / length
+        self.distance = peak / max(math.sqrt(m * m + n * n), 1) / length
         #: Longer pairs need larger spaces. In these units, one size is about as safe at any length.
         self.slack_unit = math.sqrt(length)
         self.unit = self.slack_unit * math.sqrt(self.slack_unit)
 
-    def offsets(self, away: tuple[float, float] | None) -> tuple[Floats, Floats]:
-        """For each cell of the path, the rows above and below it that a space of size 1 takes in.
-
-        Method I (`away` is None) reaches equally far everywhere. Method II reaches from `NEAR` to `FAR`
-        on the diagonal's side, as the path leaves the diagonal. On the other side it goes from `NEAR`
-        through the two shares in `away`, at half the peak and at the peak.
-        """
-        if away is None:
-            return (np.full(len(self.height), self.unit),) * 2
-        heights = self.peak * np.array([-1, -0.5, 0, 0.5, 1]) + 1e-9 * np.arange(-2, 3)
-        shares = self.unit * np.array([FAR, (NEAR + FAR) / 2, NEAR, *away])
-        return np.interp(self.height, heights, shares), np.interp(-self.height, heights, shares)
-
-    def band(self, size: float, away: tuple[float, float] | None = None) -> Bounds:
-        """The space of method I or II."""
-        above, below = self.offsets(away)
-        return around(self.cells, size * above, size * below)
+    def band(self, size: float, away: Sequence[float] | None = None) -> Bounds:
+        """The space of method I, which reaches equally far everywhere, or with `away` that of method II."""
+        shares = [1.0] * 5 if away is None else adaptive_shape(away)
+        return around(self.cells, self.heights, [size * self.unit * share for share in shares])
 
     @functools.cached_property
     def _for_slack(self) -> tuple[Table, Bounds]:

@@ -83,7 +83,7 @@ def sweep(
     limited gap.
 
     >>> [x.score for x in sweep("HEAGAWGHEE", "PAWHEAE", "hong-tewfik").alignments]
-    [5, 6, -16, 8]
+    [5, 5, -14, 8]
     """
     if space not in SPACES:
         raise InputError(f"space must be one of {', '.join(SPACES)}, not {space!r}")

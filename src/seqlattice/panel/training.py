@@ -10,7 +10,7 @@ import numpy as np
 from seqlattice.pairwise.align import optimal
 from seqlattice.panel._band import path_cells
 from seqlattice.panel.panel import pose_members
-from seqlattice.panel.spaces import FAR, NEAR, Floats, Reference, holds
+from seqlattice.panel.spaces import NEAR, Floats, Reference, adaptive_shape, holds
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import Record
 
@@ -63,8 +63,7 @@ def observe(schemes: tuple[Scheme, ...], a: Record, b: Record) -> Sample:
     first, *others = pose_members(a[1], b[1], schemes, "global", (a[0], b[0]))
     reference = Reference(first, tables=True)
     rows, columns = reference.cells
-    share = reference.height / (reference.peak or 1)
-    band = np.clip(((share + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
+    band = np.clip(((reference.heights + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
     strayed = np.zeros((len(others), _BANDS))
     slack = []
     for own, member in zip(strayed, others, strict=True):
@@ -123,7 +122,7 @@ def _fit_cell(samples: list[Sample]) -> dict[str, Any]:
     everywhere = typical(slice(None)) or 1
     stretches = (abs(height - 0.5) < 0.25, height > 0.75)
     away = [round(min(max(typical(bands) / everywhere, _LEAST_SHARE), NEAR), 2) for bands in stretches]
-    shape = np.interp(height, [-1, 0, 0.5, 1], [FAR, NEAR, *away])
+    shape = np.interp(height, [-1, -0.5, 0, 0.5, 1], adaptive_shape(away))
     return {
         "away": away,
         "uniform": _sizes(strayed.max(axis=1), len(samples)),

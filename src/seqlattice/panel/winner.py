@@ -89,7 +89,7 @@ def winner(
     `weights` multiply the losses in sums and maxima.
 
     >>> winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
-    (0, 8)
+    (8, 0)
     """
     return _solve(PanelProblem(a, b, schemes, weights, mode), _check_rule(rule))
 

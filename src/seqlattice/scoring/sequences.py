@@ -66,7 +66,10 @@ def records(sequences: Iterable[SequenceLike], prefix: str) -> Iterator[Record]:
         raise InputError(f"expected a list of sequences, not one {type(sequences).__name__}")
     if isinstance(sequences, Mapping):
         return ((str(name), record(item, str(name))[1]) for name, item in sequences.items())
-    return (record(item, f"{prefix}{number}") for number, item in enumerate(sequences, 1))
+    return (
+        (f"{prefix}{number}", item) if type(item) is str else record(item, f"{prefix}{number}")
+        for number, item in enumerate(sequences, 1)
+    )
 
 
 def fold(text: str) -> str:
