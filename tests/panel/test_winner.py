@@ -154,6 +154,12 @@ def test_default_panels_follow_the_type_of_the_sequences():
         assert pickle.loads(pickle.dumps(found)) == found
 
 
+@pytest.mark.parametrize("letter", "XUBZJ")
+def test_the_default_panel_pairs_unknown_residues_and_opens_no_gaps_around_them(letter):
+    a = str(samples.globins()[0].seq)
+    assert sl.winner(a, a[:60] + letter * 20 + a[80:]).alignment.cigar == "60=20X66="
+
+
 def test_panels_mix_alphabets_scales_and_uniform_matrices():
     tenths = sl.Scheme(sl.Matrix.uniform(0.1, -0.15), sl.Linear(0.2))
     for a, b, panel in [

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from seqlattice._errors import InputError, LimitError
-from seqlattice.scoring import catalog
 from seqlattice.scoring.gaps import Affine, Linear
-from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.matrix import Matrix, rounded_pfasum
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, detect
 
 PanelLike: TypeAlias = "Iterable[SchemeLike] | str | None"
@@ -36,9 +35,7 @@ def named_panel(name: str) -> tuple[Scheme, ...]:
 
 
 def _rounded(name: str) -> Matrix:
-    """A built-in matrix in whole numbers, which align as well as its four decimals and fit narrower lanes."""
-    letters, scores = catalog.table(name)
-    return Matrix._scaled(letters, scores.round(), 1, f"{name}-rounded")
+    return rounded_pfasum(name, 1, f"{name}-rounded")
 
 
 def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int) -> Matrix:

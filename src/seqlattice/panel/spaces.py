@@ -86,7 +86,9 @@ def _whole_table(problem: Problem) -> Table:
     try:
         return Table(problem.plan, problem.a, problem.b, whole=True)
     except LimitError as error:
-        raise LimitError(f'the slack space keeps whole tables, and {error}, or use space="adaptive"') from None
+        raise LimitError(
+            f'the slack space keeps whole tables, and {error}, or use space="adaptive"'
+        ) from None
 
 
 def whole_lattice(m: int, n: int) -> Bounds:

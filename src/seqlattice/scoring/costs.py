@@ -15,7 +15,7 @@ from seqlattice.scoring.costs_classes import CLASSES, Violation, violations
 from seqlattice.scoring.frozen import Frozen
 from seqlattice.scoring.gaps import Affine, Linear
 from seqlattice.scoring.integer import alphabet_of
-from seqlattice.scoring.matrix import _AMINO_ACIDS, Matrix
+from seqlattice.scoring.matrix import rounded_pfasum
 from seqlattice.scoring.numbers import Number, common_scale, exact, non_negative
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequences import fold
@@ -268,10 +268,8 @@ def as_costs(costs: "Costs | SchemeLike") -> Costs:
 
 @functools.cache
 def family_scheme(sequence_type: str) -> Scheme:
-    """The source of the default costs. Rounding the matrix keeps the kernels' lanes narrow."""
+    """The source of the default costs."""
     if sequence_type == "nucleotide":
         return Scheme("NUC.4.4", Affine(16, 2), end_gap=Linear(1), unknown="N")
-    published = Matrix.load("PFASUM43")
-    halves = [[round(2 * published[a, b]) / 2 for b in _AMINO_ACIDS] for a in _AMINO_ACIDS]
-    matrix = Matrix(_AMINO_ACIDS + "X", np.pad(halves, (0, 1)), "PFASUM43 in halves")
+    matrix = rounded_pfasum("PFASUM43", 2, "PFASUM43 in halves")
     return Scheme(matrix, Affine(12, 1), end_gap=Linear(0.5), unknown="X")

@@ -184,6 +184,17 @@ def _built_in(name: str) -> Matrix:
     return Matrix(letters, scores, name)
 
 
+def rounded_pfasum(name: str, parts: int, title: str) -> Matrix:
+    """A PFASUM matrix as the defaults use it: the standard letters, rounded to 1 / `parts`, and X as 0.
+
+    Rounded scores align as well and fit narrower lanes. PFASUM's own X scores far below any mismatch.
+    """
+    letters, scores = catalog.table(name)
+    index = [letters.index(letter) for letter in _AMINO_ACIDS]
+    table = np.pad((parts * scores[np.ix_(index, index)]).round(), (0, 1))
+    return Matrix._scaled(_AMINO_ACIDS + "X", table, parts, title)
+
+
 def as_matrix(matrix: Any) -> Matrix:
     """The matrix that an argument stands for: itself, a name, a path, or a Biopython matrix."""
     if isinstance(matrix, Matrix):
