@@ -1,4 +1,4 @@
-"""Q, the share of a reference's core residue pairs that an alignment has, for the default winner and others."""
+"""Q, the share of a reference's core pairs that an alignment has, for the default winner and others."""
 
 import itertools
 from statistics import mean

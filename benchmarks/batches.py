@@ -1,4 +1,4 @@
-"""Many pairs: ten queries against a database beside pyopal, threads, and growth with the number of records."""
+"""Many pairs: ten queries against a database beside pyopal, threads, and growth with the record count."""
 
 import random
 import resource

@@ -1,4 +1,4 @@
-"""Long pairs with traceback, beside parasail and pywfa. Each runs in a process of its own, for its peak memory."""
+"""Long pairs with traceback, beside parasail and pywfa, each in its own process for its peak memory."""
 
 import multiprocessing
 import random

@@ -1,4 +1,4 @@
-"""Related pairs of SCOP domains, split by fold into those that train the shipped models and those that test."""
+"""Related pairs of SCOP domains, split by fold into those that train the models and those that test."""
 
 import itertools
 import random
