@@ -44,7 +44,7 @@ def table_of(scheme: Scheme, alphabet: Alphabet) -> NDArray[np.int64]:
     """The scores of the alphabet's codes, times the scheme's scale."""
     table: NDArray[np.int64] = scheme.matrix._table * (scheme._scale // scheme.matrix._scale)
     if scheme.matrix.letters is None:
-        return np.where(np.eye(len(alphabet.letters), dtype=bool), table[0, 0], table[0, 1])
+        table = np.where(np.eye(len(alphabet.letters), dtype=bool), table[0, 0], table[0, 1])
     return table
 
 
