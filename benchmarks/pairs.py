@@ -3,8 +3,11 @@
 import random
 
 import common
+import numpy as np
 import parasail
 import pyopal
+import stringzilla
+import stringzillas
 from Bio import Align
 from Bio.Align import substitution_matrices
 
@@ -37,8 +40,14 @@ def scorers():
         substitution_matrix=substitution_matrices.load("BLOSUM62"), open_gap_score=-12, extend_gap_score=-1
     )
     opal = pyopal.Aligner("BLOSUM62", gap_open=12, gap_extend=1)
+    matrix, classes = sl.Matrix.load("BLOSUM62"), np.zeros(256, dtype=np.uint8)
+    classes[list(matrix.letters.encode())] = range(len(matrix.letters))
+    costs = np.pad(matrix.scores, (0, 32 - len(matrix.letters))).astype(np.int8)
+    zilla = stringzillas.NeedlemanWunschScores(classes, costs, open=-12, extend=-1)
+    one_thread = stringzillas.DeviceScope(cpu_cores=1)
     return {
         "seqlattice": lambda a, b: sl.score(a, b, SCHEME),
+        "StringZilla": lambda a, b: zilla(stringzilla.Strs([a]), stringzilla.Strs([b]), one_thread)[0, 0],
         **{
             name: lambda a, b, f=f: f(a, b, 12, 1, parasail.blosum62).score
             for name, f in parasail_functions("nw").items()

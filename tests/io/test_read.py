@@ -86,7 +86,7 @@ SAVED = {
     "comments": lambda text: ("# one\n; two\n" + text).encode(),
     "title": lambda text: ("Données du 3 mai\n\n" + text).encode("cp1252"),
     "no final newline": lambda text: text.rstrip().encode(),
-    "gzip": lambda text: gzip.compress(text.encode()),
+    "gzip": lambda text: gzip.compress(text.encode(), mtime=0),
     "gzip in two members": lambda text: gzip.compress(text[:9].encode()) + gzip.compress(text[9:].encode()),
     "bzip2": lambda text: bz2.compress(text.encode()),
     "xz of utf-16": lambda text: lzma.compress(text.encode("utf-16")),
@@ -181,7 +181,7 @@ def test_a_title_that_could_be_a_sequence_gets_a_note(load):
         ("<!DOCTYPE html>\n", "HTML"),
         (b"PK\x03\x04...", "zip archive"),
         (b">a\nAC\n\0\0\0", "line 3: a zero byte"),
-        (gzip.compress(FASTA.encode())[:-12], "cut short"),
+        (gzip.compress(FASTA.encode(), mtime=0)[:-12], "cut short"),
         (SAMPLES["genbank"][0][:-40], "declares 104 letters but holds"),
         (SAMPLES["embl"][0][:-90], "line \\d+: .*(cut short|EMBL)"),
         ("LOCUS       a  10 bp  DNA\nCONTIG      join(b:1..10)\n//\n", "holds no sequence"),
@@ -216,7 +216,7 @@ def test_compressed_pipe():
 
     def drip():
         with open(sink, "wb", buffering=0) as pipe:
-            for byte in gzip.compress(FASTA.encode()):
+            for byte in gzip.compress(FASTA.encode(), mtime=0):
                 pipe.write(bytes([byte]))
 
     threading.Thread(target=drip).start()

@@ -47,7 +47,12 @@ def table(tmp_path, content):
 
 @pytest.mark.parametrize(
     "content",
-    [*FORMS.values(), CLEAN.encode("utf-16"), CLEAN.encode("utf-8-sig"), gzip.compress(CLEAN.encode())],
+    [
+        *FORMS.values(),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-8-sig"),
+        gzip.compress(CLEAN.encode(), mtime=0),
+    ],
     ids=[*FORMS, "utf-16", "byte-order mark", "gzip"],
 )
 def test_every_form_gives_the_clean_table(tmp_path, content):
