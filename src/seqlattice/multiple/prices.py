@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice._errors import LimitError
+from seqlattice.scoring.numbers import MAX_TOTAL
 
 Integers = NDArray[np.int64]
 Codes = NDArray[np.uint8]
 
-MAX_TOTAL = 2**58
 """No sum over an alignment may come near the end of 64 bits."""
 
 

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from seqlattice.pairwise._engine import Plan
 from seqlattice.scoring.gaps import _envelope
+from seqlattice.scoring.numbers import MAX_TOTAL
 
 if TYPE_CHECKING:
     from seqlattice.panel.panel import PanelProblem
 
 #: How finely weights are told apart: they add up to about this much for each member.
 GRAIN = 64
-_MAX_TOTAL = 1 << 58
 
 
 class Blender:
@@ -33,7 +33,7 @@ class Blender:
             tables.append(member.plan.scores[own[:, None], own])
         self._tables = np.stack(tables, axis=-1)
         largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (len(codes) + 64)
-        self._weight = min(GRAIN * len(tables), _MAX_TOTAL // largest)
+        self._weight = min(GRAIN * len(tables), MAX_TOTAL // largest)
 
     def weights(self, shares: Sequence[float]) -> tuple[int, ...]:
         """Small whole numbers in about these proportions, with which no score can overflow."""

@@ -14,11 +14,9 @@ from seqlattice.scoring.alphabet import ASCII_LETTERS, letters_of
 from seqlattice.scoring.gaps import EndGaps, Gap, add_gaps
 from seqlattice.scoring.integer import alphabet_of, table_of
 from seqlattice.scoring.matrix import Matrix
-from seqlattice.scoring.numbers import Number, check_size, non_negative, plain
+from seqlattice.scoring.numbers import MAX_TOTAL, Number, check_size, non_negative, plain
 from seqlattice.scoring.scheme import Scheme, detect
 from seqlattice.scoring.sequences import SequenceLike, record
-
-_MAX_TOTAL = 2**58
 
 
 class WeightedSum(NamedTuple):
@@ -121,7 +119,7 @@ class PanelProblem:
         scheme, self.factors, self.scale = weighted_sum(panel, self.weights, extra)
         self.total = members[0].under(scheme)
         step = sum([max(f, 1) * member.plan.step for f, member in zip(self.factors, members, strict=True)])
-        if step * len(members) * (len(texts[0]) + len(texts[1]) + 64) > _MAX_TOTAL:
+        if step * len(members) * (len(texts[0]) + len(texts[1]) + 64) > MAX_TOTAL:
             raise LimitError(
                 f"the panel's summed scores of up to {step:,} could pass the limit of 2**58 on sequences "
                 "this long; use smaller scores or weights, or fewer decimals"

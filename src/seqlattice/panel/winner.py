@@ -17,7 +17,7 @@ from seqlattice.pairwise._engine import solve_all
 from seqlattice.pairwise.align import optimal, optimum
 from seqlattice.pairwise.alignment import Alignment, Formatted
 from seqlattice.panel._vote import vote
-from seqlattice.panel.front import front_paths, minimax_path, priority_path
+from seqlattice.panel.front import Path, front_paths, minimax_path, priority_path
 from seqlattice.panel.panel import PanelProblem
 from seqlattice.panel.panels import PanelLike, resolve_panel
 from seqlattice.scoring.numbers import Number, unscale
@@ -31,9 +31,6 @@ if TYPE_CHECKING:
 RULES = ("vote", "sum", "minimax", "priority")
 
 Rule: TypeAlias = str | tuple[str, ...]
-
-#: The first cell and the runs.
-Path: TypeAlias = tuple[int, int, bytes]
 
 
 @dataclass(frozen=True, slots=True, repr=False)

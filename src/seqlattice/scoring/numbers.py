@@ -15,6 +15,9 @@ Number = int | float | Fraction | Decimal
 #: The largest size of a score or cost once it is scaled to a whole number.
 MAX_SCORE = 2**40
 
+#: The largest size of any sum of those, which leaves kernels room in 64 bits. It is SL_MAX_TOTAL in C.
+MAX_TOTAL = 2**58
+
 
 def exact(value: object, what: str) -> Fraction:
     """The number as it is written: the float 0.1 is 1/10, in any precision."""

@@ -9,7 +9,6 @@ from seqlattice._errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("slack", "margins", "pareto", "space")
 NEEDS_MATPLOTLIB = "pictures need matplotlib: install seqlattice with its 'plot' extra"
 
 
