@@ -1,0 +1,334 @@
+"""The calls and commands that record.py runs. The tests read the recorded copies, and never this file.
+
+A call is a Python expression over `inputs()`. Left out is whatever a later release may change: the wording
+of text, HTML and messages, the rows that a heuristic finds, ambiguous letters under the default schemes,
+sequences of doubtful type, fragments in a family, and SAM beyond position and CIGAR.
+"""
+
+import random
+from itertools import product
+
+from simulate import evolve
+
+MODES = ("global", "local", "overlap", "infix")
+RULES = ("sum", "minimax", "priority", "vote", ("vote", "minimax"), ("sum", "vote"))
+OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
+CRITERIA = (
+    *("smoothest", "lowest-cliff", "shortest", "conserved", "positive-blocks", "largest-block"),
+    *("loser-region", "longest", "most-identical", "gaps-left", "gaps-right"),
+)
+ROW_FORMATS = ("fasta", "clustal", "stockholm", "phylip", "emboss")
+
+# Small whole scores on few letters, so that most pairs have many optimal alignments.
+TIE_SCHEMES = {
+    "linear": "sl.Scheme(sl.Matrix.uniform(1, -1), sl.Linear(1))",
+    "affine": "sl.Scheme(sl.Matrix.uniform(2, -2), sl.Affine(1, 1))",
+    "constant": "sl.Scheme(sl.Matrix.uniform(2, -1), sl.Constant(2))",
+    "restricted": "sl.Scheme(sl.Matrix.uniform(2, -2), sl.Restricted(1, 1, 2))",
+    "limited": "sl.Scheme(sl.Matrix.uniform(2, -3), sl.Limited(1, 1, 2))",
+    "decimal": "sl.Scheme(sl.Matrix.uniform(0.1, -0.15), sl.Linear(0.2))",
+    "ends": "sl.Scheme(skew, sl.Affine(2, 1), end_gap=sl.EndGaps(sl.Linear(0), None, sl.Constant(1), half))",
+}
+PROTEIN_SCHEMES = (
+    "None",
+    "'PAM250'",
+    "'GONNET:10,0.5'",
+    "'PFASUM43'",
+    "sl.Scheme('BLOSUM62', sl.Restricted(9, 1, 3))",
+    "sl.Scheme('BLOSUM62', sl.Limited(9, 1, 3))",
+)
+COSTS = {
+    "unit": "sl.Costs.uniform()",
+    "dear": "sl.Costs.uniform(7, 9)",
+    "opening": "sl.Costs.uniform(3, 2, open=2, end_open=1, end_discount='1/2')",
+    "table": "sl.Costs('ACG', [[0, 9, 2, 1], [9, 0, 4, 3], [2, 4, 0, 2], [1, 3, 2, 0]])",
+}
+TIES = [f"tie{number}" for number in range(6)]
+SMALL_FAMILIES = [f"small{number}" for number in range(3)]
+
+# An object of each class that is not an error, whose attributes and methods are then recorded.
+SAMPLES = {
+    "Matrix": "skew",
+    "Linear": "sl.Linear(1)",
+    "Affine": "sl.Affine(11, 1)",
+    "Constant": "sl.Constant(4)",
+    "Restricted": "sl.Restricted(3, 1, 2)",
+    "Limited": "sl.Limited(3, 1, 2)",
+    "EndGaps": "ends.end_gap",
+    "Scheme": "sl.Scheme('BLOSUM62', end_gap=half, unknown='X')",
+    "Costs": "table",
+    "Alignment": "sl.align(*protein0)",
+    "Lattice": "sl.Lattice(*tie0, affine)",
+    "Significance": "sl.significance(*protein0, shuffles=20)",
+    "Winner": "sl.winner(*protein0, 'hong-tewfik')",
+    "Sweep": "sl.sweep(*protein0, 'hong-tewfik')",
+    "SpaceModel": "sl.SpaceModel.train([protein0, protein1] * 10, ['BLOSUM45', 'PAM250'])",
+    "MultipleAlignment": "sl.msa(small0, unit, method='exact')",
+    "Comparison": "sl.compare(true_rows, true_rows)",
+}
+RESULTS = ("Alignment", "Significance", "Winner", "Sweep", "SpaceModel", "MultipleAlignment", "Comparison")
+
+
+def inputs():
+    rng = random.Random(0)
+
+    def words(count, shortest, longest):
+        return tuple("".join(rng.choices("AACCG", k=rng.randint(shortest, longest))) for _ in range(count))
+
+    sequences = {
+        **{name: words(2, 7, 15) for name in TIES},
+        **{name: words(3, 3, 7) for name in SMALL_FAMILIES},
+        "long_tie": words(2, 280, 340),
+        "words": words(40, 4, 12),
+        **{
+            f"protein{seed}": evolve(seed, 2, 50 + 30 * seed, 1.1, indel_rate=0.06).sequences
+            for seed in (0, 1)
+        },
+        "dna": evolve(2, 2, 90, 0.3, kind="nucleotide", indel_rate=0.2).sequences,
+        "long_dna": evolve(3, 2, 5000, 0.06, kind="nucleotide", indel_rate=0.1).sequences,
+        "proteins": evolve(4, 4, 40, 0.9, indel_rate=0.08).sequences,
+        "genes": evolve(5, 4, 40, 0.3, kind="nucleotide", indel_rate=0.2).sequences,
+        "many_proteins": evolve(6, 12, 60, 1.2).sequences,
+        "true_rows": evolve(4, 4, 40, 0.9, indel_rate=0.08).rows,
+    }
+    return {
+        **{name: repr(value) for name, value in sequences.items()},
+        "skew": "sl.Matrix('ACG', [[2, -1, 0], [-2, 3, -1], [1, -1, 1]], 'skew')",
+        "half": "sl.Linear(0.5)",
+        **TIE_SCHEMES,
+        "panel": "[linear, affine, sl.Scheme(skew, sl.Constant(3))]",
+        **COSTS,
+    }
+
+
+def pairs():
+    jobs = [
+        *product([*TIES, "long_tie"], TIE_SCHEMES),
+        *product(["protein0", "protein1"], PROTEIN_SCHEMES),
+        *product(["dna"], ["None", "'NUC.4.4:5,2'"]),
+    ]
+    for (pair, scheme), mode in product(jobs, MODES):
+        given = f"*{pair}, {scheme}, mode={mode!r}"
+        yield f"sl.score({given}), sl.align({given})"
+    for mode in MODES:
+        yield f"sl.align(*long_dna, mode={mode!r})"
+        yield f"sl.align('', 'ACG', affine, mode={mode!r}).rows, sl.score('', '', affine, mode={mode!r})"
+        yield f"sl.rescore(['--ACG-CA', 'CAAGGAC-'], ends, mode={mode!r})"
+        for attribute in "rows", "coordinates", "identity", "column_scores()", "to_biopython().coordinates":
+            yield f"sl.align(*protein0, mode={mode!r}).{attribute}"
+    yield "sl.align('W' * 3000, 'W' * 3000, 'BLOSUM62')"
+    yield "sl.align('acgT', b'AGt', linear).rows"
+    yield "sl.align('MKUV', 'MKCV', sl.Scheme('BLOSUM62', unknown='X'))"
+    yield "[(x.names, x.mode, x.detected, len(x)) for x in (sl.align(*dna), sl.align(*protein0))]"
+
+
+def ties():
+    rng = random.Random(1)
+    for criterion, scheme in product(CRITERIA, TIE_SCHEMES):
+        for extra in "", "", ", within=2", ", power=3, threshold=-1":
+            given = f"*{rng.choice(TIES)}, {scheme}, mode={rng.choice(MODES)!r}"
+            yield f"sl.align({given}, prefer={criterion!r}{extra})"
+    for criterion in CRITERIA:
+        yield f"sl.align(*long_tie, affine, prefer={criterion!r})"
+        yield f"sl.align(*protein1, prefer={criterion!r}, within=3)"
+        for pair in rng.sample(TIES, 3):
+            yield f"sl.align(*{pair}, linear, prefer={(criterion, rng.choice(CRITERIA))}, within=1)"
+    for scheme, mode in product(TIE_SCHEMES, MODES):
+        given = f"*{rng.choice(TIES)}, {scheme}, mode={mode!r}"
+        yield f"[sl.Lattice({given}).count(within) for within in (0, 1, 3)]"
+        yield f"[x for _, x in zip(range(8), sl.Lattice({given}).alignments(within=1))]"
+        yield f"sl.align({given}).margins()"
+    for scheme in TIE_SCHEMES:
+        yield f"sl.align(*tie0, {scheme}).measures()"
+        yield f"sl.align(*tie1, {scheme}).measures(power=3, threshold=-1)"
+        for table in "score", "scores", "losses", "slack":
+            yield f"sl.Lattice('ACGAC', 'CAGC', {scheme}).{table}"
+    yield "sl.Lattice('A' * 70, 'A' * 35, linear).count()"
+    yield "sl.align(*protein1).margins()"
+
+
+def panels():
+    jobs = [
+        *product(TIES[:4], ["panel"]),
+        ("protein0", "None"),
+        ("protein1", "'hong-tewfik'"),
+        ("dna", "None"),
+    ]
+    for (pair, panel), mode in product(jobs, MODES):
+        for rule in RULES:
+            if mode != "local" or "vote" not in rule:
+                yield f"sl.winner(*{pair}, {panel}, rule={rule!r}, mode={mode!r})"
+        yield f"sl.pareto(*{pair}, {panel}, mode={mode!r})"
+    for pair, rule in product(TIES[3:], RULES):
+        yield f"sl.winner(*{pair}, panel, rule={rule!r}, weights=[3, 0.5, 1])"
+        if "vote" not in rule:
+            yield f"sl.winner(*{pair}, [restricted, ends, decimal], rule={rule!r})"
+    for rule in RULES[:4]:
+        yield f"sl.winner(*long_tie, panel[:2], rule={rule!r})"
+    for pair, panel in jobs:
+        for attribute in "scores", "optima", "weights", "rule", "rows", "margins()":
+            yield f"sl.winner(*{pair}, {panel}).{attribute}"
+        for attribute in "alignments", "agreement", "exact", "space", "cell_fraction":
+            yield f"sl.sweep(*{pair}, {panel}).{attribute}"
+    for mode, seed in product(MODES, (0, 7)):
+        found = f"sl.significance(*protein0, mode={mode!r}, shuffles=50, seed={seed})"
+        yield f"[(x.score, x.z, x.p_value, x.mean, x.deviation, x.shuffles) for x in [{found}]]"
+
+
+def batches():
+    for scheme, mode in product(TIE_SCHEMES, MODES):
+        yield f"sl.score_matrix(tie0, words, {scheme}, mode={mode!r})"
+        hits = f"sl.search(tie1[0], words, {scheme}, mode={mode!r}, top=4)"
+        yield f"[(x.sequences[1], x) for x in {hits}]"
+    for mode in MODES:
+        yield f"sl.score_matrix(proteins, mode={mode!r}, threads=2)"
+        yield f"sl.search(many_proteins[0], many_proteins, mode={mode!r})"
+        yield f"sl.search(tie2[0], words, linear, mode={mode!r}, top=None, prefer='smoothest')"
+        yield f"sl.align_many([tie0, tie1, tie2], affine, mode={mode!r}, prefer='longest', within=1)"
+        yield f"sl.winner_many([protein0, dna, protein1], mode={mode!r}, threads=2)"
+    yield "[str(sl.score_matrix(tie0, tie1, scheme).dtype) for scheme in (linear, decimal)]"
+    yield "[x.names for x in sl.search(tie1[0], words, linear, top=3)]"
+
+
+def distances():
+    for pair, costs in product([*TIES, "long_tie"], [*COSTS, "affine"]):
+        yield f"sl.distance(*{pair}, {costs})"
+        for method in ("exact", "approximate") if pair == "long_tie" else ("exact", "approximate", "table"):
+            yield f"sl.distance(*{pair}, {costs}, normalized=True, method={method!r})"
+    for costs, normalized in product(COSTS, (False, True)):
+        yield f"sl.distance_matrix(words[:5], {costs}, normalized={normalized})"
+    yield "sl.distance('kitten', 'Sitting'), sl.distance(*long_dna), sl.distance(*protein0, 'BLOSUM62')"
+
+
+def families():
+    methods = "exact", "table", "star", "split-star"
+    for family, costs, objective, method in product(SMALL_FAMILIES, COSTS, OBJECTIVES, methods):
+        if method != "table" or objective != "per-pair" or family == "small0":
+            yield f"sl.msa({family}, {costs}, objective={objective!r}, method={method!r})"
+    for family, method in product(["proteins", "genes"], ["auto", "exact", "star"]):
+        yield f"sl.msa({family}, method={method!r})"
+    for costs, objective in product(["None", "unit", "opening", "'BLOSUM62'"], OBJECTIVES):
+        yield f"sl.msa_cost(true_rows, {costs}, objective={objective!r})"
+    yield "sl.msa(small1, [unit, dear, table], method='exact')"
+    yield "sl.msa(many_proteins, 'BLOSUM62', method='star')"
+    yield "[(x.names, x.method, x.objective, len(x)) for x in [sl.msa(proteins)]]"
+    yield "[(x.id, str(x.seq)) for x in sl.msa(proteins, method='star').to_biopython()]"
+    yield "[(x.q, x.tc) for x in [sl.compare(sl.msa(proteins, unit, method='star').rows, true_rows)]]"
+    yield "[sl.induced_lengths_exist([5, 5, 5], [n, n, 10]) for n in range(5, 11)]"
+
+
+def scoring():
+    for name in "BLOSUM45 BLOSUM50 BLOSUM62 BLOSUM80 BLOSUM90 GONNET PAM30 PAM70 PAM120 PAM250".split():  # noqa: SIM905
+        yield f"sl.score(*protein1, {name!r}), sl.Scheme({name!r}).gap.cost(10)"
+    for name in "PFASUM31", "PFASUM43", "PFASUM60", "VTML80", "VTML120", "VTML160":
+        yield f"sl.score(*protein1, {name!r}), sl.Scheme({name!r}).gap.cost(10)"
+    for scheme in TIE_SCHEMES:
+        yield f"[{scheme}.gap.cost(length) for length in (1, 2)]"
+    for costs in *COSTS, "sl.Costs.from_scheme(sl.Scheme(skew, sl.Affine(2, 1), end_gap=half))":
+        yield f"[(x.letters, x.table, x.open, x.end_open, x.end_discount) for x in [{costs}]]"
+        yield f"sorted({costs}.classes), [[x.letters for x in {costs}.violations(name)] for name in 'CWN']"
+    yield "skew.letters, skew.scores, skew.name, skew['C', 'A'], table['A', '-']"
+    yield "[sl.Scheme(name).sequence_type for name in ('BLOSUM62', 'EDNAFULL')]"
+    for name, sample in SAMPLES.items():
+        if name != "Lattice":
+            yield f"pickle.loads(pickle.dumps({sample})) == {sample}"
+    yield "len({affine, sl.Scheme(affine.matrix, sl.Affine(1, 1)), sl.align(*dna), sl.align(*dna)})"
+
+
+def errors():
+    yield "sl.align('MKUV', 'MKCV', 'BLOSUM62')"
+    yield "sl.align(*dna, mode='sideways')"
+    yield "sl.align(*dna, prefer='prettiest')"
+    yield "sl.Affine(-1, 1)"
+    yield "sl.score('AAAAAAAA', 'A', limited)"
+    yield "sl.msa(many_proteins, method='table')"
+    yield "sl.msa([])"
+
+
+def formats():
+    results = "sl.align(*protein1)", "sl.align(*dna, mode='local')", "sl.winner(*protein0, 'hong-tewfik')"
+    for result, name in product(results, ROW_FORMATS):
+        yield f"{result}.format({name!r})"
+    for name in ROW_FORMATS[:4]:
+        yield f"sl.sweep(*tie0, panel).format({name!r})"
+        written = f"sl.msa(many_proteins[:5], method='star').format({name!r})"
+        yield written
+        yield f"[(x.id, str(x.seq)) for x in sl.read(io.StringIO({written}), aligned=True)]"
+    yield "sl.align(*dna, mode='infix').format('sam').splitlines()[-1].split('\\t')[:6]"
+
+
+CALLS = (pairs, ties, panels, batches, distances, families, scoring, errors, formats)
+
+# Arguments of `msa` whose rows may change, as long as they are valid and cost no more.
+HEURISTICS = (
+    "many_proteins, 'BLOSUM62', method='refine'",
+    "many_proteins, method='refine'",
+    "words[:14], unit",
+    "words[:14], opening, objective='per-pair'",
+)
+
+# The files that the commands read, by the input that each holds. Records are named s1, s2, ...
+FASTA_FILES = {
+    "pair.fa": "protein0",
+    "dna.fa": "dna",
+    "tie.fa": "tie0",
+    "small.fa": "small0",
+    "family.fa": "proteins",
+    "many.fa": "many_proteins",
+    "true.fa": "true_rows",
+}
+OTHER_FILES = {
+    "matrix.txt": "   A  C  G\nA  2 -1  0\nC -1  3 -2\nG  0 -2  1.5\n",
+    "costs.txt": "  A C G -\nA 0 9 2 1\nC 9 0 4 3\nG 2 4 0 2\n- 1 3 2 0\n",
+}
+TRAINING = "train-space many.fa --all-pairs -s BLOSUM45 -s PAM250"
+
+TABLE_COMMANDS = (
+    "align pair.fa",
+    "align dna.fa --mode local",
+    "align pair.fa -s PAM250:10,2 --mode overlap --unknown X",
+    "align tie.fa --match 1 --mismatch -1 --gap linear:1 --count --measures --margins",
+    "align tie.fa --match 2 --mismatch -2 --gap restricted:1,1,2 --list 3 --within 1",
+    "align tie.fa -s matrix.txt --gap limited:1,1,3 --end-gap free --prefer conserved,gaps-left --power 3",
+    "align tie.fa -s matrix.txt --gap constant:2 --end-gap a_start=affine:1,1 --threshold 1 --measures",
+    "align family.fa --all-pairs --shard 2/3 -t 2",
+    "winner pair.fa",
+    "winner dna.fa --margins --mode infix",
+    "winner pair.fa -s hong-tewfik --rule vote,minimax --weights 1,2,1,1",
+    "winner pair.fa -s BLOSUM45 -s PAM30 --rule minimax",
+    "winner pair.fa -s BLOSUM45 -s PAM30 --pareto",
+    "sweep pair.fa -s hong-tewfik",
+    "sweep pair.fa -s BLOSUM45 -s PAM250 --shuffles 30 --seed 5",
+    "sweep dna.fa --shuffles 0",
+    "search pair.fa family.fa --top 2",
+    "search tie.fa small.fa --match 1 --mismatch -1 --gap linear:1 --mode local --top all --prefer shortest",
+    "distance pair.fa",
+    "distance small.fa --all-pairs --normalized -c 3,2 --open 1 --end-open 0 --end-discount 1/2",
+    "distance tie.fa -c costs.txt --normalized --method approximate",
+    "msa family.fa",
+    "msa small.fa -c unit --objective per-pair --method exact --time-limit 600 --memory-limit 1G",
+    "msa family.fa -s BLOSUM62 --method star",
+    "score true.fa",
+    "score true.fa -c unit --objective pooled --reference true.fa",
+    "matrices NUC.4.4",
+)
+COMMANDS = (
+    *(f"{command} -f {name}" for command in TABLE_COMMANDS for name in ("tsv", "json")),
+    *(f"align pair.fa -f {name}" for name in ROW_FORMATS),
+    *(f"msa family.fa -f {name}" for name in ROW_FORMATS[:4]),
+    "align missing.fa",
+    "align family.fa",
+    "align pair.fa --mode sideways",
+)
+# The values of these depend on the machine or may grow, so only their keys and columns are recorded.
+HEADING_COMMANDS = tuple(
+    f"{command} -f {name}" for command in ("info", "matrices") for name in ("tsv", "json")
+)
+
+# Results that are kept as files, as a user would keep them.
+SAVED_RESULTS = {
+    "align.json": "align pair.fa -s BLOSUM62",
+    "winner.json": "winner pair.fa -s hong-tewfik",
+    "sweep.json": "sweep pair.fa -s hong-tewfik",
+    "msa.json": "msa small.fa -c unit --objective per-pair --method exact",
+}
