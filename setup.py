@@ -7,19 +7,20 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = sorted(map(str, Path("csrc").glob("*.c")))
-SOURCES = sorted(Path("src").rglob("*.pyx"), key=lambda source: (source.stem != "_engine", source))
+SOURCES = sorted(Path("src").rglob("*.pyx"), key=lambda source: (source.stem != "_kernels", source))
 SHARED = "seqlattice._cython"  # Cython's own support code, built once for all modules
 HEADERS = sorted(map(str, Path("csrc").rglob("*.h")))
 
 
 def extension(source: Path) -> Extension:
-    engine = source.stem == "_engine"
+    engine = source.stem == "_kernels"
     return Extension(
         ".".join(source.with_suffix("").parts[1:]),
         [str(source), *(KERNELS if engine else [])],
         depends=HEADERS if engine else ["csrc/seqlattice.h"],
         include_dirs=["csrc"],
-        extra_compile_args=["-O3", "-g0"],
+        # A fused multiply-add rounds differently, so probabilities would depend on the processor.
+        extra_compile_args=["-O3", "-g0", "-ffp-contract=off"],
     )
 
 

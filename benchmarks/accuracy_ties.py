@@ -7,7 +7,7 @@ from collections import Counter
 import common
 
 import seqlattice as sl
-from seqlattice.pairwise.criteria import CRITERIA
+from seqlattice.ties.criteria import CRITERIA
 
 SCHEME = "BLOSUM62:11,1"
 MARGINS = {0: "0", 1: "1 to 4", 5: "5 to 9", 10: "10 to 19", 20: "20 and more"}

@@ -10,7 +10,7 @@ from functools import partial
 import common
 
 import seqlattice as sl
-from seqlattice.pairwise.criteria import CRITERIA
+from seqlattice.ties.criteria import CRITERIA
 
 SCHEME = "BLOSUM62:11,1"
 

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from seqlattice.pairwise import _engine
+from seqlattice.engine import _kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -12,17 +12,17 @@ def every_backend():
     """A function that switches to each back end of this processor in turn."""
 
     def switch():
-        for name in _engine.backends():
-            _engine.use_backend(name)
+        for name in _kernels.backends():
+            _kernels.use_backend(name)
             yield name
 
-    before = _engine.backend()
+    before = _kernels.backend()
     yield switch
-    _engine.use_backend(before)
+    _kernels.use_backend(before)
 
 
-@pytest.fixture(params=_engine.backends())
+@pytest.fixture(params=_kernels.backends())
 def backend(request, every_backend):
     """Runs the test on each back end of this processor."""
-    _engine.use_backend(request.param)
+    _kernels.use_backend(request.param)
     return request.param

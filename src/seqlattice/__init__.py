@@ -9,17 +9,17 @@ import typing as _typing
 from seqlattice._version import __version__ as __version__
 
 _NAMES = {
-    "_errors": ("InputError", "LimitError", "NoAlignmentError", "SeqlatticeError"),
+    "base.errors": ("InputError", "LimitError", "NoAlignmentError", "SeqlatticeError"),
     "batch.many": ("align_many",),
     "batch.scores": ("score_matrix",),
     "batch.search": ("search",),
     "io.read": ("read",),
     "multiple.compare": ("Comparison", "compare"),
     "multiple.distance": ("distance", "distance_matrix"),
-    "multiple.induced": ("induced_lengths_exist",),
+    "multiple.exact.induced": ("induced_lengths_exist",),
     "multiple.msa": ("msa", "msa_cost"),
     "multiple.result": ("MultipleAlignment",),
-    "pairwise._engine": ("backend",),
+    "engine._kernels": ("backend",),
     "pairwise.align": ("align", "score"),
     "pairwise.alignment": ("Alignment",),
     "pairwise.lattice": ("Lattice",),
@@ -32,7 +32,7 @@ _NAMES = {
     "scoring.gaps": ("Affine", "Constant", "EndGaps", "Limited", "Linear", "Restricted"),
     "scoring.matrix": ("Matrix",),
     "scoring.scheme": ("Scheme",),
-    "view.plot": ("plot",),
+    "plots.plot": ("plot",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 

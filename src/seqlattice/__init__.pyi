@@ -1,15 +1,15 @@
-from seqlattice._errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
 from seqlattice._version import __version__
+from seqlattice.base.errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.batch.search import search
+from seqlattice.engine._kernels import backend
 from seqlattice.io.read import read
 from seqlattice.multiple.compare import Comparison, compare
 from seqlattice.multiple.distance import distance, distance_matrix
-from seqlattice.multiple.induced import induced_lengths_exist
+from seqlattice.multiple.exact.induced import induced_lengths_exist
 from seqlattice.multiple.msa import msa, msa_cost
 from seqlattice.multiple.result import MultipleAlignment
-from seqlattice.pairwise._engine import backend
 from seqlattice.pairwise.align import align, score
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.lattice import Lattice
@@ -18,11 +18,11 @@ from seqlattice.panel.model import SpaceModel
 from seqlattice.panel.significance import Significance, significance
 from seqlattice.panel.sweep import Sweep, sweep
 from seqlattice.panel.winner import Winner, pareto, winner, winner_many
+from seqlattice.plots.plot import plot
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme
-from seqlattice.view.plot import plot
 
 __all__ = [
     "Affine",

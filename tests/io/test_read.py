@@ -11,7 +11,7 @@ from Bio.Align import MultipleSeqAlignment
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
-from seqlattice._errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.io import read as reader
 from seqlattice.io.read import read, read_each
 

@@ -8,7 +8,7 @@ from Bio import Align
 from msa_oracle import all_alignments, random_model, random_sequences, relatives
 
 import seqlattice as sl
-from seqlattice.multiple import pair
+from seqlattice.multiple import least_cost
 
 
 def test_every_method_against_enumeration():
@@ -86,7 +86,7 @@ def test_bad_requests():
 
 @pytest.mark.parametrize("narrow", [0, 3_000, 10_000, 30_000])
 def test_rates_with_small_denominators_do_not_change_the_distance(narrow, monkeypatch):
-    monkeypatch.setattr(pair, "_NARROW_LANES", narrow)
+    monkeypatch.setattr(least_cost, "_NARROW_LANES", narrow)
     rng = random.Random(narrow)
     for _ in range(30):
         costs, (a, b) = random_model(rng).costs(), random_sequences(rng, 2, 30, 10)

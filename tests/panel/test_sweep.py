@@ -8,7 +8,7 @@ import pytest
 import samples
 
 import seqlattice as sl
-from seqlattice.pairwise.problem import Problem
+from seqlattice.engine.compiled import Problem
 from seqlattice.panel import spaces, sweep
 
 SPACES = ("uniform", "adaptive", "slack")

@@ -4,16 +4,16 @@ import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from seqlattice._errors import InputError, SeqlatticeError
+from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.batch.pool import chunks, ordered_map
-from seqlattice.pairwise._engine import solve_all
+from seqlattice.engine._kernels import solve_all
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.align import align, optimal
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.criteria import preferred
-from seqlattice.pairwise.problem import Problem
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequences import Record, SequenceLike, is_sequence, record
+from seqlattice.ties.criteria import preferred
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
-from seqlattice import _interrupt
-from seqlattice._errors import InputError, LimitError
+from seqlattice.base import _interrupt
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.scoring.numbers import whole
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import LimitError, NoAlignmentError
+from seqlattice.base.errors import LimitError, NoAlignmentError
 from seqlattice.batch._scan import scan
 from seqlattice.batch.pool import ordered_map, thread_count
-from seqlattice.pairwise._engine import Plan
+from seqlattice.engine._kernels import Plan
+from seqlattice.engine.compiled import Problem, compile_scheme
 from seqlattice.pairwise.align import optimum
-from seqlattice.pairwise.problem import Problem, compile_scheme
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, default_scheme, detect
 from seqlattice.scoring.sequences import Record, SequenceLike, records
 

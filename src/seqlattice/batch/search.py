@@ -10,13 +10,13 @@ import numpy as np
 from seqlattice.batch.many import align_records
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.batch.scores import NO_SCORE, record_scores
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.align import align
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.criteria import rank_key
-from seqlattice.pairwise.problem import Problem
 from seqlattice.scoring.numbers import Number, whole
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, default_scheme, detect
 from seqlattice.scoring.sequences import Record, SequenceLike, record, records
+from seqlattice.ties.criteria import rank_key
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from seqlattice._errors import InputError, SeqlatticeError
-from seqlattice._text import excerpt
+from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.text import excerpt
 from seqlattice.batch.pool import ordered_map
 from seqlattice.cli.inputs import Pair
 from seqlattice.cli.options import UsageError

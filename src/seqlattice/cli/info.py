@@ -7,8 +7,8 @@ from importlib.util import find_spec
 from seqlattice._version import __version__
 from seqlattice.batch.pool import thread_count
 from seqlattice.cli import options, output
-from seqlattice.pairwise._engine import backend, backends
-from seqlattice.panel.panels import PANEL_NAMES, named_panel
+from seqlattice.engine._kernels import backend, backends
+from seqlattice.scoring.panels import PANEL_NAMES, named_panel
 from seqlattice.scoring.scheme import default_scheme
 
 _EXTRAS = {"plot": "matplotlib", "cluster": "distributed"}

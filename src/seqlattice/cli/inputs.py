@@ -6,8 +6,8 @@ from itertools import chain, combinations, islice, zip_longest
 from math import comb
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from seqlattice._errors import InputError
-from seqlattice._text import excerpt
+from seqlattice.base.errors import InputError
+from seqlattice.base.text import excerpt
 from seqlattice.cli.options import UsageError
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import read_all, read_each

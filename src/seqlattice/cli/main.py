@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from seqlattice._errors import SeqlatticeError
-from seqlattice._text import printable
 from seqlattice._version import __version__
+from seqlattice.base.errors import SeqlatticeError
+from seqlattice.base.text import printable
 from seqlattice.cli.terminal import note
 
 COMMANDS = "winner align sweep search distance msa score train-space matrices info".split()  # noqa: SIM905

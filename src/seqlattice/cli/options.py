@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from seqlattice._errors import LimitError
+from seqlattice.base.errors import LimitError
 from seqlattice.io.write import FORMATS
 from seqlattice.scoring.numbers import exact
 

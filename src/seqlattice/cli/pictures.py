@@ -10,7 +10,7 @@ from typing import TypeVar
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.options import OutputPath, UsageError, checked
 from seqlattice.io.atomic import replacing
-from seqlattice.view.plot import NEEDS_MATPLOTLIB, plot
+from seqlattice.plots.plot import NEEDS_MATPLOTLIB, plot
 from seqlattice.view.report import Report
 
 Result = TypeVar("Result")

@@ -11,7 +11,7 @@ from seqlattice.cli.terminal import progress
 from seqlattice.multiple.compare import compare
 from seqlattice.multiple.encode import aligned_family, rows_of
 from seqlattice.multiple.family import OBJECTIVES, Family, Grid
-from seqlattice.multiple.pairs import Pairs
+from seqlattice.multiple.pair_optima import PairOptima
 from seqlattice.scoring.costs import simplest
 
 
@@ -50,7 +50,7 @@ def _rounded(value: Any) -> Any:
 
 def _row(family: Family, grid: Grid, threads: int) -> dict[str, Any]:
     cost = family.value(grid)
-    bound = Pairs(family, threads).lower_bound(cost)
+    bound = PairOptima(family, threads).lower_bound(cost)
     figures = {"cost": cost, "lower_bound": bound, "excess_at_most": cost - bound}
     return {"objective": family.objective} | {
         name: simplest(each / family.scale) for name, each in figures.items()

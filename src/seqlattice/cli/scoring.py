@@ -6,11 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
-from seqlattice.pairwise.criteria import CRITERIA
-from seqlattice.panel.panels import PANEL_NAMES, resolve_panel
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
 from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.panels import PANEL_NAMES, resolve_panel
 from seqlattice.scoring.scheme import MODES, Scheme, default_scheme, detect, split_scheme
+from seqlattice.ties.criteria import CRITERIA
 
 _ENDS = [field.name for field in fields(EndGaps)]
 

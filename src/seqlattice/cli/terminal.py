@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, TypeVar
 
-from seqlattice._text import printable
+from seqlattice.base.text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -9,7 +9,7 @@ from seqlattice.cli import cluster, options, output, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import note, progress
 from seqlattice.panel.model import SpaceModel
-from seqlattice.panel.panels import resolve_panel
+from seqlattice.scoring.panels import resolve_panel
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

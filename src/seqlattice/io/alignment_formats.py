@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from seqlattice._text import Lines, excerpt
+from seqlattice.base.text import Lines, excerpt
 from seqlattice.io.entry import Entry, Handle, parsing, quietly
 
 CLUSTAL_HEADER = re.compile(

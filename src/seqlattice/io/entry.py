@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from seqlattice._errors import SeqlatticeError
-from seqlattice._text import Lines, printable
+from seqlattice.base.errors import SeqlatticeError
+from seqlattice.base.text import Lines, printable
 
 
 class Entry(NamedTuple):

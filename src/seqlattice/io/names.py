@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-from seqlattice._errors import InputError
-from seqlattice._text import excerpt, printable
+from seqlattice.base.errors import InputError
+from seqlattice.base.text import excerpt, printable
 from seqlattice.view.report import Aligned
 
 

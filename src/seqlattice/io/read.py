@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from seqlattice._errors import InputError, LimitError
-from seqlattice._text import Lines, Source, excerpt
+from seqlattice.base.errors import InputError, LimitError
+from seqlattice.base.text import Lines, Source, excerpt
 from seqlattice.io.entry import Entry, is_plain
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 
-from seqlattice._errors import InputError, SeqlatticeError
-from seqlattice._text import excerpt
 from seqlattice._version import __version__
+from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.text import excerpt
 from seqlattice.io.names import word
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.view.report import Aligned

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 from seqlattice.io import row_writers, tables
 from seqlattice.view.report import Report, report
 from seqlattice.view.text import render

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 from seqlattice.multiple.encode import code_points, rows_of
-from seqlattice.multiple.prices import Integers
+from seqlattice.scoring.integer_costs import Integers
 from seqlattice.scoring.sequences import Record, SequenceLike, fold
 
 _NO_GAPS = str.maketrans("", "", "-.")

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
-from seqlattice.multiple.effort import DEFAULT_MEMORY
+from seqlattice.multiple.budget import DEFAULT_MEMORY
 from seqlattice.multiple.encode import choice, family_of, members
-from seqlattice.multiple.pair import Scorer, least_ratio
-from seqlattice.multiple.prices import Prices
-from seqlattice.multiple.table import check_table, table_value
+from seqlattice.multiple.exact.table import check_table, table_value
+from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
+from seqlattice.scoring.integer_costs import IntegerCosts
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import SequenceLike, record
 
@@ -29,7 +29,7 @@ MAX_MATRIX_SEQUENCES = 20_000
 _UNIT = Costs.uniform()
 _PAIRS_PER_TASK = 64
 
-_scorer = lru_cache(maxsize=64)(Scorer)
+_aligner = lru_cache(maxsize=64)(CostAligner)
 
 
 def distance(
@@ -55,18 +55,18 @@ def distance(
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
     named = [record(a, "a"), record(b, "b")]
     family = family_of(named, _UNIT if costs is None else as_costs(costs), "pooled" if normalized else "sp")
-    (prices,), (first, second) = family.prices, family.codes
+    (integer_costs,), (first, second) = family.costs, family.codes
     if method == "table":
         check_table(family, DEFAULT_MEMORY, keep=False)
         value = table_value(family)
     elif method == "approximate":
         base = len(first) + len(second) + 1  # a rebate of 1 / base per column only breaks ties
-        cost, length = divmod(-Scorer(prices, 1, base).cost(first, second), base)
+        cost, length = divmod(-CostAligner(integer_costs, 1, base).cost(first, second), base)
         value = Fraction(-cost, length or 1)
     elif normalized:
-        value, _ = least_ratio(prices, first, second)
+        value, _ = least_ratio(integer_costs, first, second)
     else:
-        value = Fraction(_scorer(prices).cost(first, second))
+        value = Fraction(_aligner(integer_costs).cost(first, second))
     return simplest(value / family.scale)
 
 
@@ -88,15 +88,17 @@ def distance_matrix(
     """
     named = members(sequences, MAX_MATRIX_SEQUENCES)
     family = family_of(named, _UNIT if costs is None else as_costs(costs), "sp")
-    (prices,), codes, k = family.prices, list(family.codes), len(family)
+    (integer_costs,), codes, k = family.costs, list(family.codes), len(family)
     if not normalized:
-        scorer = _scorer(prices)
-        whole = scorer.costs_of(plan_scores(scorer.plan, codes, None, threads, executor), codes)
+        aligner = _aligner(integer_costs)
+        whole = aligner.costs_of(plan_scores(aligner.plan, codes, None, threads, executor), codes)
         return whole if family.scale == 1 else whole / family.scale
-    symmetric = np.array_equal(prices.table, prices.table.T)
+    symmetric = np.array_equal(integer_costs.table, integer_costs.table.T)
     blocks = [(row, at) for row in range(k) for at in range(row if symmetric else 0, k, _PAIRS_PER_TASK)]
     tasks = ((codes[row], codes[at : at + _PAIRS_PER_TASK]) for row, at in blocks)
-    results = ordered_map(partial(_ratios, prices, family.scale), tasks, threads=threads, executor=executor)
+    results = ordered_map(
+        partial(_ratios, integer_costs, family.scale), tasks, threads=threads, executor=executor
+    )
     matrix = np.zeros((k, k))
     for (row, at), ratios in zip(blocks, results, strict=True):
         matrix[row, at : at + len(ratios)] = ratios
@@ -105,6 +107,6 @@ def distance_matrix(
     return matrix
 
 
-def _ratios(prices: Prices, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:
+def _ratios(integer_costs: IntegerCosts, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:
     a, others = task
-    return [float(least_ratio(prices, a, b)[0] / scale) for b in others]
+    return [float(least_ratio(integer_costs, a, b)[0] / scale) for b in others]

@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from seqlattice._errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.multiple.family import OBJECTIVES, Family, Grid
-from seqlattice.multiple.prices import Prices, check_total
 from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.costs import Costs, as_costs, family_scheme
+from seqlattice.scoring.integer_costs import IntegerCosts, check_total
 from seqlattice.scoring.scheme import SchemeLike, detect
 from seqlattice.scoring.sequences import Record, SequenceLike, fold, records
 
@@ -66,8 +66,8 @@ def resolve(costs: CostsLike, texts: Sequence[str]) -> Resolved:
 
 
 @functools.lru_cache(maxsize=64)
-def _prices(costs: Costs, alphabet: Alphabet) -> Prices:
-    return Prices(costs._table_over(alphabet), *costs._whole.gaps)
+def _integer_costs(costs: Costs, alphabet: Alphabet) -> IntegerCosts:
+    return IntegerCosts(costs._table_over(alphabet), *costs._whole.gaps)
 
 
 def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Family:
@@ -76,10 +76,10 @@ def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Famil
     if isinstance(costs, Costs):
         alphabet = costs._alphabet(texts)
         codes = [alphabet.encode(text, name) for name, text in named]
-        return Family(codes, [_prices(costs, alphabet)], costs._whole.scale, objective)
+        return Family(codes, [_integer_costs(costs, alphabet)], costs._whole.scale, objective)
     alphabet = Costs.uniform()._alphabet(texts)
     codes = [alphabet.encode(text, name) for name, text in named]
-    scale, prices = lcm(*(each._whole.scale for each in costs)), []
+    scale, integer_costs = lcm(*(each._whole.scale for each in costs)), []
     check_total(scale)
     for each, (first, second) in zip(costs, combinations(range(len(named)), 2), strict=True):
         own = each._alphabet(texts)
@@ -87,8 +87,8 @@ def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Famil
             own.encode(text, name)
         places = [own.encode(letter, letter)[0] if letter in own else 0 for letter in alphabet.letters] + [-1]
         table = each._table_over(own)[np.ix_(places, places)]
-        prices.append(Prices(table, *each._whole.gaps).rebated(scale // each._whole.scale, 0, 0))
-    return Family(codes, prices, scale, objective)
+        integer_costs.append(IntegerCosts(table, *each._whole.gaps).rebated(scale // each._whole.scale, 0, 0))
+    return Family(codes, integer_costs, scale, objective)
 
 
 def aligned_family(rows: Sequence[Record], costs: CostsLike, objective: str) -> tuple[Family, Grid]:

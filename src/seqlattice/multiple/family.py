@@ -1,4 +1,4 @@
-"""Encoded sequences with their prices, and the four objectives of their alignments."""
+"""Encoded sequences with their costs, and the four objectives of their alignments."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.multiple import _tally
-from seqlattice.multiple.prices import Codes, Integers, Prices, as_codes, check_total
+from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, as_codes, check_total
 
 OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
 
@@ -23,13 +23,13 @@ class Family:
     """Every cost in this package is `scale` times the user's, until a result is made."""
 
     codes: Sequence[bytes]
-    prices: Sequence[Prices]  # one for all pairs, or one for each
+    costs: Sequence[IntegerCosts]  # one for all pairs, or one for each
     scale: int
     objective: str
 
     def __post_init__(self) -> None:
         check_total(
-            4 * max(each.dearest for each in self.prices) * max(len(self) - 1, 2) * sum(map(len, self.codes))
+            4 * max(each.max_cost for each in self.costs) * max(len(self) - 1, 2) * sum(map(len, self.codes))
         )
 
     def __len__(self) -> int:
@@ -62,29 +62,29 @@ class Family:
 
     @property
     def gap(self) -> int:
-        return len(self.prices[0].table) - 1
+        return len(self.costs[0].table) - 1
 
     @property
     def affine(self) -> bool:
-        return any(each.affine for each in self.prices)
+        return any(each.affine for each in self.costs)
 
     @property
     def by_pairs(self) -> bool:
         """Whether the objective has to be summed pair by pair."""
-        return self.objective == "per-pair" or len(self.prices) > 1
+        return self.objective == "per-pair" or len(self.costs) > 1
 
     @property
-    def pair_prices(self) -> Sequence[Prices]:
-        return self.prices if len(self.prices) > 1 else list(self.prices) * len(self.pairs)
+    def pair_costs(self) -> Sequence[IntegerCosts]:
+        return self.costs if len(self.costs) > 1 else list(self.costs) * len(self.pairs)
 
-    def prices_of(self, first: int, second: int) -> Prices:
-        if len(self.prices) == 1:
-            return self.prices[0]
-        return self.prices[first * (2 * len(self) - first - 3) // 2 + second - 1]
+    def costs_between(self, first: int, second: int) -> IntegerCosts:
+        if len(self.costs) == 1:
+            return self.costs[0]
+        return self.costs[first * (2 * len(self) - first - 3) // 2 + second - 1]
 
     def each_pair(self, grid: Grid) -> tuple[Integers, Integers]:
         """The cost and the length of each induced alignment."""
-        return _tally.each_pair(grid, *stacked(self.prices))
+        return _tally.each_pair(grid, *stacked(self.costs))
 
     def value(self, grid: Grid, *, pair_by_pair: bool = False) -> Fraction:
         if pair_by_pair or self.by_pairs:
@@ -93,7 +93,7 @@ class Family:
                 return sum_of_ratios(costs, lengths)
             cost, pooled = int(costs.sum()), int(lengths.sum())
         else:
-            cost, pooled = _tally.all_pairs(grid, self.prices[0].table, np.array(self.prices[0].gaps))
+            cost, pooled = _tally.all_pairs(grid, self.costs[0].table, np.array(self.costs[0].gaps))
         return Fraction(cost, {"sp": 1, "per-column": grid.shape[1], "pooled": pooled}[self.objective] or 1)
 
     def grid(self, filled: NDArray[np.bool_]) -> Grid:
@@ -106,8 +106,8 @@ class Family:
         return self.grid(masks >> np.arange(len(self))[:, None] & 1 == 1)
 
 
-def stacked(prices: Sequence[Prices]) -> tuple[Integers, Integers]:
-    return np.array([each.table for each in prices]), np.array([each.gaps for each in prices], dtype=np.int64)
+def stacked(costs: Sequence[IntegerCosts]) -> tuple[Integers, Integers]:
+    return np.array([each.table for each in costs]), np.array([each.gaps for each in costs], dtype=np.int64)
 
 
 def sum_of_ratios(numerators: Integers, denominators: Integers) -> Fraction:

@@ -8,9 +8,9 @@ from math import inf
 
 import numpy as np
 
-from seqlattice._errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.batch.pool import thread_count
-from seqlattice.multiple.effort import DEFAULT_MEMORY, Best, Budget, Exhausted
+from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget, BudgetExhausted, Incumbent
 from seqlattice.multiple.encode import (
     CostsLike,
     Resolved,
@@ -22,13 +22,13 @@ from seqlattice.multiple.encode import (
     rows_of,
     spelled,
 )
+from seqlattice.multiple.exact.table import check_table, table_alignments
 from seqlattice.multiple.family import Family
-from seqlattice.multiple.pairs import Pairs
-from seqlattice.multiple.refine import progressive, refine
+from seqlattice.multiple.heuristic.refine import progressive, refine
+from seqlattice.multiple.heuristic.star import split_star, star
+from seqlattice.multiple.heuristic.tree import average_linkage
+from seqlattice.multiple.pair_optima import PairOptima
 from seqlattice.multiple.result import MultipleAlignment
-from seqlattice.multiple.star import split_star, star
-from seqlattice.multiple.table import check_table, table_alignments
-from seqlattice.multiple.tree import average_linkage
 from seqlattice.scoring.costs import Costs, Exact, simplest
 from seqlattice.scoring.numbers import Number, non_negative, whole
 from seqlattice.scoring.sequences import SequenceLike
@@ -74,7 +74,7 @@ def msa(
     resolved = resolve(costs, [text for _, text in named])
     family = family_of(named, resolved, objective)
 
-    def report(best: Best) -> None:
+    def report(best: Incumbent) -> None:
         if progress is not None and best.lower_bound is not None:
             progress(simplest(best.value / family.scale), simplest(best.lower_bound / family.scale))
 
@@ -102,23 +102,23 @@ def _seconds(time_limit: Number | None) -> float:
 
 
 def _solve(
-    family: Family, costs: Resolved, method: str, budget: Budget, watch: Callable[[Best], None]
-) -> Best:
+    family: Family, costs: Resolved, method: str, budget: Budget, watch: Callable[[Incumbent], None]
+) -> Incumbent:
     if len(family) == 1 or not family.lengths.any():
-        best = Best(family, family.grid(np.ones((len(family), family.lengths[0]), dtype=bool)))
+        best = Incumbent(family, family.grid(np.ones((len(family), family.lengths[0]), dtype=bool)))
         best.prove(best.value)
         return best
     if method == "table":
         check_table(family, budget.memory)
-    pairs = Pairs(family, budget.threads)
+    pairs = PairOptima(family, budget.threads)
     if method == "table":
-        with suppress(Exhausted):
+        with suppress(BudgetExhausted):
             best = min(
-                (Best(family, grid) for grid in table_alignments(family, budget)), key=lambda b: b.value
+                (Incumbent(family, grid) for grid in table_alignments(family, budget)), key=lambda b: b.value
             )
             best.prove(best.value)
             return best
-    best = Best(family, split_star(pairs) if method == "split-star" else star(pairs))
+    best = Incumbent(family, split_star(pairs) if method == "split-star" else star(pairs))
     best.watch = watch
     best.prove(pairs.lower_bound(best.value))
     if method in ("star", "split-star") or best.proven:
@@ -127,12 +127,12 @@ def _solve(
         with suppress(LimitError):
             if pairs.few:
                 best.offer(split_star(pairs))
-    with suppress(Exhausted):
+    with suppress(BudgetExhausted):
         joins = average_linkage(pairs.distances())
         best.offer(progressive(best, joins, budget))
         refine(best, joins, budget)
     if method != "refine":
-        from seqlattice.multiple.search import search
+        from seqlattice.multiple.exact.search import search
 
         with suppress(LimitError) if method == "auto" else nullcontext():
             search(pairs, best, budget)
@@ -152,7 +152,7 @@ def _factor(costs: Resolved, objective: str, method: str) -> int | None:
     return factor if needed in costs.classes else None
 
 
-def _guarantee(best: Best, costs: Resolved, method: str) -> int | None:
+def _guarantee(best: Incumbent, costs: Resolved, method: str) -> int | None:
     objective = best.family.objective
     if method in ("star", "split-star"):
         return _factor(costs, objective, method)

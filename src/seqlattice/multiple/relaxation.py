@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import ceil, comb, floor, lcm
 
 from seqlattice.multiple.family import Family
-from seqlattice.multiple.pair import Scorer
-from seqlattice.multiple.prices import Prices, check_total
+from seqlattice.multiple.least_cost import CostAligner
+from seqlattice.scoring.integer_costs import IntegerCosts, check_total
 
 _PRECISION = 2**32
 _MAX_PAIR_COST = 2**44  # a sweep packs it into one word with the pair's length
@@ -15,13 +15,13 @@ _MAX_PAIR_COST = 2**44  # a sweep packs it into one word with the pair's length
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A linear cost: `prices` per pair, plus `extra[r]` >= 0 for each column of r residues.
+    """A linear cost: `costs` per pair, plus `extra[r]` >= 0 for each column of r residues.
 
     An alignment that beats the incumbent, and has a linear cost of c, has an objective of at least
     `origin + c * slope`. Each of the family's costs counts `scale` times.
     """
 
-    prices: Sequence[Prices]
+    costs: Sequence[IntegerCosts]
     extra: Sequence[int]
     origin: Fraction
     slope: Fraction
@@ -29,9 +29,9 @@ class Relaxation:
     longest: Sequence[int] = ()  # per-pair only: no pair of a better alignment is longer
 
     @property
-    def dearest(self) -> int:
+    def max_cost(self) -> int:
         """A bound on the size of what a pair pays for a column, with or without its indels."""
-        return 3 * max(each.dearest for each in self.prices) + max(self.extra)
+        return 3 * max(each.max_cost for each in self.costs) + max(self.extra)
 
     def bound(self, linear_cost: int) -> Fraction:
         return self.origin + linear_cost * self.slope
@@ -42,7 +42,7 @@ class Relaxation:
 
 
 def plain(family: Family) -> Relaxation:
-    return Relaxation(family.prices, [0] * (len(family) + 1), Fraction(0), Fraction(1))
+    return Relaxation(family.costs, [0] * (len(family) + 1), Fraction(0), Fraction(1))
 
 
 def dinkelbach(family: Family, ratio: Fraction, factor: int = 1) -> Relaxation:
@@ -60,35 +60,37 @@ def dinkelbach(family: Family, ratio: Fraction, factor: int = 1) -> Relaxation:
         scale, paired = scale * parts, rebate * parts // comb(k, 2)
         unpaired = rebate * parts // (k - 1) if rebate > 0 else paired
         extra = [0] + [comb(r, 2) * paired + r * (k - r) * unpaired - rebate * parts for r in range(1, k + 1)]
-    prices = [each.rebated(scale, paired, unpaired) for each in family.prices]
-    return Relaxation(prices, extra, ratio, Fraction(1, scale * family.length_range[0]), scale)
+    costs = [each.rebated(scale, paired, unpaired) for each in family.costs]
+    return Relaxation(costs, extra, ratio, Fraction(1, scale * family.length_range[0]), scale)
 
 
 def per_pair(family: Family, least: Sequence[Fraction], value: Fraction) -> Relaxation:
     """With r a pair's own least ratio, it adds r + (cost - r * length) / length to the objective. That
     numerator is never negative, so dividing by the greatest length instead gives a lower bound."""
     gap = value - sum(least)
-    dearest = max(1, *(each.dearest for each in family.prices))
-    check_total(6 * dearest * int(family.lengths.max()), _MAX_PAIR_COST)
-    weight = max(1, _PRECISION // dearest)
-    prices, longest = [], []
-    for (first, second), own, ratio in zip(family.pairs, family.pair_prices, least, strict=True):
+    max_cost = max(1, *(each.max_cost for each in family.costs))
+    check_total(6 * max_cost * int(family.lengths.max()), _MAX_PAIR_COST)
+    weight = max(1, _PRECISION // max_cost)
+    costs, longest = [], []
+    for (first, second), own, ratio in zip(family.pairs, family.pair_costs, least, strict=True):
         longest.append(_longest(own, family.codes[first], family.codes[second], ratio + gap))
         rebate = ceil(ratio * weight)
-        prices.append(own.rebated(weight, rebate, rebate).divided(longest[-1]))
+        costs.append(own.rebated(weight, rebate, rebate).divided(longest[-1]))
     extra = [0] * (len(family) + 1)
-    return Relaxation(prices, extra, value - gap, Fraction(1, weight), longest=longest)
+    return Relaxation(costs, extra, value - gap, Fraction(1, weight), longest=longest)
 
 
-def _longest(prices: Prices, a: bytes, b: bytes, ratio: Fraction) -> int:
+def _longest(costs: IntegerCosts, a: bytes, b: bytes, ratio: Fraction) -> int:
     """No alignment with cost <= ratio * length is longer than this.
 
     For any higher rate, min(cost - rate * length) <= (ratio - rate) * length bounds the length.
     """
     longest = len(a) + len(b)
     for step in (64, 16, 4, 2):
-        rate = (ratio + Fraction(prices.dearest + 1, step)).limit_denominator(256)
+        rate = (ratio + Fraction(costs.max_cost + 1, step)).limit_denominator(256)
         if rate > ratio:
-            least = Fraction(Scorer(prices, rate.numerator, rate.denominator).cost(a, b), rate.denominator)
+            least = Fraction(
+                CostAligner(costs, rate.numerator, rate.denominator).cost(a, b), rate.denominator
+            )
             longest = min(longest, floor(least / (ratio - rate)))
     return max(longest, len(a), len(b), 1)

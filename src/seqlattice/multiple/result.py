@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 from seqlattice.pairwise.alignment import Formatted
 from seqlattice.scoring.costs import Costs, Exact
 

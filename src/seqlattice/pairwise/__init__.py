@@ -1,1 +1,1 @@
-"""Two sequences under one scheme: scores, alignments, the lattice and the criteria."""
+"""The public calls and results for two sequences under one scheme."""

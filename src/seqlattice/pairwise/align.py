@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from seqlattice.dp.optimum import limited_align, limited_score
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.criteria import preferred
-from seqlattice.pairwise.limited import limited_align, limited_score
-from seqlattice.pairwise.problem import Problem
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.ties.criteria import preferred
 
 
 def optimum(problem: Problem) -> int:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.pairwise import _path
+from seqlattice.engine import _path
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Scheme
 
 if TYPE_CHECKING:
-    from seqlattice.pairwise.problem import Problem
+    from seqlattice.engine.compiled import Problem
 
 PAIR, DELETE, INSERT = range(3)
 
@@ -127,7 +127,7 @@ class Alignment(Formatted):
 
     def measures(self, power: int = 2, threshold: Number = 0) -> dict[str, int | float]:
         """The value of each criterion that `align`'s `prefer` takes."""
-        from seqlattice.pairwise.criteria import measures
+        from seqlattice.ties.criteria import measures
 
         return measures(self, power, threshold)
 
@@ -137,7 +137,7 @@ class Alignment(Formatted):
         An alignment lacks a pair if it does not pair those residues, and lacks a residue against a dash
         if it pairs that residue with anything. So 0 marks a column that an optimal alignment lacks.
         """
-        from seqlattice.pairwise.margins import margins
+        from seqlattice.dp.margins import margins
 
         return margins(self)
 

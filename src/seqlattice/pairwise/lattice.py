@@ -5,18 +5,18 @@ from collections.abc import Callable, Hashable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.pairwise import tables
-from seqlattice.pairwise._cover import cover_pairs
-from seqlattice.pairwise._model import Model
-from seqlattice.pairwise._rows import IMPOSSIBLE
+from seqlattice.base.frozen import Frozen
+from seqlattice.dp import tables
+from seqlattice.dp._model import Model
+from seqlattice.dp._rows import IMPOSSIBLE
+from seqlattice.dp._through import best_through_pairs
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.align import optimal, optimum
 from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR, Alignment
-from seqlattice.pairwise.graph import allowance, bounded, is_forced, near_optimal
-from seqlattice.pairwise.problem import Problem
-from seqlattice.scoring.frozen import Frozen
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Scheme, SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.ties.graph import allowance, bounded, is_forced, near_optimal
 
 Array = NDArray[np.float64]
 
@@ -32,7 +32,7 @@ def _losses(problem: Problem) -> Array:
     losses[..., 2] = tables.shortfall(best, delete, problem.scale)
     pair = insert
     pair[:] = best
-    cover_pairs(Model(problem.plan, problem.a, problem.b), pair)
+    best_through_pairs(Model(problem.plan, problem.a, problem.b), pair)
     losses[1:, 1:, 1] = tables.shortfall(best[1:, 1:], pair[:-1, :-1], problem.scale)
     return losses
 

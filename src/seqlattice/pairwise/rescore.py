@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from seqlattice._errors import InputError, NoAlignmentError
+from seqlattice.base.errors import InputError, NoAlignmentError
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.integer import alphabet_of, needs_own_letters

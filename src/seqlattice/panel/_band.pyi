@@ -3,8 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.pairwise._engine import Table
-from seqlattice.pairwise.problem import Problem
+from seqlattice.engine._kernels import Table
+from seqlattice.engine.compiled import Problem
 
 _Ints = NDArray[np.int64]
 

@@ -5,13 +5,13 @@ A space is an (m + 1, 2) array with the first and last column of each row. Both 
 
 import numpy as np
 
-from seqlattice._errors import LimitError
+from seqlattice.base.errors import LimitError
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 
-from seqlattice._interrupt cimport poll
-from seqlattice.pairwise._engine cimport (SL_DELETE, SL_INSERT, Kernels, Plan, Table, allocate, checked,
+from seqlattice.base._interrupt cimport poll
+from seqlattice.engine._kernels cimport (SL_DELETE, SL_INSERT, Kernels, Plan, Table, allocate, checked,
                                           export_path, kernels, sl_band, sl_gap, sl_max, sl_member, sl_min,
                                           sl_pair, sl_poll, sl_table_at)
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from seqlattice.panel.panel import PanelProblem
+from seqlattice.panel.problem import PanelProblem
 
 MAX_VOTE_BYTES: int
 

@@ -1,12 +1,12 @@
 """The bridge to the C kernel of the vote winner."""
 
-from seqlattice._errors import LimitError
+from seqlattice.base.errors import LimitError
 
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
-from seqlattice._interrupt cimport poll
-from seqlattice.pairwise._engine cimport (Kernels, Plan, allocate, checked, export_path, kernels, sl_member,
+from seqlattice.base._interrupt cimport poll
+from seqlattice.engine._kernels cimport (Kernels, Plan, allocate, checked, export_path, kernels, sl_member,
                                           sl_poll, sl_vote)
 
 #: The most memory that a vote may take.

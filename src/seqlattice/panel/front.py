@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from seqlattice.pairwise._graph import Graph
-from seqlattice.pairwise._model import Model
-from seqlattice.pairwise._rows import IMPOSSIBLE
-from seqlattice.pairwise._search import Search
-from seqlattice.pairwise.graph import bounded, tabled
-from seqlattice.pairwise.limited import limited_align
-from seqlattice.panel.blend import Blender, hardest_shares
+from seqlattice.dp._model import Model
+from seqlattice.dp._rows import IMPOSSIBLE
+from seqlattice.dp.optimum import limited_align
+from seqlattice.panel.weighted_sums import WeightedSums, hardest_shares
+from seqlattice.ties._graph import Graph
+from seqlattice.ties._search import Search
+from seqlattice.ties.graph import bounded, tabled
 
 if TYPE_CHECKING:
-    from seqlattice.panel.panel import PanelProblem
+    from seqlattice.panel.problem import PanelProblem
 
 #: The most undominated loss vectors, of the front or of the suffixes at one node.
 MAX_FRONT = 10_000
@@ -127,15 +127,15 @@ class _Guide(NamedTuple):
 
 def _guides(panel: "PanelProblem", contest: _Contest) -> list[_Guide]:
     """The sums that bound minimax best. Each round moves the weights to where the known optima do worst."""
-    blender, count = Blender(panel), len(contest.members)
+    sums, count = WeightedSums(panel), len(contest.members)
     shares = best_shares = np.full(count, 1 / count)
     guides: dict[Vector, _Guide] = {}
     lower = -math.inf
     for _ in range(ROUNDS * count):
-        weights = blender.weights(shares.tolist())
+        weights = sums.weights(shares.tolist())
         if weights in guides:
             break
-        model, table = tabled(blender.plan(weights), panel.total.a, panel.total.b)
+        model, table = tabled(sums.plan(weights), panel.total.a, panel.total.b)
         ideal = sum(map(mul, weights, map(mul, contest.factors, contest.optima)))
         guide = guides[weights] = _Guide((ideal - table.score) / sum(weights), model, ideal, sum(weights))
         if guide.mean_loss > lower:
@@ -194,12 +194,12 @@ def front_paths(panel: "PanelProblem") -> list[Path]:
     if contest.forced:
         return [contest.sum_winner]
     # The optima of the members and of some sums of them lie on the front, and rule out most of the lattice.
-    blender, rng = Blender(panel), random.Random(0)
+    sums, rng = WeightedSums(panel), random.Random(0)
     for member in contest.members:
         contest.meet(member.plan.align(member.a, member.b)[1:])
     for _ in range(SAMPLES * (len(contest.known) - 1)):
-        weights = blender.weights([rng.expovariate(1) ** 2 for _ in contest.members])
-        contest.meet(blender.plan(weights).align(panel.total.a, panel.total.b)[1:])
+        weights = sums.weights([rng.expovariate(1) ** 2 for _ in contest.members])
+        contest.meet(sums.plan(weights).align(panel.total.a, panel.total.b)[1:])
     graph = contest.search([IMPOSSIBLE] * len(contest.members))
     outcomes = contest.outcomes(graph)
     return [_path(graph, outcomes[scores]) for scores in sorted(outcomes, reverse=True)]

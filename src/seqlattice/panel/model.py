@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
+from seqlattice.base.frozen import Frozen
 from seqlattice.batch.many import each_pair, pair_records, stream
-from seqlattice.panel.panels import PanelLike, resolve_panel
 from seqlattice.panel.spaces import SPACES
 from seqlattice.panel.training import fit, observe
-from seqlattice.scoring.frozen import Frozen
 from seqlattice.scoring.integer import gap_costs
+from seqlattice.scoring.panels import PanelLike, resolve_panel
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import SequenceLike, fold
 

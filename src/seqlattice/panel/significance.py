@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import LimitError
+from seqlattice.base.errors import LimitError
 from seqlattice.batch.scores import plan_scores, record_scores
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.align import optimum
-from seqlattice.pairwise.problem import Problem
 from seqlattice.scoring.numbers import unscale, whole
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import SequenceLike

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import LimitError
-from seqlattice.pairwise._engine import Plan, Table
+from seqlattice.base.errors import LimitError
+from seqlattice.engine._kernels import Plan, Table
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.align import optimal
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.problem import Problem
 from seqlattice.panel._band import around, path_cells, within_slack
 
 SPACES = ("full", "uniform", "adaptive", "slack")

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
+from seqlattice.engine.compiled import Problem
 from seqlattice.pairwise.align import optimal
 from seqlattice.pairwise.alignment import Alignment, Formatted
-from seqlattice.pairwise.problem import Problem
 from seqlattice.panel._band import align_within, path_cells
 from seqlattice.panel.model import SpaceModel, model_for
-from seqlattice.panel.panel import pose_members
-from seqlattice.panel.panels import PanelLike
+from seqlattice.panel.problem import pose_members
 from seqlattice.panel.spaces import SPACES, Bounds, Reference, cell_fraction, whole_lattice
 from seqlattice.scoring.alphabet import Alphabet, letters_of
 from seqlattice.scoring.numbers import Number, exact
+from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.sequences import SequenceLike
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from seqlattice.pairwise.align import optimal
 from seqlattice.panel._band import path_cells
-from seqlattice.panel.panel import pose_members
+from seqlattice.panel.problem import pose_members
 from seqlattice.panel.spaces import NEAR, Floats, Reference, adaptive_shape, holds
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import Record

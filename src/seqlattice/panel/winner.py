@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 from seqlattice.batch.many import each_pair, pair_records, stream
-from seqlattice.pairwise._engine import solve_all
+from seqlattice.engine._kernels import solve_all
 from seqlattice.pairwise.align import optimal, optimum
 from seqlattice.pairwise.alignment import Alignment, Formatted
 from seqlattice.panel._vote import vote
 from seqlattice.panel.front import Path, front_paths, minimax_path, priority_path
-from seqlattice.panel.panel import PanelProblem
-from seqlattice.panel.panels import PanelLike, resolve_panel
+from seqlattice.panel.problem import PanelProblem
 from seqlattice.scoring.numbers import Number, unscale
+from seqlattice.scoring.panels import PanelLike, resolve_panel
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import Record, SequenceLike
 

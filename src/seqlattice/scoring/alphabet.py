@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import NoReturn
 
-from seqlattice._errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.scoring._encode import encode_ascii
 from seqlattice.scoring.sequences import fold
 

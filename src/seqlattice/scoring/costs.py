@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
+from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.alphabet import Alphabet, check_letters, letters_of
 from seqlattice.scoring.costs_classes import CLASSES, Violation, violations
-from seqlattice.scoring.frozen import Frozen
 from seqlattice.scoring.gaps import Affine, Linear
 from seqlattice.scoring.integer import alphabet_of
 from seqlattice.scoring.matrix import rounded_pfasum

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 from seqlattice.scoring.numbers import Number, exact, non_negative, plain, whole
 
 #: `(open, extend)`: a gap of length n costs open + n * extend.

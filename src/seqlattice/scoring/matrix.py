@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
+from seqlattice.base.frozen import Frozen
 from seqlattice.scoring import catalog
 from seqlattice.scoring.alphabet import check_letters
-from seqlattice.scoring.frozen import Frozen
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.numbers import Number, common_scale, exact, plain, unscale
 from seqlattice.scoring.sequences import fold

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from seqlattice._errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError
 
 Number = int | float | Fraction | Decimal
 

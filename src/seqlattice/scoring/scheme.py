@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from seqlattice._errors import InputError
-from seqlattice.scoring.frozen import Frozen
+from seqlattice.base.errors import InputError
+from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.gaps import FREE, Affine, EndGaps, Gap, as_gap
 from seqlattice.scoring.matrix import Matrix, as_matrix, is_built_in
 from seqlattice.scoring.numbers import check_size, common_scale

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from seqlattice._errors import InputError
+from seqlattice.base.errors import InputError
 
 if TYPE_CHECKING:
     from Bio.Seq import Seq

@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from seqlattice._text import Lines, Source, excerpt
+from seqlattice.base.text import Lines, Source, excerpt
 
 MAX_TABLE_CHARACTERS = 2_000_000
 

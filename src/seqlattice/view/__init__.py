@@ -1,1 +1,1 @@
-"""Results as terminal text, pictures and HTML."""
+"""Reports, in which results describe themselves, and their text and HTML. It knows no result class."""

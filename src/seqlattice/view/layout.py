@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from seqlattice._text import printable
+from seqlattice.base.text import printable
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.sequences import fold
 from seqlattice.view.report import Aligned

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from seqlattice._text import printable
+from seqlattice.base.text import printable
 from seqlattice.view import layout
 from seqlattice.view.report import report
 from seqlattice.view.values import columns, listing

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
-from seqlattice._errors import SeqlatticeError
-from seqlattice._text import printable
+from seqlattice.base.errors import SeqlatticeError
+from seqlattice.base.text import printable
 
 Row = Mapping[str, Any]
 

@@ -1,0 +1,1 @@
+"""Dynamic programming over whole tables: every gap model, margins and probabilities."""

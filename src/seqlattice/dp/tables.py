@@ -1,0 +1,100 @@
+"""Whole tables over the lattice, in a plan's integers, for every gap model."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.errors import LimitError, NoAlignmentError
+from seqlattice.dp._model import Model
+from seqlattice.dp._rows import IMPOSSIBLE, Rows
+from seqlattice.dp._through import best_through_gaps, best_through_pairs
+from seqlattice.engine.compiled import Problem
+from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR
+
+#: The most cells of a lattice whose tables are held whole.
+MAX_CELLS = 50_000_000
+#: What the tables take at their peak, when slack or margins are computed.
+BYTES_PER_CELL = 48
+
+Scores = NDArray[np.int64]
+
+
+def shape(problem: Problem) -> tuple[int, int]:
+    return len(problem.a) + 1, len(problem.b) + 1
+
+
+def check_cells(problem: Problem, what: str, way_out: str) -> None:
+    """Refuse a lattice whose tables are too large to hold."""
+    rows, columns = shape(problem)
+    cells = rows * columns
+    if cells > MAX_CELLS:
+        raise LimitError(
+            f"{what} of {rows - 1:,} by {columns - 1:,} letters would take {cells:,} cells and up to "
+            f"{cells * BYTES_PER_CELL / 1e9:,.1f} GB, past the limit of {MAX_CELLS:,} cells; {way_out}"
+        )
+
+
+def checked_optimum(problem: Problem, score: int) -> int:
+    """The best score, if any alignment has one."""
+    if score == IMPOSSIBLE:
+        (a, b), (m, n) = problem.names, map(len, problem.texts)
+        raise NoAlignmentError(
+            f"no alignment of {a!r} ({m:,} letters) with {b!r} ({n:,} letters) keeps every gap within its "
+            "max_length; raise that, or free the end gaps"
+        )
+    return score
+
+
+def prefix_scores(problem: Problem, *endings: tuple[int, ...], backwards: bool = False) -> list[Scores]:
+    """For each set of moves, the best score of each pair of prefixes that ends in one of them.
+
+    The empty alignment counts as ending in a pair. With `backwards`, cell (i, j) holds the best score of
+    the suffixes after it that begin with such a move.
+    """
+    rows, columns = shape(problem)
+    tables = np.empty((len(endings), rows, columns), dtype=np.int64)
+    model = Model(problem.plan, problem.a, problem.b, backwards)
+    Rows(model, columns).fill(tables, bytes(sum(1 << move for move in moves) for moves in endings))
+    return list(tables[:, ::-1, ::-1] if backwards else tables)
+
+
+def best_prefixes(problem: Problem) -> Scores:
+    return prefix_scores(problem, (PAIR, DELETE, INSERT))[0]
+
+
+class Crossings(NamedTuple):
+    """The best score of an alignment that leaves cell (i, j) by each move, where there is room for it."""
+
+    pair: Scores
+    delete: Scores
+    insert: Scores
+    optimum: int
+    #: The best score of an alignment that lacks each residue of a. Only a local one can.
+    without: Scores
+
+
+def crossings(problem: Problem) -> Crossings:
+    model = Model(problem.plan, problem.a, problem.b)
+    delete, insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE))
+    after_delete, after_insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE), backwards=True)
+    pair = np.maximum(delete, insert)
+    best_through_gaps(model, DELETE, delete.T, after_delete.T)
+    best_through_gaps(model, INSERT, insert, after_insert)
+    after = np.maximum(after_delete, after_insert, out=after_delete)
+    optimum = int(pair.max() if problem.plan.local else pair[-1, -1])
+
+    without = np.full(len(problem.a), IMPOSSIBLE)
+    if problem.plan.local:
+        ending = np.maximum.accumulate(pair.max(axis=1))
+        beginning = np.maximum.accumulate(after.max(axis=1)[::-1])[::-1]
+        without = np.maximum(ending[:-1], beginning[1:])
+    best_through_pairs(model, pair, after)
+    return Crossings(pair[:-1, :-1], delete[:-1], insert[:, :-1], optimum, without)
+
+
+def shortfall(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.float64]:
+    """How far the scores lie below the best, in the scheme's units; infinite for what is impossible."""
+    losses: NDArray[np.float64] = (best - scores) / scale
+    losses[scores == IMPOSSIBLE] = np.inf
+    return losses

@@ -1,0 +1,272 @@
+"""The bridge to the C kernels for one pair: plans, tables and the choice of back end."""
+
+import os
+
+import numpy as np
+
+from seqlattice.base.errors import InputError, LimitError
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.stdlib cimport free, malloc
+
+from seqlattice.base._interrupt cimport poll
+
+
+cdef extern from "seqlattice.h" nogil:
+    void sl_plan_finish(sl_plan *plan)
+    const sl_backend *sl_backend_at(int index)
+    const char *sl_backend_name(const sl_backend *backend)
+    size_t sl_table_plan(sl_table *, const sl_backend *, const sl_plan *, sl_pair, int keep, int64_t side)
+    int sl_table_fill(sl_table *, void *memory, sl_poll) except -1
+    int sl_table_trace(sl_table *, sl_path *, sl_poll) except -1
+    size_t sl_scan_bytes(const sl_backend *, const sl_scan *)
+    int sl_scan_run(const sl_backend *, const sl_scan *, void *memory, sl_poll)
+    int sl_vote_width(const sl_backend *, const sl_vote *, int least)
+    size_t sl_vote_bytes(const sl_backend *, const sl_vote *, int width)
+    int sl_vote_run(const sl_backend *, sl_vote *, int width, void *memory, sl_poll)
+    size_t sl_band_bytes(const sl_backend *, const sl_band *)
+    int sl_band_run(const sl_backend *, const sl_band *, void *memory, sl_poll)
+
+
+#: The most memory that one pair's table may take.
+MAX_TABLE_BYTES = 4 << 30
+
+# Below this many cells, giving up the GIL costs more than it frees.
+cdef int64_t BRIEF_CELLS = 1 << 13
+
+cdef const sl_backend *chosen = NULL
+
+
+def backends():
+    """The names of the back ends that this processor runs, from scalar to the widest."""
+    names = []
+    while sl_backend_at(len(names)) != NULL:
+        names.append(sl_backend_name(sl_backend_at(len(names))).decode())
+    return names
+
+
+def use_backend(name):
+    """Run all later calls on the named back end, or on the widest if the name is empty."""
+    global chosen
+    usable = backends()
+    if name and name not in usable:
+        raise InputError(f"SEQLATTICE_BACKEND is {name!r}, but this processor runs only {', '.join(usable)}")
+    chosen = sl_backend_at(usable.index(name) if name else len(usable) - 1)
+
+
+cdef const sl_backend *current_backend() except NULL:
+    if chosen == NULL:
+        use_backend(os.environ.get("SEQLATTICE_BACKEND", "").strip().lower())
+    return chosen
+
+
+cdef Kernels kernels() except *:
+    return Kernels(
+        current_backend(), sl_scan_bytes, sl_scan_run, sl_vote_width, sl_vote_bytes, sl_vote_run,
+        sl_band_bytes, sl_band_run,
+    )
+
+
+def backend():
+    """The name of the vector code in use: scalar, sse41, avx2, avx512 or neon.
+
+    It is the widest that the processor runs, unless the environment variable `SEQLATTICE_BACKEND`
+    names another. All of them give the same results.
+    """
+    return sl_backend_name(current_backend()).decode()
+
+
+cdef extern from *:
+    """
+    #include <sys/mman.h>
+    /* A table is written just once, so taking its memory page by page costs as much as filling it. */
+    static void ask_for_huge_pages(void *memory, size_t size) {
+    #ifdef MADV_HUGEPAGE
+        const size_t skipped = -(uintptr_t)memory % 4096;
+        if (size >= 4 << 20) madvise((char *)memory + skipped, size - skipped, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    void ask_for_huge_pages(void *memory, size_t size)
+
+
+cdef void *allocate(size_t size) except NULL:
+    cdef void *memory = malloc(size + 1)
+    if memory == NULL:
+        raise LimitError(f"the job needs {size / 1e6:,.0f} MB of memory, more than the system gives")
+    ask_for_huge_pages(memory, size)
+    return memory
+
+
+cdef tuple export_path(const sl_path *path):
+    runs = PyBytes_FromStringAndSize(<const char *>path.runs, path.count * sizeof(uint32_t))
+    return path.score, path.i, path.j, runs
+
+
+cdef class Plan:
+    """One scoring problem in whole numbers.
+
+    `scores` is a square table over the codes. `gaps` holds `(pieces, limit)` for inner gaps, a_start,
+    a_end, b_start and b_end, with `(open, extend)` pieces from steep to flat. `score` and `align` take
+    sequences as bytes of codes, and ignore limits on the length of gaps.
+    """
+
+    def __init__(self, scores, gaps, local=False):
+        self.scores = np.array(scores, dtype=np.int64, order="C")
+        self.scores.flags.writeable = False
+        cdef const int64_t[:, ::1] table = self.scores
+        self.c.scores = &table[0, 0]
+        self.c.letters = table.shape[0]
+        self.c.local = self.local = local
+        self.gaps = tuple([gaps[0]] * 5 if local else gaps)
+        for place, (pieces, limit) in enumerate(self.gaps):
+            if len(pieces) > SL_MAX_PIECES:
+                raise LimitError(f"a gap cost may bend at most {SL_MAX_PIECES - 1} times; use fewer caps")
+            self.c.gap[place].count = len(pieces)
+            self.c.gap[place].limit = limit or 0
+            self.limited |= bool(limit)
+            for index, (opening, extension) in enumerate(pieces):
+                self.c.gap[place].piece[index] = sl_piece(opening, extension)
+        sl_plan_finish(&self.c)
+
+    def __reduce__(self):
+        return Plan, (self.scores, self.gaps, self.local)
+
+    @property
+    def step(self):
+        """No column of an alignment changes the score by more."""
+        return self.c.step
+
+    @property
+    def affine(self):
+        """Whether each gap cost is one piece without a limit."""
+        cdef int place
+        for place in range(5):
+            if self.c.gap[place].count > 1:
+                return False
+        return not self.limited
+
+    cdef sl_pair pair(self, bytes a, bytes b) except *:
+        """The two sequences for a kernel, if no score of theirs can overflow."""
+        cdef sl_pair pair = sl_pair(a, b, len(a), len(b))
+        if <double>self.c.step * (pair.m + pair.n + 64) > <double>SL_MAX_TOTAL:
+            raise LimitError(
+                f"scores of up to {self.c.step:,} over {pair.m + pair.n:,} letters could pass the limit of "
+                "2**58; use smaller scores or fewer decimals"
+            )
+        return pair
+
+    def score(self, bytes a not None, bytes b not None):
+        """The optimal score."""
+        cdef sl_table table
+        cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_SCORE, 0))
+        try:
+            fill_table(&table, memory)
+        finally:
+            free(memory)
+        return table.score
+
+    def align(self, bytes a not None, bytes b not None):
+        """The optimal alignment that the tie rule picks: its score, its first cell and its runs."""
+        cdef sl_table table
+        cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_CHECKPOINTS, 0))
+        try:
+            fill_table(&table, memory)
+            return trace_table(&table)
+        finally:
+            free(memory)
+
+
+cdef size_t plan_table(sl_table *table, Plan plan, bytes a, bytes b, int keep, int64_t side) except 0:
+    cdef size_t size = sl_table_plan(table, current_backend(), &plan.c, plan.pair(a, b), keep, side)
+    if size >> 24 and size > MAX_TABLE_BYTES:
+        raise LimitError(
+            f"aligning {len(a):,} with {len(b):,} letters needs {size / 1e9:,.1f} GB, past the limit of "
+            f"{MAX_TABLE_BYTES / 1e9:.1f} GB; align shorter parts"
+        )
+    return size
+
+
+cdef int fill_table(sl_table *table, void *memory) except -1:
+    if table.pair.m * table.pair.n < BRIEF_CELLS:
+        return sl_table_fill(table, memory, NULL)
+    with nogil:
+        return sl_table_fill(table, memory, <sl_poll>poll)
+
+
+cdef tuple trace_table(sl_table *table):
+    cdef sl_path path
+    cdef void *memory = allocate((table.pair.m + table.pair.n) * sizeof(uint32_t))
+    path.runs = <uint32_t *>memory
+    try:
+        if table.pair.m + table.pair.n < 4096:
+            sl_table_trace(table, &path, NULL)
+        else:
+            with nogil:
+                sl_table_trace(table, &path, <sl_poll>poll)
+        return export_path(&path)
+    finally:
+        free(memory)
+
+
+def solve_all(list jobs):
+    """`plan.align(a, b)` or else `plan.score(a, b)` for each `(plan, a, b, align)`, all without the GIL."""
+    cdef Py_ssize_t count = len(jobs), job
+    cdef size_t size = 0, letters = 0
+    cdef int64_t cells = 0
+    cdef sl_table *tables = <sl_table *>allocate(count * (sizeof(sl_table) + sizeof(sl_path)))
+    cdef sl_path *paths = <sl_path *>(tables + count)
+    cdef uint32_t *runs = NULL
+    cdef uint32_t *room
+    try:
+        for job, (plan, a, b, align) in enumerate(jobs):
+            keep = SL_KEEP_CHECKPOINTS if align else SL_KEEP_SCORE
+            size = max(size, plan_table(tables + job, plan, a, b, keep, 0))
+            paths[job].count = len(a) + len(b) if align else -1
+            letters += max(paths[job].count, 0)
+        room = runs = <uint32_t *>allocate(letters * sizeof(uint32_t) + size)
+        with nogil:
+            for job in range(count):
+                sl_table_fill(tables + job, runs + letters, <sl_poll>poll)
+                if paths[job].count >= 0:
+                    paths[job].runs = room
+                    room += paths[job].count
+                    sl_table_trace(tables + job, paths + job, <sl_poll>poll)
+                cells += (tables[job].pair.m + 64) * (tables[job].pair.n + 64)
+                if cells >> 26:
+                    cells = poll()
+        return [tables[job].score if paths[job].count < 0 else export_path(paths + job)
+                for job in range(count)]
+    finally:
+        free(runs)
+        free(tables)
+
+
+cdef class Table:
+    """H(i, j), the best score of each pair of prefixes, for compiled code: `sl_table_at(&table.c, i, j)`.
+
+    A large table keeps checkpoints and a few tiles, so reading it is quick only along a path; with
+    `whole` it keeps every tile. `side` overrides the size of a tile. One thread at a time may read it.
+    """
+
+    def __cinit__(self, Plan plan not None, bytes a not None, bytes b not None, whole=False, side=0):
+        self.plan, self.a, self.b = plan, a, b
+        keep = SL_KEEP_ALL if whole else SL_KEEP_CHECKPOINTS
+        self.memory = allocate(plan_table(&self.c, plan, a, b, keep, side))
+        fill_table(&self.c, self.memory)
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    @property
+    def score(self):
+        return self.c.score
+
+    def at(self, int64_t i, int64_t j):
+        if not (0 <= i <= self.c.pair.m and 0 <= j <= self.c.pair.n):
+            raise IndexError(f"cell ({i}, {j}) is outside the lattice")
+        return sl_table_at(&self.c, i, j)
+
+    def trace(self):
+        """What `Plan.align` returns."""
+        return trace_table(&self.c)

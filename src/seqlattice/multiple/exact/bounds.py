@@ -1,0 +1,118 @@
+"""The tables that bound a relaxation from below, within a budget: from all pairs, then from all triples."""
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import combinations
+from math import comb
+from typing import Any, NamedTuple
+
+from seqlattice.multiple.budget import Budget
+from seqlattice.multiple.exact._bounds import PairTable, TripleTable
+from seqlattice.multiple.family import Family
+from seqlattice.multiple.relaxation import Relaxation, dinkelbach
+from seqlattice.scoring.integer_costs import IntegerCosts, as_codes, check_total
+
+_TABLE_RANGE = 2**27
+_TRIPLE_STATES = 13
+_WORK_PER_ENTRY = 3
+_WORK_WORTH_THREADS = 2 * 10**7
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+class Terms(NamedTuple):
+    """How a sweep counts: a path's linear cost is `indels` plus what the `priced` pairs charge for it, and
+    the bounds are in multiples of `unit`."""
+
+    relaxation: Relaxation
+    priced: list[PairTable]
+    indels: int
+    unit: int
+
+
+def priced_pairs(
+    family: Family, costs: Sequence[IntegerCosts], unit: int, kept: int = 0
+) -> tuple[list[PairTable], int]:
+    """Unfilled tables for all pairs, and the sum of the indels that they leave out: each less `kept`."""
+    tables, indels = [], 0
+    for number, (first, second) in enumerate(family.pairs):
+        own, a, b = costs[number % len(costs)], family.codes[first], family.codes[second]
+        padded = as_codes(a + b"\0"), as_codes(b + b"\0")
+        steps, opens = (kept, kept - own.end_discount), (own.open, own.end_open)
+        tables.append(PairTable(*padded, own.match + 2 * kept, steps, opens, unit, family.affine))
+        indels += sum(own.indels(a, b)) - kept * (len(a) + len(b))
+    return tables, indels
+
+
+def _check_range(family: Family, relaxation: Relaxation, unit: int) -> None:
+    """Refuse a relaxation whose estimates could overflow in a sweep."""
+    check_total(relaxation.max_cost * family.most_pooled_length * len(family))
+    check_total(unit * comb(len(family) + 1, 3) << 31, 2**62)
+
+
+class Bounds:
+    """`root` is the sum of the tables at the origin, in which each pair counts `share` times.
+
+    `memory` is what the tables leave of the budget's. Raises `MemoryError` if the pairs' do not fit.
+    """
+
+    def __init__(self, family: Family, relaxation: Relaxation, budget: Budget, threaded: Map) -> None:
+        self.family, self._budget, self._threaded = family, budget, threaded
+        states = 3 if family.affine else 1
+        area = sum((len(family.codes[a]) + 2) * (len(family.codes[b]) + 2) for a, b in family.pairs)
+        self.memory = budget.memory - 4 * (2 * states + 1) * area
+        if self.memory < 0:
+            raise MemoryError
+        self.work = 2 * _WORK_PER_ENTRY * states * area
+        budget.spend(self.work)
+        unit = 1 + relaxation.max_cost * 6 * int(family.lengths.max()) // _TABLE_RANGE
+        _check_range(family, relaxation, unit)
+        self.pairs, indels = priced_pairs(family, relaxation.costs, unit)
+        self.terms = Terms(relaxation, self.pairs, indels, unit)
+        self.root: int = sum(self._each(lambda table: table.fill(budget.check), self.pairs))
+        self.triples: list[TripleTable] = []
+        self.share = 1
+
+    @property
+    def _each(self) -> Map:
+        return self._threaded if self.work > _WORK_WORTH_THREADS else map
+
+    def terms_at(self, ratio: Fraction) -> Terms:
+        """The terms for a lower ratio than the tables were made for. Each pair of residues costs what it did,
+        and each residue against a gap somewhat more, so the tables still bound from below."""
+        old = self.terms.relaxation
+        new = dinkelbach(self.family, ratio, 2 * old.origin.denominator)
+        factor = new.scale // old.scale
+        _check_range(self.family, new, self.terms.unit * factor)
+        kept = (factor * int(old.costs[0].match[0, 0]) - int(new.costs[0].match[0, 0])) // 2
+        return Terms(
+            new,
+            *priced_pairs(self.family, new.costs, self.terms.unit * factor, kept),
+            self.terms.unit * factor,
+        )
+
+    def add_triples(self, value: Fraction) -> None:
+        """Tabulate every triple wherever an alignment that beats `value` can go, if that fits."""
+        family, budget, (relaxation, _, indels, unit) = self.family, self._budget, self.terms
+        allowance = min((relaxation.limit(value) - indels) // unit - self.root, 2 * _TABLE_RANGE)
+        list(self._each(lambda table: table.measure_slack(allowance, budget.check), self.pairs))
+        extra = [each // unit for each in relaxation.extra] if len(family) == 3 else [0] * 4
+        pairs = dict(zip(family.pairs, self.pairs, strict=True))
+        states, room = _TRIPLE_STATES if family.affine else 1, self.memory * 3 // 4
+        triples, cells, overhead = [], 0, 0
+        for a, b, c in combinations(range(len(family)), 3):
+            triples.append(TripleTable(pairs[a, b], pairs[a, c], pairs[b, c], allowance, extra))
+            first, second, third = (len(family.codes[row]) + 2 for row in (a, b, c))
+            cells += triples[-1].cells
+            overhead += 8 * second * (first + third * states)
+            budget.check()
+            work = _WORK_PER_ENTRY * cells * states
+            if 4 * cells + overhead > room or cells >= 2**32 or work > budget.work * 0.75:
+                return
+        budget.spend(work)
+        self.work += work
+        # Keeping each state tightens the bound, which a single triple has no need of.
+        stored = states if len(family) > 3 and 4 * cells * states + overhead <= room else 1
+        self.root = sum(self._each(lambda triple: triple.fill(stored, budget.check), triples))
+        self.triples, self.share = triples, len(family) - 2
+        self.memory -= 4 * cells * stored + overhead

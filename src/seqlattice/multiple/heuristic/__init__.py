@@ -1,0 +1,1 @@
+"""Multiple alignments of families of any size: stars, progressive alignment and refinement."""

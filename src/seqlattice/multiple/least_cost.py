@@ -1,0 +1,94 @@
+"""Two sequences under any costs, on the vector kernels: least cost, and least cost per column."""
+
+from fractions import Fraction
+from math import gcd
+
+import numpy as np
+
+from seqlattice.engine._kernels import Plan
+from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, check_total
+
+_NARROW_LANES = 60_000
+_FINE_ENOUGH = 8
+
+
+class CostAligner:
+    """Minimizes `scale` * cost - `rebate` * length.
+
+    Every alignment pays each residue's indel, except that pairing two saves indel + indel - cost. The kernels
+    maximize that saving. Their extensions cannot be negative, so a discount at the ends is expressed by
+    charging each residue `shift` more as a gap, and taking that back beforehand.
+    """
+
+    def __init__(self, costs: IntegerCosts, rebate: int = 0, scale: int = 1) -> None:
+        check_total(5 * costs.max_cost * scale + abs(rebate))
+        shift = max(costs.end_discount, 0)
+        self.costs, self.scale, self.per_residue = costs, scale, scale * shift + rebate
+        offset = 2 * scale * shift + rebate
+        self.unit = unit = gcd(scale * costs.divisor, rebate) or 1
+        inner = [(scale * costs.open // unit, scale * shift // unit)], None
+        end = [(scale * costs.end_open // unit, scale * (shift - costs.end_discount) // unit)], None
+        scores = costs.match * -scale - offset
+        self.plan = Plan(scores // unit if unit > 1 else scores, [inner, end, end, end, end])
+
+    def cost_of(self, score: int, indels: int, residues: int) -> int:
+        return self.scale * indels - self.per_residue * residues - self.unit * score
+
+    def costs_of(self, scores: Integers, codes: list[bytes]) -> Integers:
+        """`cost_of` for all against all, in place."""
+        own = [
+            [self.cost_of(0, indels, len(each)) for indels in self.costs.indels(each, each)] for each in codes
+        ]
+        as_first, as_second = np.array(own, dtype=np.int64).reshape(-1, 2).T
+        scores *= -self.unit
+        scores += as_first[:, None]
+        scores += as_second
+        return scores
+
+    def cost(self, a: bytes, b: bytes) -> int:
+        return self.cost_of(self.plan.score(a, b), sum(self.costs.indels(a, b)), len(a) + len(b))
+
+    def path(self, a: bytes, b: bytes) -> bytes:
+        return self.plan.align(a, b)[3]
+
+
+def moves_of(path: bytes) -> Codes:
+    """The move of each column."""
+    runs = np.frombuffer(path, dtype=np.uint32)
+    return np.repeat((runs & 3).astype(np.uint8), runs >> 2)
+
+
+def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, bytes]:
+    """The least cost / length and a path that has it, by Dinkelbach's iteration.
+
+    A path is the answer if it minimizes cost - rate * length where the rate is its own ratio. By concavity it
+    does so between any two rates where it does, so the nearest fractions with small denominators are tried
+    first: they keep the kernels in narrow lanes.
+    """
+    indels, residues = sum(costs.indels(a, b)), len(a) + len(b)
+    most_denominator = max(1, _NARROW_LANES // (1 + 2 * costs.max_cost * min(len(a), len(b))))
+    rate = Fraction(indels, 2 * residues or 1).limit_denominator(most_denominator).as_integer_ratio()
+    minima: dict[tuple[int, int], int] = {}
+    while True:
+        rebate, scale = rate
+        aligner = CostAligner(costs, rebate, scale)
+        score, _, _, path = aligner.plan.align(a, b)
+        minima[rate] = aligner.cost_of(score, indels, residues)
+        length = int(np.add.reduce(np.frombuffer(path, dtype=np.uint32) >> 2))
+        cost = (minima[rate] + rebate * length) // scale
+        ratio = Fraction(cost, length or 1)
+        attained = [least for (p, q), least in minima.items() if least == q * cost - p * length]
+        if min(attained) <= 0 <= max(attained):
+            return ratio, path
+        rates = [*_neighbours(ratio, most_denominator), ratio.as_integer_ratio()]
+        rate = next((each for each in rates if each not in minima), rates[-1])
+
+
+def _neighbours(ratio: Fraction, most_denominator: int) -> list[tuple[int, int]]:
+    """The nearest fraction with a small denominator and, if it is close enough, that on the other side."""
+    p, q = ratio.limit_denominator(most_denominator).as_integer_ratio()
+    side = 1 if ratio.numerator * q > p * ratio.denominator else -1
+    if most_denominator < _FINE_ENOUGH or q == ratio.denominator:
+        return [(p, q)]
+    other = most_denominator - (most_denominator + side * pow(p, -1, q)) % q
+    return [(p, q), ((side + p * other) // q, other)]

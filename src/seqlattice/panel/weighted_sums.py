@@ -1,0 +1,79 @@
+"""Weighted sums of a panel's plans, made quickly enough to try several for one pair."""
+
+import math
+from collections.abc import Sequence
+from operator import mul
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.engine._kernels import Plan
+from seqlattice.scoring.gaps import _envelope
+from seqlattice.scoring.numbers import MAX_TOTAL
+
+if TYPE_CHECKING:
+    from seqlattice.panel.problem import PanelProblem
+
+#: How finely weights are told apart: they add up to about this much for each member.
+GRAIN = 64
+
+
+class WeightedSums:
+    """Makes plans over the codes of the panel's total. They have no limits on gaps."""
+
+    def __init__(self, panel: "PanelProblem") -> None:
+        self._plans = [member.plan for member in panel.members]
+        self._factors = panel.factors
+        codes = np.frombuffer(panel.total.a + panel.total.b, dtype=np.uint8)
+        own = np.zeros(int(codes.max()) + 1, dtype=np.intp)
+        tables = []
+        for member in panel.members:
+            own[codes] = np.frombuffer(member.a + member.b, dtype=np.uint8)
+            tables.append(member.plan.scores[own[:, None], own])
+        self._tables = np.stack(tables, axis=-1)
+        largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (len(codes) + 64)
+        self._weight = min(GRAIN * len(tables), MAX_TOTAL // largest)
+
+    def weights(self, shares: Sequence[float]) -> tuple[int, ...]:
+        """Small whole numbers in about these proportions, with which no score can overflow."""
+        rounded = [round(self._weight * share / sum(shares)) for share in shares]
+        divisor = math.gcd(*rounded)
+        return tuple(weight // divisor for weight in rounded)
+
+    def plan(self, weights: Sequence[int]) -> Plan:
+        """The sum of each member's plan times its factor times its weight."""
+        factors = list(map(mul, weights, self._factors))
+        gaps = []
+        for place in range(len(self._plans[0].gaps)):
+            pieces = [(0, 0)]
+            for plan, factor in zip(self._plans, factors, strict=True):
+                pieces = [(o + factor * p, e + factor * f) for o, e in pieces for p, f in plan.gaps[place][0]]
+                if len(pieces) > 1:
+                    pieces = [(int(o), int(e)) for o, e in _envelope(pieces)]  # type: ignore[arg-type]
+            gaps.append((pieces, None))
+        return Plan(self._tables @ np.array(factors), gaps, self._plans[0].local)
+
+
+def hardest_shares(losses: Sequence[Sequence[int]]) -> tuple[float, NDArray[np.float64]]:
+    """The shares that make the least mean of these loss vectors greatest, after that mean.
+
+    This is a matrix game, solved by the simplex method. It only steers an exact search, so rounding
+    can cost time but cannot change an answer.
+    """
+    unit = max(1, *map(max, losses))
+    count, members = len(losses), len(losses[0])
+    tableau = np.zeros((members + 1, count + members + 1))
+    tableau[:-1, :count] = 1 + np.array(losses, dtype=float).T / unit
+    tableau[:-1, count:-1] = np.eye(members)
+    tableau[:-1, -1], tableau[-1, :count] = 1, -1
+    for _ in range(count + 4 * members):
+        column = tableau[-1, :-1].argmin()
+        if tableau[-1, column] > -1e-9:
+            break
+        row = (tableau[:-1, column] / (tableau[:-1, -1] + 1e-12)).argmax()
+        pivot = tableau[row] / tableau[row, column]
+        tableau -= tableau[:, column, None] * pivot
+        tableau[row] = pivot
+    shares = tableau[-1, count:-1].clip(min=1e-12)
+    return float(unit * (1 / tableau[-1, -1] - 1)), shares / shares.sum()

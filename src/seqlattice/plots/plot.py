@@ -1,0 +1,47 @@
+"""Pictures of results. matplotlib is loaded only when one is drawn."""
+
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from seqlattice.base.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+NEEDS_MATPLOTLIB = "pictures need matplotlib: install seqlattice with its 'plot' extra"
+
+
+def plot(result: Any, kind: str | None = None) -> "Figure":
+    """A matplotlib figure of a result, which `savefig` writes and a notebook shows.
+
+    | `result` | `kind` |
+    |---|---|
+    | `Alignment`, `Winner` | `"slack"` (the default) or `"margins"` |
+    | the list that `pareto` returns | `"pareto"` |
+    | `Sweep` | `"space"` |
+    """
+    if find_spec("matplotlib") is None:
+        raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")
+    from matplotlib import rc_context
+
+    from seqlattice.pairwise.alignment import Alignment
+    from seqlattice.panel.sweep import Sweep
+    from seqlattice.panel.winner import Winner
+    from seqlattice.plots import charts, maps
+
+    if isinstance(result, Alignment | Winner):
+        offered: dict[str, Any] = {"slack": maps.slack, "margins": charts.margins}
+    elif isinstance(result, Sweep):
+        offered = {"space": maps.space}
+    elif isinstance(result, Sequence) and result and all(isinstance(each, Winner) for each in result):
+        offered = {"pareto": charts.pareto}
+    else:
+        raise InputError(
+            f"plot takes an Alignment, Winner, Sweep or Pareto front, not {type(result).__name__}"
+        )
+    if kind is not None and kind not in offered:
+        raise InputError(f"this result is drawn as {' or '.join(offered)}, not {kind!r}")
+    with rc_context(maps.STYLE):
+        figure: Figure = offered[kind or next(iter(offered))](result)
+    return figure

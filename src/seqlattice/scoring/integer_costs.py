@@ -1,0 +1,82 @@
+"""Costs as the kernels take them: whole numbers over the codes of one family."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.errors import LimitError
+from seqlattice.scoring.numbers import MAX_TOTAL
+
+Integers = NDArray[np.int64]
+Codes = NDArray[np.uint8]
+
+
+def check_total(total: int, limit: int = MAX_TOTAL) -> None:
+    """No sum over an alignment may come near the end of 64 bits."""
+    if total > limit:
+        raise LimitError(
+            f"scaled to whole numbers, the costs could add up to {total:.1e}, past the limit of {limit:.1e}; "
+            "round them to fewer digits"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerCosts:
+    """What one pair of rows pays. The last row and column of the table are the gap's."""
+
+    table: Integers
+    open: int
+    end_open: int
+    end_discount: int
+
+    @property
+    def gaps(self) -> tuple[int, int, int]:
+        return self.open, self.end_open, self.end_discount
+
+    @property
+    def affine(self) -> bool:
+        return bool(self.open or self.end_open)
+
+    @cached_property
+    def max_cost(self) -> int:
+        """No column of the pair costs more, or less than minus this."""
+        return int(np.abs(self.table).max()) + max(self.open, self.end_open) + abs(self.end_discount)
+
+    @cached_property
+    def match(self) -> Integers:
+        """What two residues cost together, less what they cost against gaps."""
+        return self.table[:-1, :-1] - self.table[:-1, -1:] - self.table[-1:, :-1]
+
+    @cached_property
+    def divisor(self) -> int:
+        """The greatest common divisor of `match` and `gaps`."""
+        return gcd(int(np.gcd.reduce(self.match, axis=None)), *self.gaps)
+
+    def indels(self, a: bytes, b: bytes) -> tuple[int, int]:
+        """What all residues of the first and of the second sequence cost against inner gaps."""
+        return int(self.table[:, -1].take(as_codes(a)).sum()), int(self.table[-1].take(as_codes(b)).sum())
+
+    def rebated(self, scale: int, paired: int, unpaired: int) -> "IntegerCosts":
+        """These costs times `scale`, less a rebate for two residues and one for a residue against a gap."""
+        check_total(self.max_cost * scale + abs(paired) + abs(unpaired))
+        table = self.table * scale - unpaired
+        table[:-1, :-1] += unpaired - paired
+        table[-1, -1] = 0
+        return IntegerCosts(table, *(scale * each for each in self.gaps))
+
+    def divided(self, divisor: int) -> "IntegerCosts":
+        """Each cost is rounded down, so no alignment costs more than its exact share."""
+        return replace(
+            self,
+            table=self.table // divisor,
+            open=self.open // divisor,
+            end_open=self.end_open // divisor,
+            end_discount=-(-self.end_discount // divisor),
+        )
+
+
+def as_codes(sequence: bytes) -> Codes:
+    return np.frombuffer(sequence, dtype=np.uint8)

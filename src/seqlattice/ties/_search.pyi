@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+from seqlattice.dp._model import Model
+from seqlattice.ties._graph import Graph
+
+class Search:
+    def __init__(
+        self,
+        models: list[Model],
+        floors: Sequence[int],
+        compared: int = 0,
+        ranked: bool = False,
+        trimmed: bool = False,
+        known: Sequence[Sequence[int]] = (),
+        max_rivals: int = 0,
+        max_comparisons: int = 0,
+    ) -> None: ...
+    def run(self, graph: Graph) -> Graph: ...

@@ -1,0 +1,102 @@
+"""The columns that may stand before a suffix of an alignment, with their scores and their prospects.
+
+A gap column's score depends on its place in the gap, which a backward reading has to guess: any of the
+first places, whose scores differ, or TAIL for all later ones. Only one guess leads to a whole alignment,
+so each alignment is read in one way.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t
+
+from seqlattice.base._buffer cimport Buffer
+from seqlattice.dp._model cimport (DELETE, INSERT, PAIR, Cost, cost_at, gap_cost, height, may_end_gap,
+                                         pair_score)
+
+
+@cython.final
+cdef class Steps:
+    """Its owner sets `scorings`, `floors` and `top`. Only steps that can lift `top` to `floors` count."""
+
+    def __cinit__(self, Py_ssize_t schemes):
+        self.buffer, self.schemes = Buffer(), schemes
+
+    cdef int64_t *new_step(self, int64_t i, int64_t j, int64_t place, int move) except NULL nogil:
+        """Where to write the scores of a step. It counts once `count` is raised."""
+        cdef Py_ssize_t size = STEP_GAINS + 2 * self.schemes
+        self.words = <int64_t *>self.buffer.reserve((self.count + 1) * size * sizeof(int64_t))
+        cdef int64_t *step = self.words + self.count * size
+        step[STEP_DIAGONAL], step[STEP_STATE] = i + j, state_of(i, place, move)
+        return step + STEP_GAINS
+
+    cdef int add_pair(self, int64_t i, int64_t j) except -1 nogil:
+        cdef int64_t *gains = self.new_step(i, j, TAIL, PAIR)
+        cdef Py_ssize_t z
+        for z in range(self.schemes):
+            gains[z] = pair_score(self.scorings + z, i, j)
+            gains[self.schemes + z] = gains[z] + height(self.scorings + z, i - 1, j - 1)
+        self.count += 1
+        return 0
+
+    cdef bint add_gap(self, int64_t i, int64_t j, int move, int64_t place) except -1 nogil:
+        """Add the gap column into (i, j) at one place. False if no gap that long or longer can end here."""
+        cdef int64_t *gains = self.new_step(i, j, place, move)
+        cdef int64_t length = max(place, 1), before, least_cost
+        cdef Py_ssize_t z
+        cdef const Cost *cost
+        cdef bint useful = True
+        self.tried += 1
+        for z in range(self.schemes):
+            cost = cost_at(self.scorings + z, move, i, j)
+            before = height(self.scorings + z, i - length * (move == DELETE), j - length * (move == INSERT))
+            least_cost = length * cost.last_extend
+            if self.top[z] + before - least_cost < self.floors[z]:
+                return False
+            gains[z] = column_score(cost, place)
+            gains[self.schemes + z] = before - (least_cost if place == TAIL else gap_cost(cost, place))
+            useful &= self.top[z] + gains[self.schemes + z] >= self.floors[z]
+        self.count += useful
+        return True
+
+    cdef int64_t places(self, int64_t i, int64_t j, int move, bint *has_tail) noexcept nogil:
+        """How many places are told apart in a gap that ends in (i, j), and whether it may be longer."""
+        cdef int64_t room = i if move == DELETE else j, head = 0, limit = room
+        cdef Py_ssize_t z
+        cdef const Cost *cost
+        for z in range(self.schemes):
+            cost = cost_at(self.scorings + z, move, i, j)
+            head, limit = max(head, cost.head), min(limit, cost.limit)
+        has_tail[0] = limit == room and head < room
+        return head if has_tail[0] else limit
+
+    cdef int add_before(self, int64_t i, int64_t j, int after) except -1 nogil:
+        """The columns into (i, j) that may precede a pair or the first column of a gap."""
+        cdef int64_t place, count
+        cdef int move
+        cdef bint has_tail
+        if i and j:
+            self.add_pair(i, j)
+        for move in range(DELETE, INSERT + 1):
+            if move != after and may_end_gap(self.scorings, i, j, move, self.floors[0] - self.top[0]):
+                count = self.places(i, j, move, &has_tail)
+                if has_tail and not self.add_gap(i, j, move, TAIL):
+                    continue
+                for place in range(1, count + 1):
+                    if not self.add_gap(i, j, move, place):
+                        break
+        return 0
+
+    cdef int add_in_gap(self, int64_t i, int64_t j, int move, int64_t place) except -1 nogil:
+        """The columns into (i, j) that may precede the column at this place of a gap."""
+        cdef int64_t head = 0
+        cdef Py_ssize_t z
+        if place == TAIL:
+            for z in range(self.schemes):
+                head = max(head, cost_at(self.scorings + z, move, i, j).head)
+            if head < (i if move == DELETE else j):
+                self.add_gap(i, j, move, TAIL)
+            place = head + 1
+        if place > 1:
+            self.add_gap(i, j, move, place - 1)
+        else:
+            self.add_before(i, j, move)
+        return 0

@@ -1,0 +1,143 @@
+"""Choosing among tied alignments (Tseng, Yang and Huang, "The Better Alignment among Output Alignments")."""
+
+import math
+from collections.abc import Iterable
+from itertools import accumulate, groupby, pairwise
+
+from seqlattice.base.errors import InputError, LimitError
+from seqlattice.dp.optimum import limited_align
+from seqlattice.engine.compiled import Problem
+from seqlattice.pairwise.alignment import PAIR, Alignment
+from seqlattice.scoring.numbers import exact, unscale, whole
+from seqlattice.ties import _criteria
+from seqlattice.ties._graph import Graph
+from seqlattice.ties.graph import allowance, bounded, is_forced, near_optimal
+
+_LEAST, _MOST = 1, -1
+_SOUGHT = {
+    "smoothest": _LEAST,
+    "conserved": _MOST,
+    "lowest-cliff": _LEAST,
+    "shortest": _LEAST,
+    "largest-block": _MOST,
+    "positive-blocks": _MOST,
+    "loser-region": _MOST,
+    "longest": _MOST,
+    "most-identical": _MOST,
+    "gaps-left": _LEAST,
+    "gaps-right": _LEAST,
+}
+#: The names that `prefer` takes.
+CRITERIA = tuple(_SOUGHT)
+_IN_SCORE_UNITS = ("smoothest", "lowest-cliff", "loser-region")
+
+MAX_POWER = 100
+_BEYOND_ANY_SCORE = 1 << 62
+
+
+def chain(prefer: object) -> tuple[str, ...]:
+    """The criteria that the argument `prefer` names."""
+    if type(prefer) is str and prefer in _SOUGHT:
+        return (prefer,)
+    if prefer is None:
+        return ()
+    if isinstance(prefer, set | frozenset):
+        raise InputError("prefer is applied in order, so give a list or a tuple, not a set")
+    names = (
+        (prefer,) if isinstance(prefer, str | bytes) or not isinstance(prefer, Iterable) else tuple(prefer)
+    )
+    for name in names:
+        if not isinstance(name, str) or name not in _SOUGHT:
+            raise InputError(f"prefer takes {', '.join(CRITERIA)}; not {name!r}")
+    return names
+
+
+def _block_shape(problem: Problem, power: object, threshold: object) -> tuple[int, int, int]:
+    """The power, and the whole scores just below and just above the threshold, which may both equal it."""
+    exponent = power if type(power) is int and power >= 1 else whole(power, "power", 1)
+    if exponent > MAX_POWER:
+        raise LimitError(f"power={exponent} passes the limit of {MAX_POWER}; prefer 'largest-block' instead")
+    if type(threshold) is int and threshold == 0:
+        return exponent, 0, 0
+    level = exact(threshold, "threshold") * problem.scale
+    low = max(-_BEYOND_ANY_SCORE, min(math.floor(level), _BEYOND_ANY_SCORE))
+    return exponent, low, low + (level.denominator > 1)
+
+
+def _whole_measures(alignment: Alignment, power: object, threshold: object) -> dict[str, int]:
+    problem = alignment._problem
+    exponent, low, high = _block_shape(problem, power, threshold)
+    columns = alignment._column_scores()
+    cliffs = [abs(after - before) for before, after in pairwise(columns)]
+    blocks = [(side, len(list(run))) for side, run in groupby((c > low) - (c < high) for c in columns)]
+    residues = len(problem.a) + len(problem.b)
+    passed, left, right = sum(alignment._start), 0, 0
+    for move, length in alignment._moves():
+        if move != PAIR:
+            to_the_left = length * passed + length * (length - 1) // 2
+            left, right = left + to_the_left, right + length * (residues - 1) - to_the_left
+        passed += length * (2 if move == PAIR else 1)
+    return {
+        "smoothest": sum(cliffs),
+        "conserved": sum(length**exponent for _, length in blocks),
+        "lowest-cliff": max(cliffs, default=0),
+        "shortest": len(columns),
+        "largest-block": max((length for _, length in blocks), default=0),
+        "positive-blocks": sum(length**exponent for side, length in blocks if side > 0),
+        "loser-region": min(accumulate(columns, lambda run, score: min(0, run + score), initial=0)),
+        "longest": len(columns),
+        "most-identical": alignment._compare_letters()[1],
+        "gaps-left": left,
+        "gaps-right": right,
+    }
+
+
+def measures(alignment: Alignment, power: object = 2, threshold: object = 0) -> dict[str, int | float]:
+    """The value of each criterion."""
+    scale = alignment._problem.scale
+    return {
+        name: unscale(value, scale) if name in _IN_SCORE_UNITS else value
+        for name, value in _whole_measures(alignment, power, threshold).items()
+    }
+
+
+def rank_key(
+    alignment: Alignment, prefer: object, power: object = 2, threshold: object = 0
+) -> tuple[int, ...]:
+    """Orders alignments under one scheme by a chain of criteria; smaller is better."""
+    names = chain(prefer)
+    values = _whole_measures(alignment, power, threshold) if names else {}
+    return tuple(_SOUGHT[name] * values[name] for name in names)
+
+
+def _narrow(graph: Graph, name: str, problem: Problem, power: int, low: int, high: int) -> Graph:
+    """The graph of the alignments that are best by one criterion."""
+    if name == "lowest-cliff":
+        return _criteria.lowest_cliff(graph)
+    if name == "loser-region":
+        return _criteria.loser_region(graph)
+    if name == "largest-block":
+        return _criteria.largest_block(graph, low, high)
+    if name in ("conserved", "positive-blocks"):
+        residues = len(problem.a) + len(problem.b)
+        return _criteria.block_powers(graph, low, high, power, name == "positive-blocks", residues)
+    return _criteria.least_sum(
+        graph, name, *(problem.letters() if name == "most-identical" else problem.texts)
+    )
+
+
+def preferred(
+    problem: Problem, prefer: object, within: object, power: object, threshold: object
+) -> Alignment:
+    """The alignment that the criteria choose among those within a loss; then the score, then the tie rule."""
+    names, loss = chain(prefer), allowance(problem, within)
+    block_shape = _block_shape(problem, power, threshold)
+    if not names:
+        return limited_align(problem)
+    model, optimum = bounded(problem)
+    if is_forced(problem, optimum):
+        return limited_align(problem)
+    graph = near_optimal(model, optimum, loss)
+    for name in (*names, "score") if loss else names:
+        graph = _narrow(graph, name, problem, *block_shape)
+    return problem.dress(*next(graph.paths()))
