@@ -19,7 +19,7 @@ _NAMES = {
     "multiple.exact.induced": ("induced_lengths_exist",),
     "multiple.msa": ("msa", "msa_cost"),
     "multiple.result": ("MultipleAlignment",),
-    "engine._kernels": ("backend",),
+    "engine": ("backend",),
     "pairwise.align": ("align", "score"),
     "pairwise.alignment": ("Alignment",),
     "pairwise.lattice": ("Lattice",),

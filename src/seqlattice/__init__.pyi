@@ -3,7 +3,7 @@ from seqlattice.base.errors import InputError, LimitError, NoAlignmentError, Seq
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.batch.search import search
-from seqlattice.engine._kernels import backend
+from seqlattice.engine import backend
 from seqlattice.io.read import read
 from seqlattice.multiple.compare import Comparison, compare
 from seqlattice.multiple.distance import distance, distance_matrix

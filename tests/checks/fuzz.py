@@ -18,7 +18,7 @@ with atheris.instrument_imports(include=["seqlattice"]):
     from seqlattice.scoring.scheme import as_scheme
     from seqlattice.scoring.table_file import read_table
 
-sys.path[:0] = [str(Path(__file__).parents[1] / folder) for folder in ("", "io", "scoring")]
+sys.path.extend(str(Path(__file__).parents[1] / folder) for folder in ("", "io", "scoring"))
 from test_read import SAMPLES
 from test_table_file import FORMS
 

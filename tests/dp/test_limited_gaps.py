@@ -5,7 +5,7 @@ from samples import MODES
 from small_cases import cases, related_pair, scored, uniform
 
 import seqlattice as sl
-from seqlattice.dp import optimum as limited
+from seqlattice.dp import limited
 
 GAP_MODELS = sl.Linear(2), sl.Affine(3, 1), sl.Constant(4), sl.Restricted(3, 1, 2), sl.Limited(3, 1, 2)
 

@@ -7,8 +7,7 @@ import samples
 from samples import MODES
 
 import seqlattice as sl
-from seqlattice.engine import _kernels
-from seqlattice.engine.compiled import Problem
+from seqlattice.engine import Problem, _kernels
 
 CONCAVE = (sl.Linear, sl.Affine, sl.Constant, sl.Restricted)
 AROUND_LANES = [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129]
@@ -71,7 +70,9 @@ def test_a_long_pair_takes_checkpoints_by_itself(mode):
     scheme = sl.Scheme("NUC.4.4")
     found, problem = sl.align(a, b, scheme, mode=mode), Problem(a, b, scheme, mode)
     assert found.score == samples.for_biopython(scheme, mode).score(a, b) == sl.score(a, b, scheme, mode=mode)
-    assert found == problem.dress(*_kernels.Table(problem.plan, problem.a, problem.b, whole=True).trace())
+    assert found == sl.Alignment(
+        problem, *_kernels.Table(problem.plan, problem.a, problem.b, whole=True).trace()
+    )
 
 
 @pytest.mark.parametrize("mode", ["global", "local"])

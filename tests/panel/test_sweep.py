@@ -8,7 +8,7 @@ import pytest
 import samples
 
 import seqlattice as sl
-from seqlattice.engine.compiled import Problem
+from seqlattice.engine import Problem
 from seqlattice.panel import spaces, sweep
 
 SPACES = ("uniform", "adaptive", "slack")
@@ -52,9 +52,9 @@ def test_the_kernel_finds_the_best_path_inside_a_space(size, every_backend):
         reference = spaces.Reference(first)
         bounds = reference.band(rng.choice([0, 0.1, 0.3]), rng.choice([None, (0.5, 0.25)]))
         expected = [best_inside(samples.for_oracle(member.scheme), a, b, bounds) for member in members]
-        (found,) = {tuple(sweep._align_within(members, reference.alignment, bounds)) for _ in every_backend()}
+        (found,) = {tuple(sweep._align_within(members, reference, bounds)) for _ in every_backend()}
         assert [each.score for each in found] == [sl.rescore(each, each.scheme) for each in found] == expected
-        everywhere = sweep._align_within(members, reference.alignment, spaces.whole_lattice(len(a), len(b)))
+        everywhere = sweep._align_within(members, reference, spaces.whole_lattice(len(a), len(b)))
         assert everywhere == [sl.align(a, b, member.scheme) for member in members]
 
 

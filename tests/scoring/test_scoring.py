@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import seqlattice as sl
 from seqlattice.scoring import catalog
 from seqlattice.scoring.gaps import add_gaps, parse_gap
-from seqlattice.scoring.scheme import as_scheme, detect
+from seqlattice.scoring.scheme import as_scheme
+from seqlattice.scoring.sequences import detect
 
 SCORES = [[2, -1, 0], [-3, 4, 1], [0, -2, 5]]
 

@@ -9,6 +9,7 @@ from small_cases import GAPS, cases, related_pair, scored, uniform
 
 import seqlattice as sl
 from seqlattice.engine._kernels import Table
+from seqlattice.pairwise.alignment import parts_of
 from seqlattice.ties import graph
 from seqlattice.ties.criteria import CRITERIA, rank_key
 
@@ -122,10 +123,14 @@ def test_a_table_of_checkpoints_gives_the_same_choice(mode, monkeypatch):
 
 
 def test_rank_key_puts_the_better_template_first():
+    def key(alignment, prefer):
+        problem, _, path = parts_of(alignment)
+        return rank_key(problem, path, prefer)
+
     split, joined = (sl.align("aaggcct", template, PAPER) for template in ("aagct", "agcct"))
     assert split.score == joined.score
-    assert rank_key(joined, "conserved") < rank_key(split, "conserved")
-    assert rank_key(joined, ()) == ()
+    assert key(joined, "conserved") < key(split, "conserved")
+    assert key(joined, ()) == ()
 
 
 @pytest.mark.parametrize(

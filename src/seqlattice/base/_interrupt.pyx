@@ -7,7 +7,7 @@ from cpython.exc cimport PyErr_CheckSignals
 cdef object _thread = threading.local()
 
 
-def obey(stop):
+def stop_when(stop):
     """Make compiled loops on this thread give up once the event `stop` is set."""
     _thread.stop = stop
 

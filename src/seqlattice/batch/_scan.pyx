@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from seqlattice.engine._kernels import solve_all
+from seqlattice.engine import solve_all
 
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.engine._kernels cimport (SL_NONE, Kernels, Plan, allocate, checked, kernels, sl_poll,
-                                          sl_scan, sl_sequence)
+from seqlattice.base cimport poll
+from seqlattice.engine cimport (
+    SL_NONE, Kernels, Plan, allocate, checked, kernels, sl_poll, sl_scan, sl_sequence,
+)
 
 cdef Py_ssize_t PAIRS_AT_ONCE = 1024
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.batch.pool import chunks, ordered_map
-from seqlattice.engine._kernels import solve_all
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.align import align, optimal
+from seqlattice.dp.optimum import optimal_path
+from seqlattice.engine import Problem, solve_all
+from seqlattice.engine.compiled import compile_scheme
+from seqlattice.pairwise.align import align
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
@@ -118,30 +119,33 @@ def align_records(
     detected: str | None = None,
 ) -> Iterator[Alignment]:
     """`align_many` for checked arguments; `options` are those of `preferred`."""
-    pose = functools.partial(_pose, scheme, mode, detected)
-    if options["prefer"] or (scheme and any(gap._limit for gap in scheme._gaps(mode))):
-        solve = functools.partial(each_pair, functools.partial(_align_one, pose, options))
+    encode = functools.partial(_encode_problem, scheme, mode, detected)
+    if options["prefer"] or (scheme and compile_scheme(scheme, mode).plan.limited):
+        solve = functools.partial(each_pair, functools.partial(_align_one, encode, options))
     else:
-        solve = functools.partial(_align_together, pose)
+        solve = functools.partial(_align_together, encode)
     return stream(solve, pairs, threads, executor)
 
 
-def _pose(scheme: Scheme | None, mode: str, detected: str | None, a: Record, b: Record) -> Problem:
+def _encode_problem(scheme: Scheme | None, mode: str, detected: str | None, a: Record, b: Record) -> Problem:
     return Problem(a[1], b[1], scheme, mode, (a[0], b[0]), detected)
 
 
 def _align_one(
-    pose: Callable[[Record, Record], Problem], options: dict[str, Any], a: Record, b: Record
+    encode: Callable[[Record, Record], Problem], options: dict[str, Any], a: Record, b: Record
 ) -> Alignment:
-    problem = pose(a, b)
-    return preferred(problem, **{"within": 0, **options}) if options["prefer"] else optimal(problem)
+    problem = encode(a, b)
+    found = preferred(problem, **{"within": 0, **options}) if options["prefer"] else optimal_path(problem)
+    return Alignment(problem, *found)
 
 
-def _align_together(pose: Callable[[Record, Record], Problem], chunk: list[tuple[Record, Record]]) -> Outcome:
+def _align_together(
+    encode: Callable[[Record, Record], Problem], chunk: list[tuple[Record, Record]]
+) -> Outcome:
     """Gives up the GIL once for the whole chunk, which is what lets threads scale on short pairs."""
-    problems, error = each_pair(pose, chunk)
+    problems, error = each_pair(encode, chunk)
     try:
-        paths = solve_all([(problem.plan, problem.a, problem.b, True) for problem in problems])
+        found = solve_all([(problem.plan, problem.a, problem.b, True) for problem in problems])
     except SeqlatticeError:  # one pair is past a limit: keep those before it
-        return each_pair(lambda a, b: optimal(pose(a, b)), chunk)
-    return Outcome([problem.dress(*path) for problem, path in zip(problems, paths, strict=True)], error)
+        return each_pair(functools.partial(_align_one, encode, {"prefer": ()}), chunk)
+    return Outcome([Alignment(problem, *each) for problem, each in zip(problems, found, strict=True)], error)

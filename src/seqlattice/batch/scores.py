@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import LimitError, NoAlignmentError
 from seqlattice.batch._scan import scan
 from seqlattice.batch.pool import ordered_map, thread_count
-from seqlattice.engine._kernels import Plan
-from seqlattice.engine.compiled import Problem, compile_scheme
-from seqlattice.pairwise.align import optimum
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, default_scheme, detect
-from seqlattice.scoring.sequences import Record, SequenceLike, records
+from seqlattice.dp.optimum import optimum
+from seqlattice.engine import Plan, Problem
+from seqlattice.engine.compiled import compile_scheme
+from seqlattice.scoring.defaults import default_scheme
+from seqlattice.scoring.integer import scale_of
+from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.sequences import Record, SequenceLike, detect, records
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -60,7 +62,7 @@ def score_matrix(
         raise NoAlignmentError(
             f"the gap limit admits no alignment of {rows[row][0]!r} with {(columns or rows)[column][0]!r}"
         )
-    return scores if scheme._scale == 1 else scores / scheme._scale
+    return scores if scale_of(scheme) == 1 else scores / scale_of(scheme)
 
 
 def _texts(rows: list[Record], columns: list[Record] | None) -> Iterator[str]:
@@ -77,7 +79,7 @@ def record_scores(
 ) -> NDArray[np.int64]:
     """`score_matrix` on the plan's scale, with `NO_SCORE` where there is no alignment."""
     _check_size(len(rows), len(rows if columns is None else columns))
-    alphabet, plan, _ = compile_scheme(scheme, mode, _texts(rows, columns))
+    alphabet, plan, *_ = compile_scheme(scheme, mode, _texts(rows, columns))
     queries = alphabet.encode_all(rows)
     targets = None if columns is None else alphabet.encode_all(columns)
     if not plan.limited:
@@ -113,8 +115,8 @@ def plan_scores(
 ) -> NDArray[np.int64]:
     """The plan's score of each query with each target, or with each other query, all given as codes."""
     if targets is not None and len(targets) < min(len(queries), _GROUP):  # the many should fill the lanes
-        return plan_scores(_transposed(plan), targets, queries, threads, executor).T.copy()
-    mirrored = targets is None and _is_symmetric(plan)
+        return plan_scores(Plan(plan.scores.transposed()), targets, queries, threads, executor).T.copy()
+    mirrored = targets is None and plan.scores.symmetric
     targets = queries if targets is None else targets
     _check_size(len(queries), len(targets))
     budget = _THREAD_CELLS if executor is None else _EXECUTOR_CELLS
@@ -140,15 +142,6 @@ def plan_scores(
 
 def _scan_block(plan: Plan, task: tuple[list[bytes], list[bytes]]) -> NDArray[np.int64]:
     return scan(plan, *task)
-
-
-def _transposed(plan: Plan) -> Plan:
-    inner, a_start, a_end, b_start, b_end = plan.gaps
-    return Plan(plan.scores.T, (inner, b_start, b_end, a_start, a_end), plan.local)
-
-
-def _is_symmetric(plan: Plan) -> bool:
-    return plan.gaps[1:3] == plan.gaps[3:] and bool((plan.scores == plan.scores.T).all())
 
 
 def _blocks(

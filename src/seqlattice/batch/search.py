@@ -10,12 +10,13 @@ import numpy as np
 from seqlattice.batch.many import align_records
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.batch.scores import NO_SCORE, record_scores
-from seqlattice.engine.compiled import Problem
+from seqlattice.engine import Problem
 from seqlattice.pairwise.align import align
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.numbers import Number, whole
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, default_scheme, detect
-from seqlattice.scoring.sequences import Record, SequenceLike, record, records
+from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.sequences import Record, SequenceLike, detect, record, records
 from seqlattice.ties.criteria import rank_key
 
 if TYPE_CHECKING:
@@ -61,13 +62,17 @@ def search(
     Problem(wanted[1], "", chosen, mode, (wanted[0], ""))  # a bad query is refused before any target
     align("", "", chosen, prefer=prefer, power=power, threshold=threshold)  # and so is a bad criterion
 
+    def by_criteria(alignment: Alignment) -> tuple[int, ...]:
+        problem, _, path = parts_of(alignment)
+        return rank_key(problem, path, prefer, power, threshold)
+
     def ranked(hits: list[_Hit]) -> list[tuple[_Hit, Alignment]]:
         pairs = ((wanted, target) for _, target in hits)
         options = {"prefer": prefer, "power": power, "threshold": threshold}
         found = align_records(pairs, chosen, mode, options, threads, executor, detected)
         return sorted(
             zip(hits, found, strict=True),
-            key=lambda each: (-each[0][0], rank_key(each[1], prefer, power, threshold) if prefer else ()),
+            key=lambda each: (-each[0][0], by_criteria(each[1]) if prefer else ()),
         )[:places]
 
     hits: list[_Hit] = []

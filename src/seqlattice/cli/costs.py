@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from seqlattice.cli import scoring
 from seqlattice.cli.options import InputPath, UsageError, number
-from seqlattice.scoring.costs import Costs, family_scheme
-from seqlattice.scoring.scheme import detect
+from seqlattice.scoring.costs import Costs
+from seqlattice.scoring.defaults import family_scheme
+from seqlattice.scoring.sequences import detect
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord

@@ -4,12 +4,11 @@ import argparse
 import platform
 from importlib.util import find_spec
 
-from seqlattice._version import __version__
+from seqlattice import __version__
 from seqlattice.batch.pool import thread_count
 from seqlattice.cli import options, output
-from seqlattice.engine._kernels import backend, backends
-from seqlattice.scoring.panels import PANEL_NAMES, named_panel
-from seqlattice.scoring.scheme import default_scheme
+from seqlattice.engine import backend, backends
+from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme, named_panel
 
 _EXTRAS = {"plot": "matplotlib", "cluster": "distributed"}
 

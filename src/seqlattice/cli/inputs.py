@@ -11,7 +11,7 @@ from seqlattice.base.text import excerpt
 from seqlattice.cli.options import UsageError
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import read_all, read_each
-from seqlattice.scoring.scheme import detect
+from seqlattice.scoring.sequences import detect
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord

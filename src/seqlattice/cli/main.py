@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from seqlattice._version import __version__
+from seqlattice import __version__
 from seqlattice.base.errors import SeqlatticeError
 from seqlattice.base.text import printable
 from seqlattice.cli.terminal import note

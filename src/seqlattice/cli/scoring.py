@@ -6,10 +6,12 @@ from dataclasses import fields
 from typing import Any
 
 from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
+from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
 from seqlattice.scoring.matrix import Matrix
-from seqlattice.scoring.panels import PANEL_NAMES, resolve_panel
-from seqlattice.scoring.scheme import MODES, Scheme, default_scheme, detect, split_scheme
+from seqlattice.scoring.panels import resolve_panel
+from seqlattice.scoring.scheme import MODES, Scheme, split_scheme
+from seqlattice.scoring.sequences import detect
 from seqlattice.ties.criteria import CRITERIA
 
 _ENDS = [field.name for field in fields(EndGaps)]

@@ -8,7 +8,7 @@ import argparse
 from seqlattice.cli import cluster, options, output, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import note, progress
-from seqlattice.panel.model import SpaceModel
+from seqlattice.panel.model import SpaceModel, model_text
 from seqlattice.scoring.panels import resolve_panel
 
 
@@ -28,5 +28,5 @@ def execute(args: argparse.Namespace) -> None:
             model = SpaceModel.train(
                 meter.count(pairs, "pairs"), schemes, threads=args.threads, executor=pool
             )
-        destination.write([model._text()])
+        destination.write([model_text(model)])
     note(str(model))

@@ -1,1 +1,6 @@
-"""Dynamic programming over whole tables: every gap model, margins and probabilities."""
+"""Dynamic programming over whole tables: every gap scored, margins and probabilities."""
+
+from seqlattice.dp._rows import IMPOSSIBLE
+from seqlattice.dp._scored_pair import ScoredPair
+
+__all__ = ["IMPOSSIBLE", "ScoredPair"]

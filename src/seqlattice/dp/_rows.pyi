@@ -1,7 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.dp._model import Model
+from seqlattice.dp._scored_pair import ScoredPair
+from seqlattice.engine import Path
 
 IMPOSSIBLE: int
 
@@ -10,8 +11,8 @@ class Cursor:
     j: int
     score: int
     done: bool
-    runs: list[int]
     def __init__(self, i: int, j: int) -> None: ...
+    def path(self) -> Path: ...
 
 class Rows:
     row: int
@@ -19,7 +20,7 @@ class Rows:
     score: int
     end_i: int
     end_j: int
-    def __init__(self, model: Model, width: int) -> None: ...
+    def __init__(self, scored: ScoredPair, width: int) -> None: ...
     def copy(self, width: int) -> Rows: ...
     def advance(self, row: int) -> None: ...
     def fill(self, tables: NDArray[np.int64], moves: bytes) -> None: ...

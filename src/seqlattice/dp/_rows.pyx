@@ -15,11 +15,10 @@ from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memmove, memset
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.base._buffer cimport Buffer
-from seqlattice.engine._kernels cimport sl_gap, sl_max
-from seqlattice.dp._model cimport (
-    DELETE, INSERT, NONE, PAIR, UNLIMITED, Cost, Model, Scoring, cost_at, pair_score,
+from seqlattice.base cimport Buffer, poll
+from seqlattice.engine cimport PathBuilder, sl_gap, sl_max
+from seqlattice.dp._scored_pair cimport (
+    DELETE, INSERT, NONE, PAIR, UNLIMITED, Cost, ScoredPair, Scoring, cost_at, pair_score,
 )
 
 #: The score of what no alignment achieves.
@@ -27,6 +26,7 @@ IMPOSSIBLE = NONE
 
 cdef enum:
     POLL_CELLS = 1 << 21
+    NO_MOVE = -1
     # Flags of a Trace: the first two lie under `deletion`, the others under `insertion`.
     PAIR_OVER_DELETE = 1
     PAIR_OVER_INSERT = 2
@@ -130,7 +130,7 @@ cdef inline int64_t best_of(const Cell *cell) noexcept nogil:
 cdef class Rows:
     """The first `width` cells of row `row` of a lattice, and all that is needed to go on from there."""
 
-    cdef Model model
+    cdef ScoredPair scored
     cdef Buffer cell_buffer, window_buffer
     cdef Cell *cells
     cdef Window *windows  # `pieces` for each column, then as many for the row
@@ -141,10 +141,10 @@ cdef class Rows:
     cdef readonly int64_t score  # of the last cell, or in local mode of the best one so far
     cdef readonly Py_ssize_t end_i, end_j  # that cell
 
-    def __cinit__(self, Model model, Py_ssize_t width):
+    def __cinit__(self, ScoredPair scored, Py_ssize_t width):
         cdef Py_ssize_t k
-        self.model, self.width, self.row = model, width, -1
-        self.pieces = max([model.scoring.costs[k].gap.count for k in range(5)])
+        self.scored, self.width, self.row = scored, width, -1
+        self.pieces = max([scored.scoring.costs[k].gap.count for k in range(5)])
         self.cell_buffer, self.window_buffer = Buffer(), Buffer()
         self.cells = <Cell *>self.cell_buffer.reserve(width * sizeof(Cell))
         self.windows = <Window *>self.window_buffer.reserve((width + 1) * self.pieces * sizeof(Window))
@@ -163,7 +163,7 @@ cdef class Rows:
     def copy(self, Py_ssize_t width):
         """A checkpoint of the first `width` columns."""
         width = min(width, self.width)
-        cdef Rows twin = Rows(self.model, width)
+        cdef Rows twin = Rows(self.scored, width)
         cdef Window *window
         cdef Py_ssize_t k, count
         twin.row = self.row
@@ -178,7 +178,7 @@ cdef class Rows:
         return twin
 
     cdef int step(self, Trace *trace) except -1 nogil:
-        cdef const Scoring *scoring = &self.model.scoring
+        cdef const Scoring *scoring = &self.scored.scoring
         cdef Py_ssize_t i = self.row + 1, j
         cdef Window *along = self.windows + self.width * self.pieces
         cdef const Cost *along_cost = cost_at(scoring, INSERT, i, 0)
@@ -237,7 +237,7 @@ cdef class Rows:
     def fill(self, int64_t[:, :, ::1] tables, const unsigned char[::1] moves):
         """Compute all rows. Each table gets the best scores that end in one of its moves, a bit for each."""
         cdef Py_ssize_t k
-        self.plain = not self.model.plan.limited
+        self.plain = not self.scored.plan.limited
         with nogil:
             while self.row + 1 < tables.shape[1]:
                 self.step(NULL)
@@ -261,7 +261,7 @@ cdef class Rows:
         with nogil:
             while self.row < cursor.i:
                 self.step(traces + (self.row + 1 - first) * self.width)
-        if not cursor.runs:
+        if cursor.last == NO_MOVE:
             cursor.score = best_of(self.cells + cursor.j)
             cursor.done = cursor.score == NONE
         while cursor.i >= first and not cursor.done:
@@ -275,11 +275,15 @@ cdef class Cursor:
     cdef readonly Py_ssize_t i, j
     cdef readonly int64_t score  # of the whole path
     cdef readonly bint done
-    cdef readonly list runs  # last run first
-    cdef int last
+    cdef PathBuilder builder
+    cdef int last  # the move that it took last, or NO_MOVE
 
     def __init__(self, Py_ssize_t i, Py_ssize_t j):
-        self.i, self.j, self.runs, self.last = i, j, [], -1
+        self.i, self.j, self.builder, self.last = i, j, PathBuilder(), NO_MOVE
+
+    def path(self):
+        """The path from where the cursor stands to where it began."""
+        return self.builder.starting_at(self.i, self.j)
 
     cdef int follow(self, Trace trace) except -1:
         cdef int move
@@ -289,15 +293,13 @@ cdef class Cursor:
             if trace.insertion & BEGINS:
                 self.done = True
                 return 0
-            if self.last != PAIR:
-                self.runs.append(PAIR)
-            self.runs[len(self.runs) - 1] += 1 << 2
+            self.builder.prepend(PAIR, 1)
             move, self.i, self.j = PAIR, self.i - 1, self.j - 1
         elif self.last == INSERT or (self.last != DELETE and trace.insertion & DELETE_OVER_INSERT):
-            self.runs.append(trace.deletion >> 2 << 2 | DELETE)
+            self.builder.prepend(DELETE, trace.deletion >> 2)
             move, self.i = DELETE, self.i - (trace.deletion >> 2)
         else:
-            self.runs.append(trace.insertion >> 2 << 2 | INSERT)
+            self.builder.prepend(INSERT, trace.insertion >> 2)
             move, self.j = INSERT, self.j - (trace.insertion >> 2)
         self.last = move
         return 0

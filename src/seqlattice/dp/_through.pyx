@@ -8,10 +8,9 @@ each of the three cases is a running maximum. A line without a limit is a single
 
 from libc.stdint cimport int64_t
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.base._buffer cimport Buffer
-from seqlattice.engine._kernels cimport sl_piece
-from seqlattice.dp._model cimport NONE, Cost, Model, cost_at, pair_score
+from seqlattice.base cimport Buffer, poll
+from seqlattice.engine cimport sl_piece
+from seqlattice.dp._scored_pair cimport NONE, Cost, ScoredPair, cost_at, pair_score
 
 cdef enum:
     POLL_CELLS = 1 << 21
@@ -52,7 +51,7 @@ cdef void best_through_piece(
         low = high
 
 
-def best_through_gaps(Model model, int move, int64_t[:, :] before, const int64_t[:, :] after):
+def best_through_gaps(ScoredPair scored, int move, int64_t[:, :] before, const int64_t[:, :] after):
     """Replace before[line, t] by the best score of an alignment that makes `move` from t to t + 1.
 
     A line is a row for insertions and a column for deletions. `before` and `after` hold the best prefixes
@@ -67,7 +66,7 @@ def best_through_gaps(Model model, int move, int64_t[:, :] before, const int64_t
     cdef sl_piece piece
     with nogil:
         for line in range(before.shape[0] if steps else 0):
-            cost = cost_at(&model.scoring, move, line, line)
+            cost = cost_at(&scored.scoring, move, line, line)
             for t in range(steps):
                 best[t] = NONE
             for index in range(cost.gap.count):
@@ -86,7 +85,7 @@ def best_through_gaps(Model model, int move, int64_t[:, :] before, const int64_t
                 poll()
 
 
-def best_through_pairs(Model model, int64_t[:, :] before, const int64_t[:, :] after=None):
+def best_through_pairs(ScoredPair scored, int64_t[:, :] before, const int64_t[:, :] after=None):
     """Add to before[i, j] the score of the pair that follows the cell, and after[i + 1, j + 1] if given."""
     cdef Py_ssize_t i, j
     cdef int64_t score
@@ -94,5 +93,5 @@ def best_through_pairs(Model model, int64_t[:, :] before, const int64_t[:, :] af
     with nogil:
         for i in range(before.shape[0] - 1):
             for j in range(before.shape[1] - 1):
-                score = before[i, j] + pair_score(&model.scoring, i + 1, j + 1)
+                score = before[i, j] + pair_score(&scored.scoring, i + 1, j + 1)
                 before[i, j] = joined(score + after[i + 1, j + 1] if onward else score)

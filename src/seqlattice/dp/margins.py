@@ -5,18 +5,14 @@ from numpy.typing import NDArray
 
 from seqlattice.dp._rows import IMPOSSIBLE
 from seqlattice.dp.tables import check_cells, crossings, shortfall
-from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR, Alignment
+from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 
 
-def margins(alignment: Alignment) -> NDArray[np.float64]:
+def margins(problem: Problem, path: Path) -> NDArray[np.float64]:
     """What `Alignment.margins` returns. Each alignment takes a residue of a in one move, a pair or not."""
-    problem = alignment._problem
     check_cells(problem, "the margins", "take them for shorter parts")
-    runs = np.frombuffer(alignment._runs, dtype=np.uint32)
-    moves = np.repeat(runs & 3, runs >> 2)
-    # The residue of each sequence that a column holds, where it holds one.
-    i = alignment._start[0] + np.cumsum(moves != INSERT) - 1
-    j = alignment._start[1] + np.cumsum(moves != DELETE) - 1
+    moves = path.moves()
+    i, j = path.cells()[:, 1:] - 1  # the residue of each sequence that a column holds, where it holds one
     paired, deleted, inserted = (moves == move for move in (PAIR, DELETE, INSERT))
 
     pair, delete, _, optimum, without = crossings(problem)

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError, NoAlignmentError
-from seqlattice.dp._model import Model
 from seqlattice.dp._rows import IMPOSSIBLE, Rows
+from seqlattice.dp._scored_pair import ScoredPair
 from seqlattice.dp._through import best_through_gaps, best_through_pairs
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR
+from seqlattice.engine import DELETE, INSERT, PAIR, Problem
 
 #: The most cells of a lattice whose tables are held whole.
 MAX_CELLS = 50_000_000
@@ -54,8 +53,8 @@ def prefix_scores(problem: Problem, *endings: tuple[int, ...], backwards: bool =
     """
     rows, columns = shape(problem)
     tables = np.empty((len(endings), rows, columns), dtype=np.int64)
-    model = Model(problem.plan, problem.a, problem.b, backwards)
-    Rows(model, columns).fill(tables, bytes(sum(1 << move for move in moves) for moves in endings))
+    scored = ScoredPair(problem.plan, problem.a, problem.b, backwards)
+    Rows(scored, columns).fill(tables, bytes(sum(1 << move for move in moves) for moves in endings))
     return list(tables[:, ::-1, ::-1] if backwards else tables)
 
 
@@ -75,12 +74,12 @@ class Crossings(NamedTuple):
 
 
 def crossings(problem: Problem) -> Crossings:
-    model = Model(problem.plan, problem.a, problem.b)
+    scored = ScoredPair(problem.plan, problem.a, problem.b)
     delete, insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE))
     after_delete, after_insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE), backwards=True)
     pair = np.maximum(delete, insert)
-    best_through_gaps(model, DELETE, delete.T, after_delete.T)
-    best_through_gaps(model, INSERT, insert, after_insert)
+    best_through_gaps(scored, DELETE, delete.T, after_delete.T)
+    best_through_gaps(scored, INSERT, insert, after_insert)
     after = np.maximum(after_delete, after_insert, out=after_delete)
     optimum = int(pair.max() if problem.plan.local else pair[-1, -1])
 
@@ -89,7 +88,7 @@ def crossings(problem: Problem) -> Crossings:
         ending = np.maximum.accumulate(pair.max(axis=1))
         beginning = np.maximum.accumulate(after.max(axis=1)[::-1])[::-1]
         without = np.maximum(ending[:-1], beginning[1:])
-    best_through_pairs(model, pair, after)
+    best_through_pairs(scored, pair, after)
     return Crossings(pair[:-1, :-1], delete[:-1], insert[:, :-1], optimum, without)
 
 
@@ -98,3 +97,35 @@ def shortfall(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.floa
     losses: NDArray[np.float64] = (best - scores) / scale
     losses[scores == IMPOSSIBLE] = np.inf
     return losses
+
+
+def score_table(problem: Problem) -> NDArray[np.float64]:
+    """What `Lattice.scores` returns."""
+    return 0 - shortfall(0, best_prefixes(problem), problem.scale)
+
+
+def loss_table(problem: Problem) -> NDArray[np.float64]:
+    """What `Lattice.losses` returns."""
+    best, delete, insert = prefix_scores(problem, (PAIR, DELETE, INSERT), (DELETE,), (INSERT,))
+    losses = np.full((*best.shape, 3), np.inf)
+    losses[..., 0] = shortfall(best, insert, problem.scale)
+    losses[..., 2] = shortfall(best, delete, problem.scale)
+    pair = insert
+    pair[:] = best
+    best_through_pairs(ScoredPair(problem.plan, problem.a, problem.b), pair)
+    losses[1:, 1:, 1] = shortfall(best[1:, 1:], pair[:-1, :-1], problem.scale)
+    return losses
+
+
+def slack_table(problem: Problem) -> NDArray[np.float64]:
+    """What `Lattice.slack` returns."""
+    pair, delete, insert, top, _ = crossings(problem)
+    best = np.full(shape(problem), 0 if problem.plan.local else IMPOSSIBLE)
+    if not problem.plan.local:
+        best[0, 0] = top
+    for scores, entered in (pair, best[1:, 1:]), (delete, best[1:]), (insert, best[:, 1:]):
+        left = best[: scores.shape[0], : scores.shape[1]]
+        np.maximum(entered, scores, out=entered)
+        np.maximum(left, scores, out=left)
+    del pair, delete, insert, scores
+    return shortfall(top, best, problem.scale)

@@ -1,10 +1,7 @@
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-_GapCost = tuple[Sequence[tuple[int, int]], int | None]
+from seqlattice.engine._path import Path
+from seqlattice.scoring.integer import IntegerScores
 
 MAX_TABLE_BYTES: int
 
@@ -14,15 +11,14 @@ def backend() -> str: ...
 def solve_all(jobs: list[tuple[Plan, bytes, bytes, bool]]) -> list[Any]: ...
 
 class Plan:
-    scores: NDArray[np.int64]
-    gaps: tuple[_GapCost, ...]
+    scores: IntegerScores
     local: bool
     limited: bool
     affine: bool
     step: int
-    def __init__(self, scores: ArrayLike, gaps: Sequence[_GapCost], local: bool = False) -> None: ...
+    def __init__(self, scores: IntegerScores) -> None: ...
     def score(self, a: bytes, b: bytes) -> int: ...
-    def align(self, a: bytes, b: bytes) -> tuple[int, int, int, bytes]: ...
+    def align(self, a: bytes, b: bytes) -> tuple[int, Path]: ...
 
 class Table:
     plan: Plan
@@ -31,4 +27,4 @@ class Table:
     score: int
     def __init__(self, plan: Plan, a: bytes, b: bytes, whole: bool = False, side: int = 0) -> None: ...
     def at(self, i: int, j: int) -> int: ...
-    def trace(self) -> tuple[int, int, int, bytes]: ...
+    def trace(self) -> tuple[int, Path]: ...

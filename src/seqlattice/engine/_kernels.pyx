@@ -5,11 +5,17 @@ import os
 import numpy as np
 
 from seqlattice.base.errors import InputError, LimitError
+from seqlattice.scoring.integer import IntegerScores
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, malloc
 
-from seqlattice.base._interrupt cimport poll
+from seqlattice.base cimport poll
+from seqlattice.engine._csrc cimport (
+    SL_KEEP_ALL, SL_KEEP_CHECKPOINTS, SL_KEEP_SCORE, SL_MAX_PIECES, SL_MAX_TOTAL, sl_path, sl_piece,
+    sl_table_at,
+)
+from seqlattice.engine._path cimport scored_path
 
 
 cdef extern from "seqlattice.h" nogil:
@@ -98,28 +104,21 @@ cdef void *allocate(size_t size) except NULL:
     return memory
 
 
-cdef tuple export_path(const sl_path *path):
-    runs = PyBytes_FromStringAndSize(<const char *>path.runs, path.count * sizeof(uint32_t))
-    return path.score, path.i, path.j, runs
-
-
 cdef class Plan:
-    """One scoring problem in whole numbers.
+    """`IntegerScores` as the C kernels take them, with what those derive from them once.
 
-    `scores` is a square table over the codes. `gaps` holds `(pieces, limit)` for inner gaps, a_start,
-    a_end, b_start and b_end, with `(open, extend)` pieces from steep to flat. `score` and `align` take
-    sequences as bytes of codes, and ignore limits on the length of gaps.
+    `score` and `align` take sequences as bytes of codes, and ignore limits on the length of gaps.
     """
 
-    def __init__(self, scores, gaps, local=False):
-        self.scores = np.array(scores, dtype=np.int64, order="C")
-        self.scores.flags.writeable = False
-        cdef const int64_t[:, ::1] table = self.scores
+    def __init__(self, scores):
+        own = np.array(scores.table, dtype=np.int64, order="C")
+        own.flags.writeable = False
+        cdef const int64_t[:, ::1] table = own
+        self.scores = IntegerScores(own, scores.gaps, scores.local)
         self.c.scores = &table[0, 0]
         self.c.letters = table.shape[0]
-        self.c.local = self.local = local
-        self.gaps = tuple([gaps[0]] * 5 if local else gaps)
-        for place, (pieces, limit) in enumerate(self.gaps):
+        self.c.local = self.local = scores.local
+        for place, (pieces, limit) in enumerate(scores.gaps):
             if len(pieces) > SL_MAX_PIECES:
                 raise LimitError(f"a gap cost may bend at most {SL_MAX_PIECES - 1} times; use fewer caps")
             self.c.gap[place].count = len(pieces)
@@ -130,7 +129,7 @@ cdef class Plan:
         sl_plan_finish(&self.c)
 
     def __reduce__(self):
-        return Plan, (self.scores, self.gaps, self.local)
+        return Plan, (self.scores,)
 
     @property
     def step(self):
@@ -167,7 +166,7 @@ cdef class Plan:
         return table.score
 
     def align(self, bytes a not None, bytes b not None):
-        """The optimal alignment that the tie rule picks: its score, its first cell and its runs."""
+        """The optimal score, and the path that the tie rule picks."""
         cdef sl_table table
         cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_CHECKPOINTS, 0))
         try:
@@ -204,7 +203,7 @@ cdef tuple trace_table(sl_table *table):
         else:
             with nogil:
                 sl_table_trace(table, &path, <sl_poll>poll)
-        return export_path(&path)
+        return scored_path(&path)
     finally:
         free(memory)
 
@@ -235,7 +234,7 @@ def solve_all(list jobs):
                 cells += (tables[job].pair.m + 64) * (tables[job].pair.n + 64)
                 if cells >> 26:
                     cells = poll()
-        return [tables[job].score if paths[job].count < 0 else export_path(paths + job)
+        return [tables[job].score if paths[job].count < 0 else scored_path(paths + job)
                 for job in range(count)]
     finally:
         free(runs)

@@ -1,46 +1,143 @@
-"""What follows from a path in one walk: its rows, its CIGAR, its identity and its score."""
+"""A path through the lattice. Outside the C core, this module alone knows how its runs are packed.
 
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
+A path starts at cell (i, j) and is a list of runs, each a move with a length. A PAIR takes a residue of both
+sequences, a DELETE one of a over a dash, and an INSERT one of b under a dash.
+"""
+
+import numpy as np
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.unicode cimport (PyUnicode_DATA, PyUnicode_DecodeASCII, PyUnicode_FromKindAndData,
                               PyUnicode_KIND, PyUnicode_READ, PyUnicode_WRITE)
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
-from seqlattice.engine._kernels cimport (SL_DELETE, SL_INSERT, SL_NONE, SL_PAIR, Plan, sl_column_gap, sl_gap,
-                                          sl_gap_cost, sl_pair, sl_pair_score, sl_row_gap)
+from seqlattice.base cimport Buffer
+from seqlattice.engine._csrc cimport SL_DELETE, SL_INSERT, SL_PAIR
+
+PAIR, DELETE, INSERT = SL_PAIR, SL_DELETE, SL_INSERT
 
 
-cdef inline const uint32_t *runs_of(bytes runs):
-    return <const uint32_t *><const uint8_t *>runs
+@cython.final
+cdef class Path:
+    """Immutable. `len(path)` is the number of columns; `Path()` is the empty path at the origin."""
+
+    def __cinit__(self, int64_t i=0, int64_t j=0, bytes packed=b""):
+        self.i, self.j, self.packed = i, j, packed
+        self.words, self.count = <const uint32_t *>PyBytes_AS_STRING(packed), len(packed) // sizeof(uint32_t)
+
+    @staticmethod
+    def from_moves(const uint8_t[:] moves, int64_t i=0, int64_t j=0):
+        """The path from cell (i, j) with one of these moves in each column."""
+        cdef PathBuilder builder = PathBuilder()
+        cdef Py_ssize_t column
+        for column in range(moves.shape[0] - 1, -1, -1):
+            builder.prepend(moves[column], 1)
+        return builder.starting_at(i, j)
+
+    def __reduce__(self):
+        return Path, (self.i, self.j, self.packed)
+
+    def __eq__(self, other):
+        return isinstance(other, Path) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self):
+        return hash((self.i, self.j, self.packed))
+
+    def __repr__(self):
+        runs = "".join([f"{length}{'MDI'[move]}" for move, length in self.runs()])
+        return f"<Path {runs or 'without columns'} from ({self.i}, {self.j})>"
+
+    def __len__(self):
+        cdef Py_ssize_t run, columns = 0
+        for run in range(self.count):
+            columns += self.length(run)
+        return columns
+
+    def runs(self):
+        """The move and the length of each run."""
+        return [(self.move(run), self.length(run)) for run in range(self.count)]
+
+    def moves(self):
+        """The move of each column."""
+        words = np.frombuffer(self.packed, dtype=np.uint32)
+        return np.repeat((words & 3).astype(np.uint8), words >> 2)
+
+    def corners(self):
+        """The rows and the columns of the cells where the path starts, turns and ends: (2, runs + 1)."""
+        result = np.empty((2, self.count + 1), dtype=np.intp)
+        cdef Py_ssize_t[:, ::1] corners = result
+        cdef Py_ssize_t run
+        corners[0, 0], corners[1, 0] = self.i, self.j
+        for run in range(self.count):
+            corners[0, run + 1] = corners[0, run] + self.length(run) * (self.move(run) != SL_INSERT)
+            corners[1, run + 1] = corners[1, run] + self.length(run) * (self.move(run) != SL_DELETE)
+        return result
+
+    def cells(self):
+        """The rows and the columns of all the cells on the path: (2, columns + 1)."""
+        result = np.empty((2, len(self) + 1), dtype=np.int64)
+        cdef int64_t[:, ::1] cells = result
+        cdef Py_ssize_t run, at = 0
+        cells[0, 0], cells[1, 0] = self.i, self.j
+        for run in range(self.count):
+            for _ in range(self.length(run)):
+                cells[0, at + 1] = cells[0, at] + (self.move(run) != SL_INSERT)
+                cells[1, at + 1] = cells[1, at] + (self.move(run) != SL_DELETE)
+                at += 1
+        return result
+
+    def rows(self, str a, str b):
+        """The part of each text that the path covers, with its dashes."""
+        return spell_row(self, a, self.i, SL_INSERT), spell_row(self, b, self.j, SL_DELETE)
+
+    def cigar(self, str a, str b):
+        """The path as a CIGAR of =, X, D and I, with the number of its = columns."""
+        cdef Buffer buffer = Buffer()
+        cdef char *text = <char *>buffer.reserve(2 * len(self))
+        cdef char *end = text
+        cdef Py_ssize_t run, i = self.i, j = self.j, start, stop, identical = 0
+        cdef int a_kind = PyUnicode_KIND(a), b_kind = PyUnicode_KIND(b)
+        cdef void *x = PyUnicode_DATA(a)
+        cdef void *y = PyUnicode_DATA(b)
+        cdef bint same
+        for run in range(self.count):
+            if self.move(run) == SL_DELETE:
+                end = put_operation(end, self.length(run), c"D")
+                i += self.length(run)
+                continue
+            if self.move(run) == SL_INSERT:
+                end = put_operation(end, self.length(run), c"I")
+                j += self.length(run)
+                continue
+            stop = i + self.length(run)
+            while i < stop:
+                start, same = i, PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)
+                while i < stop and (PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)) == same:
+                    i += 1
+                    j += 1
+                end = put_operation(end, i - start, c"=" if same else c"X")
+                identical += (i - start) * same
+        return PyUnicode_DecodeASCII(text, end - text, NULL), identical
 
 
-cdef str row(str text, Py_ssize_t at, bytes runs, uint32_t dashes):
+cdef str spell_row(Path path, str text, Py_ssize_t start, int dashes):
+    """The text from `start` on, with a dash wherever the path makes the move `dashes`."""
     cdef int width = PyUnicode_KIND(text)
-    cdef const char *letters = <const char *>PyUnicode_DATA(text) + at * width
-    cdef Py_ssize_t columns = 0, column = 0, k
-    cdef uint32_t run
-    for run in runs_of(runs)[:len(runs) // 4]:
-        columns += run >> 2
-    cdef char *spelled = <char *>PyMem_Malloc(columns * width + 1)
-    if spelled == NULL:
-        raise MemoryError
-    for run in runs_of(runs)[:len(runs) // 4]:
-        if run & 3 == dashes:
-            for k in range(column, column + (run >> 2)):
-                PyUnicode_WRITE(width, spelled, k, c"-")
+    cdef const char *letters = <const char *>PyUnicode_DATA(text) + start * width
+    cdef Py_ssize_t run, column = 0, k
+    cdef Buffer buffer = Buffer()
+    cdef char *row = <char *>buffer.reserve(len(path) * width)
+    for run in range(path.count):
+        if path.move(run) == dashes:
+            for k in range(column, column + path.length(run)):
+                PyUnicode_WRITE(width, row, k, c"-")
         else:
-            memcpy(spelled + column * width, letters, <size_t>(run >> 2) * width)
-            letters += <size_t>(run >> 2) * width
-        column += run >> 2
-    try:
-        return PyUnicode_FromKindAndData(width, spelled, columns)
-    finally:
-        PyMem_Free(spelled)
-
-
-def rows(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
-    """The two rows of the path that starts at cell (i, j)."""
-    return row(a, i, runs, SL_INSERT), row(b, j, runs, SL_DELETE)
+            memcpy(row + column * width, letters, path.length(run) * width)
+            letters += path.length(run) * width
+        column += path.length(run)
+    return PyUnicode_FromKindAndData(width, row, column)
 
 
 cdef inline char *put_operation(char *end, Py_ssize_t length, char operation) noexcept:
@@ -57,75 +154,32 @@ cdef inline char *put_operation(char *end, Py_ssize_t length, char operation) no
     return end + 2
 
 
-def cigar(str a, str b, Py_ssize_t i, Py_ssize_t j, bytes runs):
-    """The path as a CIGAR of =, X, D and I, with the number of its = columns."""
-    cdef char *text = <char *>PyMem_Malloc(2 * (len(a) + len(b)) + 1)
-    cdef char *end = text
-    cdef Py_ssize_t length, start, stop, identical = 0
-    cdef uint32_t run
-    cdef int a_kind = PyUnicode_KIND(a), b_kind = PyUnicode_KIND(b)
-    cdef void *x = PyUnicode_DATA(a)
-    cdef void *y = PyUnicode_DATA(b)
-    cdef bint same
-    if text == NULL:
-        raise MemoryError
-    for run in runs_of(runs)[:len(runs) // 4]:
-        length = run >> 2
-        if run & 3 == SL_DELETE:
-            end = put_operation(end, length, c"D")
-            i += length
-        elif run & 3 == SL_INSERT:
-            end = put_operation(end, length, c"I")
-            j += length
-        else:
-            stop = i + length
-            while i < stop:
-                start, same = i, PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)
-                while i < stop and (PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)) == same:
-                    i += 1
-                    j += 1
-                end = put_operation(end, i - start, c"=" if same else c"X")
-                identical += (i - start) * same
-    try:
-        return PyUnicode_DecodeASCII(text, end - text, NULL), identical
-    finally:
-        PyMem_Free(text)
+@cython.final
+cdef class PathBuilder:
+    """Collects a path from its last column to its first, as a traceback finds them."""
+
+    def __cinit__(self):
+        self.buffer = Buffer()
+
+    cdef int prepend(self, int move, int64_t length) except -1 nogil:
+        cdef uint32_t *words = <uint32_t *>self.buffer.reserve((self.count + 1) * sizeof(uint32_t))
+        if length and (self.count == 0 or words[self.count - 1] & 3 != <uint32_t>move):
+            words[self.count] = move
+            self.count += 1
+        if length:
+            words[self.count - 1] += length << 2
+        return 0
+
+    cdef Path starting_at(self, int64_t i, int64_t j):
+        cdef bytes packed = PyBytes_FromStringAndSize(NULL, self.count * sizeof(uint32_t))
+        cdef uint32_t *words = <uint32_t *>PyBytes_AS_STRING(packed)
+        cdef Py_ssize_t run
+        for run in range(self.count):
+            words[run] = (<uint32_t *>self.buffer.data)[self.count - 1 - run]
+        return Path.__new__(Path, i, j, packed)
 
 
-cdef int64_t gap_score(const sl_gap *gap, int64_t length) noexcept:
-    return SL_NONE if 0 < gap.limit < length else -sl_gap_cost(gap, length)
-
-
-def score(Plan plan, bytes a, bytes b, int64_t i, int64_t j, bytes runs, list columns=None):
-    """The path's score under the plan, or None if a gap is too long. `columns` gets that of each column."""
-    cdef sl_pair pair = plan.pair(a, b)
-    cdef const sl_gap *gap
-    cdef int64_t total = 0, length, value, k
-    cdef uint32_t run
-    for run in runs_of(runs)[:len(runs) // 4]:
-        length = run >> 2
-        if run & 3 == SL_PAIR:
-            for _ in range(length):
-                i += 1
-                j += 1
-                value = sl_pair_score(&plan.c, &pair, i, j)
-                total += value
-                if columns is not None:
-                    columns.append(value)
-            continue
-        if run & 3 == SL_DELETE:
-            gap = sl_column_gap(&plan.c, j, pair.n)
-            i += length
-        else:
-            gap = sl_row_gap(&plan.c, i, pair.m)
-            j += length
-        if (pair.m == 0 or pair.n == 0) and gap_score(gap + 1, length) > gap_score(gap, length):
-            gap += 1  # a row of dashes only: its other end is cheaper
-        value = gap_score(gap, length)
-        if value == SL_NONE:
-            return None
-        total += value
-        if columns is not None:
-            for k in range(length):
-                columns.append(sl_gap_cost(gap, k) - sl_gap_cost(gap, k + 1))
-    return total
+cdef tuple scored_path(const sl_path *path):
+    """What a C kernel wrote, as a score and a `Path`."""
+    packed = PyBytes_FromStringAndSize(<const char *>path.runs, path.count * sizeof(uint32_t))
+    return path.score, Path.__new__(Path, path.i, path.j, packed)

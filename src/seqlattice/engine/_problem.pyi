@@ -1,8 +1,9 @@
 from seqlattice.engine._kernels import Plan
+from seqlattice.engine._path import Path
 from seqlattice.scoring.scheme import Scheme, SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
 
-class Posed:
+class Problem:
     a: bytes
     b: bytes
     names: tuple[str, str]
@@ -22,3 +23,8 @@ class Posed:
         names: tuple[str, str] = ...,
         detected: str | None = None,
     ) -> None: ...
+    def under(self, scheme: Scheme) -> Problem: ...
+    def letters(self) -> tuple[str, str]: ...
+    def cigar(self, path: Path) -> tuple[str, int]: ...
+    def path_score(self, path: Path) -> int | None: ...
+    def column_scores(self, path: Path) -> list[int]: ...

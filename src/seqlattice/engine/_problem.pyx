@@ -1,29 +1,129 @@
-"""The state of a `Problem`, and the way to it for plain strings under a scheme that was used before."""
+"""Two sequences and a scheme, checked and encoded once for every kernel.
 
-from seqlattice.scoring.scheme import Scheme, schemes_by_text
+It is compiled because, for short sequences, making it in Python would take longer than aligning them.
+"""
 
-from seqlattice.scoring._encode cimport encode_ascii
+from seqlattice.engine.compiled import compile_scheme, compiled_schemes
+from seqlattice.scoring.defaults import default_scheme
+from seqlattice.scoring.scheme import Scheme, as_scheme, schemes_by_text
+from seqlattice.scoring.sequences import detect, fold, record
+
+cimport cython
+from cpython.long cimport PyLong_FromVoidPtr
+from libc.stdint cimport int64_t
+
+from seqlattice.engine._csrc cimport (
+    SL_DELETE, SL_NONE, SL_PAIR, sl_column_gap, sl_gap, sl_gap_cost, sl_pair, sl_pair_score, sl_row_gap,
+)
+from seqlattice.engine._kernels cimport Plan
+from seqlattice.engine._path cimport Path
+from seqlattice.scoring cimport encode_ascii
 
 
-cdef class Posed:
-    """A subclass provides `_resolve` and `_compile`, which take every other case and raise the errors."""
+@cython.final
+cdef class Problem:
+    """The pair (`names`, `texts`, and the codes `a` and `b`) with its `scheme`, `mode` and `plan`.
+
+    The plan's scores are `scale` times the scheme's. `detected` is the type of the sequences if that
+    chose the scheme.
+    """
 
     cdef readonly bytes a, b
     cdef readonly tuple names, texts
-    cdef readonly object scheme, mode, detected, plan, scale, nucleotide
+    cdef readonly Plan plan
+    cdef readonly object scheme, mode, detected, scale, nucleotide
 
     def __init__(self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None):
-        if type(scheme) is str:
+        if type(a) is not str or type(b) is not str:
+            (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
+            names = a_name, b_name
+        if scheme is None:
+            detected = detect((a, b))
+            scheme = default_scheme(detected)
+        elif type(scheme) is str:
             scheme = (<dict>schemes_by_text).get(scheme, scheme)
-        if type(a) is not str or type(b) is not str or type(scheme) is not Scheme:
-            a, b, scheme, names, detected = self._resolve(a, b, scheme, names, detected)
+        if type(scheme) is not Scheme:
+            scheme = as_scheme(scheme)
         self.texts, self.names = (a, b), names
-        self.scheme, self.scale, self.mode, self.detected = scheme, scheme._scale, mode, detected
+        self.scheme, self.mode, self.detected = scheme, mode, detected
+        self.encode()
 
-        compiled = (<dict>scheme._cache).get(mode) if type(mode) is str else None
+    cdef int encode(self) except -1:
+        """The usual case is ASCII text under a scheme that was used before. The other raises the errors."""
+        a, b = self.texts
+        cdef dict by_mode = (<dict>compiled_schemes).get(PyLong_FromVoidPtr(<void *>self.scheme))
+        compiled = by_mode.get(self.mode) if by_mode and type(self.mode) is str else None
         if compiled is not None:
             table = compiled[0].ascii_codes
             self.a, self.b = encode_ascii(a, table), encode_ascii(b, table)
         if self.a is None or self.b is None:
-            compiled, self.a, self.b = self._compile()
-        self.plan, self.nucleotide = compiled[1], compiled[2]
+            compiled = compile_scheme(self.scheme, self.mode, self.texts)
+            self.a, self.b = map(compiled.alphabet.encode, self.texts, self.names)
+        self.plan, self.scale, self.nucleotide = compiled[1], compiled[2], compiled[3]
+        return 0
+
+    def __reduce__(self):
+        return Problem, (*self.texts, self.scheme, self.mode, self.names, self.detected)
+
+    def under(self, scheme):
+        """The same pair and mode under another scheme."""
+        return Problem(*self.texts, scheme, self.mode, self.names, self.detected)
+
+    def letters(self):
+        """The two texts such that identical residues are equal: in one case, and U as T in nucleotides."""
+        a, b = self.texts
+        a, b = (a.upper(), b.upper()) if a.isascii() and b.isascii() else (fold(a), fold(b))
+        return (a.replace("U", "T"), b.replace("U", "T")) if self.nucleotide else (a, b)
+
+    def cigar(self, Path path not None):
+        """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
+        a, b = self.letters()
+        return path.cigar(a, b)
+
+    def path_score(self, Path path not None):
+        """The plan's score for the path; None if one of its gaps is too long."""
+        return score_path(self.plan, self.plan.pair(self.a, self.b), path, None)
+
+    def column_scores(self, Path path not None):
+        """What each column of the path adds to that score. The first column of a gap carries its opening."""
+        cdef list columns = []
+        score_path(self.plan, self.plan.pair(self.a, self.b), path, columns)
+        return columns
+
+
+cdef int64_t gap_score(const sl_gap *gap, int64_t length) noexcept:
+    return SL_NONE if 0 < gap.limit < length else -sl_gap_cost(gap, length)
+
+
+cdef score_path(Plan plan, sl_pair pair, Path path, list columns):
+    """Walks the path once. `columns`, unless None, gets the score of each column."""
+    cdef const sl_gap *gap
+    cdef int64_t i = path.i, j = path.j, total = 0, length, value, k
+    cdef Py_ssize_t run
+    for run in range(path.count):
+        length = path.length(run)
+        if path.move(run) == SL_PAIR:
+            for _ in range(length):
+                i += 1
+                j += 1
+                value = sl_pair_score(&plan.c, &pair, i, j)
+                total += value
+                if columns is not None:
+                    columns.append(value)
+            continue
+        if path.move(run) == SL_DELETE:
+            gap = sl_column_gap(&plan.c, j, pair.n)
+            i += length
+        else:
+            gap = sl_row_gap(&plan.c, i, pair.m)
+            j += length
+        if (pair.m == 0 or pair.n == 0) and gap_score(gap + 1, length) > gap_score(gap, length):
+            gap += 1  # a row of dashes only: its other end is cheaper
+        value = gap_score(gap, length)
+        if value == SL_NONE:
+            return None
+        total += value
+        if columns is not None:
+            for k in range(length):
+                columns.append(sl_gap_cost(gap, k) - sl_gap_cost(gap, k + 1))
+    return total

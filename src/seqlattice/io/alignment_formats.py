@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from seqlattice.base.text import Lines, excerpt
+from seqlattice.base.lines import Lines
+from seqlattice.base.text import excerpt
 from seqlattice.io.entry import Entry, Handle, parsing, quietly
 
 CLUSTAL_HEADER = re.compile(

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import PurePath
 
-from seqlattice.base.text import Lines, excerpt
+from seqlattice.base.lines import Lines
+from seqlattice.base.text import excerpt
 from seqlattice.io import alignment_formats, sequence_formats
 from seqlattice.io.entry import Entry
 from seqlattice.io.sequence_formats import residues

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from seqlattice.base.errors import SeqlatticeError
-from seqlattice.base.text import Lines, printable
+from seqlattice.base.lines import Lines
+from seqlattice.base.text import printable
 
 
 class Entry(NamedTuple):

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.base.text import Lines, Source, excerpt
+from seqlattice.base.lines import Lines, Source
+from seqlattice.base.text import excerpt
 from seqlattice.io.entry import Entry, is_plain
 
 if TYPE_CHECKING:

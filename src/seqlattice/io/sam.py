@@ -5,7 +5,7 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 
-from seqlattice._version import __version__
+from seqlattice import __version__
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.base.text import excerpt
 from seqlattice.io.names import word

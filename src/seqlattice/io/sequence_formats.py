@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from seqlattice.base.text import Lines, excerpt
+from seqlattice.base.lines import Lines
+from seqlattice.base.text import excerpt
 from seqlattice.io.entry import Entry, Handle, is_plain, parsing, quietly, titled
 
 _DECLARED_LENGTH = re.compile(r"\s(\d{1,15}) (?:bp|aa)\b", re.IGNORECASE)

@@ -9,7 +9,7 @@ import numpy as np
 
 from libc.stdint cimport int64_t, uint8_t
 
-from seqlattice.base._interrupt cimport poll
+from seqlattice.base cimport poll
 
 
 def residue_spans(grid, gap):

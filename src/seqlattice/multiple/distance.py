@@ -16,6 +16,7 @@ from seqlattice.multiple.encode import choice, family_of, members
 from seqlattice.multiple.exact.table import check_table, table_value
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
+from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import IntegerCosts
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import SequenceLike, record
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 METHODS = ("exact", "table", "approximate")
 MAX_MATRIX_SEQUENCES = 20_000
 
-_UNIT = Costs.uniform()
 _PAIRS_PER_TASK = 64
 
 _aligner = lru_cache(maxsize=64)(CostAligner)
@@ -54,19 +54,21 @@ def distance(
     if method == "approximate" and not normalized:
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
     named = [record(a, "a"), record(b, "b")]
-    family = family_of(named, _UNIT if costs is None else as_costs(costs), "pooled" if normalized else "sp")
-    (integer_costs,), (first, second) = family.costs, family.codes
+    family = family_of(
+        named, UNIT_COSTS if costs is None else as_costs(costs), "pooled" if normalized else "sp"
+    )
+    (whole_costs,), (first, second) = family.costs, family.codes
     if method == "table":
         check_table(family, DEFAULT_MEMORY, keep=False)
         value = table_value(family)
     elif method == "approximate":
         base = len(first) + len(second) + 1  # a rebate of 1 / base per column only breaks ties
-        cost, length = divmod(-CostAligner(integer_costs, 1, base).cost(first, second), base)
+        cost, length = divmod(-CostAligner(whole_costs, 1, base).cost(first, second), base)
         value = Fraction(-cost, length or 1)
     elif normalized:
-        value, _ = least_ratio(integer_costs, first, second)
+        value, _ = least_ratio(whole_costs, first, second)
     else:
-        value = Fraction(_aligner(integer_costs).cost(first, second))
+        value = Fraction(_aligner(whole_costs).cost(first, second))
     return simplest(value / family.scale)
 
 
@@ -87,17 +89,17 @@ def distance_matrix(
     [[0, 2, 2], [2, 0, 2], [2, 2, 0]]
     """
     named = members(sequences, MAX_MATRIX_SEQUENCES)
-    family = family_of(named, _UNIT if costs is None else as_costs(costs), "sp")
-    (integer_costs,), codes, k = family.costs, list(family.codes), len(family)
+    family = family_of(named, UNIT_COSTS if costs is None else as_costs(costs), "sp")
+    (whole_costs,), codes, k = family.costs, list(family.codes), len(family)
     if not normalized:
-        aligner = _aligner(integer_costs)
+        aligner = _aligner(whole_costs)
         whole = aligner.costs_of(plan_scores(aligner.plan, codes, None, threads, executor), codes)
         return whole if family.scale == 1 else whole / family.scale
-    symmetric = np.array_equal(integer_costs.table, integer_costs.table.T)
+    symmetric = np.array_equal(whole_costs.table, whole_costs.table.T)
     blocks = [(row, at) for row in range(k) for at in range(row if symmetric else 0, k, _PAIRS_PER_TASK)]
     tasks = ((codes[row], codes[at : at + _PAIRS_PER_TASK]) for row, at in blocks)
     results = ordered_map(
-        partial(_ratios, integer_costs, family.scale), tasks, threads=threads, executor=executor
+        partial(_ratios, whole_costs, family.scale), tasks, threads=threads, executor=executor
     )
     matrix = np.zeros((k, k))
     for (row, at), ratios in zip(blocks, results, strict=True):
@@ -107,6 +109,6 @@ def distance_matrix(
     return matrix
 
 
-def _ratios(integer_costs: IntegerCosts, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:
+def _ratios(whole_costs: IntegerCosts, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:
     a, others = task
-    return [float(least_ratio(integer_costs, a, b)[0] / scale) for b in others]
+    return [float(least_ratio(whole_costs, a, b)[0] / scale) for b in others]

@@ -1,7 +1,7 @@
 """Checks what the caller gives and turns it into a `Family`."""
 
-import functools
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations
 from math import comb, lcm
 from typing import TypeAlias
@@ -10,11 +10,11 @@ import numpy as np
 
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.multiple.family import OBJECTIVES, Family, Grid
-from seqlattice.scoring.alphabet import Alphabet
-from seqlattice.scoring.costs import Costs, as_costs, family_scheme
-from seqlattice.scoring.integer_costs import IntegerCosts, check_total
-from seqlattice.scoring.scheme import SchemeLike, detect
-from seqlattice.scoring.sequences import Record, SequenceLike, fold, records
+from seqlattice.scoring.costs import Costs, as_costs
+from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
+from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
+from seqlattice.scoring.scheme import SchemeLike
+from seqlattice.scoring.sequences import Record, SequenceLike, detect, fold, records
 
 MAX_SEQUENCES = 5_000
 
@@ -65,30 +65,26 @@ def resolve(costs: CostsLike, texts: Sequence[str]) -> Resolved:
     return tuple(map(as_costs, costs))
 
 
-@functools.lru_cache(maxsize=64)
-def _integer_costs(costs: Costs, alphabet: Alphabet) -> IntegerCosts:
-    return IntegerCosts(costs._table_over(alphabet), *costs._whole.gaps)
-
-
 def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Family:
     choice(objective, "objective", OBJECTIVES)
     texts = [text for _, text in named]
     if isinstance(costs, Costs):
-        alphabet = costs._alphabet(texts)
+        alphabet = cost_alphabet(costs, texts)
         codes = [alphabet.encode(text, name) for name, text in named]
-        return Family(codes, [_integer_costs(costs, alphabet)], costs._whole.scale, objective)
-    alphabet = Costs.uniform()._alphabet(texts)
+        return Family(codes, [integer_costs(costs, alphabet)], cost_scale(costs), objective)
+    alphabet = cost_alphabet(UNIT_COSTS, texts)
     codes = [alphabet.encode(text, name) for name, text in named]
-    scale, integer_costs = lcm(*(each._whole.scale for each in costs)), []
+    scale, by_pair = lcm(*map(cost_scale, costs)), []
     check_total(scale)
     for each, (first, second) in zip(costs, combinations(range(len(named)), 2), strict=True):
-        own = each._alphabet(texts)
+        own = cost_alphabet(each, texts)
         for name, text in (named[first], named[second]):
             own.encode(text, name)
         places = [own.encode(letter, letter)[0] if letter in own else 0 for letter in alphabet.letters] + [-1]
-        table = each._table_over(own)[np.ix_(places, places)]
-        integer_costs.append(IntegerCosts(table, *each._whole.gaps).rebated(scale // each._whole.scale, 0, 0))
-    return Family(codes, integer_costs, scale, objective)
+        whole = integer_costs(each, own)
+        shared = replace(whole, table=whole.table[np.ix_(places, places)])
+        by_pair.append(shared.rebated(scale // cost_scale(each), 0, 0))
+    return Family(codes, by_pair, scale, objective)
 
 
 def aligned_family(rows: Sequence[Record], costs: CostsLike, objective: str) -> tuple[Family, Grid]:

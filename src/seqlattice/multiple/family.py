@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.multiple import _tally
+from seqlattice.multiple._tally import residue_spans as residue_spans
 from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, as_codes, check_total
 
 OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")

@@ -1,35 +1,25 @@
 """Two sequences under any costs, on the vector kernels: least cost, and least cost per column."""
 
 from fractions import Fraction
-from math import gcd
 
 import numpy as np
 
-from seqlattice.engine._kernels import Plan
-from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, check_total
+from seqlattice.engine import Path, Plan
+from seqlattice.scoring.integer_costs import IntegerCosts, Integers
 
+#: The range of scores that still runs in 16-bit lanes, with a little room to spare.
 _NARROW_LANES = 60_000
+#: With smaller denominators than this, the fraction beyond the nearest is too far off to be worth a try.
 _FINE_ENOUGH = 8
 
 
 class CostAligner:
-    """Minimizes `scale` * cost - `rebate` * length.
-
-    Every alignment pays each residue's indel, except that pairing two saves indel + indel - cost. The kernels
-    maximize that saving. Their extensions cannot be negative, so a discount at the ends is expressed by
-    charging each residue `shift` more as a gap, and taking that back beforehand.
-    """
+    """Minimizes `scale` * cost - `rebate` * length."""
 
     def __init__(self, costs: IntegerCosts, rebate: int = 0, scale: int = 1) -> None:
-        check_total(5 * costs.max_cost * scale + abs(rebate))
-        shift = max(costs.end_discount, 0)
-        self.costs, self.scale, self.per_residue = costs, scale, scale * shift + rebate
-        offset = 2 * scale * shift + rebate
-        self.unit = unit = gcd(scale * costs.divisor, rebate) or 1
-        inner = [(scale * costs.open // unit, scale * shift // unit)], None
-        end = [(scale * costs.end_open // unit, scale * (shift - costs.end_discount) // unit)], None
-        scores = costs.match * -scale - offset
-        self.plan = Plan(scores // unit if unit > 1 else scores, [inner, end, end, end, end])
+        self.costs, self.scale = costs, scale
+        scores, self.unit, self.per_residue = costs.as_scores(rebate, scale)
+        self.plan = Plan(scores)
 
     def cost_of(self, score: int, indels: int, residues: int) -> int:
         return self.scale * indels - self.per_residue * residues - self.unit * score
@@ -48,17 +38,11 @@ class CostAligner:
     def cost(self, a: bytes, b: bytes) -> int:
         return self.cost_of(self.plan.score(a, b), sum(self.costs.indels(a, b)), len(a) + len(b))
 
-    def path(self, a: bytes, b: bytes) -> bytes:
-        return self.plan.align(a, b)[3]
+    def path(self, a: bytes, b: bytes) -> Path:
+        return self.plan.align(a, b)[1]
 
 
-def moves_of(path: bytes) -> Codes:
-    """The move of each column."""
-    runs = np.frombuffer(path, dtype=np.uint32)
-    return np.repeat((runs & 3).astype(np.uint8), runs >> 2)
-
-
-def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, bytes]:
+def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, Path]:
     """The least cost / length and a path that has it, by Dinkelbach's iteration.
 
     A path is the answer if it minimizes cost - rate * length where the rate is its own ratio. By concavity it
@@ -72,9 +56,9 @@ def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, byte
     while True:
         rebate, scale = rate
         aligner = CostAligner(costs, rebate, scale)
-        score, _, _, path = aligner.plan.align(a, b)
+        score, path = aligner.plan.align(a, b)
         minima[rate] = aligner.cost_of(score, indels, residues)
-        length = int(np.add.reduce(np.frombuffer(path, dtype=np.uint32) >> 2))
+        length = len(path)
         cost = (minima[rate] + rebate * length) // scale
         ratio = Fraction(cost, length or 1)
         attained = [least for (p, q), least in minima.items() if least == q * cost - p * length]

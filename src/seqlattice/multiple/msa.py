@@ -141,7 +141,7 @@ def _solve(
 
 def _factor(costs: Resolved, objective: str, method: str) -> int | None:
     """What the theorems of Gusfield and of Araujo and others promise. They know nothing of gap opening."""
-    if not isinstance(costs, Costs) or any(costs._whole.gaps):
+    if not isinstance(costs, Costs) or costs.open or costs.end_open or costs.end_discount:
         return None
     theorems = {
         ("star", "sp"): ("C", 2),

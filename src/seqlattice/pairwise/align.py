@@ -2,27 +2,13 @@
 
 from collections.abc import Sequence
 
-from seqlattice.dp.optimum import limited_align, limited_score
-from seqlattice.engine.compiled import Problem
+from seqlattice.dp.optimum import optimal_path, optimum
+from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.ties.criteria import preferred
-
-
-def optimum(problem: Problem) -> int:
-    """The best score, on the plan's scale."""
-    if problem.plan.limited:
-        return limited_score(problem)
-    return problem.plan.score(problem.a, problem.b)
-
-
-def optimal(problem: Problem) -> Alignment:
-    """The optimal alignment that the tie rule picks."""
-    if problem.plan.limited:
-        return limited_align(problem)
-    return problem.dress(*problem.plan.align(problem.a, problem.b))
 
 
 def score(
@@ -64,5 +50,5 @@ def align(
     """
     problem = Problem(a, b, scheme, mode)
     if type(prefer) is tuple and not prefer and (within, power, threshold) == (0, 2, 0):
-        return optimal(problem)
-    return preferred(problem, prefer, within, power, threshold)
+        return Alignment(problem, *optimal_path(problem))
+    return Alignment(problem, *preferred(problem, prefer, within, power, threshold))

@@ -1,19 +1,16 @@
 """The alignment of two sequences, as a result."""
 
-from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.engine import _path
+from seqlattice.dp.margins import margins
+from seqlattice.engine import Path, Problem
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Scheme
-
-if TYPE_CHECKING:
-    from seqlattice.engine.compiled import Problem
-
-PAIR, DELETE, INSERT = range(3)
+from seqlattice.ties.criteria import measures
 
 
 class Formatted:
@@ -44,20 +41,18 @@ class Alignment(Formatted):
     `len(alignment)` is the number of columns. Rows and the like are spelled out when asked for.
     """
 
-    __slots__ = ("_problem", "_runs", "_score", "_start")
+    __slots__ = ("_path", "_problem", "_score")
 
-    def __init__(self, problem: "Problem", score: int, start: tuple[int, int], runs: bytes) -> None:
+    def __init__(self, problem: Problem, score: int, path: Path) -> None:
         self._problem = problem
         self._score = score
-        self._start = start
-        self._runs = runs
+        self._path = path
 
     @property
     def rows(self) -> tuple[str, str]:
         """Both sequences with their dashes; in local mode, only the aligned region."""
         a, b = self._problem.texts
-        i, j = self._start
-        return _path.rows(a, b, i, j, self._runs)
+        return self._path.rows(a, b)
 
     @property
     def sequences(self) -> tuple[str, str]:
@@ -87,49 +82,31 @@ class Alignment(Formatted):
         """`"protein"` or `"nucleotide"` if no scheme was given and that type chose one, else None."""
         return self._problem.detected
 
-    def _compare_letters(self) -> tuple[str, int]:
-        a, b = self._problem.letters()
-        i, j = self._start
-        return _path.cigar(a, b, i, j, self._runs)
-
     @property
     def cigar(self) -> str:
         """The columns as `=`, `X`, `D` (a residue of a over a dash) and `I`: a is the reference."""
-        return self._compare_letters()[0]
+        return self._problem.cigar(self._path)[0]
 
     @property
     def identity(self) -> float:
         """The share of all columns that pair identical residues."""
-        return self._compare_letters()[1] / max(len(self), 1)
-
-    def _moves(self) -> Iterator[tuple[int, int]]:
-        """Each run's move and length."""
-        return ((run & 3, run >> 2) for run in memoryview(self._runs).cast("I"))
+        return self._problem.cigar(self._path)[1] / max(len(self), 1)
 
     @property
     def coordinates(self) -> NDArray[np.intp]:
         """The cells where the path starts, turns and ends, one per column, as Biopython lays them out."""
-        steps = [(length * (move != INSERT), length * (move != DELETE)) for move, length in self._moves()]
-        return np.ascontiguousarray(np.cumsum([self._start, *steps], axis=0, dtype=np.intp).T)
+        return self._path.corners()
 
     def __len__(self) -> int:
-        return sum(length for _, length in self._moves())
-
-    def _column_scores(self) -> list[int]:
-        problem = self._problem
-        columns: list[int] = []
-        _path.score(problem.plan, problem.a, problem.b, *self._start, self._runs, columns)
-        return columns
+        return len(self._path)
 
     def column_scores(self) -> tuple[int | float, ...]:
         """What each column adds to the score. The first column of a gap carries its opening."""
-        return tuple(unscale(score, self._problem.scale) for score in self._column_scores())
+        return tuple(unscale(score, self._problem.scale) for score in self._problem.column_scores(self._path))
 
     def measures(self, power: int = 2, threshold: Number = 0) -> dict[str, int | float]:
         """The value of each criterion that `align`'s `prefer` takes."""
-        from seqlattice.ties.criteria import measures
-
-        return measures(self, power, threshold)
+        return measures(self._problem, self._path, power, threshold)
 
     def margins(self) -> NDArray[np.float64]:
         """For each column, the least loss of any alignment that lacks it; `inf` if none does.
@@ -137,9 +114,7 @@ class Alignment(Formatted):
         An alignment lacks a pair if it does not pair those residues, and lacks a residue against a dash
         if it pairs that residue with anything. So 0 marks a column that an optimal alignment lacks.
         """
-        from seqlattice.dp.margins import margins
-
-        return margins(self)
+        return margins(self._problem, self._path)
 
     def to_biopython(self) -> Any:
         """The same alignment as a `Bio.Align.Alignment` of two `SeqRecord`s, with its `score`."""
@@ -156,7 +131,7 @@ class Alignment(Formatted):
         return alignment
 
     def _key(self) -> Hashable:
-        return self._start, self._runs, self.sequences, self.names, self.mode, self.scheme
+        return self._path, self.sequences, self.names, self.mode, self.scheme
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Alignment) else NotImplemented
@@ -165,8 +140,13 @@ class Alignment(Formatted):
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Alignment, (self._problem, self._score, self._start, self._runs)
+        return Alignment, (self._problem, self._score, self._path)
 
     def __repr__(self) -> str:
         a, b = self.names
         return f"<Alignment {a!r} with {b!r}: {self.mode}, score {self.score}, {len(self)} columns>"
+
+
+def parts_of(alignment: Alignment) -> tuple[Problem, int, Path]:
+    """What the alignment was made from, for other packages: its problem, its integer score and its path."""
+    return alignment._problem, alignment._score, alignment._path

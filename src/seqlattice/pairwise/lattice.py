@@ -7,47 +7,15 @@ from numpy.typing import NDArray
 
 from seqlattice.base.frozen import Frozen
 from seqlattice.dp import tables
-from seqlattice.dp._model import Model
-from seqlattice.dp._rows import IMPOSSIBLE
-from seqlattice.dp._through import best_through_pairs
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.align import optimal, optimum
-from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR, Alignment
+from seqlattice.dp.optimum import optimal_path, optimum
+from seqlattice.engine import Problem
+from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Scheme, SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.ties.graph import allowance, bounded, is_forced, near_optimal
 
 Array = NDArray[np.float64]
-
-
-def _scores(problem: Problem) -> Array:
-    return 0 - tables.shortfall(0, tables.best_prefixes(problem), problem.scale)
-
-
-def _losses(problem: Problem) -> Array:
-    best, delete, insert = tables.prefix_scores(problem, (PAIR, DELETE, INSERT), (DELETE,), (INSERT,))
-    losses = np.full((*best.shape, 3), np.inf)
-    losses[..., 0] = tables.shortfall(best, insert, problem.scale)
-    losses[..., 2] = tables.shortfall(best, delete, problem.scale)
-    pair = insert
-    pair[:] = best
-    best_through_pairs(Model(problem.plan, problem.a, problem.b), pair)
-    losses[1:, 1:, 1] = tables.shortfall(best[1:, 1:], pair[:-1, :-1], problem.scale)
-    return losses
-
-
-def _slack(problem: Problem) -> Array:
-    pair, delete, insert, top, _ = tables.crossings(problem)
-    best = np.full(tables.shape(problem), 0 if problem.plan.local else IMPOSSIBLE)
-    if not problem.plan.local:
-        best[0, 0] = top
-    for scores, entered in (pair, best[1:, 1:]), (delete, best[1:]), (insert, best[:, 1:]):
-        left = best[: scores.shape[0], : scores.shape[1]]
-        np.maximum(entered, scores, out=entered)
-        np.maximum(left, scores, out=left)
-    del pair, delete, insert, scores
-    return tables.shortfall(top, best, problem.scale)
 
 
 class Lattice(Frozen):
@@ -114,7 +82,7 @@ class Lattice(Frozen):
     @property
     def scores(self) -> Array:
         """Shape (m+1, n+1): the best score of each pair of prefixes; `-inf` if a limit admits none."""
-        return self._table(_scores)
+        return self._table(tables.score_table)
 
     @property
     def losses(self) -> Array:
@@ -123,12 +91,12 @@ class Lattice(Frozen):
         It is the cell's score minus the best score of the alignments of its prefixes that end in that
         move (Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Matrices").
         """
-        return self._table(_losses)
+        return self._table(tables.loss_table)
 
     @property
     def slack(self) -> Array:
         """Shape (m+1, n+1): the least loss of any alignment through each cell; `inf` if there is none."""
-        return self._table(_slack)
+        return self._table(tables.slack_table)
 
     def count(self, within: Number = 0) -> int:
         """The exact number of distinct alignments that score at most `within` below the optimum."""
@@ -145,17 +113,17 @@ class Lattice(Frozen):
         """Each round doubles the loss that the graph covers, so a wide `within` costs nothing up front."""
         problem = self._problem
         if is_forced(problem, self._optimum):
-            yield optimal(problem)
+            yield Alignment(problem, *optimal_path(problem))
             return
-        model, _ = bounded(problem)
+        scored, _ = bounded(problem)
         listed = -1
         while listed < loss:
             reach = min(max(2 * listed, listed + 1), loss)
-            graph = near_optimal(model, self._optimum, reach)
+            graph = near_optimal(scored, self._optimum, reach)
             for outcome, (score,) in enumerate(graph.outcomes):
                 if self._optimum - score > listed:
-                    for path in graph.only(outcome).paths():
-                        yield problem.dress(*path)
+                    for _, path in graph.only(outcome).paths():
+                        yield Alignment(problem, score, path)
             listed = reach
 
     def _key(self) -> Hashable:

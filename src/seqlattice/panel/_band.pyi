@@ -3,16 +3,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.engine._kernels import Table
-from seqlattice.engine.compiled import Problem
+from seqlattice.engine import Path, Problem, Table
 
 _Ints = NDArray[np.int64]
 
 MAX_SPACE_BYTES: int
 
-def path_cells(runs: bytes) -> _Ints: ...
 def around(cells: _Ints, heights: NDArray[np.float64], offsets: Sequence[float]) -> _Ints: ...
 def within_slack(forward: Table, backward: Table, slack: int, start: _Ints) -> _Ints: ...
 def align_within(
     members: Sequence[Problem], known: Sequence[int], a: bytes, b: bytes, bounds: _Ints
-) -> list[tuple[int, int, int, bytes]]: ...
+) -> list[tuple[int, Path]]: ...

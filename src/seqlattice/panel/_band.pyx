@@ -7,34 +7,17 @@ import numpy as np
 
 from seqlattice.base.errors import LimitError
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.engine._kernels cimport (SL_DELETE, SL_INSERT, Kernels, Plan, Table, allocate, checked,
-                                          export_path, kernels, sl_band, sl_gap, sl_max, sl_member, sl_min,
-                                          sl_pair, sl_poll, sl_table_at)
+from seqlattice.base cimport poll
+from seqlattice.engine cimport (
+    Kernels, Plan, Table, allocate, checked, kernels, scored_path, sl_band, sl_gap, sl_max, sl_member, sl_min,
+    sl_pair, sl_poll, sl_table_at,
+)
 
 #: The most memory that the cells of one space may take.
 MAX_SPACE_BYTES = 4 << 30
-
-
-def path_cells(bytes runs):
-    """The rows and the columns of the cells on a path from (0, 0), as a (2, cells) array."""
-    cdef const uint32_t *first = <const uint32_t *><const uint8_t *>runs
-    cdef Py_ssize_t count = len(runs) // 4, at = 0
-    cdef uint32_t run
-    for run in first[:count]:
-        at += run >> 2
-    result = np.zeros((2, at + 1), dtype=np.int64)
-    cdef int64_t[:, ::1] cells = result
-    at = 0
-    for run in first[:count]:
-        for _ in range(run >> 2):
-            cells[0, at + 1] = cells[0, at] + (run & 3 != SL_INSERT)
-            cells[1, at + 1] = cells[1, at] + (run & 3 != SL_DELETE)
-            at += 1
-    return result
 
 
 cdef inline int64_t reach_at(const double *reaches, double height) noexcept:
@@ -114,7 +97,7 @@ def within_slack(Table forward, Table backward, int64_t slack, start):
 
 
 def align_within(members, known, bytes a, bytes b, const int64_t[:, ::1] bounds):
-    """Each member's best path in the space, as `Plan.align` gives it.
+    """Each member's best score and path in the space, as `Plan.align` gives it.
 
     `known` holds each member's score for some path in the space. `a` and `b` are the sequences in codes
     below 255 that are equal only for letters that every member scores alike.
@@ -143,7 +126,7 @@ def align_within(members, known, bytes a, bytes b, const int64_t[:, ::1] bounds)
         memory = allocate(size)
         with nogil:
             checked(kernel.band_run(kernel.backend, &job, memory, <sl_poll>poll))
-        return [export_path(&job.members[z].path) for z in range(job.count)]
+        return [scored_path(&job.members[z].path) for z in range(job.count)]
     finally:
         free(memory)
         free(job.members)

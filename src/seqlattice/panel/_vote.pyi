@@ -1,7 +1,8 @@
 from collections.abc import Sequence
 
+from seqlattice.engine import Path
 from seqlattice.panel.problem import PanelProblem
 
 MAX_VOTE_BYTES: int
 
-def vote(panel: PanelProblem, steps: Sequence[int]) -> tuple[bytes, list[int]]: ...
+def vote(panel: PanelProblem, steps: Sequence[int]) -> tuple[Path, list[int]]: ...

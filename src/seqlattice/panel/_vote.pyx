@@ -5,16 +5,17 @@ from seqlattice.base.errors import LimitError
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.engine._kernels cimport (Kernels, Plan, allocate, checked, export_path, kernels, sl_member,
-                                          sl_poll, sl_vote)
+from seqlattice.base cimport poll
+from seqlattice.engine cimport (
+    Kernels, Plan, allocate, checked, kernels, scored_path, sl_member, sl_poll, sl_vote,
+)
 
 #: The most memory that a vote may take.
 MAX_VOTE_BYTES = 4 << 30
 
 
 def vote(panel, steps):
-    """The runs that the FWA algorithm chooses, and each member's optimum.
+    """The path that the FWA algorithm chooses, and each member's optimum.
 
     Neither of the panel's sequences is empty, and `steps` is an order of 0 (vote),
     1 (sum), 2 (minimax) and 3 (priority) that starts with 0 or 1.
@@ -47,7 +48,7 @@ def vote(panel, steps):
             memory = allocate(size)
             with nogil:
                 too_narrow = checked(kernel.vote_run(kernel.backend, &job, width, memory, <sl_poll>poll))
-        return export_path(&job.path)[3], [job.members[z].path.score for z in range(job.count)]
+        return scored_path(&job.path)[1], [job.members[z].path.score for z in range(job.count)]
     finally:
         free(memory)
         free(job.members)

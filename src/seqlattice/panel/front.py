@@ -1,63 +1,57 @@
 """The exact winners that no single recurrence gives: priority, minimax and the whole Pareto front.
 
 All three are one search that keeps a vector of scores per suffix. They differ in which suffixes they can
-rule out. A path is its first cell and its runs.
+rule out.
 """
 
 import math
 import random
 from collections.abc import Iterator, Sequence
 from operator import mul, sub
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from seqlattice.dp._model import Model
-from seqlattice.dp._rows import IMPOSSIBLE
-from seqlattice.dp.optimum import limited_align
-from seqlattice.panel.weighted_sums import WeightedSums, hardest_shares
-from seqlattice.ties._graph import Graph
-from seqlattice.ties._search import Search
+from seqlattice.dp import IMPOSSIBLE, ScoredPair
+from seqlattice.dp.optimum import optimal_path
+from seqlattice.engine import Path
+from seqlattice.panel.problem import PanelProblem
+from seqlattice.panel.weighted_sums import WeightedSums, maximin_shares
+from seqlattice.ties import Graph, Search
 from seqlattice.ties.graph import bounded, tabled
-
-if TYPE_CHECKING:
-    from seqlattice.panel.problem import PanelProblem
 
 #: The most undominated loss vectors, of the front or of the suffixes at one node.
 MAX_FRONT = 10_000
 #: The most suffixes that one search keeps in all, and the most comparisons that it makes between them.
 MAX_SUFFIXES = 1 << 23
 MAX_COMPARISONS = 2_000_000_000
-# These only set the speed of minimax: how many sums it tries per member, and how many guide the search.
-ROUNDS, GUIDES = 10, 4
-# And this that of the front: how many sums it tries first, for each member that has an optimum of its own.
-SAMPLES = 12
+# The next three set speed only, never a result.
+#: How many weighted sums minimax tries for each member, and how many of the best then bound its search.
+SUMS_TRIED, SUMS_KEPT = 10, 4
+#: How many random sums start the front off, for each member that has an optimum of its own.
+RANDOM_SUMS = 12
 
-Path = tuple[int, int, bytes]
 Vector = tuple[int, ...]
 
-_EMPTY: Path = (0, 0, b"")
 
-
-class _Contest:
+class _FrontSearch:
     """A panel's bounds, and the score vectors of the alignments met so far."""
 
-    def __init__(self, panel: "PanelProblem") -> None:
+    def __init__(self, panel: PanelProblem) -> None:
         self.members = panel.members
         self.factors = panel.factors
-        start = limited_align(panel.total)
-        self.sum_winner: Path = (*start._start, start._runs)
+        _, self.sum_winner = optimal_path(panel.total)
         self.known: set[Vector] = set()
-        self.meet(self.sum_winner)
+        self.note_path(self.sum_winner)
         self.local = panel.total.plan.local
         self.forced = not panel.total.a or not panel.total.b
         bounds = [bounded(member) for member in self.members]
-        self.models = [model for model, _ in bounds]
+        self.scored_pairs = [scored for scored, _ in bounds]
         self.optima = [optimum for _, optimum in bounds]
 
-    def meet(self, path: Path) -> Vector | None:
+    def note_path(self, path: Path) -> Vector | None:
         """Note an alignment and return its scores, unless it passes a member's limit on gaps."""
-        scores = [member.path_score(*path) for member in self.members]
+        scores = [member.path_score(path) for member in self.members]
         vector = tuple(score for score in scores if score is not None)
         if len(vector) < len(scores):
             return None
@@ -74,10 +68,12 @@ class _Contest:
         """The best greatest weighted loss met so far."""
         return min(max(self.weighted(scores)) for scores in self.known)
 
-    def search(self, floors: list[int], guides: Sequence[Model] = (), *, ranked: bool = False) -> Graph:
-        """The undominated alignments that reach the floors of the members, and then of the guides."""
+    def search(
+        self, floors: list[int], bounding: Sequence[ScoredPair] = (), *, ranked: bool = False
+    ) -> Graph:
+        """The undominated alignments that reach the floors of the members, and then of the sums."""
         search = Search(
-            [*self.models, *guides],
+            [*self.scored_pairs, *bounding],
             floors,
             compared=len(self.members),
             ranked=ranked,
@@ -100,55 +96,57 @@ class _Contest:
 
 
 def _path(graph: Graph, outcome: int | None) -> Path:
-    return _EMPTY if outcome is None else next(graph.only(outcome).paths())[1:]
+    return Path() if outcome is None else next(graph.only(outcome).paths())[1]
 
 
-def priority_path(panel: "PanelProblem") -> Path:
+def priority_path(panel: PanelProblem) -> Path:
     """The alignment with the lexicographically least loss vector."""
-    contest = _Contest(panel)
-    if contest.forced:
-        return contest.sum_winner
-    floors = [IMPOSSIBLE] * len(contest.members)
+    front = _FrontSearch(panel)
+    if front.forced:
+        return front.sum_winner
+    floors = [IMPOSSIBLE] * len(front.members)
     # Another member's limit on gaps may keep the first from its optimum.
-    floors[0] = max(contest.known)[0] if panel.total.plan.limited else contest.optima[0]
-    graph = contest.search(floors, ranked=True)
-    outcomes = contest.outcomes(graph)
+    floors[0] = max(front.known)[0] if panel.total.plan.limited else front.optima[0]
+    graph = front.search(floors, ranked=True)
+    outcomes = front.outcomes(graph)
     return _path(graph, outcomes[max(outcomes)])
 
 
-class _Guide(NamedTuple):
+class _BoundingSum(NamedTuple):
     """A weighted sum of the members. No alignment's greatest weighted loss is below `mean_loss`."""
 
     mean_loss: float
-    model: Model
+    scored: ScoredPair
     ideal: int  # the score of an alignment without loss
     weight: int
 
 
-def _guides(panel: "PanelProblem", contest: _Contest) -> list[_Guide]:
+def _bounding_sums(panel: PanelProblem, front: _FrontSearch) -> list[_BoundingSum]:
     """The sums that bound minimax best. Each round moves the weights to where the known optima do worst."""
-    sums, count = WeightedSums(panel), len(contest.members)
+    sums, count = WeightedSums(panel), len(front.members)
     shares = best_shares = np.full(count, 1 / count)
-    guides: dict[Vector, _Guide] = {}
+    bounding: dict[Vector, _BoundingSum] = {}
     lower = -math.inf
-    for _ in range(ROUNDS * count):
+    for _ in range(SUMS_TRIED * count):
         weights = sums.weights(shares.tolist())
-        if weights in guides:
+        if weights in bounding:
             break
-        model, table = tabled(sums.plan(weights), panel.total.a, panel.total.b)
-        ideal = sum(map(mul, weights, map(mul, contest.factors, contest.optima)))
-        guide = guides[weights] = _Guide((ideal - table.score) / sum(weights), model, ideal, sum(weights))
-        if guide.mean_loss > lower:
-            lower, best_shares = guide.mean_loss, shares
-        for other in sorted(guides, key=lambda each: -guides[each].mean_loss)[GUIDES:]:
-            del guides[other]  # and its table with it
-        if contest.meet(table.trace()[1:]) is None or contest.least_maximum() < lower + 1:
+        scored, table = tabled(sums.plan(weights), panel.total.a, panel.total.b)
+        ideal = sum(map(mul, weights, map(mul, front.factors, front.optima)))
+        total = bounding[weights] = _BoundingSum(
+            (ideal - table.score) / sum(weights), scored, ideal, sum(weights)
+        )
+        if total.mean_loss > lower:
+            lower, best_shares = total.mean_loss, shares
+        for other in sorted(bounding, key=lambda each: -bounding[each].mean_loss)[SUMS_KEPT:]:
+            del bounding[other]  # and its table with it
+        if front.note_path(table.trace()[1]) is None or front.least_maximum() < lower + 1:
             break
-        attainable, hardest = hardest_shares([contest.weighted(scores) for scores in contest.known])
-        if attainable - lower < max(1, (contest.least_maximum() - lower) / 20):
+        attainable, maximin = maximin_shares([front.weighted(scores) for scores in front.known])
+        if attainable - lower < max(1, (front.least_maximum() - lower) / 20):
             break
-        shares = (best_shares + hardest) / 2
-    return sorted(guides.values(), key=lambda guide: -guide.mean_loss)
+        shares = (best_shares + maximin) / 2
+    return sorted(bounding.values(), key=lambda total: -total.mean_loss)
 
 
 def _stages(lower: int, upper: int) -> Iterator[int]:
@@ -160,46 +158,46 @@ def _stages(lower: int, upper: int) -> Iterator[int]:
     yield upper
 
 
-def minimax_path(panel: "PanelProblem") -> Path:
+def minimax_path(panel: PanelProblem) -> Path:
     """The alignment with the least greatest weighted loss, then the least total, then by priority.
 
     If no weighted loss is above a bound, neither is any mean of them. So a weighted sum of the members
     gives a lower bound and a further test for the search, and its optimum gives an upper bound. The work
     grows so fast with the bound that it pays to raise that in stages.
     """
-    contest = _Contest(panel)
-    if contest.forced or (not contest.least_maximum() and all(contest.factors)):
-        return contest.sum_winner
-    guides = _guides(panel, contest)
-    for bound in _stages(max(0, math.ceil(guides[0].mean_loss)), contest.least_maximum()):
+    front = _FrontSearch(panel)
+    if front.forced or (not front.least_maximum() and all(front.factors)):
+        return front.sum_winner
+    bounding = _bounding_sums(panel, front)
+    for bound in _stages(max(0, math.ceil(bounding[0].mean_loss)), front.least_maximum()):
         floors = [
             optimum - bound // factor if factor else IMPOSSIBLE
-            for optimum, factor in zip(contest.optima, contest.factors, strict=True)
+            for optimum, factor in zip(front.optima, front.factors, strict=True)
         ]
-        floors += [guide.ideal - bound * guide.weight for guide in guides]
-        graph = contest.search(floors, [guide.model for guide in guides])
+        floors += [total.ideal - bound * total.weight for total in bounding]
+        graph = front.search(floors, [total.scored for total in bounding])
         if graph.outcomes:
             break
 
     def rank(scores: Vector) -> tuple[int, int, list[int]]:
-        return max(contest.weighted(scores)), sum(contest.weighted(scores)), contest.losses(scores)
+        return max(front.weighted(scores)), sum(front.weighted(scores)), front.losses(scores)
 
-    outcomes = contest.outcomes(graph)
+    outcomes = front.outcomes(graph)
     return _path(graph, outcomes[min(outcomes, key=rank)])
 
 
-def front_paths(panel: "PanelProblem") -> list[Path]:
+def front_paths(panel: PanelProblem) -> list[Path]:
     """One alignment for each undominated loss vector, in the lexicographic order of those."""
-    contest = _Contest(panel)
-    if contest.forced:
-        return [contest.sum_winner]
+    front = _FrontSearch(panel)
+    if front.forced:
+        return [front.sum_winner]
     # The optima of the members and of some sums of them lie on the front, and rule out most of the lattice.
     sums, rng = WeightedSums(panel), random.Random(0)
-    for member in contest.members:
-        contest.meet(member.plan.align(member.a, member.b)[1:])
-    for _ in range(SAMPLES * (len(contest.known) - 1)):
-        weights = sums.weights([rng.expovariate(1) ** 2 for _ in contest.members])
-        contest.meet(sums.plan(weights).align(panel.total.a, panel.total.b)[1:])
-    graph = contest.search([IMPOSSIBLE] * len(contest.members))
-    outcomes = contest.outcomes(graph)
+    for member in front.members:
+        front.note_path(member.plan.align(member.a, member.b)[1])
+    for _ in range(RANDOM_SUMS * (len(front.known) - 1)):
+        weights = sums.weights([rng.expovariate(1) ** 2 for _ in front.members])
+        front.note_path(sums.plan(weights).align(panel.total.a, panel.total.b)[1])
+    graph = front.search([IMPOSSIBLE] * len(front.members))
+    outcomes = front.outcomes(graph)
     return [_path(graph, outcomes[scores]) for scores in sorted(outcomes, reverse=True)]

@@ -14,12 +14,13 @@ import numpy as np
 from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.batch.many import each_pair, pair_records, stream
+from seqlattice.io.atomic import replacing
 from seqlattice.panel.spaces import SPACES
 from seqlattice.panel.training import fit, observe
-from seqlattice.scoring.integer import gap_costs
+from seqlattice.scoring.integer import canonical_form
 from seqlattice.scoring.panels import PanelLike, resolve_panel
 from seqlattice.scoring.scheme import Scheme
-from seqlattice.scoring.sequences import SequenceLike, fold
+from seqlattice.scoring.sequences import SequenceLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -78,10 +79,8 @@ class SpaceModel(Frozen):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON. An existing file is replaced only by a complete one."""
-        from seqlattice.io.atomic import replacing
-
         with replacing(path) as draft:
-            draft.write_text(self._text())
+            draft.write_text(model_text(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "SpaceModel":
@@ -106,10 +105,6 @@ class SpaceModel(Frozen):
             raise InputError(f"{os.fspath(path)} is a damaged space model: check {error}") from None
         return cls(content)
 
-    def _text(self) -> str:
-        lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in self._content.items())
-        return "{\n" + ",\n".join(lines) + "\n}\n"
-
     @property
     def _names(self) -> str:
         return ", ".join(scheme["name"] for scheme in self._content["schemes"])
@@ -129,7 +124,7 @@ class SpaceModel(Frozen):
         return Choice(float(np.interp(confidence, content["levels"], cell[space])), tuple(cell["away"]))
 
     def _key(self) -> Hashable:
-        return self._text()
+        return model_text(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SpaceModel, (self._content,)
@@ -142,6 +137,12 @@ class SpaceModel(Frozen):
             f"Space model for {self._names}, trained on {self._content['pairs']:,} pairs of "
             f"{self._content['least_identity']:.1%} identity and up"
         )
+
+
+def model_text(model: SpaceModel) -> str:
+    """The content of the model's file."""
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in model._content.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def _check(content: dict[str, Any]) -> None:
@@ -175,11 +176,7 @@ def _check(content: dict[str, Any]) -> None:
 @functools.lru_cache(maxsize=512)
 def _digest(scheme: Scheme) -> str:
     """Stands for a scheme's scores and costs, whatever its name and the order of its letters."""
-    letters = fold(scheme.matrix.letters or "--")
-    order = sorted(range(len(letters)), key=letters.__getitem__)
-    table = scheme.matrix._table[np.ix_(order, order)].tolist()
-    content = [sorted(letters), table, scheme.matrix._scale, scheme._scale, gap_costs(scheme, "global")]
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(canonical_form(scheme)).encode()).hexdigest()[:16]
 
 
 @functools.cache

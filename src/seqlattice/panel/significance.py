@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError
 from seqlattice.batch.scores import plan_scores, record_scores
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.align import optimum
+from seqlattice.dp.optimum import optimum
+from seqlattice.engine import Problem
 from seqlattice.scoring.numbers import unscale, whole
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import SequenceLike

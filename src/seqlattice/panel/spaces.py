@@ -12,11 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError
-from seqlattice.engine._kernels import Plan, Table
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.align import optimal
-from seqlattice.pairwise.alignment import Alignment
-from seqlattice.panel._band import around, path_cells, within_slack
+from seqlattice.dp.optimum import optimal_path
+from seqlattice.engine import Plan, Problem, Table
+from seqlattice.panel._band import around, within_slack
 
 SPACES = ("full", "uniform", "adaptive", "slack")
 
@@ -46,18 +44,18 @@ class Reference:
         self.problem = problem
         self._forward = _whole_table(problem) if tables else None
         if self._forward is None or problem.plan.limited:
-            self.alignment: Alignment = optimal(problem)
+            self.score, self.path = optimal_path(problem)
         else:
-            self.alignment = problem.dress(*self._forward.trace())
+            self.score, self.path = self._forward.trace()
         m, n = len(problem.a), len(problem.b)
-        self.cells = path_cells(self.alignment._runs)
+        self.cells = self.path.cells()
         length = max((m + n) / 2, 1)
         above = self.cells[1] * m - self.cells[0] * n
         peak = int(np.abs(above).max())
         #: For each cell of the path, its distance from the diagonal as a share of the peak; negative below.
         self.heights: Floats = above / (peak or 1)
         #: The paper's predictors: identities per letter of the shorter sequence, and the peak per letter.
-        self.identity = self.alignment._compare_letters()[1] / max(min(m, n), 1)
+        self.identity = problem.cigar(self.path)[1] / max(min(m, n), 1)
         self.distance = peak / max(math.sqrt(m * m + n * n), 1) / length
         #: Longer pairs need larger spaces. In these units, one size is about as safe at any length.
         self.slack_unit = math.sqrt(length)
@@ -70,9 +68,7 @@ class Reference:
 
     @functools.cached_property
     def _for_slack(self) -> tuple[Table, Bounds]:
-        plan = self.problem.plan
-        inner, a_start, a_end, b_start, b_end = plan.gaps
-        reverse = Plan(plan.scores, (inner, a_end, a_start, b_end, b_start))
+        reverse = Plan(self.problem.plan.scores.reversed())
         return Table(reverse, self.problem.a[::-1], self.problem.b[::-1], whole=True), self.band(0)
 
     def slack(self, bound: int) -> Bounds:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.align import optimal
-from seqlattice.pairwise.alignment import Alignment, Formatted
-from seqlattice.panel._band import align_within, path_cells
+from seqlattice.dp.optimum import optimal_path
+from seqlattice.engine import Problem
+from seqlattice.pairwise.alignment import Alignment, Formatted, parts_of
+from seqlattice.panel._band import align_within
 from seqlattice.panel.model import SpaceModel, model_for
-from seqlattice.panel.problem import pose_members
+from seqlattice.panel.problem import member_problems
 from seqlattice.panel.spaces import SPACES, Bounds, Reference, cell_fraction, whole_lattice
 from seqlattice.scoring.alphabet import Alphabet, letters_of
 from seqlattice.scoring.numbers import Number, exact
@@ -57,7 +57,7 @@ class Sweep(Formatted):
 
 def _partners(alignment: Alignment) -> NDArray[np.int64]:
     """For each position of a, counted from 1, the position of b that it is paired with, or 0."""
-    cells = path_cells(alignment._runs)
+    cells = parts_of(alignment)[2].cells()
     rows, columns = cells[:, 1:][:, np.diff(cells).all(axis=0)]
     partners = np.zeros(cells[0, -1] + 1, dtype=np.int64)
     partners[rows] = columns
@@ -90,17 +90,22 @@ def sweep(
     level = exact(confidence, "confidence")
     if not 0 < level <= 1:
         raise InputError(f"confidence must be above 0 and at most 1, as in 0.93, not {confidence!r}")
-    first, *others = members = pose_members(a, b, schemes, "global")
+    first, *others = members = member_problems(a, b, schemes, "global")
     if space == "full":
-        return Sweep(tuple(map(optimal, members)), space, 1.0, True)
+        return Sweep(tuple(map(_optimal, members)), space, 1.0, True)
 
     trained = model_for(tuple(member.scheme for member in members), model)
     reference = Reference(first, tables=space == "slack")
+    own = Alignment(first, reference.score, reference.path)
     bounds = _space(reference, trained, space, float(level)) if any(m.plan.affine for m in others) else None
     if bounds is None or (fraction := cell_fraction(bounds)) == 1:
-        return Sweep((reference.alignment, *map(optimal, others)), space, 1.0, True)
-    found = _align_within(others, reference.alignment, bounds)
-    return Sweep((reference.alignment, *found), space, fraction, False, bounds.tobytes())
+        return Sweep((own, *map(_optimal, others)), space, 1.0, True)
+    found = _align_within(others, reference, bounds)
+    return Sweep((own, *found), space, fraction, False, bounds.tobytes())
+
+
+def _optimal(problem: Problem) -> Alignment:
+    return Alignment(problem, *optimal_path(problem))
 
 
 def _space(reference: Reference, model: SpaceModel, space: str, confidence: float) -> Bounds | None:
@@ -112,15 +117,15 @@ def _space(reference: Reference, model: SpaceModel, space: str, confidence: floa
     return reference.band(choice.size, choice.away if space == "adaptive" else None)
 
 
-def _align_within(members: list[Problem], reference: Alignment, bounds: Bounds) -> list[Alignment]:
+def _align_within(members: list[Problem], reference: Reference, bounds: Bounds) -> list[Alignment]:
     """Each member's best alignment in a space that holds the reference."""
-    texts = reference.sequences
+    texts = reference.problem.texts
     if all(map(str.isascii, texts)):
         a, b = (text.upper().encode() for text in texts)
     else:
         alphabet = Alphabet(letters_of(texts))
-        a, b = map(alphabet.encode, texts, reference.names)
+        a, b = map(alphabet.encode, texts, reference.problem.names)
     in_lanes = [member for member in members if member.plan.affine]
-    known = [member.path_score(0, 0, reference._runs) or 0 for member in in_lanes]
+    known = [member.path_score(reference.path) or 0 for member in in_lanes]
     paths = iter(align_within(in_lanes, known, a, b, bounds))
-    return [member.dress(*next(paths)) if member.plan.affine else optimal(member) for member in members]
+    return [Alignment(member, *next(paths)) if member.plan.affine else _optimal(member) for member in members]

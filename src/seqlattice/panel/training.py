@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqlattice.pairwise.align import optimal
-from seqlattice.panel._band import path_cells
-from seqlattice.panel.problem import pose_members
+from seqlattice.dp.optimum import optimal_path
+from seqlattice.panel.problem import member_problems
 from seqlattice.panel.spaces import NEAR, Floats, Reference, adaptive_shape, holds
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import Record
@@ -60,14 +59,14 @@ class Sample(NamedTuple):
 
 def observe(schemes: tuple[Scheme, ...], a: Record, b: Record) -> Sample:
     """Aligns one pair in full under every scheme and measures the paths against the reference."""
-    first, *others = pose_members(a[1], b[1], schemes, "global", (a[0], b[0]))
+    first, *others = member_problems(a[1], b[1], schemes, "global", (a[0], b[0]))
     reference = Reference(first, tables=True)
     rows, columns = reference.cells
     band = np.clip(((reference.heights + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
     strayed = np.zeros((len(others), _BANDS))
     slack = []
     for own, member in zip(strayed, others, strict=True):
-        cells = path_cells(optimal(member)._runs)
+        cells = optimal_path(member)[1].cells()
         above = (rows - np.interp(rows + columns, cells.sum(axis=0), cells[0])) / reference.unit
         np.maximum.at(own, band, above)
         np.maximum.at(own, _BANDS - 1 - band, -above)

@@ -3,26 +3,23 @@
 import math
 from collections.abc import Sequence
 from operator import mul
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.engine._kernels import Plan
-from seqlattice.scoring.gaps import _envelope
+from seqlattice.engine import Plan
+from seqlattice.panel.problem import PanelProblem
+from seqlattice.scoring.integer import IntegerScores, add_gap_costs
 from seqlattice.scoring.numbers import MAX_TOTAL
 
-if TYPE_CHECKING:
-    from seqlattice.panel.problem import PanelProblem
-
 #: How finely weights are told apart: they add up to about this much for each member.
-GRAIN = 64
+WEIGHT_PER_MEMBER = 64
 
 
 class WeightedSums:
     """Makes plans over the codes of the panel's total. They have no limits on gaps."""
 
-    def __init__(self, panel: "PanelProblem") -> None:
+    def __init__(self, panel: PanelProblem) -> None:
         self._plans = [member.plan for member in panel.members]
         self._factors = panel.factors
         codes = np.frombuffer(panel.total.a + panel.total.b, dtype=np.uint8)
@@ -30,10 +27,10 @@ class WeightedSums:
         tables = []
         for member in panel.members:
             own[codes] = np.frombuffer(member.a + member.b, dtype=np.uint8)
-            tables.append(member.plan.scores[own[:, None], own])
+            tables.append(member.plan.scores.table[own[:, None], own])
         self._tables = np.stack(tables, axis=-1)
         largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (len(codes) + 64)
-        self._weight = min(GRAIN * len(tables), MAX_TOTAL // largest)
+        self._weight = min(WEIGHT_PER_MEMBER * len(tables), MAX_TOTAL // largest)
 
     def weights(self, shares: Sequence[float]) -> tuple[int, ...]:
         """Small whole numbers in about these proportions, with which no score can overflow."""
@@ -44,18 +41,12 @@ class WeightedSums:
     def plan(self, weights: Sequence[int]) -> Plan:
         """The sum of each member's plan times its factor times its weight."""
         factors = list(map(mul, weights, self._factors))
-        gaps = []
-        for place in range(len(self._plans[0].gaps)):
-            pieces = [(0, 0)]
-            for plan, factor in zip(self._plans, factors, strict=True):
-                pieces = [(o + factor * p, e + factor * f) for o, e in pieces for p, f in plan.gaps[place][0]]
-                if len(pieces) > 1:
-                    pieces = [(int(o), int(e)) for o, e in _envelope(pieces)]  # type: ignore[arg-type]
-            gaps.append((pieces, None))
-        return Plan(self._tables @ np.array(factors), gaps, self._plans[0].local)
+        by_place = zip(*(plan.scores.gaps for plan in self._plans), strict=True)
+        gaps = tuple(add_gap_costs(costs, factors) for costs in by_place)
+        return Plan(IntegerScores(self._tables @ np.array(factors), gaps, self._plans[0].local))
 
 
-def hardest_shares(losses: Sequence[Sequence[int]]) -> tuple[float, NDArray[np.float64]]:
+def maximin_shares(losses: Sequence[Sequence[int]]) -> tuple[float, NDArray[np.float64]]:
     """The shares that make the least mean of these loss vectors greatest, after that mean.
 
     This is a matrix game, solved by the simplex method. It only steers an exact search, so rounding

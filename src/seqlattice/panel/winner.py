@@ -13,15 +13,16 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.batch.many import each_pair, pair_records, stream
-from seqlattice.engine._kernels import solve_all
-from seqlattice.pairwise.align import optimal, optimum
+from seqlattice.dp.optimum import optimal_path, optimum
+from seqlattice.engine import Path, solve_all
 from seqlattice.pairwise.alignment import Alignment, Formatted
 from seqlattice.panel._vote import vote
-from seqlattice.panel.front import Path, front_paths, minimax_path, priority_path
+from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
+from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike, resolve_panel
-from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.scheme import Scheme, gap_models
 from seqlattice.scoring.sequences import Record, SequenceLike
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def pareto(
     """
     panel = PanelProblem(a, b, schemes, None, mode)
     optima = [optimum(member) for member in panel.members]
-    front = [_dress(panel, path, optima, "pareto") for path in front_paths(panel)]
+    front = [_build_winner(panel, path, optima, "pareto") for path in front_paths(panel)]
     return sorted(front, key=lambda each: each.losses)
 
 
@@ -147,8 +148,8 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     total, members = panel.total, panel.members
     if steps == ("sum",) and not total.plan.limited:
         jobs = [(member.plan, member.a, member.b, False) for member in members]
-        (_, i, j, runs), *optima = solve_all([(total.plan, total.a, total.b, True), *jobs])
-        return _dress(panel, (i, j, runs), optima, rule)
+        (_, path), *optima = solve_all([(total.plan, total.a, total.b, True), *jobs])
+        return _build_winner(panel, path, optima, rule)
     if steps[0] == "minimax":
         path = minimax_path(panel)
     elif steps[0] == "priority":
@@ -158,11 +159,10 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
             _check_votable(panel, rule)
             if total.a and total.b:
                 order = [RULES.index(step) for step in dict.fromkeys(steps + RULES)]
-                runs, optima = vote(panel, order)
-                return _dress(panel, (0, 0, runs), optima, rule)
-        best = optimal(total)
-        path = (*best._start, best._runs)
-    return _dress(panel, path, [optimum(member) for member in members], rule)
+                path, optima = vote(panel, order)
+                return _build_winner(panel, path, optima, rule)
+        _, path = optimal_path(total)
+    return _build_winner(panel, path, [optimum(member) for member in members], rule)
 
 
 def _check_votable(panel: PanelProblem, rule: Rule) -> None:
@@ -173,22 +173,22 @@ def _check_votable(panel: PanelProblem, rule: Rule) -> None:
         )
     for member in panel.members:
         if not member.plan.affine:
-            gap = next(gap for gap in member.scheme._gaps(member.mode) if gap._limit or len(gap._pieces) > 1)
+            gap = next(gap for gap in gap_models(member.scheme, member.mode) if not is_affine(gap))
             raise InputError(
                 f"rule {rule!r} takes linear, affine and constant gaps and cannot serve {gap!r}; {remedy}"
             )
 
 
-def _dress(panel: PanelProblem, path: Path, optima: Sequence[int], rule: Rule) -> Winner:
+def _build_winner(panel: PanelProblem, path: Path, optima: Sequence[int], rule: Rule) -> Winner:
     total = 0
     schemes, scores, best, losses = [], [], [], []
     for member, factor, top in zip(panel.members, panel.factors, optima, strict=True):
-        score = member.path_score(*path)
+        score = member.path_score(path)
         assert score is not None, "a winner keeps the gap limits of all schemes"
         total += factor * score
         schemes.append(member.scheme)
         scores.append(unscale(score, member.scale))
         best.append(unscale(top, member.scale))
         losses.append(unscale(top - score, member.scale))
-    alignment = panel.total.dress(total * panel.total.scale // panel.scale, *path)
+    alignment = Alignment(panel.total, total * panel.total.scale // panel.scale, path)
     return Winner(alignment, tuple(schemes), tuple(scores), tuple(best), tuple(losses), rule, panel.weights)

@@ -13,11 +13,10 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.alphabet import Alphabet, check_letters, letters_of
 from seqlattice.scoring.costs_classes import CLASSES, Violation, violations
-from seqlattice.scoring.gaps import Affine, Linear
+from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.integer import alphabet_of
-from seqlattice.scoring.matrix import rounded_pfasum
 from seqlattice.scoring.numbers import Number, common_scale, exact, non_negative
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, gap_models
 from seqlattice.scoring.sequences import fold
 
 Exact = int | Fraction
@@ -243,9 +242,9 @@ def _alphabet(letters: str, scheme: Scheme | None) -> Alphabet:
 
 @functools.lru_cache(maxsize=64)
 def _whole_of_scheme(scheme: Scheme) -> _Whole:
-    inner, *ends = gaps = scheme._gaps("global")
+    inner, *ends = gaps = gap_models(scheme, "global")
     for gap in gaps:
-        if len(gap._pieces) > 1 or gap._limit is not None:
+        if not is_affine(gap):
             raise InputError(f"costs can express linear, affine and constant gaps, but not {gap!r}")
     if len({gap._pieces for gap in ends}) > 1:
         raise InputError("costs price all four ends alike; give the scheme one model as end_gap")
@@ -264,12 +263,3 @@ def _whole_of_scheme(scheme: Scheme) -> _Whole:
 
 def as_costs(costs: "Costs | SchemeLike") -> Costs:
     return costs if isinstance(costs, Costs) else Costs.from_scheme(costs)
-
-
-@functools.cache
-def family_scheme(sequence_type: str) -> Scheme:
-    """The source of the default costs."""
-    if sequence_type == "nucleotide":
-        return Scheme("NUC.4.4", Affine(16, 2), end_gap=Linear(1), unknown="N")
-    matrix = rounded_pfasum("PFASUM43", 2, "PFASUM43 in halves")
-    return Scheme(matrix, Affine(12, 1), end_gap=Linear(0.5), unknown="X")

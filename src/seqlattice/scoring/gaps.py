@@ -10,13 +10,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from seqlattice.base.errors import InputError
 from seqlattice.scoring.numbers import Number, exact, non_negative, plain, whole
 
 #: `(open, extend)`: a gap of length n costs open + n * extend.
 Piece = tuple[Fraction, Fraction]
+
+_Cost = TypeVar("_Cost", int, Fraction)
 
 
 class Gap(ABC):
@@ -127,7 +129,7 @@ class Restricted(Gap):
 
     @property
     def _pieces(self) -> tuple[Piece, ...]:
-        return _envelope([_piece(self.open, self.extend), _piece(self._cost(self.cap), 0)])
+        return lower_envelope([_piece(self.open, self.extend), _piece(self._cost(self.cap), 0)])
 
     def _cost(self, length: int) -> Fraction:
         return _affine(self.open, self.extend, min(length, self.cap))
@@ -172,7 +174,9 @@ class GapSum(Gap):
     def _pieces(self) -> tuple[Piece, ...]:
         pieces: tuple[Piece, ...] = (_piece(0, 0),)
         for weight, gap in self.terms:
-            pieces = _envelope((o + weight * p, e + weight * f) for o, e in pieces for p, f in gap._pieces)
+            pieces = lower_envelope(
+                (o + weight * p, e + weight * f) for o, e in pieces for p, f in gap._pieces
+            )
         return pieces
 
     @property
@@ -192,9 +196,9 @@ class GapSum(Gap):
         return " + ".join(f"({gap})" if w == 1 else f"{plain(w)} * ({gap})" for w, gap in self.terms)
 
 
-def _envelope(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
+def lower_envelope(pieces: Iterable[tuple[_Cost, _Cost]]) -> tuple[tuple[_Cost, _Cost], ...]:
     """The pieces that alone are least somewhere, from the steepest to the flattest."""
-    kept: list[Piece] = []
+    kept: list[tuple[_Cost, _Cost]] = []
     for open, extend in sorted(set(pieces)):
         if kept and extend >= kept[-1][1]:
             continue
@@ -272,3 +276,8 @@ def as_gap(gap: object, what: str) -> Gap:
     if isinstance(gap, str):
         return parse_gap(gap)
     raise InputError(f"{what} must be a gap model such as Affine(11, 1) or Linear(1), not {gap!r}")
+
+
+def is_affine(gap: Gap) -> bool:
+    """Whether a gap of any length n costs open + n * extend, as linear and constant ones do too."""
+    return len(gap._pieces) == 1 and gap._limit is None

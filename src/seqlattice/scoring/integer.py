@@ -1,13 +1,18 @@
-"""A scheme as kernels see it: codes for letters, and whole numbers on one scale."""
+"""A scheme as kernels see it: codes for letters, and whole numbers on one scale.
 
-from collections.abc import Iterable
+Every pairwise kernel runs on `IntegerScores`. Schemes get there by `integer_scores`, and costs by
+`IntegerCosts.as_scores`.
+"""
+
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.scoring.alphabet import ASCII_LETTERS, MAX_LENGTH, Alphabet, letters_of
-from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.gaps import lower_envelope
+from seqlattice.scoring.scheme import Scheme, gap_models
 from seqlattice.scoring.sequences import fold
 
 
@@ -16,6 +21,66 @@ class GapCost(NamedTuple):
 
     pieces: tuple[tuple[int, int], ...]
     limit: int | None = None
+
+
+class IntegerScores(NamedTuple):
+    """A square table over the codes, and the costs of inner gaps, a_start, a_end, b_start and b_end."""
+
+    table: NDArray[np.int64]
+    gaps: tuple[GapCost, ...]
+    local: bool = False
+
+    @property
+    def largest_step(self) -> int:
+        """No column of an alignment changes the score by more."""
+        first_columns = (open + extend for gap in self.gaps for open, extend in gap.pieces)
+        return max(1, int(abs(self.table).max()), *first_columns)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether the two sequences can change places without changing any score."""
+        return self.gaps[1:3] == self.gaps[3:] and bool((self.table == self.table.T).all())
+
+    def transposed(self) -> "IntegerScores":
+        """The scores for the two sequences in the other order."""
+        inner, a_start, a_end, b_start, b_end = self.gaps
+        return IntegerScores(self.table.T, (inner, b_start, b_end, a_start, a_end), self.local)
+
+    def reversed(self) -> "IntegerScores":
+        """The scores for both sequences read backwards."""
+        inner, a_start, a_end, b_start, b_end = self.gaps
+        return IntegerScores(self.table, (inner, a_end, a_start, b_end, b_start), self.local)
+
+
+def scale_of(scheme: Scheme) -> int:
+    """The least factor that makes every score and cost of the scheme whole."""
+    return scheme._scale
+
+
+def integer_scores(scheme: Scheme, alphabet: Alphabet, mode: str) -> IntegerScores:
+    """The scheme over the alphabet's codes, times its scale."""
+    return IntegerScores(table_of(scheme, alphabet), gap_costs(scheme, mode), mode == "local")
+
+
+def add_gap_costs(costs: Sequence[GapCost], factors: Sequence[int]) -> GapCost:
+    """The sum of each cost times its factor, without any limit on the length."""
+    pieces: tuple[tuple[int, int], ...] = ((0, 0),)
+    for cost, factor in zip(costs, factors, strict=True):
+        pieces = tuple((o + factor * p, e + factor * f) for o, e in pieces for p, f in cost.pieces)
+        if len(pieces) > 1:
+            pieces = lower_envelope(pieces)
+    return GapCost(pieces)
+
+
+def canonical_form(scheme: Scheme) -> list[object]:
+    """A scheme's scores and costs as JSON can hold them, whatever its name and the order of its letters.
+
+    Stored space models hold a digest of this, so it cannot change.
+    """
+    letters = fold(scheme.matrix.letters or "--")
+    order = sorted(range(len(letters)), key=letters.__getitem__)
+    table = scheme.matrix._table[np.ix_(order, order)].tolist()
+    return [sorted(letters), table, scheme.matrix._scale, scheme._scale, gap_costs(scheme, "global")]
 
 
 def needs_own_letters(scheme: Scheme, texts: Iterable[str]) -> str | None:
@@ -55,5 +120,5 @@ def gap_costs(scheme: Scheme, mode: str) -> tuple[GapCost, ...]:
             tuple((int(open * scheme._scale), int(extend * scheme._scale)) for open, extend in gap._pieces),
             gap._limit if gap._limit is not None and gap._limit < MAX_LENGTH else None,
         )
-        for gap in scheme._gaps(mode)
+        for gap in gap_models(scheme, mode)
     )

@@ -1,13 +1,18 @@
 """Costs as the kernels take them: whole numbers over the codes of one family."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError
+from seqlattice.scoring.alphabet import Alphabet
+from seqlattice.scoring.costs import Costs
+from seqlattice.scoring.integer import GapCost, IntegerScores
 from seqlattice.scoring.numbers import MAX_TOTAL
 
 Integers = NDArray[np.int64]
@@ -21,6 +26,19 @@ def check_total(total: int, limit: int = MAX_TOTAL) -> None:
             f"scaled to whole numbers, the costs could add up to {total:.1e}, past the limit of {limit:.1e}; "
             "round them to fewer digits"
         )
+
+
+class ScoreForm(NamedTuple):
+    """Scores to maximize in place of costs to minimize.
+
+    For any alignment:
+
+        scale * cost - rebate * length = scale * indels - per_residue * residues - unit * score
+    """
+
+    scores: IntegerScores
+    unit: int
+    per_residue: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +77,22 @@ class IntegerCosts:
         """What all residues of the first and of the second sequence cost against inner gaps."""
         return int(self.table[:, -1].take(as_codes(a)).sum()), int(self.table[-1].take(as_codes(b)).sum())
 
+    def as_scores(self, rebate: int = 0, scale: int = 1) -> ScoreForm:
+        """The scores whose optimal alignments minimize `scale` * cost - `rebate` * length.
+
+        Every alignment pays each residue's indel, except that pairing two saves indel + indel - cost. The
+        score is that saving. The kernels' extensions cannot be negative, so a discount at the ends is
+        expressed by charging each residue `shift` more as a gap, and taking that back beforehand.
+        """
+        check_total(5 * self.max_cost * scale + abs(rebate))
+        shift = max(self.end_discount, 0)
+        unit = gcd(scale * self.divisor, rebate) or 1
+        inner = GapCost(((scale * self.open // unit, scale * shift // unit),))
+        end = GapCost(((scale * self.end_open // unit, scale * (shift - self.end_discount) // unit),))
+        table = self.match * -scale - (2 * scale * shift + rebate)
+        scores = IntegerScores(table // unit if unit > 1 else table, (inner, end, end, end, end))
+        return ScoreForm(scores, unit, scale * shift + rebate)
+
     def rebated(self, scale: int, paired: int, unpaired: int) -> "IntegerCosts":
         """These costs times `scale`, less a rebate for two residues and one for a residue against a gap."""
         check_total(self.max_cost * scale + abs(paired) + abs(unpaired))
@@ -76,6 +110,22 @@ class IntegerCosts:
             end_open=self.end_open // divisor,
             end_discount=-(-self.end_discount // divisor),
         )
+
+
+def cost_alphabet(costs: Costs, texts: Iterable[str]) -> Alphabet:
+    """The alphabet of the costs. Uniform costs cover just the letters of the texts."""
+    return costs._alphabet(texts)
+
+
+def cost_scale(costs: Costs) -> int:
+    """The least factor that makes all the costs whole."""
+    return costs._whole.scale
+
+
+@lru_cache(maxsize=64)
+def integer_costs(costs: Costs, alphabet: Alphabet) -> IntegerCosts:
+    """The costs over the alphabet's codes, times their scale."""
+    return IntegerCosts(costs._table_over(alphabet), *costs._whole.gaps)
 
 
 def as_codes(sequence: bytes) -> Codes:

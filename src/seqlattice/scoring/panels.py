@@ -1,58 +1,18 @@
-"""The panels that have a name, and the panel that an argument stands for."""
+"""Panels of schemes and their weights, as callers give them."""
 
-import functools
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.scoring.gaps import Affine, Linear
-from seqlattice.scoring.matrix import Matrix, rounded_pfasum
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, detect
+from seqlattice.scoring.defaults import PANEL_NAMES, named_panel
+from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.numbers import Number, non_negative, plain
+from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.sequences import detect
 
 PanelLike: TypeAlias = "Iterable[SchemeLike] | str | None"
 
 MAX_SCHEMES = 256
-
-PANEL_NAMES = ("protein", "nucleotide", "hong-tewfik")
-
-
-@functools.cache
-def named_panel(name: str) -> tuple[Scheme, ...]:
-    """`hong-tewfik`, or the default panel for `protein` or `nucleotide` sequences."""
-    if name == "hong-tewfik":
-        return tuple(map(as_scheme, ("BLOSUM62:7,1", "BLOSUM50:10,2", "PAM120:16,4", "PAM250:11,1")))
-    if name == "nucleotide":
-        return (
-            Scheme("NUC.4.4", Affine(12, 4), unknown="N"),
-            Scheme(_nucleotide_matrix("close DNA", 4, -8, -8), Affine(8, 4), unknown="N"),
-            Scheme(_nucleotide_matrix("distant DNA", 4, -2, -5), Affine(16, 2), unknown="N"),
-        )
-    return (
-        Scheme(_rounded("PFASUM60"), Affine(16, 1.5), end_gap=Linear(1), unknown="X"),
-        Scheme(_rounded("PFASUM31"), Affine(17, 1.5), end_gap=Linear(1), unknown="X"),
-        Scheme("GONNET", Affine(13, 1), end_gap=Linear(0.5), unknown="X"),
-    )
-
-
-def _rounded(name: str) -> Matrix:
-    return rounded_pfasum(name, 1, f"{name}-rounded")
-
-
-def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int) -> Matrix:
-    """Scores for the IUPAC codes: the mean over the bases that each stands for, rounded."""
-    codes = {
-        **{base: base for base in "ACGT"},
-        **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
-        **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
-    }
-
-    def score(x: str, y: str) -> int:
-        return match if x == y else transition if (x in "AG") == (y in "AG") else transversion
-
-    def mean(xs: str, ys: str) -> int:
-        return round(sum(score(x, y) for x in xs for y in ys) / (len(xs) * len(ys)))
-
-    return Matrix(codes, [[mean(xs, ys) for ys in codes.values()] for xs in codes.values()], name)
 
 
 def resolve_panel(schemes: Any, texts: Iterable[str] = ()) -> tuple[Scheme, ...]:
@@ -69,3 +29,17 @@ def resolve_panel(schemes: Any, texts: Iterable[str] = ()) -> tuple[Scheme, ...]
     if len(panel) > MAX_SCHEMES:
         raise LimitError(f"{len(panel):,} schemes pass the limit of {MAX_SCHEMES} in one panel; use fewer")
     return panel
+
+
+def check_weights(weights: Iterable[Number] | None, count: int) -> tuple[Number, ...]:
+    """One weight per scheme, none negative and not all zero."""
+    if weights is None:
+        return (1,) * count
+    if isinstance(weights, str) or not isinstance(weights, Iterable):
+        raise InputError(f"weights must be a sequence with one number per scheme, not {weights!r}")
+    checked = tuple(plain(non_negative(weight, "a weight")) for weight in weights)
+    if len(checked) != count:
+        raise InputError(f"the panel has {count} schemes, so it needs {count} weights, not {len(checked)}")
+    if not any(checked):
+        raise InputError("at least one weight must be above zero")
+    return checked

@@ -3,7 +3,7 @@
 import functools
 import os
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -12,7 +12,7 @@ from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.gaps import FREE, Affine, EndGaps, Gap, as_gap
 from seqlattice.scoring.matrix import Matrix, as_matrix, is_built_in
 from seqlattice.scoring.numbers import check_size, common_scale
-from seqlattice.scoring.sequences import fold, is_nucleotide
+from seqlattice.scoring.sequences import fold
 
 MODES = ("global", "local", "overlap", "infix")
 
@@ -30,7 +30,7 @@ class Scheme(Frozen):
     BLOSUM62, gap cost 11 + n * 1
     """
 
-    __slots__ = ("_cache", "_hash", "_scale", "end_gap", "gap", "matrix", "unknown")
+    __slots__ = ("__weakref__", "_hash", "_scale", "end_gap", "gap", "matrix", "unknown")
 
     matrix: Matrix
     gap: Gap
@@ -38,8 +38,6 @@ class Scheme(Frozen):
     unknown: str | None
     #: The least factor that makes every score and cost whole.
     _scale: int
-    #: Compiled forms, by mode. They never change, so two threads may both fill an entry.
-    _cache: dict[str, Any]
     _hash: int
 
     def __init__(
@@ -64,27 +62,15 @@ class Scheme(Frozen):
             if not is_single or fold(unknown) not in fold(table.letters or unknown):
                 raise InputError(f"unknown={unknown!r} must be one letter of {table._title}")
             unknown = fold(unknown)
-        self._set(matrix=table, gap=inner, end_gap=end_gap, unknown=unknown, _cache={})
+        self._set(matrix=table, gap=inner, end_gap=end_gap, unknown=unknown)
         self._set(_scale=self._find_scale(), _hash=hash(self._key()))
 
     def _find_scale(self) -> int:
-        costs = [cost for gap in self._gaps("global") for piece in gap._pieces for cost in piece]
+        costs = [cost for gap in gap_models(self, "global") for piece in gap._pieces for cost in piece]
         scale = common_scale([*costs, Fraction(1, self.matrix._scale)], "the scheme's scores and costs")
         largest = int(abs(self.matrix._table).max()) * (scale // self.matrix._scale)
         check_size(largest, scale, "the scheme's scores and costs")
         return scale
-
-    def _gaps(self, mode: str) -> tuple[Gap, ...]:
-        """The models of inner gaps and of the ends a_start, a_end, b_start and b_end, in a mode."""
-        given = self.end_gap if isinstance(self.end_gap, EndGaps) else [self.end_gap] * 4
-        ends = [gap or self.gap for gap in given]
-        if check_mode(mode) == "local":
-            ends = [self.gap] * 4
-        elif mode == "overlap":
-            ends = [FREE] * 4
-        elif mode == "infix":
-            ends[:2] = FREE, FREE
-        return self.gap, *ends
 
     @property
     def name(self) -> str:
@@ -127,6 +113,19 @@ def check_mode(mode: str) -> str:
     return mode
 
 
+def gap_models(scheme: Scheme, mode: str) -> tuple[Gap, ...]:
+    """The models of inner gaps and of the ends a_start, a_end, b_start and b_end, in a mode."""
+    given = scheme.end_gap if isinstance(scheme.end_gap, EndGaps) else [scheme.end_gap] * 4
+    ends = [gap or scheme.gap for gap in given]
+    if check_mode(mode) == "local":
+        ends = [scheme.gap] * 4
+    elif mode == "overlap":
+        ends = [FREE] * 4
+    elif mode == "infix":
+        ends[:2] = FREE, FREE
+    return scheme.gap, *ends
+
+
 _TEXT = re.compile(r"(?P<matrix>.+):(?P<open>[^:,/\\]*),(?P<extend>[^:,/\\]*)")
 
 #: Texts that name a built-in matrix, with the scheme that each stood for.
@@ -158,16 +157,3 @@ def as_scheme(scheme: Any) -> Scheme:
                 schemes_by_text.clear()
             schemes_by_text[scheme] = known
     return known
-
-
-def detect(texts: Iterable[str]) -> str:
-    """`"nucleotide"` or `"protein"`."""
-    return "nucleotide" if is_nucleotide(texts) else "protein"
-
-
-@functools.cache
-def default_scheme(sequence_type: str) -> Scheme:
-    """The scheme for sequences that come without one."""
-    if sequence_type == "nucleotide":
-        return Scheme("NUC.4.4", unknown="N")
-    return Scheme("BLOSUM62", unknown="X")

@@ -93,3 +93,8 @@ def is_nucleotide(texts: Iterable[str]) -> bool:
         bases += len(text) - len(others)
         ambiguous += len(others) - len(rest)
     return bases > 0 and bases >= 2 * ambiguous
+
+
+def detect(texts: Iterable[str]) -> str:
+    """`"nucleotide"` or `"protein"`."""
+    return "nucleotide" if is_nucleotide(texts) else "protein"

@@ -5,7 +5,8 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from seqlattice.base.text import Lines, Source, excerpt
+from seqlattice.base.lines import Lines, Source
+from seqlattice.base.text import excerpt
 
 MAX_TABLE_CHARACTERS = 2_000_000
 

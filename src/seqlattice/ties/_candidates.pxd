@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from seqlattice.base._buffer cimport Buffer
+from seqlattice.base cimport Buffer
 
 # The words of an offer. It sorts by all but the first.
 cdef enum:

@@ -4,8 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.base._buffer cimport Buffer
+from seqlattice.base cimport Buffer, poll
 
 cdef enum:
     POLL_COUNT = 1 << 17

@@ -8,10 +8,9 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t
 from libc.stdlib cimport llabs, qsort
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.base._buffer cimport Buffer
+from seqlattice.base cimport Buffer, poll
 from seqlattice.ties._graph cimport CUT, NO_OUTCOME, POLL_MASK, SOURCE, Graph, Node, int128
-from seqlattice.dp._model cimport PAIR
+from seqlattice.dp cimport PAIR
 
 from seqlattice.base.errors import LimitError
 

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
-from seqlattice.base._buffer cimport Buffer
+from seqlattice.base cimport Buffer
 
 
 cdef extern from *:

@@ -8,9 +8,9 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.base._buffer cimport Buffer
-from seqlattice.dp._model cimport DELETE, INSERT
+from seqlattice.base cimport Buffer, poll
+from seqlattice.dp cimport DELETE, INSERT
+from seqlattice.engine cimport Path, PathBuilder
 
 from seqlattice.base.errors import LimitError
 
@@ -121,7 +121,7 @@ cdef class Graph:
         return total
 
     def paths(self):
-        """Iterate over the alignments as (score, i, j, runs), in the order of the tie rule."""
+        """Iterate over the alignments as (score, path), in the order of the tie rule."""
         return Paths(self)
 
 
@@ -140,7 +140,7 @@ cdef class Paths:
     """A depth-first walk over sets of nodes: a gap's last columns do not yet say how long it is."""
 
     cdef Graph graph
-    cdef Buffer level_buffer, stack_buffer, seen_buffer, run_buffer
+    cdef Buffer level_buffer, stack_buffer, seen_buffer
     cdef Level *levels
     cdef uint32_t *stack
     cdef uint8_t *seen
@@ -149,7 +149,7 @@ cdef class Paths:
     def __cinit__(self, Graph graph):
         self.graph = graph
         self.level_buffer, self.stack_buffer = Buffer(), Buffer()
-        self.seen_buffer, self.run_buffer = Buffer(), Buffer()
+        self.seen_buffer = Buffer()
         self.levels = <Level *>self.level_buffer.reserve(sizeof(Level))
         self.stack = <uint32_t *>self.stack_buffer.reserve(sizeof(uint32_t))
         self.seen = <uint8_t *>self.seen_buffer.reserve(graph.size)
@@ -167,7 +167,7 @@ cdef class Paths:
                 continue
             for at in range(self.levels[self.depth].first, self.levels[self.depth].end):
                 if self.graph.nodes[self.stack[at]].outcome != NO_OUTCOME:
-                    return self.spell(self.graph.nodes + self.stack[at])
+                    return self.scored_path(self.graph.nodes + self.stack[at])
         raise StopIteration
 
     cdef bint descend(self) except -1:
@@ -203,19 +203,15 @@ cdef class Paths:
         for at in range(first, end):
             self.seen[self.stack[at]] = False
 
-    cdef tuple spell(self, const Node *first):
-        cdef uint32_t *runs = <uint32_t *>self.run_buffer.reserve(self.depth * sizeof(uint32_t))
-        cdef Py_ssize_t depth, count = 0
+    cdef tuple scored_path(self, const Node *first):
+        """The score and the path of the alignment that the levels spell, and that begins with this node."""
+        cdef PathBuilder builder = PathBuilder()
+        cdef Py_ssize_t depth
         cdef const Node *node
-        for depth in range(self.depth, 0, -1):
+        for depth in range(1, self.depth + 1):
             node = self.graph.nodes + self.stack[self.levels[depth].first]
-            if count == 0 or runs[count - 1] & 3 != <uint32_t>node.move:
-                runs[count] = node.move
-                count += 1
-            runs[count - 1] += node.length << 2
-        return (
-            self.graph.outcomes[first.outcome][0],
-            first.i - first.length * (first.move != INSERT),
-            first.j - first.length * (first.move != DELETE),
-            (<char *>runs)[:count * sizeof(uint32_t)],
+            builder.prepend(node.move, node.length)
+        cdef Path path = builder.starting_at(
+            first.i - first.length * (first.move != INSERT), first.j - first.length * (first.move != DELETE)
         )
+        return self.graph.outcomes[first.outcome][0], path

@@ -1,4 +1,4 @@
-from seqlattice.dp._model import Model
+from seqlattice.dp import ScoredPair
 from seqlattice.ties._graph import Graph
 
-def few_optima(model: Model, optimum: int, graph: Graph) -> Graph | None: ...
+def few_optima(scored: ScoredPair, optimum: int, graph: Graph) -> Graph | None: ...

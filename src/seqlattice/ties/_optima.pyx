@@ -6,11 +6,12 @@ ends. So the table alone tells which may come before such a cell, and a gap can 
 
 from libc.stdint cimport int64_t, uint32_t
 
-from seqlattice.base._buffer cimport Buffer
-from seqlattice.engine._kernels cimport sl_max
+from seqlattice.base cimport Buffer
+from seqlattice.engine cimport sl_max
 from seqlattice.ties._graph cimport NO_OUTCOME, SOURCE, Graph, Node
-from seqlattice.dp._model cimport (
-    DELETE, INSERT, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_inner_gap, pair_score,
+from seqlattice.dp cimport (
+    DELETE, INSERT, PAIR, Cost, ScoredPair, Scoring, best_prefix, cost_at, gap_cost, may_end_inner_gap,
+    pair_score,
 )
 
 cdef enum:
@@ -50,7 +51,7 @@ cdef int add_gaps(Graph graph, const Scoring *scoring, Queue *queue, Waiting cel
     cdef int64_t i = cell.i, j = cell.j, length = 0, before, place
     while (i if move == DELETE else j) and queue.count < MAX_WAITING:
         i, j, length = i - (move == DELETE), j - (move == INSERT), length + 1
-        before = height(scoring, i, j)
+        before = best_prefix(scoring, i, j)
         if before - length * cost.last_extend < cell.height:
             break
         if before - gap_cost(cost, length) == cell.height:
@@ -67,7 +68,7 @@ cdef int add_pairs(Graph graph, const Scoring *scoring, Queue *queue, Waiting ce
     cdef int64_t i = cell.i, j = cell.j, need = cell.height, score
     cdef int64_t rival = most_urgent(queue) >> 32
     cdef uint32_t scores = graph.score_count
-    if not i or not j or height(scoring, i - 1, j - 1) + pair_score(scoring, i, j) != need:
+    if not i or not j or best_prefix(scoring, i - 1, j - 1) + pair_score(scoring, i, j) != need:
         return 0
     while True:
         score = pair_score(scoring, i, j)
@@ -88,7 +89,7 @@ cdef bint find_only_end(const Scoring *scoring, Waiting *cell) noexcept nogil:
     for j in range(1, scoring.pair.n + 1):
         if found < 2 and scoring.table.peaks[j] >= cell.height:
             for i in range(1, scoring.pair.m + 1):
-                if height(scoring, i, j) == cell.height:
+                if best_prefix(scoring, i, j) == cell.height:
                     cell.i, cell.j, found = i, j, found + 1
     return found == 1
 
@@ -135,15 +136,15 @@ cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Buffer 
     return dead_ends + 1
 
 
-def few_optima(Model model, int64_t optimum, Graph graph):
+def few_optima(ScoredPair scored, int64_t optimum, Graph graph):
     """Fill an empty graph with the optimal alignments, or return None to leave that to the general search."""
-    cdef const Scoring *scoring = &model.scoring
+    cdef const Scoring *scoring = &scored.scoring
     cdef Buffer span_buffer = Buffer()
     cdef Py_ssize_t node
     cdef const Span *spans
     cdef uint32_t child
     cdef int status
-    if model.plan.limited or scoring.pair.m + scoring.pair.n > MAX_RESIDUES:
+    if scored.plan.limited or scoring.pair.m + scoring.pair.n > MAX_RESIDUES:
         return None
     with nogil:
         status = add_nodes(graph, scoring, optimum, span_buffer)

@@ -1,12 +1,12 @@
 from collections.abc import Sequence
 
-from seqlattice.dp._model import Model
+from seqlattice.dp import ScoredPair
 from seqlattice.ties._graph import Graph
 
 class Search:
     def __init__(
         self,
-        models: list[Model],
+        scored_pairs: list[ScoredPair],
         floors: Sequence[int],
         compared: int = 0,
         ranked: bool = False,

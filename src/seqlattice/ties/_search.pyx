@@ -8,17 +8,14 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcmp, memcpy
 
-from seqlattice.base._interrupt cimport poll
-from seqlattice.base._buffer cimport Buffer
+from seqlattice.base cimport Buffer, poll
 from seqlattice.ties._graph cimport CUT, NO_OUTCOME, Graph, Node
-from seqlattice.dp._model cimport (
-    DELETE, INSERT, NONE, PAIR, Cost, Model, Scoring, cost_at, gap_cost, height, may_end_inner_gap,
+from seqlattice.dp cimport (
+    DELETE, INSERT, NONE, PAIR, Cost, ScoredPair, Scoring, best_prefix, cost_at, gap_cost, may_end_inner_gap,
     pair_score,
 )
 from seqlattice.ties._candidates cimport DIAGONAL, EDGE, FLOOR, STATE, SUFFIX, Candidates
-from seqlattice.ties._steps cimport (
-    STEP_DIAGONAL, STEP_GAINS, STEP_STATE, TAIL, Steps, column_score, state_of,
-)
+from seqlattice.ties._steps cimport STEP_DIAGONAL, STEP_GAINS, STEP_STATE, TAIL, Steps, column_score, state_of
 
 from seqlattice.base.errors import LimitError
 
@@ -30,16 +27,16 @@ cdef enum:
 
 @cython.final
 cdef class Search:
-    """`floors` holds the least score to accept under each model.
+    """`floors` holds the least score to accept under each scored.
 
     With `compared` at 0 every suffix is kept. Otherwise only those undominated under that many of the first
-    models are, or with `ranked` only the lexicographically best; and none is kept that can only end up
+    scored_pairs are, or with `ranked` only the lexicographically best; and none is kept that can only end up
     dominated by one of the `known` score vectors. With `trimmed`, a local alignment must score more than any
     of its parts. `max_rivals` limits the undominated suffixes of one state, and `max_comparisons` the
     work of finding them all.
     """
 
-    cdef list models
+    cdef list scored_pairs
     cdef Buffer scoring_buffer, number_buffer, kept_buffer
     cdef Scoring *scorings
     cdef int64_t *floors
@@ -54,19 +51,20 @@ cdef class Search:
     cdef Candidates here, near, far, seeds, finished
 
     def __init__(
-        self, list models, floors, Py_ssize_t compared=0, bint ranked=False, bint trimmed=False, known=(),
+        self, list scored_pairs, floors, Py_ssize_t compared=0, bint ranked=False, bint trimmed=False, known=(),
         Py_ssize_t max_rivals=0, int64_t max_comparisons=0,
     ):
-        cdef Py_ssize_t z, k = len(models)
-        self.models, self.schemes, self.compared = models, k, compared
+        cdef Py_ssize_t z, k = len(scored_pairs)
+        self.scored_pairs, self.schemes, self.compared = scored_pairs, k, compared
         self.max_rivals, self.max_comparisons = max_rivals, max_comparisons
         self.scoring_buffer, self.number_buffer, self.kept_buffer = Buffer(), Buffer(), Buffer()
         self.scorings = <Scoring *>self.scoring_buffer.reserve(k * sizeof(Scoring))
         self.known_count = len(known)
-        self.floors = <int64_t *>self.number_buffer.reserve((3 * k + len(known) * compared) * sizeof(int64_t))
+        cdef Py_ssize_t numbers = 3 * k + len(known) * compared
+        self.floors = <int64_t *>self.number_buffer.reserve(numbers * sizeof(int64_t))
         self.top, self.hope, self.known = self.floors + k, self.floors + 2 * k, self.floors + 3 * k
         for z in range(k):
-            self.scorings[z] = (<Model?>models[z]).scoring
+            self.scorings[z] = (<ScoredPair?>scored_pairs[z]).scoring
             self.floors[z] = max(floors[z], NONE // 2)
         for z in range(self.known_count * compared):
             self.known[z] = known[z // compared][z % compared]
@@ -134,7 +132,7 @@ cdef class Search:
         cdef int64_t detour = gap_cost(first.costs, rows - 1) + gap_cost(first.costs, columns - 1)
         self.spend(OFFER_WORK)
         self.watch_tiles()
-        if first.table != NULL and height(first, i, j) + detour < self.floors[0]:
+        if first.table != NULL and best_prefix(first, i, j) + detour < self.floors[0]:
             return 0
         if rows > columns:
             self.sow_area(nothing, i, j, rows // 2, columns)
@@ -165,8 +163,8 @@ cdef class Search:
             poll()
             with gil:
                 for z in range(self.schemes):
-                    self.models[z].stop_thrashing()
-                    self.scorings[z] = (<Model>self.models[z]).scoring
+                    self.scored_pairs[z].keep_table_if_reread()
+                    self.scorings[z] = (<ScoredPair>self.scored_pairs[z]).scoring
         return 0
 
     cdef int64_t glide(self, int64_t next_seed) except -1 nogil:
@@ -195,8 +193,8 @@ cdef class Search:
                     break
             else:
                 gain = score
-                if height(scoring, i - 2 * down, j - 2 * across) + gain < need or (
-                    height(scoring, i - (cost.head + 1) * down, j - (cost.head + 1) * across)
+                if best_prefix(scoring, i - 2 * down, j - 2 * across) + gain < need or (
+                    best_prefix(scoring, i - (cost.head + 1) * down, j - (cost.head + 1) * across)
                     >= need + gap_cost(cost, cost.head)
                 ):
                     break

@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from seqlattice.base._buffer cimport Buffer
-from seqlattice.dp._model cimport Cost, Scoring, gap_cost
+from seqlattice.base cimport Buffer
+from seqlattice.dp cimport Cost, Scoring, gap_cost
 
 cdef enum:
     TAIL = 0  # also the place of a pair

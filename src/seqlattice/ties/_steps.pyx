@@ -8,9 +8,8 @@ so each alignment is read in one way.
 cimport cython
 from libc.stdint cimport int64_t
 
-from seqlattice.base._buffer cimport Buffer
-from seqlattice.dp._model cimport (DELETE, INSERT, PAIR, Cost, cost_at, gap_cost, height, may_end_gap,
-                                         pair_score)
+from seqlattice.base cimport Buffer
+from seqlattice.dp cimport DELETE, INSERT, PAIR, Cost, best_prefix, cost_at, gap_cost, may_end_gap, pair_score
 
 
 @cython.final
@@ -33,7 +32,7 @@ cdef class Steps:
         cdef Py_ssize_t z
         for z in range(self.schemes):
             gains[z] = pair_score(self.scorings + z, i, j)
-            gains[self.schemes + z] = gains[z] + height(self.scorings + z, i - 1, j - 1)
+            gains[self.schemes + z] = gains[z] + best_prefix(self.scorings + z, i - 1, j - 1)
         self.count += 1
         return 0
 
@@ -41,13 +40,14 @@ cdef class Steps:
         """Add the gap column into (i, j) at one place. False if no gap that long or longer can end here."""
         cdef int64_t *gains = self.new_step(i, j, place, move)
         cdef int64_t length = max(place, 1), before, least_cost
+        cdef int64_t start_i = i - length * (move == DELETE), start_j = j - length * (move == INSERT)
         cdef Py_ssize_t z
         cdef const Cost *cost
         cdef bint useful = True
         self.tried += 1
         for z in range(self.schemes):
             cost = cost_at(self.scorings + z, move, i, j)
-            before = height(self.scorings + z, i - length * (move == DELETE), j - length * (move == INSERT))
+            before = best_prefix(self.scorings + z, start_i, start_j)
             least_cost = length * cost.last_extend
             if self.top[z] + before - least_cost < self.floors[z]:
                 return False

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from itertools import accumulate, groupby, pairwise
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.dp.optimum import limited_align
-from seqlattice.engine.compiled import Problem
-from seqlattice.pairwise.alignment import PAIR, Alignment
+from seqlattice.dp.optimum import optimal_path
+from seqlattice.engine import PAIR, Path, Problem
 from seqlattice.scoring.numbers import exact, unscale, whole
 from seqlattice.ties import _criteria
 from seqlattice.ties._graph import Graph
@@ -35,7 +34,7 @@ MAX_POWER = 100
 _BEYOND_ANY_SCORE = 1 << 62
 
 
-def chain(prefer: object) -> tuple[str, ...]:
+def criteria_named(prefer: object) -> tuple[str, ...]:
     """The criteria that the argument `prefer` names."""
     if type(prefer) is str and prefer in _SOUGHT:
         return (prefer,)
@@ -64,15 +63,14 @@ def _block_shape(problem: Problem, power: object, threshold: object) -> tuple[in
     return exponent, low, low + (level.denominator > 1)
 
 
-def _whole_measures(alignment: Alignment, power: object, threshold: object) -> dict[str, int]:
-    problem = alignment._problem
+def _whole_measures(problem: Problem, path: Path, power: object, threshold: object) -> dict[str, int]:
     exponent, low, high = _block_shape(problem, power, threshold)
-    columns = alignment._column_scores()
+    columns = problem.column_scores(path)
     cliffs = [abs(after - before) for before, after in pairwise(columns)]
     blocks = [(side, len(list(run))) for side, run in groupby((c > low) - (c < high) for c in columns)]
     residues = len(problem.a) + len(problem.b)
-    passed, left, right = sum(alignment._start), 0, 0
-    for move, length in alignment._moves():
+    passed, left, right = path.i + path.j, 0, 0
+    for move, length in path.runs():
         if move != PAIR:
             to_the_left = length * passed + length * (length - 1) // 2
             left, right = left + to_the_left, right + length * (residues - 1) - to_the_left
@@ -86,27 +84,29 @@ def _whole_measures(alignment: Alignment, power: object, threshold: object) -> d
         "positive-blocks": sum(length**exponent for side, length in blocks if side > 0),
         "loser-region": min(accumulate(columns, lambda run, score: min(0, run + score), initial=0)),
         "longest": len(columns),
-        "most-identical": alignment._compare_letters()[1],
+        "most-identical": problem.cigar(path)[1],
         "gaps-left": left,
         "gaps-right": right,
     }
 
 
-def measures(alignment: Alignment, power: object = 2, threshold: object = 0) -> dict[str, int | float]:
+def measures(
+    problem: Problem, path: Path, power: object = 2, threshold: object = 0
+) -> dict[str, int | float]:
     """The value of each criterion."""
-    scale = alignment._problem.scale
+    scale = problem.scale
     return {
         name: unscale(value, scale) if name in _IN_SCORE_UNITS else value
-        for name, value in _whole_measures(alignment, power, threshold).items()
+        for name, value in _whole_measures(problem, path, power, threshold).items()
     }
 
 
 def rank_key(
-    alignment: Alignment, prefer: object, power: object = 2, threshold: object = 0
+    problem: Problem, path: Path, prefer: object, power: object = 2, threshold: object = 0
 ) -> tuple[int, ...]:
     """Orders alignments under one scheme by a chain of criteria; smaller is better."""
-    names = chain(prefer)
-    values = _whole_measures(alignment, power, threshold) if names else {}
+    names = criteria_named(prefer)
+    values = _whole_measures(problem, path, power, threshold) if names else {}
     return tuple(_SOUGHT[name] * values[name] for name in names)
 
 
@@ -128,16 +128,16 @@ def _narrow(graph: Graph, name: str, problem: Problem, power: int, low: int, hig
 
 def preferred(
     problem: Problem, prefer: object, within: object, power: object, threshold: object
-) -> Alignment:
-    """The alignment that the criteria choose among those within a loss; then the score, then the tie rule."""
-    names, loss = chain(prefer), allowance(problem, within)
+) -> tuple[int, Path]:
+    """The score and the path that the criteria choose within a loss; then the score, then the tie rule."""
+    names, loss = criteria_named(prefer), allowance(problem, within)
     block_shape = _block_shape(problem, power, threshold)
     if not names:
-        return limited_align(problem)
-    model, optimum = bounded(problem)
+        return optimal_path(problem)
+    scored, optimum = bounded(problem)
     if is_forced(problem, optimum):
-        return limited_align(problem)
-    graph = near_optimal(model, optimum, loss)
+        return optimal_path(problem)
+    graph = near_optimal(scored, optimum, loss)
     for name in (*names, "score") if loss else names:
         graph = _narrow(graph, name, problem, *block_shape)
-    return problem.dress(*next(graph.paths()))
+    return next(graph.paths())

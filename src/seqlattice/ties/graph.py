@@ -2,10 +2,9 @@
 
 import math
 
-from seqlattice.dp._model import Model
+from seqlattice.dp import ScoredPair
 from seqlattice.dp.tables import best_prefixes, check_cells, checked_optimum
-from seqlattice.engine._kernels import Plan, Table
-from seqlattice.engine.compiled import Problem
+from seqlattice.engine import Plan, Problem, Table
 from seqlattice.scoring.numbers import non_negative
 from seqlattice.ties._graph import Graph
 from seqlattice.ties._optima import few_optima
@@ -19,23 +18,23 @@ WHOLE_TABLE_CELLS = 1 << 24
 _REFUSAL = "the graph of these alignments passes the limit of {}; lower `within` or align shorter parts"
 
 
-def tabled(plan: Plan, a: bytes, b: bytes) -> tuple[Model, Table]:
-    """A model that is bounded by the engine's table, and that table. They serve one thread."""
-    model, table = Model(plan, a, b), Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
-    model.bound_by_table(table)
-    return model, table
+def tabled(plan: Plan, a: bytes, b: bytes) -> tuple[ScoredPair, Table]:
+    """The pair with its prefixes bounded by the engine's table, and that table. They serve one thread."""
+    scored, table = ScoredPair(plan, a, b), Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
+    scored.bound_by_table(table)
+    return scored, table
 
 
-def bounded(problem: Problem) -> tuple[Model, int]:
-    """The problem's model with a close bound on its prefixes, and its optimum."""
+def bounded(problem: Problem) -> tuple[ScoredPair, int]:
+    """The problem's pair with a close bound on its prefixes, and its optimum."""
     plan = problem.plan
-    model, table = tabled(plan, problem.a, problem.b)
-    if not plan.limited or problem.path_score(*table.trace()[1:]) == table.score:
-        return model, table.score
+    scored, table = tabled(plan, problem.a, problem.b)
+    if not plan.limited or problem.path_score(table.trace()[1]) == table.score:
+        return scored, table.score
     check_cells(problem, "the ties under limited gaps", "align shorter parts, or lift the limit on gaps")
-    heights = best_prefixes(problem)
-    model.bound_by_array(heights)
-    return model, checked_optimum(problem, int(heights.max() if plan.local else heights[-1, -1]))
+    prefixes = best_prefixes(problem)
+    scored.bound_by_array(prefixes)
+    return scored, checked_optimum(problem, int(prefixes.max() if plan.local else prefixes[-1, -1]))
 
 
 def allowance(problem: Problem, within: object) -> int:
@@ -53,7 +52,7 @@ def is_forced(problem: Problem, optimum: int) -> bool:
     return not problem.a or not problem.b or (problem.plan.local and optimum == 0)
 
 
-def near_optimal(model: Model, optimum: int, loss: int) -> Graph:
+def near_optimal(scored: ScoredPair, optimum: int, loss: int) -> Graph:
     """The graph of the alignments that lose at most so much."""
-    graph = None if loss else few_optima(model, optimum, Graph(MAX_NODES, _REFUSAL))
-    return graph or Search([model], [optimum - loss], trimmed=True).run(Graph(MAX_NODES, _REFUSAL))
+    graph = None if loss else few_optima(scored, optimum, Graph(MAX_NODES, _REFUSAL))
+    return graph or Search([scored], [optimum - loss], trimmed=True).run(Graph(MAX_NODES, _REFUSAL))

@@ -10,7 +10,7 @@ import numpy as np
 
 from libc.string cimport memcpy
 
-from seqlattice.base._interrupt cimport poll
+from seqlattice.base cimport poll
 
 cdef extern from *:
     """

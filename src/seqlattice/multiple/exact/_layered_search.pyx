@@ -13,22 +13,8 @@ from libc.string cimport memcpy, memset
 
 from seqlattice.multiple.exact._bounds cimport FAR, Gaps, PairTable, Span, TripleTable, at_end
 from seqlattice.multiple.exact._layers cimport (
-    DROPPED,
-    ESTIMATE,
-    LENGTH_BITS,
-    LINK,
-    PAIRS,
-    POSITION,
-    RING,
-    ROWS,
-    SHARDS,
-    TRIPLES,
-    Layers,
-    Ratio,
-    Shard,
-    Words,
-    position_hash,
-    reserve,
+    DROPPED, ESTIMATE, LENGTH_BITS, LINK, PAIRS, POSITION, RING, ROWS, SHARDS, TRIPLES, Layers, Ratio, Shard,
+    Words, position_hash, reserve,
 )
 
 cdef struct Pair:

@@ -11,7 +11,7 @@ from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
-from seqlattice.base._interrupt cimport poll
+from seqlattice.base cimport poll
 
 MAX_ROWS = ROWS
 MAX_SHARDS = SHARDS

@@ -10,7 +10,7 @@ import numpy as np
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-from seqlattice.base._interrupt cimport poll
+from seqlattice.base cimport poll
 
 cdef enum:
     ROWS = 16

@@ -12,9 +12,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memset
 
-from seqlattice.base._interrupt cimport poll
+from seqlattice.base cimport poll
 
-from seqlattice.multiple._tally import residue_spans
+from seqlattice.multiple.family import residue_spans
 
 cdef enum:
     BOTH = 0

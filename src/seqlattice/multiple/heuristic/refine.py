@@ -103,9 +103,9 @@ def _others(k: int, rows: Rows) -> list[int]:
 
 
 def _merger(best: Incumbent, first_rows: Rows, first: Grid, second_rows: Rows, second: Grid) -> Merger:
-    """Set up one table for all pairs between two groups, with a ratio's present value as a rebate per length.
+    """One table for all pairs between two groups, with a ratio's present value as a rebate per length.
 
-    Where the pairs' tables, orders or ratios differ this is their mean. It only proposes; `Incumbent` decides.
+    Where the pairs' tables, orders or ratios differ, this is their mean. It only proposes an alignment.
     """
     family = best.family
     match = np.mean([each.match for each in family.costs], axis=0)

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError
+from seqlattice.engine import DELETE, INSERT, PAIR
 from seqlattice.multiple.family import Family, Grid
-from seqlattice.multiple.least_cost import CostAligner, least_ratio, moves_of
+from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.multiple.pair_optima import PairOptima
-from seqlattice.pairwise.alignment import DELETE, INSERT, PAIR
 from seqlattice.scoring.integer_costs import Codes, Integers, as_codes
 
 MAX_CELLS = 500_000_000
@@ -63,7 +63,7 @@ def _arms(family: Family, centre: int, normalized: bool, *, split: bool) -> Arms
             continue
         first, second = sorted((row, centre))
         costs, a, b = family.costs_between(first, second), family.codes[first], family.codes[second]
-        moves = moves_of(least_ratio(costs, a, b)[1] if normalized else aligners[costs].path(a, b))
+        moves = (least_ratio(costs, a, b)[1] if normalized else aligners[costs].path(a, b)).moves()
         if split:
             moves = splitting(moves, costs.table, a, b)
         arms.append(moves if first == centre else np.array([PAIR, INSERT, DELETE], dtype=np.uint8)[moves])

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from seqlattice.engine._kernels cimport (
+from seqlattice.engine cimport (
     SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, Plan, sl_gap, sl_gap_cost, sl_max, sl_pair,
     sl_pair_score, sl_plan, sl_table, sl_table_at,
 )
@@ -27,15 +27,15 @@ cdef struct Scoring:
     Cost costs[5]
     # The best score of each pair of prefixes, or more: the engine's table, or else a plain array.
     sl_table *table
-    const int64_t *heights
+    const int64_t *prefixes
 
 
 @cython.final
-cdef class Model:
+cdef class ScoredPair:
     cdef Scoring scoring
     cdef Plan plan
     cdef bytes a, b
-    cdef object heights
+    cdef object prefixes
 
 
 cdef inline const Cost *cost_at(const Scoring *scoring, int move, int64_t i, int64_t j) noexcept nogil:
@@ -52,10 +52,10 @@ cdef inline int64_t pair_score(const Scoring *scoring, int64_t i, int64_t j) noe
     return sl_pair_score(scoring.plan, &scoring.pair, i, j)
 
 
-cdef inline int64_t height(const Scoring *scoring, int64_t i, int64_t j) noexcept nogil:
+cdef inline int64_t best_prefix(const Scoring *scoring, int64_t i, int64_t j) noexcept nogil:
     if scoring.table != NULL:
         return sl_table_at(scoring.table, i, j)
-    return scoring.heights[i * (scoring.pair.n + 1) + j]
+    return scoring.prefixes[i * (scoring.pair.n + 1) + j]
 
 
 # False if no alignment of the prefixes that ends in this gap move scores `need`. It looks back only so far.
@@ -65,7 +65,7 @@ cdef inline bint may_end_gap(
     cdef const Cost *cost = cost_at(scoring, move, i, j)
     cdef int64_t length, spare
     for length in range(1, (i if move == DELETE else j) + 1):
-        spare = (height(scoring, i - length, j) if move == DELETE else height(scoring, i, j - length)) - need
+        spare = best_prefix(scoring, i - length * (move == DELETE), j - length * (move != DELETE)) - need
         if spare < length * cost.last_extend:
             return False
         if spare >= gap_cost(cost, length) or length == 64:
@@ -75,7 +75,7 @@ cdef inline bint may_end_gap(
 
 # The same for either move, in a cell off the borders. Mostly its two neighbours tell.
 cdef inline bint may_end_inner_gap(const Scoring *scoring, int64_t i, int64_t j, int64_t need) noexcept nogil:
-    cdef int64_t neighbour = sl_max(height(scoring, i - 1, j), height(scoring, i, j - 1))
+    cdef int64_t neighbour = sl_max(best_prefix(scoring, i - 1, j), best_prefix(scoring, i, j - 1))
     return neighbour - scoring.costs[SL_INNER].last_extend >= need and (
         may_end_gap(scoring, i, j, DELETE, need) or may_end_gap(scoring, i, j, INSERT, need)
     )

@@ -3,8 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from seqlattice.engine._kernels cimport (SL_A_END, SL_A_START, SL_B_END, SL_B_START, Plan, Table, sl_gap,
-                                          sl_piece)
+from seqlattice.engine cimport SL_A_END, SL_A_START, SL_B_END, SL_B_START, Plan, Table, sl_gap, sl_piece
 
 
 cdef Cost cost_of(const sl_gap *gap) noexcept:
@@ -16,15 +15,15 @@ cdef Cost cost_of(const sl_gap *gap) noexcept:
     return Cost(gap, gap.limit if gap.limit else UNLIMITED, head, last.extend)
 
 
-cdef void price_alone(Cost *start, Cost *end, int64_t length) noexcept:
-    """A row of dashes only lies at both ends, and the cheaper one that allows it prices it."""
+cdef void share_cheaper_end(Cost *start, Cost *end, int64_t length) noexcept:
+    """A row of dashes only lies at both ends, and costs what the cheaper one that allows it charges."""
     if length <= end.limit and (length > start.limit or gap_cost(end, length) < gap_cost(start, length)):
         start[0] = end[0]
     end[0] = start[0]
 
 
 @cython.final
-cdef class Model:
+cdef class ScoredPair:
     """With `backwards`, both sequences are reversed and their ends change places."""
 
     def __init__(self, Plan plan not None, bytes a not None, bytes b not None, bint backwards=False):
@@ -36,23 +35,23 @@ cdef class Model:
         for place in range(5):
             costs[place] = cost_of(&plan.c.gap[place])
         if not a:
-            price_alone(&costs[SL_A_START], &costs[SL_A_END], len(b))
+            share_cheaper_end(&costs[SL_A_START], &costs[SL_A_END], len(b))
         if not b:
-            price_alone(&costs[SL_B_START], &costs[SL_B_END], len(a))
+            share_cheaper_end(&costs[SL_B_START], &costs[SL_B_END], len(a))
         if backwards:
             costs[SL_A_START], costs[SL_A_END] = costs[SL_A_END], costs[SL_A_START]
             costs[SL_B_START], costs[SL_B_END] = costs[SL_B_END], costs[SL_B_START]
 
     def bound_by_table(self, Table table not None):
         """Take the engine's scores of prefixes, which ignore limits, as the bound for a search."""
-        self.heights, self.scoring.table = table, &table.c
+        self.prefixes, self.scoring.table = table, &table.c
 
-    def stop_thrashing(self):
+    def keep_table_if_reread(self):
         """Keep the table whole once it has recomputed many more tiles than lie along a path."""
         cdef Py_ssize_t residues = len(self.a) + len(self.b)
         if self.scoring.table != NULL and self.scoring.table.recomputed > 64 + residues // 64:
             self.bound_by_table(Table(self.plan, self.a, self.b, True))
 
-    def bound_by_array(self, const int64_t[:, ::1] heights not None):
+    def bound_by_array(self, const int64_t[:, ::1] prefixes not None):
         """Take these scores of prefixes as the bound for a search."""
-        self.heights, self.scoring.table, self.scoring.heights = heights, NULL, &heights[0, 0]
+        self.prefixes, self.scoring.table, self.scoring.prefixes = prefixes, NULL, &prefixes[0, 0]

@@ -1,0 +1,2 @@
+from seqlattice.base._buffer cimport Buffer
+from seqlattice.base._interrupt cimport poll

@@ -1,0 +1,3 @@
+# What compiled code in other packages may use.
+
+from seqlattice.dp._scored_pair cimport *

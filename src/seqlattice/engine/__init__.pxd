@@ -1,0 +1,5 @@
+# What compiled code in other packages may use.
+
+from seqlattice.engine._csrc cimport *
+from seqlattice.engine._kernels cimport Kernels, Plan, Table, allocate, checked, kernels
+from seqlattice.engine._path cimport Path, PathBuilder, scored_path

@@ -1,0 +1,84 @@
+# What csrc/seqlattice.h declares. The header explains each.
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+
+cdef extern from "seqlattice.h" nogil:
+    const int64_t SL_NONE, SL_MAX_TOTAL
+    enum:
+        SL_MAX_PIECES
+        SL_PAIR, SL_DELETE, SL_INSERT
+        SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END
+        SL_KEEP_SCORE, SL_KEEP_CHECKPOINTS, SL_KEEP_ALL
+
+    ctypedef int (*sl_poll)() noexcept nogil
+
+    ctypedef struct sl_piece:
+        int64_t open, extend
+
+    ctypedef struct sl_gap:
+        int count
+        int64_t limit
+        sl_piece piece[SL_MAX_PIECES]
+
+    ctypedef struct sl_plan:
+        const int64_t *scores
+        int letters, local
+        int64_t least, most, step
+        sl_gap gap[5]
+
+    ctypedef struct sl_pair:
+        const uint8_t *a
+        const uint8_t *b
+        int64_t m, n
+
+    ctypedef struct sl_path:
+        int64_t score, i, j, count
+        uint32_t *runs
+
+    ctypedef struct sl_backend:
+        pass
+
+    ctypedef struct sl_table:
+        sl_pair pair
+        int64_t score, end_i, end_j, recomputed
+        int64_t *peaks
+
+    ctypedef struct sl_sequence:
+        const uint8_t *codes
+        int64_t length
+
+    ctypedef struct sl_scan:
+        const sl_plan *plan
+        const sl_sequence *queries
+        const sl_sequence *targets
+        int64_t query_count, target_count
+        int64_t *scores
+
+    ctypedef struct sl_member:
+        const sl_plan *plan
+        sl_pair pair
+        int64_t factor
+        sl_path path
+
+    ctypedef struct sl_vote:
+        sl_member *members
+        int count
+        sl_pair letters
+        int steps[4]
+        sl_path path
+
+    ctypedef struct sl_band:
+        sl_member *members
+        int count
+        sl_pair letters
+        const int64_t *bounds
+
+    # These are inline, so any module may call them.
+    int64_t sl_max(int64_t x, int64_t y)
+    int64_t sl_min(int64_t x, int64_t y)
+    int64_t sl_gap_cost(const sl_gap *gap, int64_t length)
+    const sl_gap *sl_row_gap(const sl_plan *plan, int64_t i, int64_t m)
+    const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_t n)
+    int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
+    int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)

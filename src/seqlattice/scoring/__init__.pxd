@@ -1,0 +1,1 @@
+from seqlattice.scoring._encode cimport encode_ascii

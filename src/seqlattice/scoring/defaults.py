@@ -1,0 +1,72 @@
+"""What scores sequences that come without a scheme, a panel or costs. Each goes by the type of the sequences.
+
+The gap costs of a matrix that is named without any are with the matrices, in `catalog`.
+"""
+
+import functools
+
+from seqlattice.scoring.costs import Costs
+from seqlattice.scoring.gaps import Affine, Linear
+from seqlattice.scoring.matrix import Matrix, rounded_pfasum
+from seqlattice.scoring.scheme import Scheme, as_scheme
+
+PANEL_NAMES = ("protein", "nucleotide", "hong-tewfik")
+
+#: The default of edit distances, whatever the type: Levenshtein's.
+UNIT_COSTS = Costs.uniform()
+
+
+@functools.cache
+def default_scheme(sequence_type: str) -> Scheme:
+    """The default of `score`, `align` and the other calls that take one scheme."""
+    if sequence_type == "nucleotide":
+        return Scheme("NUC.4.4", unknown="N")
+    return Scheme("BLOSUM62", unknown="X")
+
+
+@functools.cache
+def family_scheme(sequence_type: str) -> Scheme:
+    """The scheme that the default costs of a multiple alignment are made from."""
+    if sequence_type == "nucleotide":
+        return Scheme("NUC.4.4", Affine(16, 2), end_gap=Linear(1), unknown="N")
+    matrix = rounded_pfasum("PFASUM43", 2, "PFASUM43 in halves")
+    return Scheme(matrix, Affine(12, 1), end_gap=Linear(0.5), unknown="X")
+
+
+@functools.cache
+def named_panel(name: str) -> tuple[Scheme, ...]:
+    """`hong-tewfik`, or the default panel for `protein` or `nucleotide` sequences."""
+    if name == "hong-tewfik":
+        return tuple(map(as_scheme, ("BLOSUM62:7,1", "BLOSUM50:10,2", "PAM120:16,4", "PAM250:11,1")))
+    if name == "nucleotide":
+        return (
+            Scheme("NUC.4.4", Affine(12, 4), unknown="N"),
+            Scheme(_nucleotide_matrix("close DNA", 4, -8, -8), Affine(8, 4), unknown="N"),
+            Scheme(_nucleotide_matrix("distant DNA", 4, -2, -5), Affine(16, 2), unknown="N"),
+        )
+    return (
+        Scheme(_rounded("PFASUM60"), Affine(16, 1.5), end_gap=Linear(1), unknown="X"),
+        Scheme(_rounded("PFASUM31"), Affine(17, 1.5), end_gap=Linear(1), unknown="X"),
+        Scheme("GONNET", Affine(13, 1), end_gap=Linear(0.5), unknown="X"),
+    )
+
+
+def _rounded(name: str) -> Matrix:
+    return rounded_pfasum(name, 1, f"{name}-rounded")
+
+
+def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int) -> Matrix:
+    """Scores for the IUPAC codes: the mean over the bases that each stands for, rounded."""
+    codes = {
+        **{base: base for base in "ACGT"},
+        **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
+        **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
+    }
+
+    def score(x: str, y: str) -> int:
+        return match if x == y else transition if (x in "AG") == (y in "AG") else transversion
+
+    def mean(xs: str, ys: str) -> int:
+        return round(sum(score(x, y) for x in xs for y in ys) / (len(xs) * len(ys)))
+
+    return Matrix(codes, [[mean(xs, ys) for ys in codes.values()] for xs in codes.values()], name)
