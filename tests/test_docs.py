@@ -54,7 +54,7 @@ def test_commands(page, in_a_checkout):
 )
 def test_docstrings(file, in_a_checkout):
     module = importlib.import_module(".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts))
-    failed, attempted = doctest.testmod(module, optionflags=FLAGS)
+    failed, attempted = doctest.testmod(module, extraglobs={"sl": sl}, optionflags=FLAGS)
     assert attempted and not failed
 
 

@@ -1,17 +1,111 @@
 """The exceptions that seqlattice raises."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Option(NamedTuple):
+    """An argument that a message tells the user to give. The command line shows it as a flag.
+
+    `in_python` replaces the spelling `name="value"`, for an argument that is not simply a keyword of the call.
+    """
+
+    name: str
+    value: str
+    in_python: str | None = None
+
+    def __str__(self) -> str:
+        return self.in_python or f'{self.name}="{self.value}"'
+
 
 class SeqlatticeError(Exception):
-    """Base class of every error that seqlattice raises on purpose."""
+    """Base class of every error that seqlattice raises on purpose.
+
+    Parameters
+    ----------
+    *parts : str
+        The pieces of the message.
+    record : str, optional
+        The name of the sequence at fault.
+    position : int, optional
+        The position of the letter at fault, from 1.
+
+    Attributes
+    ----------
+    record, position
+        As given; None where the error is not about one sequence or one letter.
+    option : str or None
+        The name of the argument that the message suggests as the way out.
+
+    Examples
+    --------
+    >>> try:
+    ...     sl.align("MKUV", "MKCV", "BLOSUM62")
+    ... except sl.SeqlatticeError as error:
+    ...     print(error.record, error.position, error.option)
+    a 3 unknown
+    """
+
+    def __init__(self, *parts: object, record: str | None = None, position: int | None = None) -> None:
+        super().__init__("".join(map(str, parts)))
+        self._parts = parts
+        self.record = record
+        self.position = position
+
+    @property
+    def option(self) -> str | None:
+        return next((part.name for part in self._parts if isinstance(part, Option)), None)
 
 
 class InputError(SeqlatticeError, ValueError):
-    """A sequence, file or argument cannot be used. The message names the place and the cause."""
+    """A sequence, file or argument cannot be used. The message names the place and the cause.
+
+    It is a `ValueError` too, and has the parameters and attributes of `SeqlatticeError`.
+
+    Examples
+    --------
+    >>> sl.align("AC-GT", "ACGT")
+    Traceback (most recent call last):
+    seqlattice.InputError: sequence 'a' has '-' at position 3, a gap from an earlier alignment; ...
+    """
 
 
 class NoAlignmentError(SeqlatticeError):
-    """A limit on the length of gaps admits no alignment of the sequences."""
+    """A limit on the length of gaps admits no alignment of the sequences.
+
+    It has the parameters and attributes of `SeqlatticeError`.
+
+    Examples
+    --------
+    >>> sl.align("AAAAAAAA", "A", sl.Scheme("NUC.4.4", sl.Limited(3, 1, 2)))
+    Traceback (most recent call last):
+    seqlattice.NoAlignmentError: no alignment of 'a' (8 letters) with 'b' (1 letters) keeps every gap ...
+    """
 
 
 class LimitError(SeqlatticeError):
-    """The job would pass a stated limit. The message gives the estimate and the way out."""
+    """The job would pass a stated limit. The message gives the estimate and the way out.
+
+    It has the parameters and attributes of `SeqlatticeError`.
+
+    Examples
+    --------
+    >>> sl.Lattice("A" * 100_000, "C" * 100_000)
+    Traceback (most recent call last):
+    seqlattice.LimitError: the lattice of 100,000 by 100,000 letters would take ...
+    """
+
+
+# Tracebacks then show the names that users import.
+for _error in SeqlatticeError, InputError, NoAlignmentError, LimitError:
+    _error.__module__ = "seqlattice"
+
+
+def in_context(error: SeqlatticeError, context: str) -> SeqlatticeError:
+    """The same error, with the place where it arose before its message."""
+    return type(error)(f"{context}: ", *error._parts, record=error.record, position=error.position)
+
+
+def message_with(error: SeqlatticeError, spell: Callable[[Option], str]) -> str:
+    """The error's message, with each option in it spelled by `spell`."""
+    return "".join(spell(part) if isinstance(part, Option) else str(part) for part in error._parts)

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.errors import InputError, SeqlatticeError, in_context
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Problem, solve_all
@@ -45,7 +45,7 @@ def _two_records(pair: Any, number: int) -> tuple[Record, Record]:
     try:
         return record(pair[0], "a"), record(pair[1], "b")
     except InputError as error:
-        raise InputError(f"pair {number}: {error}") from None
+        raise in_context(error, f"pair {number}") from None
 
 
 def each_pair(solve: Callable[[Record, Record], Any], chunk: list[tuple[Record, Record]]) -> Outcome:
@@ -78,7 +78,7 @@ def _in_turn(outcomes: Iterator[Outcome]) -> Iterator[Any]:
             yield from results
             done += len(results)
             if error:
-                raise type(error)(f"pair {done + 1}: {error}")
+                raise in_context(error, f"pair {done + 1}")
     finally:
         getattr(outcomes, "close", lambda: None)()
 

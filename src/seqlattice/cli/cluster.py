@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.errors import InputError, SeqlatticeError, in_context
 from seqlattice.base.text import excerpt
 from seqlattice.batch.pool import ordered_map
 from seqlattice.cli.inputs import Pair
@@ -38,7 +38,7 @@ def _naming_the_pair(solve: Callable[[Any, Any], Result], pair: Pair) -> Result:
     try:
         return solve(*pair)
     except SeqlatticeError as error:
-        raise type(error)(f"{excerpt(pair[0].id)} with {excerpt(pair[1].id)}: {error}") from None
+        raise in_context(error, f"{excerpt(pair[0].id)} with {excerpt(pair[1].id)}") from None
 
 
 def for_each(

@@ -5,14 +5,13 @@ Each subcommand is a module with `configure(parser)` and `execute(args)`. Its do
 
 import argparse
 import os
-import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
 from seqlattice import __version__
-from seqlattice.base.errors import SeqlatticeError
+from seqlattice.base.errors import Option, SeqlatticeError, message_with
 from seqlattice.base.text import printable
 from seqlattice.cli.terminal import note
 
@@ -59,12 +58,8 @@ def _dispatch(words: Sequence[str]) -> None:
         (parser or top).error(str(error))
 
 
-def _as_flags(message: str) -> str:
-    """A message of the library, with its advice on keywords spelled as options."""
-    message = message.replace("Scheme(matrix, Affine(11, 1))", "--gap affine:11,1")
-    return re.sub(
-        r'(?:the scheme )?\b(unknown|rule|space|method|mode|objective)="([\w*-]+)"', r"--\1 \2", message
-    )
+def _as_flag(option: Option) -> str:
+    return f"--{option.name.replace('_', '-')} {option.value}"
 
 
 def main(args: Sequence[str] | None = None) -> int:
@@ -79,7 +74,7 @@ def main(args: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return PIPE_CLOSED
     except SeqlatticeError as error:
-        note(f"error: {_as_flags(str(error))}")
+        note(f"error: {message_with(error, _as_flag)}")
     except MemoryError:
         note("error: out of memory")
     except OSError as error:

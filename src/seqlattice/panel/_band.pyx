@@ -5,7 +5,7 @@ A space is an (m + 1, 2) array with the first and last column of each row. Both 
 
 import numpy as np
 
-from seqlattice.base.errors import LimitError
+from seqlattice.base.errors import LimitError, Option
 
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free
@@ -120,8 +120,8 @@ def align_within(members, known, bytes a, bytes b, const int64_t[:, ::1] bounds)
         size = kernel.band_bytes(kernel.backend, &job)
         if size > MAX_SPACE_BYTES:
             raise LimitError(
-                f"the space needs {size / 1e9:,.1f} GB, past the limit of {MAX_SPACE_BYTES / 1e9:.1f} GB; "
-                'space="full" runs in little memory'
+                f"the space needs {size / 1e9:,.1f} GB, past the limit of {MAX_SPACE_BYTES / 1e9:.1f} GB; ",
+                Option("space", "full"), " runs in little memory"
             )
         memory = allocate(size)
         with nogil:

@@ -1,6 +1,6 @@
 """The bridge to the C kernel of the vote winner."""
 
-from seqlattice.base.errors import LimitError
+from seqlattice.base.errors import LimitError, Option
 
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
@@ -41,7 +41,7 @@ def vote(panel, steps):
             if size > MAX_VOTE_BYTES:
                 raise LimitError(
                     f"a vote on {m:,} with {n:,} letters needs {size / 1e9:,.1f} GB, past the limit of "
-                    f'{MAX_VOTE_BYTES / 1e9:.1f} GB; rule="sum" runs in little memory'
+                    f"{MAX_VOTE_BYTES / 1e9:.1f} GB; ", Option("rule", "sum"), " runs in little memory"
                 )
             free(memory)
             memory = NULL

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
 from seqlattice.batch.many import each_pair, pair_records, stream
 from seqlattice.io.atomic import replacing
@@ -188,17 +188,18 @@ def model_for(panel: tuple[Scheme, ...], model: "SpaceModel | str | os.PathLike[
     """The given model if it serves the panel; without one, the shipped model that does."""
     how = (
         "train one on related pairs with SpaceModel.train(pairs, schemes) or `seqlattice train-space`, "
-        'and pass it as the model; or use space="full"'
+        "and pass it as the model; or use ",
+        Option("space", "full"),
     )
     if model is None:
         for name in _SHIPPED:
             if _shipped(name)._serves(panel):
                 return _shipped(name)
-        raise InputError(f"no space model is shipped for {', '.join(s.name for s in panel)}; {how}")
+        raise InputError(f"no space model is shipped for {', '.join(s.name for s in panel)}; ", *how)
     if isinstance(model, str | os.PathLike):
         model = SpaceModel.load(model)
     if not isinstance(model, SpaceModel):
         raise InputError(f"model must be a SpaceModel or the path of one, not {type(model).__name__}")
     if not model._serves(panel):
-        raise InputError(f"the model was trained for another panel ({model._names}); {how}")
+        raise InputError(f"the model was trained for another panel ({model._names}); ", *how)
     return model

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import LimitError
+from seqlattice.base.errors import LimitError, Option
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Plan, Problem, Table
 from seqlattice.panel._band import around, within_slack
@@ -83,7 +83,7 @@ def _whole_table(problem: Problem) -> Table:
         return Table(problem.plan, problem.a, problem.b, whole=True)
     except LimitError as error:
         raise LimitError(
-            f'the slack space keeps whole tables, and {error}, or use space="adaptive"'
+            f"the slack space keeps whole tables, and {error}, or use ", Option("space", "adaptive")
         ) from None
 
 

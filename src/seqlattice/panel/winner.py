@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, Option
 from seqlattice.batch.many import each_pair, pair_records, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
@@ -137,8 +137,9 @@ def _check_rule(rule: str | Sequence[str]) -> Rule:
         raise InputError(f"a rule may have each step only once, not {rule!r}")
     if is_steps and steps[0] == "minimax":
         raise InputError(
-            "minimax cannot be the first of a sequence of steps, since it does not survive adding losses; "
-            'rule="minimax" alone finds that winner exactly'
+            "minimax cannot be the first of a sequence of steps, since it does not survive adding losses; ",
+            Option("rule", "minimax"),
+            " alone finds that winner exactly",
         )
     return tuple(map(str, steps)) if is_steps else str(rule)
 

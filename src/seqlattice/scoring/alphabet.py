@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import NoReturn
 
-from seqlattice.base.errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.scoring._encode import encode_ascii
 from seqlattice.scoring.sequences import fold
 
@@ -61,10 +61,11 @@ class Alphabet:
     """Gives each of `letters` its index as code, in either case.
 
     `aliases` maps further letters onto those. `unknown` stands in for every other letter, `*` and `?`.
-    `source` and `advice` go into the error about a letter that has no code.
+    `source` goes into the error about a letter that has no code, and so does `stand_in`, the letter to
+    suggest as `unknown`.
     """
 
-    __slots__ = ("_advice", "_codes", "_source", "_unknown", "ascii_codes", "letters")
+    __slots__ = ("_codes", "_source", "_stand_in", "_unknown", "ascii_codes", "letters")
 
     def __init__(
         self,
@@ -73,19 +74,19 @@ class Alphabet:
         aliases: Mapping[str, str] | None = None,
         unknown: str | None = None,
         source: str = "the alphabet",
-        advice: str = "",
+        stand_in: str | None = None,
     ) -> None:
         self.letters = fold(check_letters(letters))
         self._codes = {letter: code for code, letter in enumerate(self.letters)}
         self._codes.update({alias: self._codes[letter] for alias, letter in (aliases or {}).items()})
         self._unknown = _NO_CODE if unknown is None else self._codes[fold(unknown)]
         self._source = source
-        self._advice = advice
+        self._stand_in = stand_in
         self.ascii_codes = bytes(self._code(chr(byte)) if byte < 128 else _NO_CODE for byte in range(256))
 
     def _code(self, character: str) -> int:
-        stand_in = self._unknown if _may_be_unknown(character) else _NO_CODE
-        return self._codes.get(fold(character), stand_in)
+        otherwise = self._unknown if _may_be_unknown(character) else _NO_CODE
+        return self._codes.get(fold(character), otherwise)
 
     def __contains__(self, character: str) -> bool:
         return self._code(character) != _NO_CODE
@@ -103,7 +104,8 @@ class Alphabet:
     def _encode_any(self, text: str, name: str) -> bytes:
         if len(text) > MAX_LENGTH:
             raise LimitError(
-                f"sequence {name!r} has {len(text):,} letters, past the limit of {MAX_LENGTH:,}; split it"
+                f"sequence {name!r} has {len(text):,} letters, past the limit of {MAX_LENGTH:,}; split it",
+                record=name,
             )
         codes = text.translate({ord(c): self._code(c) for c in set(text)}).encode("latin-1")
         if _NO_CODE in codes:
@@ -112,13 +114,18 @@ class Alphabet:
 
     def _refuse(self, text: str, index: int, name: str) -> NoReturn:
         character = text[index]
+        advice: tuple[str | Option, ...] = ()
         if character == "-":
             cause = "a gap from an earlier alignment; remove the gaps first"
-        elif _may_be_unknown(character):
-            cause = f"which is not in {self._source}" + (f"; {self._advice}" if self._advice else "")
-        else:
+        elif not _may_be_unknown(character):
             cause = f"which is no letter of {self._source}; remove it"
-        raise InputError(f"sequence {name!r} has {_show(character)} at position {index + 1}, {cause}")
+        else:
+            cause = f"which is not in {self._source}"
+            if letter := self._stand_in:
+                option = Option("unknown", letter, f'the scheme unknown="{letter}"')
+                advice = f"; to score such letters as {letter}, give ", option
+        message = f"sequence {name!r} has {_show(character)} at position {index + 1}, {cause}"
+        raise InputError(message, *advice, record=name, position=index + 1)
 
 
 def _may_be_unknown(character: str) -> bool:

@@ -101,8 +101,7 @@ def alphabet_of(scheme: Scheme, letters: str | None = None) -> Alphabet:
     if matrix._is_nucleotide:
         aliases = {alias: letter for alias, letter in ("UT", "TU") if alias not in own}
     stand_in = "N" if matrix._is_nucleotide and "N" in own else "X" if "X" in own else own[-1]
-    advice = f'to score such letters as {stand_in}, give the scheme unknown="{stand_in}"'
-    return Alphabet(own, aliases=aliases, unknown=scheme.unknown, source=matrix._title, advice=advice)
+    return Alphabet(own, aliases=aliases, unknown=scheme.unknown, source=matrix._title, stand_in=stand_in)
 
 
 def table_of(scheme: Scheme, alphabet: Alphabet) -> NDArray[np.int64]:

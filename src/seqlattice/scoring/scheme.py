@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.gaps import FREE, Affine, EndGaps, Gap, as_gap
 from seqlattice.scoring.matrix import Matrix, as_matrix, is_built_in
@@ -52,8 +52,9 @@ class Scheme(Frozen):
         inner = table._default_gap() if gap is None else as_gap(gap, "gap")
         if inner is None:
             raise InputError(
-                f"{table._title} has no default gap cost; give one, as in Scheme(matrix, Affine(11, 1)) "
-                "or MATRIX:11,1"
+                f"{table._title} has no default gap cost; give one, as in ",
+                Option("gap", "affine:11,1", "Scheme(matrix, Affine(11, 1))"),
+                " or MATRIX:11,1",
             )
         if end_gap is not None and not isinstance(end_gap, EndGaps):
             end_gap = as_gap(end_gap, "end_gap")

@@ -36,7 +36,9 @@ def record(sequence: Any, default_name: str) -> Record:
             position = next(i for i, byte in enumerate(sequence) if byte > 127)
             raise InputError(
                 f"sequence {default_name!r} has the byte 0x{sequence[position]:02X} at position "
-                f"{position + 1}, which is not ASCII; decode it to str first"
+                f"{position + 1}, which is not ASCII; decode it to str first",
+                record=default_name,
+                position=position + 1,
             )
         return default_name, sequence.decode()
     if _is_biopython(sequence, "Bio.SeqRecord", "SeqRecord"):
@@ -44,10 +46,11 @@ def record(sequence: Any, default_name: str) -> Record:
         return record(sequence.seq, str(sequence.id) if named else default_name)
     if _is_biopython(sequence, "Bio.Seq", "Seq", "MutableSeq"):
         if not sequence.defined:
-            raise InputError(f"sequence {default_name!r} has a length but no letters")
+            raise InputError(f"sequence {default_name!r} has a length but no letters", record=default_name)
         return record(bytes(sequence), default_name)
     raise InputError(
-        f"sequence {default_name!r} must be a str, bytes, Seq or SeqRecord, not {type(sequence).__name__}"
+        f"sequence {default_name!r} must be a str, bytes, Seq or SeqRecord, not {type(sequence).__name__}",
+        record=default_name,
     )
 
 

@@ -9,7 +9,7 @@ from math import comb, lcm, prod
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import LimitError
+from seqlattice.base.errors import LimitError, Option
 from seqlattice.multiple.budget import Budget
 from seqlattice.multiple.exact._table import MAX_ROWS, UNREACHED, InducedTable, LengthTable
 from seqlattice.multiple.exact.induced import triples_fit
@@ -43,7 +43,9 @@ def check_table(family: Family, memory: int, *, keep: bool = True) -> None:
         cause = f"{k} dimensions, past the limit of {most_rows}"
     else:
         return
-    raise LimitError(f'the table has {_rounded(entries)} entries and takes {cause}; use method "exact"')
+    raise LimitError(
+        f"the table has {_rounded(entries)} entries and takes {cause}; use ", Option("method", "exact")
+    )
 
 
 def _rounded(number: int) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import LimitError
+from seqlattice.base.errors import LimitError, Option
 from seqlattice.engine import DELETE, INSERT, PAIR
 from seqlattice.multiple.family import Family, Grid
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
@@ -47,10 +47,11 @@ def split_star(pairs: PairOptima) -> Grid:
 def _check_size(rows: int, columns: int, shared: bool) -> None:
     limit = MAX_CELLS if shared else MAX_SPLIT_CELLS
     if rows * columns > limit:
-        way_out = "align fewer sequences" if shared else 'use method "star" or "refine"'
+        way_out = ["align fewer sequences"] if shared else ["use ", Option("method", "star")]
         raise LimitError(
             f"the alignment would have about {columns:,} columns of {rows:,} rows, "
-            f"past the limit of {limit:,} cells; {way_out}"
+            f"past the limit of {limit:,} cells; ",
+            *way_out,
         )
 
 
