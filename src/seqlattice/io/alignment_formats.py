@@ -125,6 +125,19 @@ def _msf(lines: list[str]) -> Any:
         ]
 
 
+def _one_line_each(body: list[str], width: int) -> Iterator[str]:
+    """Sequential PHYLIP with names of any length, which Biopython reads once each row is on one line."""
+    words: list[str] = []
+    letters = 0
+    for line in body:
+        more = line.split()
+        letters += sum(map(len, more if words else more[1:]))
+        words += more
+        if letters >= width:
+            yield " ".join(words)
+            words, letters = [], 0
+
+
 def _phylip(lines: list[str]) -> Any:
     """Try names of ten columns and of any length, interleaved and sequential: the header's sizes decide."""
     from Bio.AlignIO import PhylipIO
@@ -136,23 +149,21 @@ def _phylip(lines: list[str]) -> Any:
     if any("." in line[10:] and not line[:10].strip() for line in body):
         raise ValueError("dots that stand for the first row's letters are not supported; write them out")
 
-    def any_length(line: str) -> tuple[str, str]:
-        name, *letters = line.split()
-        return name, "".join(letters)
-
+    layouts = [
+        (PhylipIO.PhylipIterator, body),
+        (PhylipIO.RelaxedPhylipIterator, body),
+        (PhylipIO.SequentialPhylipIterator, body),
+        (PhylipIO.RelaxedPhylipIterator, list(_one_line_each(body, width))),
+    ]
     readings: dict[tuple[str, ...], Any] = {}
-    for layout in PhylipIO.PhylipIterator, PhylipIO.SequentialPhylipIterator:
-        for strict in True, False:
-            iterator = layout(Handle([f"{count} {width}", *body]))
-            if not strict:
-                iterator._split_id = any_length
-            try:
-                alignment = next(iterator)
-            except ValueError:
-                continue
-            rows = tuple(str(record.seq) for record in alignment)
-            if len(rows[0]) == width and not re.search(r"[\s_|]", "".join(rows)):
-                readings.setdefault(rows, alignment)
+    for reader, text in layouts:
+        try:
+            alignment = next(reader(Handle([f"{count} {width}", *text])))
+        except ValueError:
+            continue
+        rows = tuple(str(record.seq) for record in alignment)
+        if len(rows[0]) == width and not re.search(r"[\s_|]", "".join(rows)):
+            readings.setdefault(rows, alignment)
     if not readings:
         raise ValueError(f"it does not hold the {count} rows of {width} columns that its header promises")
     if len(readings) > 1 and lines[count + 1 : count + 2] != [""]:
