@@ -7,7 +7,7 @@ from typing import NamedTuple
 class Option(NamedTuple):
     """An argument that a message tells the user to give. The command line shows it as a flag.
 
-    `in_python` replaces the spelling `name="value"`, for an argument that is not simply a keyword of the call.
+    `in_python` replaces the spelling `name="value"`, where the argument is no keyword of the call.
     """
 
     name: str
@@ -66,7 +66,7 @@ class InputError(SeqlatticeError, ValueError):
     --------
     >>> sl.align("AC-GT", "ACGT")
     Traceback (most recent call last):
-    seqlattice.InputError: sequence 'a' has '-' at position 3, a gap from an earlier alignment; ...
+    seqlattice.base.errors.InputError: sequence 'a' has '-' at position 3, a gap from an earlier ...
     """
 
 
@@ -79,7 +79,7 @@ class NoAlignmentError(SeqlatticeError):
     --------
     >>> sl.align("AAAAAAAA", "A", sl.Scheme("NUC.4.4", sl.Limited(3, 1, 2)))
     Traceback (most recent call last):
-    seqlattice.NoAlignmentError: no alignment of 'a' (8 letters) with 'b' (1 letters) keeps every gap ...
+    seqlattice.base.errors.NoAlignmentError: no alignment of 'a' (8 letters) with 'b' ...
     """
 
 
@@ -92,13 +92,8 @@ class LimitError(SeqlatticeError):
     --------
     >>> sl.Lattice("A" * 100_000, "C" * 100_000)
     Traceback (most recent call last):
-    seqlattice.LimitError: the lattice of 100,000 by 100,000 letters would take ...
+    seqlattice.base.errors.LimitError: the lattice of 100,000 by 100,000 letters would take ...
     """
-
-
-# Tracebacks then show the names that users import.
-for _error in SeqlatticeError, InputError, NoAlignmentError, LimitError:
-    _error.__module__ = "seqlattice"
 
 
 def in_context(error: SeqlatticeError, context: str) -> SeqlatticeError:
