@@ -13,6 +13,7 @@ from Bio.SeqRecord import SeqRecord
 
 import seqlattice as sl
 from seqlattice.io.atomic import replacing
+from seqlattice.io.result import report_of
 from seqlattice.io.write import FORMATS, document
 
 READERS = {"fasta": "fasta", "clustal": "clustal", "stockholm": "stockholm", "emboss": "emboss"}
@@ -58,7 +59,7 @@ def test_rows_and_names_come_back(kind, mode):
 @pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip", "emboss"])
 def test_many_alignments_in_one_file(kind):
     alignments = [sl.align(a, b) for a, b in pairs(3)]
-    text = "".join(document(alignments, kind))
+    text = "".join(document(map(report_of, alignments), kind))
     found = AlignIO.parse(io.StringIO(text), READERS[kind])
     assert [tuple(str(row.seq) for row in each) for each in found] == [each.rows for each in alignments]
     with pytest.warns(UserWarning, match="gaps"):
@@ -110,7 +111,7 @@ def test_short_names_make_strict_phylip():
 @pytest.mark.parametrize("mode", ["global", "local"])
 def test_sam_gives_the_coordinates(mode):
     alignments = [sl.align(a, b, mode=mode) for a, b in pairs()]
-    found = list(Align.parse(io.StringIO("".join(document(alignments, "sam"))), "sam"))
+    found = list(Align.parse(io.StringIO("".join(document(map(report_of, alignments), "sam"))), "sam"))
     for ours, theirs in zip(alignments, found, strict=True):
         assert (theirs.score, str(theirs.query.seq)) == (ours.score, ours.sequences[1])
         assert len(theirs.target) == len(ours.sequences[0])

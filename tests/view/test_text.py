@@ -4,9 +4,10 @@ from html.parser import HTMLParser
 import samples
 
 import seqlattice as sl
+from seqlattice.io.result import report_of
 from seqlattice.view import html
-from seqlattice.view.report import report
 from seqlattice.view.text import render
+from seqlattice.view.tracks import margin_track
 
 
 def test_text_states_the_gap_formula():
@@ -42,14 +43,14 @@ def test_positions_count_residues_across_blocks():
 
 
 def test_margin_line_keeps_zero_for_ties():
-    told = report(sl.align("ACGTA", "ACGTA"))
-    told.margins = [0, 0.25, 9, 9.5, float("inf")]
+    told = report_of(sl.align("ACGTA", "ACGTA"))
+    told.tracks.append(margin_track([0, 0.25, 9, 9.5, float("inf")]))
     assert "\nmargin   019**\n" in render(told)
 
 
 def test_colour_adds_only_escape_codes():
     alignment = sl.align(*samples.globins()[:2])
-    coloured = render(alignment, colour=True)
+    coloured = render(report_of(alignment), colour=True)
     assert coloured != str(alignment) == re.sub(r"\x1b\[[\d;]+m", "", coloured)
 
 

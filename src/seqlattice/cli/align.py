@@ -11,10 +11,12 @@ from seqlattice.batch.many import align_many
 from seqlattice.cli import cluster, options, output, pictures, scoring
 from seqlattice.cli.inputs import Pair, Pairs
 from seqlattice.cli.terminal import progress
+from seqlattice.io.result import report_of
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.lattice import Lattice
 from seqlattice.scoring.scheme import Scheme
-from seqlattice.view.report import Report, report
+from seqlattice.view.report import Report
+from seqlattice.view.tracks import margin_track
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -65,22 +67,22 @@ def execute(args: argparse.Namespace) -> None:
         output.write_results(args, (_counted(args, alignment) for alignment in drawn))
 
 
-def _told(args: argparse.Namespace, alignment: Alignment, count: int | None) -> Report:
-    told = report(alignment)
+def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -> Report:
+    report = report_of(alignment)
     if count is not None:
-        told.extras["count"] = count
+        report.extras["count"] = count
     if args.measures:
-        told.extras["measures"] = alignment.measures(args.power, args.threshold)
+        report.extras["measures"] = alignment.measures(args.power, args.threshold)
     if args.margins:
-        told.margins = alignment.margins().tolist()
-    return told
+        report.tracks.append(margin_track(alignment.margins().tolist()))
+    return report
 
 
 def _counted(args: argparse.Namespace, alignment: Alignment) -> Report:
     count = None
     if args.count:
         count = Lattice(*alignment.sequences, alignment.scheme, mode=args.mode).count(args.within)
-    return _told(args, alignment, count)
+    return _report(args, alignment, count)
 
 
 def _listed(args: argparse.Namespace, pairs: Iterable[Pair], scheme: Scheme | None) -> Iterator[Report]:
@@ -88,4 +90,4 @@ def _listed(args: argparse.Namespace, pairs: Iterable[Pair], scheme: Scheme | No
         lattice = Lattice(a, b, scheme, mode=args.mode)
         count = lattice.count(args.within) if args.count else None
         for alignment in islice(lattice.alignments(args.within), args.list):
-            yield _told(args, alignment, count)
+            yield _report(args, alignment, count)

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from seqlattice.cli import costs, inputs, options, output
 from seqlattice.cli.terminal import note, progress
+from seqlattice.io.result import report_of
 from seqlattice.multiple.family import OBJECTIVES
 from seqlattice.multiple.msa import METHODS, msa
 from seqlattice.scoring.costs import Exact
@@ -58,7 +59,7 @@ def execute(args: argparse.Namespace) -> None:
         )
     if args.method in ("exact", "table") and not found.optimal:
         note(f"a limit was reached before optimality was proven: {_bounds(found.cost, found.lower_bound)}")
-    output.write_results(args, [found])
+    output.write_results(args, [report_of(found)])
 
 
 def _bounds(cost: Exact, bound: Exact) -> str:

@@ -15,6 +15,7 @@ from seqlattice.cli.terminal import clear_progress, note, wants_colour
 from seqlattice.io import tables
 from seqlattice.io.atomic import replacing
 from seqlattice.io.write import document
+from seqlattice.view.report import Report
 from seqlattice.view.values import Row, columns, listing
 
 _COMPRESSIONS: dict[str, Literal["gz", "bz2", "xz"]] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz"}
@@ -127,10 +128,10 @@ def _open(path: Path, suffix: str) -> Any:
     return xopen(path, "wt", encoding="utf-8", threads=0, format=_COMPRESSIONS[suffix])
 
 
-def write_results(args: argparse.Namespace, results: Iterable[Any]) -> None:
-    """Write alignments, winners or their reports as they come, in one of `ALIGNMENT_FORMATS`."""
+def write_results(args: argparse.Namespace, reports: Iterable[Report]) -> None:
+    """Write the reports of results as they come, in one of `ALIGNMENT_FORMATS`."""
     with destination(args) as output:
-        output.write(document(results, chosen_format(args), wants_colour(output.stream, args.color)))
+        output.write(document(reports, chosen_format(args), wants_colour(output.stream, args.color)))
 
 
 def write_table(args: argparse.Namespace, rows: Iterable[Row]) -> None:

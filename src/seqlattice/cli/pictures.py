@@ -11,7 +11,6 @@ from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.options import OutputPath, UsageError, checked
 from seqlattice.io.atomic import replacing
 from seqlattice.plots.plot import NEEDS_MATPLOTLIB, plot
-from seqlattice.view.report import Report
 
 Result = TypeVar("Result")
 
@@ -49,10 +48,12 @@ def drawing(args: argparse.Namespace, results: Iterable[Result], kind: str | Non
     """The results, each drawn after it has been used, so that a picture too large costs no result."""
     for result in results:
         yield result
-        if args.plot:
-            with replacing(args.plot) as draft, warnings.catch_warnings():
-                warnings.filterwarnings(
-                    "ignore", "Glyph .* missing"
-                )  # a name in a script that the font lacks
-                figure = plot(result.result if isinstance(result, Report) else result, args.plot_kind or kind)
-                figure.savefig(draft, format=_format(args.plot))
+        draw(args, result, kind)
+
+
+def draw(args: argparse.Namespace, result: object, kind: str | None = None) -> None:
+    """Write the picture that `--plot` asks for, if it does."""
+    if args.plot:
+        with replacing(args.plot) as draft, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+            plot(result, args.plot_kind or kind).savefig(draft, format=_format(args.plot))

@@ -6,7 +6,7 @@ Targets are streamed, so their file may be of any size. Hits come best first, qu
 import argparse
 import os
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,9 @@ import numpy as np
 from seqlattice.batch.search import search
 from seqlattice.cli import cluster, inputs, options, output, scoring
 from seqlattice.cli.terminal import progress
-from seqlattice.view.report import Report, report
+from seqlattice.io.result import report_of
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.view.report import Report
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
@@ -65,29 +67,31 @@ def execute(args: argparse.Namespace) -> None:
 
     with cluster.executor(args) as pool, progress("searching") as meter:
 
-        def hits() -> Iterator[Report]:
+        def hits() -> Iterator[tuple[int, Alignment]]:
             for query in inputs.in_shard(chain(first, queries), args.shard):
                 targets = meter.count(next(passes), "pairs")
-                for rank, hit in enumerate(search(query, targets, scheme, executor=pool, **settings), 1):
-                    told = report(hit)
-                    told.extras["rank"] = rank
-                    yield told
+                yield from enumerate(search(query, targets, scheme, executor=pool, **settings), 1)
 
         if output.chosen_format(args) == "text" and not args.alignments:
-            output.write_table(args, map(_line, hits()))
+            output.write_table(args, starmap(_line, hits()))
         else:
-            output.write_results(args, hits())
+            output.write_results(args, starmap(_ranked, hits()))
 
 
-def _line(hit: Report) -> dict[str, object]:
+def _ranked(rank: int, alignment: Alignment) -> Report:
+    report = report_of(alignment)
+    report.extras["rank"] = rank
+    return report
+
+
+def _line(rank: int, alignment: Alignment) -> dict[str, object]:
     """A line of the table. Positions run from the first pair of residues to the last."""
-    alignment = hit.result
     corners = alignment.coordinates
     paired = np.flatnonzero(np.diff(corners).all(axis=0))
     spans = [f"{row[paired[0]] + 1}-{row[paired[-1] + 1]}" if paired.size else "" for row in corners]
     return {
         "query": alignment.names[0],
-        "rank": hit.extras["rank"],
+        "rank": rank,
         "target": alignment.names[1],
         "score": alignment.score,
         "identity": f"{alignment.identity:.1%}",

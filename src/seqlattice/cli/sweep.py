@@ -5,7 +5,7 @@ the score that shuffled sequences are least likely to reach.
 """
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -13,10 +13,10 @@ from seqlattice.cli import cluster, options, output, pictures, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.panel.model import SpaceModel
-from seqlattice.panel.significance import significance
+from seqlattice.panel.significance import Significance, significance
 from seqlattice.panel.spaces import SPACES
-from seqlattice.panel.sweep import Sweep, sweep
-from seqlattice.view.report import SweepReport
+from seqlattice.panel.sweep import Sweep, sweep, sweep_report
+from seqlattice.view.report import Report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,13 +43,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_threads(parser, scheduler=True)
 
 
-def _judged(solve: Callable[[Any, Any], Sweep], shuffles: int, seed: int, a: Any, b: Any) -> SweepReport:
-    told = SweepReport(solve(a, b))
-    if shuffles:
-        told.significance = [
-            significance(a, b, x.scheme, shuffles=shuffles, seed=seed) for x in told.alignments
-        ]
-    return told
+def _with_significance(
+    solve: Callable[[Any, Any], Sweep], shuffles: int, seed: int, a: Any, b: Any
+) -> tuple[Sweep, list[Significance]]:
+    found = solve(a, b)
+    schemes = [alignment.scheme for alignment in found.alignments] if shuffles else []
+    return found, [significance(a, b, scheme, shuffles=shuffles, seed=seed) for scheme in schemes]
 
 
 def execute(args: argparse.Namespace) -> None:
@@ -62,10 +61,14 @@ def execute(args: argparse.Namespace) -> None:
     solve = partial(sweep, schemes=schemes, space=args.space, confidence=args.confidence, model=model)
     shuffles = args.shuffles if output.is_detailed(args) else 0
 
-    def finished(told: SweepReport) -> SweepReport:
-        told.in_full = args.alignments or output.chosen_format(args) == "html"
-        return told
+    def reports(results: Iterable[tuple[Sweep, list[Significance]]]) -> Iterator[Report]:
+        for found, chances in results:
+            report = sweep_report(found)
+            report.significance = chances
+            report.in_full = args.alignments or output.chosen_format(args) == "html"
+            yield report
+            pictures.draw(args, found)
 
     with cluster.executor(args) as pool, progress("sweeping", pairs.total) as meter:
-        reports = cluster.for_each(partial(_judged, solve, shuffles, args.seed), pairs, args, pool)
-        output.write_results(args, map(finished, pictures.drawing(args, meter.count(reports, "pairs"))))
+        results = cluster.for_each(partial(_with_significance, solve, shuffles, args.seed), pairs, args, pool)
+        output.write_results(args, reports(meter.count(results, "pairs")))

@@ -10,8 +10,10 @@ from itertools import chain
 from seqlattice.cli import cluster, options, output, pictures, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
-from seqlattice.panel.winner import RULES, Winner, pareto, winner_many
-from seqlattice.view.report import Report, report
+from seqlattice.io.result import report_of
+from seqlattice.panel.winner import RULES, Winner, margin_unit, pareto, winner_many
+from seqlattice.view.report import Report
+from seqlattice.view.tracks import margin_track
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +51,7 @@ def execute(args: argparse.Namespace) -> None:
         if args.pareto:
             fronts = cluster.for_each(partial(pareto, schemes=schemes, mode=args.mode), pairs, args, pool)
             members = chain.from_iterable(pictures.drawing(args, meter.count(fronts, "pairs")))
-            return output.write_results(args, (_told(args, member) for member in members))
+            return output.write_results(args, (_report(args, member) for member in members))
         steps = args.rule or ["sum"]
         winners = winner_many(
             pairs,
@@ -61,11 +63,11 @@ def execute(args: argparse.Namespace) -> None:
             executor=pool,
         )
         drawn = pictures.drawing(args, meter.count(winners, "pairs"), "margins" if args.margins else "slack")
-        output.write_results(args, (_told(args, winner) for winner in drawn))
+        output.write_results(args, (_report(args, winner) for winner in drawn))
 
 
-def _told(args: argparse.Namespace, winner: Winner) -> Report:
-    told = report(winner)
+def _report(args: argparse.Namespace, winner: Winner) -> Report:
+    report = report_of(winner)
     if args.margins:
-        told.margins = winner.alignment.margins().tolist()
-    return told
+        report.tracks.append(margin_track(winner.margins().tolist(), margin_unit(winner)))
+    return report

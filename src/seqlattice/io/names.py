@@ -6,7 +6,7 @@ from itertools import count
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt, printable
-from seqlattice.view.report import Aligned
+from seqlattice.view.report import AlignedRows
 
 
 def word(name: str, forbidden: str = "") -> str:
@@ -29,7 +29,7 @@ def distinct(names: Sequence[str]) -> list[str]:
     return result
 
 
-def writable_rows(alignment: Aligned, kind: str, forbidden: str = r"[ >]") -> Sequence[str]:
+def writable_rows(alignment: AlignedRows, kind: str, forbidden: str = r"[ >]") -> Sequence[str]:
     """The rows, unless a letter would change its meaning in a file of this kind."""
     rows: Sequence[str] = alignment.rows
     for name, row in zip(alignment.names, rows, strict=True):

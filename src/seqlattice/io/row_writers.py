@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from seqlattice.io.names import distinct, word, writable_rows
-from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.gaps import Affine, Constant, Linear
-from seqlattice.view.layout import marks, starts
-from seqlattice.view.report import Aligned
+from seqlattice.view.report import AlignedRows
 
 _EMBOSS_WIDTH = 50
 _RULE = "#" + "=" * 39 + "\n"
@@ -18,7 +16,7 @@ def _windows(row: str, width: int = 60) -> Iterator[slice]:
     return (slice(first, first + width) for first in range(0, len(row), width))
 
 
-def _labels(alignment: Aligned, forbidden: str, least: int) -> list[str]:
+def _labels(alignment: AlignedRows, forbidden: str, least: int) -> list[str]:
     names = distinct([word(name, forbidden) for name in alignment.names])
     width = max(least, *(len(name) + 1 for name in names))
     return [name.ljust(width) for name in names]
@@ -28,38 +26,38 @@ def _lines(labels: Sequence[str], rows: Sequence[str], window: slice = slice(Non
     return (f"{label}{row[window]}\n" for label, row in zip(labels, rows, strict=True))
 
 
-def fasta(alignment: Aligned) -> Iterator[str]:
+def fasta(alignment: AlignedRows) -> Iterator[str]:
     for name, row in zip(alignment.names, writable_rows(alignment, "FASTA"), strict=True):
         yield f">{word(name)}\n"
         yield from (row[window] + "\n" for window in _windows(row))
 
 
-def clustal(alignment: Aligned) -> Iterator[str]:
+def clustal(alignment: AlignedRows) -> Iterator[str]:
     rows, labels = writable_rows(alignment, "Clustal"), _labels(alignment, "^#", 16)
-    stars = marks(alignment).translate(str.maketrans("|:.", "*  "))
+    stars = alignment.marks.translate(str.maketrans("|:.", "*  "))
     yield "CLUSTAL multiple sequence alignment by seqlattice\n\n\n"
     for window in _windows(stars):
         yield from _lines([*labels, " " * len(labels[0])], [*rows, stars], window)
         yield "\n"
 
 
-def stockholm(alignment: Aligned) -> Iterator[str]:
+def stockholm(alignment: AlignedRows) -> Iterator[str]:
     rows = writable_rows(alignment, "Stockholm")
     yield f"# STOCKHOLM 1.0\n#=GF SQ {len(rows)}\n"
     yield from _lines(_labels(alignment, "^[#/]", 0), rows)
     yield "//\n"
 
 
-def phylip(alignment: Aligned) -> Iterator[str]:
+def phylip(alignment: AlignedRows) -> Iterator[str]:
     """Relaxed PHYLIP, which is strict PHYLIP too where no name is longer than ten characters."""
     rows = writable_rows(alignment, "PHYLIP")
     yield f" {len(rows)} {len(rows[0])}\n"
     yield from _lines(_labels(alignment, r"^#|[][(),:;]", 10), rows)
 
 
-def _emboss_facts(alignment: Aligned, marked: str) -> Iterator[str]:
+def _emboss_facts(alignment: AlignedRows, marked: str) -> Iterator[str]:
     columns = len(marked)
-    if isinstance(alignment, Alignment):
+    if alignment.scheme:
         yield f"Matrix: {word(alignment.scheme.matrix.name or 'matrix')}"
         gap = alignment.scheme.gap
         if isinstance(gap, Linear | Affine | Constant):  # EMBOSS counts the first column in the opening
@@ -75,12 +73,12 @@ def _emboss_facts(alignment: Aligned, marked: str) -> Iterator[str]:
     }
     for name, count in counts.items():
         yield f"{name + ':':11}{count:5}/{columns} ({100 * count / max(columns, 1):4.1f}%)"
-    if isinstance(alignment, Alignment):
+    if alignment.score is not None:
         yield f"Score: {float(alignment.score)}"
 
 
-def emboss(alignment: Aligned) -> Iterator[str]:
-    rows, marked, positions = writable_rows(alignment, "EMBOSS"), marks(alignment), starts(alignment)
+def emboss(alignment: AlignedRows) -> Iterator[str]:
+    rows, marked, positions = writable_rows(alignment, "EMBOSS"), alignment.marks, list(alignment.starts)
     names = [word(name, "^#|:") for name in alignment.names]
     listed = [f"Aligned_sequences: {len(rows)}", *(f"{n}: {name}" for n, name in enumerate(names, 1))]
     yield _RULE
@@ -93,6 +91,6 @@ def emboss(alignment: Aligned) -> Iterator[str]:
             first = f"{min(before + 1, positions[index]):6}"
             room = 19 - len(first)
             yield f"{name[:room]:{room}} {first} {row[window]} {positions[index]:6}\n"
-            if index == 0 and isinstance(alignment, Alignment):
+            if index == 0 and alignment.scheme:
                 yield " " * 21 + marked[window] + "\n"
         yield "\n"

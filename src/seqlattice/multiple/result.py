@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from seqlattice.base.errors import InputError
-from seqlattice.pairwise.alignment import Formatted
+from seqlattice.io.result import Result
+from seqlattice.multiple.report import FamilyReport
 from seqlattice.scoring.costs import Costs, Exact
 
 
 @dataclass(frozen=True, repr=False)
-class MultipleAlignment(Formatted):
+class MultipleAlignment(Result):
     """An alignment with its exact `cost` under `objective`, and what is proven about it. `msa` makes these.
 
     No alignment of the sequences costs less than `lower_bound`. `guarantee` is a factor from a theorem: the
@@ -45,6 +46,10 @@ class MultipleAlignment(Formatted):
             raise InputError("Biopython's multiple alignments hold ASCII letters only")
         named = zip(self.names, self.rows, strict=True)
         return MultipleSeqAlignment(SeqRecord(Seq(row), id=name, description="") for name, row in named)
+
+    def _report(self) -> FamilyReport:
+        figures = self.objective, self.method, self.cost, self.lower_bound, self.guarantee
+        return FamilyReport(self.names, self.rows, self.costs, *figures)
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"at least {float(self.lower_bound):.10g}"

@@ -8,34 +8,14 @@ from numpy.typing import NDArray
 
 from seqlattice.dp.margins import margins
 from seqlattice.engine import Path, Problem
+from seqlattice.io.result import Result
+from seqlattice.pairwise.report import PairReport
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.ties.criteria import measures
 
 
-class Formatted:
-    """Gives a result its text, its HTML and its file formats, whose writers load on first use."""
-
-    __slots__ = ()
-
-    def format(self, name: str) -> str:
-        """The result as a file's text: fasta, clustal, stockholm, phylip, emboss, sam, tsv, json, html."""
-        from seqlattice.io.write import format_result
-
-        return format_result(self, name)
-
-    def __str__(self) -> str:
-        from seqlattice.view.text import render
-
-        return render(self)
-
-    def _repr_html_(self) -> str:
-        from seqlattice.view.html import fragment
-
-        return fragment(self)
-
-
-class Alignment(Formatted):
+class Alignment(Result):
     """An alignment of two sequences with its score. `align` and its relatives make these.
 
     `len(alignment)` is the number of columns. Rows and the like are spelled out when asked for.
@@ -129,6 +109,9 @@ class Alignment(Formatted):
         alignment = Align.Alignment(records, self.coordinates)
         alignment.score = self.score
         return alignment
+
+    def _report(self) -> PairReport:
+        return PairReport(self._problem, self._score, self._path)
 
     def _key(self) -> Hashable:
         return self._path, self.sequences, self.names, self.mode, self.scheme

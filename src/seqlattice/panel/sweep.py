@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Problem
-from seqlattice.pairwise.alignment import Alignment, Formatted, parts_of
+from seqlattice.io.result import Result
+from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.report import PairReport
 from seqlattice.panel._band import align_within
 from seqlattice.panel.model import SpaceModel, model_for
 from seqlattice.panel.problem import member_problems
+from seqlattice.panel.report import SweepReport
 from seqlattice.panel.spaces import SPACES, Bounds, Reference, cell_fraction, whole_lattice
 from seqlattice.scoring.alphabet import Alphabet, letters_of
 from seqlattice.scoring.numbers import Number, exact
@@ -21,7 +24,7 @@ from seqlattice.scoring.sequences import SequenceLike
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Sweep(Formatted):
+class Sweep(Result):
     """One alignment per scheme; the first is the reference's, and is always optimal.
 
     `cell_fraction` is the share of the lattice that each other scheme searched. `exact` says whether
@@ -48,11 +51,20 @@ class Sweep(Formatted):
         paired = partners[0] > 0
         return tuple(float((own == partners[0])[paired].mean()) if paired.any() else 1.0 for own in partners)
 
+    def _report(self) -> SweepReport:
+        return sweep_report(self)
+
     def __repr__(self) -> str:
         a, b = self.alignments[0].names
         proof = "exact" if self.exact else "not proven"
         size = f"{len(self.alignments)} schemes, {self.cell_fraction:.0%} of cells"
         return f"<Sweep {a!r} with {b!r}: {size}, {proof}>"
+
+
+def sweep_report(result: Sweep) -> SweepReport:
+    """A new report of the sweep, to which the significance of its scores may be added."""
+    pairs = [PairReport(*parts_of(alignment)) for alignment in result.alignments]
+    return SweepReport(pairs, result.space, result.cell_fraction, result.exact, result.agreement)
 
 
 def _partners(alignment: Alignment) -> NDArray[np.int64]:

@@ -15,10 +15,13 @@ from seqlattice.base.errors import InputError, Option
 from seqlattice.batch.many import each_pair, pair_records, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
-from seqlattice.pairwise.alignment import Alignment, Formatted
+from seqlattice.io.result import Result
+from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.report import PairReport
 from seqlattice.panel._vote import vote
 from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
+from seqlattice.panel.report import WinnerReport
 from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike, resolve_panel
@@ -35,7 +38,7 @@ Rule: TypeAlias = str | tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Winner(Formatted):
+class Winner(Result):
     """An alignment with its score under each scheme, that scheme's optimum, and the loss between them.
 
     `alignment` is scored by the weighted sum of the panel. `rule` is how it was chosen.
@@ -58,9 +61,20 @@ class Winner(Formatted):
         """The alignment's margins, under the weighted sum of the panel."""
         return self.alignment.margins()
 
+    def _report(self) -> WinnerReport:
+        pair = PairReport(*parts_of(self.alignment))
+        return WinnerReport(
+            pair, self.rule, self.schemes, self.weights, self.scores, self.optima, self.losses
+        )
+
     def __repr__(self) -> str:
         a, b = self.alignment.names
         return f"<Winner {a!r} with {b!r}: losses {self.losses}>"
+
+
+def margin_unit(result: Alignment | Winner) -> float:
+    """The margin that stands for one point under a single scheme: a winner's are summed over its panel."""
+    return sum(map(float, result.weights)) if isinstance(result, Winner) else 1
 
 
 def winner(

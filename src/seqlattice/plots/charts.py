@@ -9,10 +9,9 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.panel.winner import Winner
+from seqlattice.panel.winner import Winner, margin_unit
 from seqlattice.plots.maps import COLOURS, MUTED
-from seqlattice.view.layout import WIDTH, label, starts
-from seqlattice.view.report import report
+from seqlattice.view.layout import WIDTH, label
 
 _MOST_LETTERED_COLUMNS = 1200
 _MARGIN_STEPS = (0, 1e-9, 5, 10, 20, 21)
@@ -58,9 +57,8 @@ def pareto(front: Sequence[Winner]) -> Figure:
 
 def margins(result: Alignment | Winner) -> Figure:
     """The alignment in lines, each column shaded by its margin. A long one is drawn without its letters."""
-    told = report(result)
     alignment = result if isinstance(result, Alignment) else result.alignment
-    values = np.minimum(np.asarray(alignment.margins()) / told.margin_unit, _MARGIN_STEPS[-2])
+    values = np.minimum(np.asarray(alignment.margins()) / margin_unit(result), _MARGIN_STEPS[-2])
     lettered = len(values) <= _MOST_LETTERED_COLUMNS
     width = WIDTH if lettered else -(-len(values) // 2000) * 100
     count = max(1, -(-len(values) // width))
@@ -78,7 +76,7 @@ def margins(result: Alignment | Winner) -> Figure:
     font: Any = {"family": "monospace", "ha": "center", "va": "center"}
     ticks = {}
     for which, (name, row, start) in enumerate(
-        zip(alignment.names, alignment.rows, starts(alignment), strict=True)
+        zip(alignment.names, alignment.rows, alignment.coordinates[:, 0], strict=True)
     ):
         for line in range(count):
             before = start + len(row[: line * width].replace("-", ""))
@@ -89,7 +87,7 @@ def margins(result: Alignment | Winner) -> Figure:
     axes.set_xticks([])
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    each = "" if told.margin_unit == 1 else " per scheme"
+    each = "" if margin_unit(result) == 1 else " per scheme"
     axes.set_title(f"Margins: the score lost{each} by aligning a column otherwise")
     key = figure.colorbar(shading, location="bottom", aspect=50, shrink=0.7, fraction=0.4 / count, pad=0.01)
     key.set_ticks(np.convolve(_MARGIN_STEPS, [0.5, 0.5], "valid").tolist(), labels=_MARGIN_NAMES)

@@ -5,6 +5,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from seqlattice.base.errors import InputError
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.panel.sweep import Sweep
+from seqlattice.panel.winner import Winner
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,9 +28,6 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
         raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")
     from matplotlib import rc_context
 
-    from seqlattice.pairwise.alignment import Alignment
-    from seqlattice.panel.sweep import Sweep
-    from seqlattice.panel.winner import Winner
     from seqlattice.plots import charts, maps
 
     if isinstance(result, Alignment | Winner):

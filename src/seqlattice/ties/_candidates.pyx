@@ -35,7 +35,7 @@ cdef inline bint greater(const int64_t *one, const int64_t *other, Py_ssize_t wo
 
 
 cdef int merge_sort(int64_t **offers, int64_t **spare, Py_ssize_t count, Py_ssize_t words) except -1 nogil:
-    """Candidates come nearly in order, which this exploits, and qsort could not be told their size."""
+    """Candidates come nearly in order, which this exploits, and qsort could not be report their size."""
     cdef Py_ssize_t half = count // 2, left = 0, right = half
     if half > 1:
         merge_sort(offers, spare, half, words)

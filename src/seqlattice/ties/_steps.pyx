@@ -58,7 +58,7 @@ cdef class Steps:
         return True
 
     cdef int64_t places(self, int64_t i, int64_t j, int move, bint *has_tail) noexcept nogil:
-        """How many places are told apart in a gap that ends in (i, j), and whether it may be longer."""
+        """How many places are report apart in a gap that ends in (i, j), and whether it may be longer."""
         cdef int64_t room = i if move == DELETE else j, head = 0, limit = room
         cdef Py_ssize_t z
         cdef const Cost *cost

@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from seqlattice.view import layout
-from seqlattice.view.report import Report, report
+from seqlattice.view.report import Report
 from seqlattice.view.values import Row, is_figure, shown
 
 #: A notebook shows no more letters than this, so that it stays quick. A page shows all.
@@ -62,35 +62,34 @@ def _line(line: layout.Line) -> str:
     )
 
 
-def _section(told: Report, room: float) -> Iterator[str]:
+def _section(report: Report, room: float) -> Iterator[str]:
     yield '<div class="seqlattice">\n<table>\n'
-    for key, value in {**told.heading(), **told.flat_extras()}.items():
+    for key, value in {**report.heading(), **report.flat_extras()}.items():
         yield f"<tr><th>{_text(key)}</th><td>{_text(value)}</td></tr>\n"
-    yield "</table>\n" + _table(told.table())
-    digits = None if told.margins is None else layout.confidence(told.margins, told.margin_unit)
-    for caption, alignment in told.displayed:
+    yield "</table>\n" + _table(report.table())
+    for caption, alignment in report.displayed():
         if caption:
             yield f"<p>{_text(caption)}</p>\n"
-        for block in layout.blocks(alignment, digits, styled=True):
+        for block in layout.blocks(alignment, report.tracks, styled=True):
             if room <= 0:
                 yield '<p>The rest is left out here; <code>.format("html")</code> has all of it.</p>\n'
                 break
             room -= len(block) * layout.WIDTH
             yield "<pre>" + "\n".join(map(_line, block)) + "</pre>\n"
-    if digits:
-        yield f"<p>{layout.legend(told.margin_unit)}</p>\n"
+    for track in report.tracks:
+        yield f"<p>{_text(track.legend)}</p>\n"
     yield "</div>\n"
 
 
-def fragment(result: Any) -> str:
+def fragment(report: Report) -> str:
     """A piece of HTML with its own styles."""
-    return _STYLE + "".join(_section(report(result), NOTEBOOK_LETTERS))
+    return _STYLE + "".join(_section(report, NOTEBOOK_LETTERS))
 
 
 def page(reports: Iterable[Report]) -> Iterator[str]:
     """One page with a section for each report."""
     start = f"{_PAGE_START}{_STYLE}</head>\n<body>\n"
-    for told in reports:
-        yield start + "".join(_section(told, float("inf")))
+    for report in reports:
+        yield start + "".join(_section(report, float("inf")))
         start = ""
     yield start + "</body>\n</html>\n"

@@ -1,14 +1,12 @@
 """Lays an alignment out in blocks of styled lines, which the terminal and HTML each draw in their way."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from seqlattice.base.text import printable
-from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.sequences import fold
-from seqlattice.view.report import Aligned
+from seqlattice.view.report import AlignedRows, Track
 
 WIDTH = 60
 _NAME_WIDTH = 30
@@ -17,37 +15,6 @@ _NAME_WIDTH = 30
 Line = list[tuple[str, str]]
 
 _BY_MARK = {"|": "same", "*": "same", ":": "similar"}
-
-
-def marks(alignment: Aligned) -> str:
-    """For a pair: `|` identical, `:` scoring above 0, `.` any other pair. For more rows: `*` all equal."""
-    if not isinstance(alignment, Alignment):
-        columns = zip(*map(fold, alignment.rows), strict=True)
-        return "".join("*" if column[0] != "-" and len(set(column)) == 1 else " " for column in columns)
-    letters = [fold(row) for row in alignment.rows]
-    if alignment.scheme.sequence_type == "nucleotide":
-        letters = [row.replace("U", "T") for row in letters]
-    return "".join(
-        " " if "-" in (x, y) else "|" if x == y else ":" if score > 0 else "."
-        for x, y, score in zip(*letters, alignment.column_scores(), strict=True)
-    )
-
-
-def starts(alignment: Aligned) -> list[int]:
-    """How many residues of each sequence come before its row."""
-    if isinstance(alignment, Alignment):
-        return [int(start) for start in alignment.coordinates[:, 0]]
-    return [0] * len(alignment.rows)
-
-
-def confidence(margins: Sequence[float], unit: float) -> str:
-    """A digit for each margin, rounded up so that 0 is only a tie, and `*` above 9."""
-    return "".join("*" if margin > 9 * unit else str(math.ceil(margin / unit)) for margin in margins)
-
-
-def legend(unit: float) -> str:
-    each = "" if unit == 1 else " per scheme"
-    return f"margin: score lost{each} by aligning the column otherwise; 0 is a tie, * is above 9"
 
 
 def _styled(text: str, styles: Sequence[str]) -> Line:
@@ -67,11 +34,11 @@ def _commonest(rows: Sequence[str]) -> list[str]:
     return [letter if 2 * count > len(rows) else "" for letter, count in counted]
 
 
-def blocks(alignment: Aligned, digits: str | None, styled: bool) -> Iterator[list[Line]]:
-    """Each block's lines: the rows with their positions, the marks, and the `digits` of the margins."""
-    rows, marked, positions = alignment.rows, marks(alignment), starts(alignment)
+def blocks(alignment: AlignedRows, tracks: Sequence[Track], styled: bool) -> Iterator[list[Line]]:
+    """Each block's lines: the rows with their positions, the marks, and the tracks."""
+    rows, marked, positions = alignment.rows, alignment.marks, list(alignment.starts)
     names = [label(name) for name in alignment.names]
-    name_width = max(map(len, [*names, "margin" if digits else ""]))
+    name_width = max(map(len, [*names, *(track.label for track in tracks)]))
     longest = max(start + len(row) - row.count("-") for start, row in zip(positions, rows, strict=True))
     number_width = len(str(longest))
     indent = name_width + number_width + 2
@@ -91,9 +58,10 @@ def blocks(alignment: Aligned, digits: str | None, styled: bool) -> Iterator[lis
                 body = _styled(part, styles)
             left = f"{name:{name_width}} {min(before + 1, after):{number_width}} "
             lines.append([(left, ""), *body, (f" {after}", "")])
-        between = 1 if isinstance(alignment, Alignment) else len(lines)
+        between = 1 if alignment.scheme else len(lines)
         lines.insert(between, [((" " * indent + marked[window]).rstrip(), "")])
-        if digits:
-            trust = ["tied" if x == "0" else "firm" if x == "*" else "weak" for x in digits[window]]
-            lines.append([("margin".ljust(indent), ""), *_styled(digits[window], trust)])
+        for track in tracks:
+            symbols = track.symbols[window]
+            styles = [track.styles[symbol] for symbol in symbols]
+            lines.append([(track.label.ljust(indent), ""), *_styled(symbols, styles)])
         yield lines

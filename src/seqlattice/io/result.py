@@ -1,0 +1,59 @@
+"""The base of results: anything that can describe itself as a report has text, HTML and file formats."""
+
+from abc import ABC, abstractmethod
+
+from seqlattice.base.errors import InputError
+from seqlattice.io.write import FORMATS, document
+from seqlattice.view import html, text
+from seqlattice.view.report import Report
+
+
+class Result(ABC):
+    """A subclass provides `_report`."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _report(self) -> Report:
+        """A new report of this result."""
+
+    def format(self, name: str) -> str:
+        """The result as the text of a file.
+
+        Parameters
+        ----------
+        name : str
+            The format: text, fasta, clustal, stockholm, phylip, emboss, sam, tsv, json or html.
+
+        Returns
+        -------
+        str
+            The whole file.
+
+        Raises
+        ------
+        InputError
+            If there is no such format, or it cannot hold this result.
+
+        Examples
+        --------
+        >>> print(sl.align("CAAAG", "CAAG").format("fasta"), end="")
+        >a
+        CAAAG
+        >b
+        C-AAG
+        """
+        if not isinstance(name, str) or name.lower() not in FORMATS:
+            raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {name!r}")
+        return "".join(document([self._report()], name.lower()))
+
+    def __str__(self) -> str:
+        return text.render(self._report())
+
+    def _repr_html_(self) -> str:
+        return html.fragment(self._report())
+
+
+def report_of(result: Result) -> Report:
+    """A new report of the result, to which a command may add."""
+    return result._report()

@@ -1,0 +1,57 @@
+"""How a multiple alignment describes itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from seqlattice.scoring.costs import Costs, Exact
+from seqlattice.scoring.sequences import fold
+from seqlattice.view.report import AlignedRows, Report
+from seqlattice.view.values import Row
+
+
+@dataclass
+class FamilyReport(Report):
+    names: Sequence[str]
+    rows: Sequence[str]
+    costs: Costs | tuple[Costs, ...]
+    objective: str
+    method: str
+    cost: Exact
+    lower_bound: Exact
+    guarantee: int | None
+
+    def __post_init__(self) -> None:
+        super().__init__()
+
+    def _figures(self) -> Row:
+        return {
+            "objective": self.objective,
+            "method": self.method,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "optimal": self.cost == self.lower_bound,
+            "guarantee": self.guarantee,
+        }
+
+    def heading(self) -> Row:
+        factor = f"; by theorem at most {self.guarantee} times the optimum" if self.guarantee else ""
+        return {
+            "alignment": f"{len(self.rows)} sequences in {len(self.rows[0])} columns",
+            "costs": "a table for each pair" if isinstance(self.costs, tuple) else str(self.costs),
+            "objective": self.objective,
+            "method": self.method,
+            "cost": self.cost,
+            "lower bound": self.lower_bound,
+            "optimal": "proven" if self.cost == self.lower_bound else f"not proven{factor}",
+        }
+
+    def summary(self) -> list[Row]:
+        return [{"sequences": len(self.rows), "columns": len(self.rows[0]), **self._figures()}]
+
+    def fields(self) -> Row:
+        return {"names": self.names, "rows": self.rows, **self._figures()}
+
+    def alignments(self) -> list[AlignedRows]:
+        columns = zip(*map(fold, self.rows), strict=True)
+        marks = "".join("*" if column[0] != "-" and len(set(column)) == 1 else " " for column in columns)
+        return [AlignedRows(self.names, self.rows, [0] * len(self.rows), marks)]

@@ -1,0 +1,16 @@
+"""How the numbers that say how far to trust a column are shown under an alignment."""
+
+import math
+from collections.abc import Sequence
+
+from seqlattice.view.report import Track
+
+_MARGIN_STYLES = {"0": "tied", **dict.fromkeys("123456789", "weak"), "*": "firm"}
+
+
+def margin_track(margins: Sequence[float], unit: float = 1) -> Track:
+    """A digit for each margin in multiples of `unit`, rounded up so that 0 is only a tie, and `*` above 9."""
+    digits = "".join("*" if margin > 9 * unit else str(math.ceil(margin / unit)) for margin in margins)
+    each = "" if unit == 1 else " per scheme"
+    legend = f"margin: score lost{each} by aligning the column otherwise; 0 is a tie, * is above 9"
+    return Track("margins", "margin", margins, digits, _MARGIN_STYLES, legend)
