@@ -96,3 +96,15 @@ def test_compare_scores_only_the_core():
     rows = ["ACGT", "A-CT", "A-GT", "TTTT"]
     assert sl.compare(rows, ["AcgT", "Ac.T", "A.gT"]) == sl.Comparison(1, 1)
     assert sl.compare(rows, ["acgt", "ac.t", "a.gt"]) == sl.Comparison(7 / 8, 3 / 4)
+
+
+@pytest.mark.parametrize("objective", ["sp", "per-column", "per-pair", "pooled"])
+def test_given_rows_have_a_cost_and_a_true_bound(objective):
+    costs, rows = sl.Costs.uniform(7, 9), ["abc--", "-acb-", "--cba"]
+    given = sl.MultipleAlignment.from_rows(rows, costs, objective=objective)
+    optimum = sl.msa([row.replace("-", "") for row in rows], costs, objective=objective, method="table").cost
+    assert 0 < given.lower_bound <= optimum < given.cost == sl.msa_cost(rows, costs, objective=objective)
+    assert (given.rows, given.method, given.optimal) == (tuple(rows), "given", False)
+    assert pickle.loads(pickle.dumps(given)) == given
+    with pytest.raises(AttributeError, match="immutable"):
+        given.cost = 0

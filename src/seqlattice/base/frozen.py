@@ -7,7 +7,7 @@ from typing import NoReturn
 class Frozen:
     """Refuses assignment; subclasses set slots with `_set` and say what they equal in `_key`."""
 
-    __slots__ = ()
+    __slots__: tuple[str, ...] = ()
 
     def _set(self, **fields: object) -> None:
         for name, value in fields.items():

@@ -1,17 +1,15 @@
 """Price an existing alignment under all four objectives, and say how far it is at most from optimal."""
 
 import argparse
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
-from seqlattice.batch.pool import thread_count
 from seqlattice.cli import costs, inputs, options, output
 from seqlattice.cli.terminal import progress
 from seqlattice.multiple.compare import compare
-from seqlattice.multiple.encode import aligned_family, rows_of
-from seqlattice.multiple.family import OBJECTIVES, Family, Grid
-from seqlattice.multiple.pair_optima import PairOptima
+from seqlattice.multiple.family import OBJECTIVES
+from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.scoring.costs import simplest
 
 
@@ -29,14 +27,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     records = inputs.records([args.file], aligned=True)
-    family, grid = aligned_family(rows_of(records), costs.costs(args, records), "sp")
+    chosen = costs.costs(args, records)
     accuracy = (
         asdict(compare(records, inputs.records([args.reference], aligned=True))) if args.reference else {}
     )
     objectives = [args.objective] if args.objective else OBJECTIVES
     with progress("bounding", len(objectives)) as meter:
         rows = [
-            _row(replace(family, objective=objective), grid, thread_count(args.threads)) | accuracy
+            _row(MultipleAlignment.from_rows(records, chosen, objective=objective, threads=args.threads))
+            | accuracy
             for objective in meter.count(objectives, "objectives")
         ]
     if output.chosen_format(args) == "text":  # exact fractions run to dozens of digits
@@ -48,10 +47,7 @@ def _rounded(value: Any) -> Any:
     return round(float(value), 4) if isinstance(value, Fraction | float) else value
 
 
-def _row(family: Family, grid: Grid, threads: int) -> dict[str, Any]:
-    cost = family.value(grid)
-    bound = PairOptima(family, threads).lower_bound(cost)
-    figures = {"cost": cost, "lower_bound": bound, "excess_at_most": cost - bound}
-    return {"objective": family.objective} | {
-        name: simplest(each / family.scale) for name, each in figures.items()
-    }
+def _row(alignment: MultipleAlignment) -> dict[str, Any]:
+    cost, bound = alignment.cost, alignment.lower_bound
+    excess = simplest(Fraction(cost - bound))
+    return {"objective": alignment.objective, "cost": cost, "lower_bound": bound, "excess_at_most": excess}

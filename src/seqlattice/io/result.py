@@ -11,7 +11,7 @@ from seqlattice.view.report import Report
 class Result(ABC):
     """A subclass provides `_report`."""
 
-    __slots__ = ()
+    __slots__: tuple[str, ...] = ()
 
     @abstractmethod
     def _report(self) -> Report:

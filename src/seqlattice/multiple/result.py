@@ -1,32 +1,125 @@
 """The alignment of any number of sequences, as a result."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 from seqlattice.base.errors import InputError
+from seqlattice.base.frozen import Frozen
+from seqlattice.batch.pool import thread_count
 from seqlattice.io.result import Result
+from seqlattice.multiple.encode import CostsLike, Resolved, aligned_family, resolve, rows_of
+from seqlattice.multiple.family import Family, Grid
+from seqlattice.multiple.pair_optima import PairOptima
 from seqlattice.multiple.report import FamilyReport
-from seqlattice.scoring.costs import Costs, Exact
+from seqlattice.scoring.costs import Costs, Exact, simplest
+from seqlattice.scoring.sequences import SequenceLike
 
 
-@dataclass(frozen=True, repr=False)
-class MultipleAlignment(Result):
-    """An alignment with its exact `cost` under `objective`, and what is proven about it. `msa` makes these.
+class MultipleAlignment(Result, Frozen):
+    """An alignment with its exact cost, and what is proven about it. `msa` and `from_rows` make these.
 
-    No alignment of the sequences costs less than `lower_bound`. `guarantee` is a factor from a theorem: the
-    cost is at most that many times the optimum. `len(alignment)` is the number of columns.
+    `len(alignment)` is the number of columns.
+
+    Attributes
+    ----------
+    rows, names : tuple of str
+        In the order and the case that were given.
+    costs : Costs or tuple of Costs
+        What `cost` is measured in: one table, or one for each pair.
+    objective : str
+        What `cost` measures.
+    method : str
+        The method that gave the result, which is never "auto"; "given" for `from_rows`.
+    guarantee : int or None
+        A factor from a theorem: the cost is at most this many times the optimum.
+
+    Examples
+    --------
+    >>> found = sl.msa(["ACGT", "AGT", "ACT"], sl.Costs.uniform())
+    >>> found.rows, found.cost, found.optimal
+    (('ACGT', 'A-GT', 'AC-T'), 4, True)
     """
 
     rows: tuple[str, ...]
     names: tuple[str, ...]
-    cost: Exact
-    lower_bound: Exact
-    guarantee: int | None
-    objective: str
-    #: The method that gave the result; "auto" gives "exact" or "refine".
-    method: str
-    #: The costs used: one table, or one for each pair.
     costs: Costs | tuple[Costs, ...]
+    objective: str
+    method: str
+    guarantee: int | None
+    _threads: int | None
+
+    def __init__(
+        self,
+        rows: tuple[str, ...],
+        names: tuple[str, ...],
+        costs: Resolved,
+        objective: str,
+        method: str,
+        *,
+        guarantee: int | None = None,
+        threads: int | None = None,
+        **known: Exact,
+    ) -> None:
+        """`known` may hold the `cost` and the `lower_bound`, which are otherwise computed on first use."""
+        vars(self).update(known, rows=rows, names=names, costs=costs, objective=objective, method=method)
+        vars(self).update(guarantee=guarantee, _threads=threads)
+
+    @classmethod
+    def from_rows(
+        cls,
+        rows: Iterable[SequenceLike],
+        costs: CostsLike = None,
+        *,
+        objective: str = "sp",
+        threads: int | None = None,
+    ) -> "MultipleAlignment":
+        """An alignment that was made elsewhere, to judge, trim, add to or write.
+
+        Parameters
+        ----------
+        rows : iterable of sequences
+            Equally long strings or records, or an alignment of ours or of Biopython's.
+        costs, objective, threads
+            As for `msa`. They serve `cost` and `lower_bound`.
+
+        Returns
+        -------
+        MultipleAlignment
+            The same rows and columns.
+
+        Raises
+        ------
+        InputError
+            If the rows differ in length, or hold a letter that the costs lack.
+
+        Examples
+        --------
+        >>> given = sl.MultipleAlignment.from_rows(["ACGT", "AGT-", "ACT-"], sl.Costs.uniform())
+        >>> given.cost, given.lower_bound
+        (6, 3)
+        """
+        named = rows_of(rows)
+        resolved = resolve(costs, [row.replace("-", "").replace(".", "") for _, row in named])
+        aligned_family(named, resolved, objective)  # bad input is refused now, and not at the first use
+        names, texts = zip(*named, strict=True)
+        return cls(texts, names, resolved, objective, "given", threads=thread_count(threads))
+
+    def _encoded(self) -> tuple[Family, Grid]:
+        return aligned_family(list(zip(self.names, self.rows, strict=True)), self.costs, self.objective)
+
+    @cached_property
+    def cost(self) -> Exact:
+        """The exact cost under `costs` and `objective`."""
+        family, grid = self._encoded()
+        return simplest(family.value(grid) / family.scale)
+
+    @cached_property
+    def lower_bound(self) -> Exact:
+        """No alignment of the sequences costs less. Unless a search proved it, it takes all pairs' optima."""
+        family, grid = self._encoded()
+        bound = PairOptima(family, thread_count(self._threads)).lower_bound(family.value(grid))
+        return simplest(bound / family.scale)
 
     @property
     def optimal(self) -> bool:
@@ -50,6 +143,9 @@ class MultipleAlignment(Result):
     def _report(self) -> FamilyReport:
         figures = self.objective, self.method, self.cost, self.lower_bound, self.guarantee
         return FamilyReport(self.names, self.rows, self.costs, *figures)
+
+    def _key(self) -> Hashable:
+        return self.rows, self.names, self.costs, self.objective, self.method, self.guarantee
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"at least {float(self.lower_bound):.10g}"

@@ -51,8 +51,8 @@ cdef class Search:
     cdef Candidates here, near, far, seeds, finished
 
     def __init__(
-        self, list scored_pairs, floors, Py_ssize_t compared=0, bint ranked=False, bint trimmed=False, known=(),
-        Py_ssize_t max_rivals=0, int64_t max_comparisons=0,
+        self, list scored_pairs, floors, Py_ssize_t compared=0, bint ranked=False, bint trimmed=False,
+        known=(), Py_ssize_t max_rivals=0, int64_t max_comparisons=0,
     ):
         cdef Py_ssize_t z, k = len(scored_pairs)
         self.scored_pairs, self.schemes, self.compared = scored_pairs, k, compared

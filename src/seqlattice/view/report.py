@@ -26,6 +26,8 @@ class AlignedRows(NamedTuple):
     #: How a pair was scored. A multiple alignment has no scheme, even if it has two rows.
     scheme: Scheme | None = None
     score: int | float | None = None
+    #: What follows each name in its header, if anything; empty if no row has that.
+    descriptions: Sequence[str] = ()
 
 
 class Placement(NamedTuple):
