@@ -85,6 +85,7 @@ enum { SL_WIDTHS = 3 };
 
 struct sl_backend {
     const char *name;
+    const struct sl_posterior_kernels *posterior; /* see posterior.h */
     int vector_bytes;
     /* By lane width; NULL where the back end has no such lanes. Only scalar has 64 bits. */
     void (*tile[SL_WIDTHS])(sl_tile *tile);

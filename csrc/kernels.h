@@ -59,10 +59,12 @@
 #define BY_WIDTH(kernel) {NULL, NULL, kernel##64}
 #endif
 
+#include "posterior_kernel.h"
 #include "scan_kernel.h"
 
 const sl_backend PASTE(sl_, BACKEND) = {
     .name = QUOTE(BACKEND),
+    .posterior = &posterior_kernels,
     .vector_bytes = VECTOR_BYTES,
     .tile = BY_WIDTH(tile),
     .vote = BY_WIDTH(vote),

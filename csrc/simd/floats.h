@@ -1,0 +1,34 @@
+/* Lanes of floats and of 32-bit words for any back end, in the vector extensions of GCC and Clang. C's
+ * operators work on them lane by lane, a comparison gives all ones or 0, and a cast keeps the bits. */
+#define FLOAT_LANES (VECTOR_BYTES > 1 ? VECTOR_BYTES / 4 : 1)
+
+typedef float floats __attribute__((vector_size(4 * FLOAT_LANES), may_alias));
+typedef int32_t ints __attribute__((vector_size(4 * FLOAT_LANES), may_alias));
+typedef uint32_t words __attribute__((vector_size(4 * FLOAT_LANES), may_alias));
+
+TARGET SL_INLINE floats splat_floats(float x) { return x - (floats){0}; }
+TARGET SL_INLINE ints splat_ints(int32_t x) { return x - (ints){0}; }
+TARGET SL_INLINE ints truncated(floats v) { return __builtin_convertvector(v, ints); }
+
+#if VECTOR_BYTES > 1
+TARGET SL_INLINE ints max_ints(ints x, ints y) { return (ints)max_signed32((vec)x, (vec)y); }
+TARGET SL_INLINE words max_words(words x, words y) { return (words)max32((vec)x, (vec)y); }
+#else
+SL_INLINE ints max_ints(ints x, ints y) { return x[0] > y[0] ? x : y; }
+SL_INLINE words max_words(words x, words y) { return x[0] > y[0] ? x : y; }
+#endif
+
+/* The lanes from `first` on of `low` followed by `high`. With a constant `first` this is one shuffle. */
+TARGET SL_INLINE ints lanes_from(ints low, ints high, int first)
+{
+    ints picked;
+#if defined(__clang__) || VECTOR_BYTES == 1
+    for (int l = 0; l < FLOAT_LANES; l++)
+        picked[l] = first + l < FLOAT_LANES ? low[first + l] : high[first + l - FLOAT_LANES];
+#else
+    static const int32_t rising[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    memcpy(&picked, rising, sizeof picked);
+    picked = __builtin_shuffle(low, high, picked + first);
+#endif
+    return picked;
+}
