@@ -67,4 +67,7 @@ SL_WEIGHT_OP sl_power(sl_weight base, int64_t count)
 /* The weight as a double: 0 below 2^-256, and infinite from 2^256 on. */
 static inline double sl_plain(sl_weight x) { return x.level == 0 ? x.fraction : x.level < 0 ? 0 : INFINITY; }
 
+/* The natural logarithm. Its last digit may differ between C libraries. */
+static inline double sl_log(sl_weight x) { return log(x.fraction) + (double)x.level * SL_LEVEL_BITS * log(2); }
+
 #endif

@@ -1,6 +1,7 @@
 """Dynamic programming over whole tables: every gap scored, margins and probabilities."""
 
+from seqlattice.dp._posterior import CERTAIN, Odds, Summer
 from seqlattice.dp._rows import IMPOSSIBLE
 from seqlattice.dp._scored_pair import ScoredPair
 
-__all__ = ["IMPOSSIBLE", "ScoredPair"]
+__all__ = ["CERTAIN", "IMPOSSIBLE", "Odds", "ScoredPair", "Summer"]

@@ -1,0 +1,180 @@
+"""The weights of alignments: the built-in models, and scoring schemes turned into odds.
+
+An alignment weighs e to the power of its score in nats. The models in `models/` are written by
+benchmarks/fit_posterior.py, and docs/probabilities.md describes them.
+"""
+
+import functools
+import json
+import math
+import pathlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.errors import InputError
+from seqlattice.dp._posterior import Odds
+from seqlattice.scoring.alphabet import Alphabet
+from seqlattice.scoring.integer import GapCost, alphabet_of, integer_scores, needs_own_letters
+from seqlattice.scoring.scheme import Scheme, check_mode
+
+MODEL_VERSION = 1
+NEVER = -math.inf
+
+#: The standard letters that each other letter stands for. The last stands for any, and for unknown letters.
+AMBIGUOUS = {
+    "protein": {"B": "DN", "Z": "EQ", "J": "IL", "U": "C", "O": "K", "X": "ACDEFGHIKLMNPQRSTVWY"},
+    "nucleotide": {
+        **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
+        **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
+    },
+}
+
+
+class GapNats(NamedTuple):
+    """A gap of length n costs `open + min(n, cap) * extend`. If `limited`, none is longer than `cap`."""
+
+    open: float
+    extend: float
+    cap: int | None = None
+    limited: bool = False
+
+
+FREE = GapNats(0, 0, cap=1)
+NO_GAP = GapNats(math.inf, 0, cap=1)
+
+
+class LogOdds(NamedTuple):
+    """A model in one mode, in nats. `sl_odds` in csrc/posterior.h has the same fields, as odds.
+
+    With one `inner` gap, gaps may touch as they do under a scheme. With two, a gap lies between two pairs and
+    weighs the sum of both. `ends` are a_start, a_end, b_start and b_end.
+    """
+
+    pairs: NDArray[np.float64]
+    inner: tuple[GapNats, ...]
+    ends: tuple[GapNats, ...]
+    sites: NDArray[np.float64] | None = None
+    corner: float = 0
+    anywhere: float = NEVER
+    empty: float = NEVER
+
+    def local(self) -> "LogOdds":
+        """The same for alignments that start and end with any pair, and the empty one."""
+        return self._replace(ends=(NO_GAP,) * 4, corner=NEVER, anywhere=0, empty=0)
+
+
+class Model:
+    """A built-in model, from the content of its file. `background` is the share of each standard letter."""
+
+    def __init__(self, stored: Mapping[str, Any]) -> None:
+        if stored["version"] != MODEL_VERSION:
+            raise InputError(f"a model of version {stored['version']} needs a later release of seqlattice")
+        self.stored = stored
+        standard, ambiguous = stored["letters"], AMBIGUOUS[stored["type"]]
+        self.background = dict(zip(standard, stored["background"], strict=True))
+        letters = standard + "".join(ambiguous)
+        aliases = {"U": "T"} if stored["type"] == "nucleotide" else {}
+        source = f"the {stored['type']} model"
+        self.alphabet = Alphabet(letters, aliases=aliases, unknown=letters[-1], source=source)
+        # For each letter, the chance that it is each standard one. Its odds are the mean of theirs.
+        meanings = [*standard, *ambiguous.values()]
+        shares = np.array([[(x in meaning) * p for x, p in self.background.items()] for meaning in meanings])
+        self._meanings = shares / shares.sum(axis=1, keepdims=True)
+        self._odds: dict[str, Odds] = {}
+
+    def odds(self, mode: str = "global") -> Odds:
+        """The model as the kernel takes it."""
+        if mode not in self._odds:
+            self._odds[mode] = Odds(self._log_odds(check_mode(mode)))
+        return self._odds[mode]
+
+    def _log_odds(self, mode: str) -> LogOdds:
+        stored, meanings = self.stored, self._meanings
+        pairs = np.log(meanings @ np.exp(stored["pairs"]) @ meanings.T)
+        sites = np.log(np.exp(stored["sites"]) @ meanings.T) if "sites" in stored else None
+        short, long = (GapNats(*piece) for piece in stored["gaps"])
+        scores = LogOdds(pairs, (short, long), (FREE,) * 4, sites)
+        if mode == "local":
+            return scores.local()
+        if mode == "infix":
+            return scores._replace(ends=(FREE, FREE, long, long))
+        if mode == "overlap":
+            return scores
+        return scores._replace(
+            ends=(GapNats(stored["end_gap"], 0, cap=1),) * 4, anywhere=-stored["both_overhang"]
+        )
+
+
+@functools.cache
+def built_in_model(sequence_type: str) -> Model:
+    """The model for `"protein"` or `"nucleotide"` sequences."""
+    file = pathlib.Path(__file__).with_name("models") / f"{sequence_type}.json"
+    return Model(json.loads(file.read_text(encoding="utf-8")))
+
+
+def scheme_odds(
+    scheme: Scheme, mode: str, texts: tuple[str, str], sequence_type: str
+) -> tuple[Alphabet, Odds]:
+    """A scheme's alphabet and odds. The texts and their type matter only to a matrix without letters."""
+    assumed_type = sequence_type if scheme.matrix.letters is None else scheme.sequence_type
+    return _scheme_odds(scheme, check_mode(mode), needs_own_letters(scheme, texts), assumed_type)
+
+
+@functools.lru_cache(maxsize=256)
+def _scheme_odds(
+    scheme: Scheme, mode: str, letters: str | None, sequence_type: str | None
+) -> tuple[Alphabet, Odds]:
+    alphabet = alphabet_of(scheme, letters)
+    table, gaps, local = integer_scores(scheme, alphabet, mode)
+    nats = nats_per_unit(*_random_pairs(scheme, alphabet, table, sequence_type), scheme.name)
+    inner, *ends = (_gap_in_nats(gap, nats, scheme.name) for gap in gaps)
+    scores = LogOdds(table.astype(np.float64) * nats, (inner,), tuple(ends))
+    return alphabet, Odds(scores.local() if local else scores)
+
+
+def _random_pairs(
+    scheme: Scheme, alphabet: Alphabet, table: NDArray[np.int64], sequence_type: str | None
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """The scores of pairs of random letters, and the chance of each."""
+    if sequence_type is None:
+        return table, np.full(table.shape, 1 / table.size)
+    background = built_in_model(sequence_type).background
+    if scheme.matrix.letters is None:
+        same = sum(share**2 for share in background.values())
+        return np.array([table[0, 0], table[0, -1]]), np.array([same, 1 - same])
+    own = alphabet.letters.replace("U", "T") if "T" not in alphabet.letters else alphabet.letters
+    shares = np.array([background.get(letter, 0) for letter in own])
+    used = np.flatnonzero(shares)
+    return table[np.ix_(used, used)], np.outer(shares[used], shares[used]) / shares.sum() ** 2
+
+
+def nats_per_unit(scores: NDArray[np.int64], chances: NDArray[np.float64], name: str) -> float:
+    """The scale at which the mean odds of random pairs are 1: the lambda of Karlin and Altschul."""
+    top = int(scores.max())
+    if top <= 0 or (scores * chances).sum() > -1e-9 * top:
+        reason = "no pair of letters scores above 0" if top <= 0 else "random pairs average 0 or more"
+        raise InputError(
+            f"the scheme {name} cannot be turned into probabilities: {reason}, so its scores are no log "
+            "odds at any scale; give scores that reward likely pairs and are negative on average"
+        )
+    low, high = 0.0, -math.log(chances.min()) / top  # at `high`, the best pair alone makes the mean 1
+    for _ in range(64):
+        middle = (low + high) / 2
+        low, high = (middle, high) if (chances * np.expm1(scores * middle)).sum() < 0 else (low, middle)
+    return float(np.float32(high))  # without the digits in which libraries differ
+
+
+def _gap_in_nats(gap: GapCost, nats: float, name: str) -> GapNats:
+    (open, extend), *flatter = gap.pieces
+    if not flatter:
+        return GapNats(open * nats, extend * nats, gap.limit, gap.limit is not None)
+    cap, rest = divmod(flatter[0][0] - open, extend)
+    if len(flatter) > 1 or flatter[0][1] or rest or gap.limit:
+        raise InputError(
+            f"the scheme {name} cannot be turned into probabilities: its gap cost is a sum of several "
+            "models; give the schemes that it was summed from"
+        )
+    return GapNats(open * nats, extend * nats, cap)

@@ -1,0 +1,121 @@
+"""Probabilities over all alignments of a pair, and the path that they favour."""
+
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.errors import InputError, LimitError, NoAlignmentError
+from seqlattice.dp._posterior import Sums
+from seqlattice.dp.odds import built_in_model, scheme_odds
+from seqlattice.dp.optimum import optimum
+from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
+from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.sequences import detect
+
+#: The most cells of a table of probabilities, which takes four bytes for each.
+MAX_TABLE_CELLS = 500_000_000
+
+
+class Posterior:
+    """All alignments of two texts in a mode, each with its weight.
+
+    Without `schemes`, the weights are those of the built-in model for `sequence_type`, which is detected if
+    it is None. With them, the probabilities under each are averaged in proportion to `weights`. Each method
+    runs the forward and backward passes anew, and releases the GIL for them.
+    """
+
+    def __init__(
+        self,
+        texts: tuple[str, str],
+        names: tuple[str, str] = ("a", "b"),
+        mode: str = "global",
+        schemes: Sequence[Scheme] | None = None,
+        weights: Sequence[float | Real] | None = None,
+        sequence_type: str | None = None,
+    ) -> None:
+        self._texts, self._names, self._mode = texts, names, mode
+        self._m, self._n = map(len, texts)
+        sequence_type = sequence_type or detect(texts)
+        if schemes is None:
+            model = built_in_model(sequence_type)
+            self._schemes, shares, models = [], [1.0], [(model.alphabet, model.odds(mode))]
+        else:
+            given = [1.0] * len(schemes) if weights is None else list(map(float, weights))
+            self._schemes = [scheme for scheme, weight in zip(schemes, given, strict=True) if weight]
+            shares = [weight / sum(given) for weight in given if weight]
+            models = [scheme_odds(scheme, mode, texts, sequence_type) for scheme in self._schemes]
+        self._members = [
+            (odds, alphabet.encode(texts[0], names[0]), alphabet.encode(texts[1], names[1]), share)
+            for (alphabet, odds), share in zip(models, shares, strict=True)
+        ]
+        if not (self._m and self._n):
+            for problem in self._limited():
+                optimum(problem)  # raises if the one gap is too long
+
+    def _sums(self) -> Sums:
+        return Sums(self._members, self._no_alignment)
+
+    def _no_alignment(self) -> NoAlignmentError:
+        a, b = self._names
+        return NoAlignmentError(
+            f"no alignment of {a!r} ({self._m:,} letters) with {b!r} ({self._n:,} letters) keeps every gap "
+            "within its max_length; raise that, or free the end gaps"
+        )
+
+    def _limited(self) -> list[Problem]:
+        """The pair under each scheme that limits the length of gaps."""
+        return [
+            Problem(*self._texts, scheme, self._mode, self._names)
+            for scheme, (odds, *_) in zip(self._schemes, self._members, strict=False)
+            if any(gap.limited for gap in (*odds.scores.inner, *odds.scores.ends))
+        ]
+
+    def probabilities(self) -> NDArray[np.float32]:
+        """The (m, n) chances that a[i] pairs with b[j]."""
+        cells = self._m * self._n
+        if cells > MAX_TABLE_CELLS:
+            raise LimitError(
+                f"the probabilities of {self._m:,} by {self._n:,} letters would take {cells:,} cells and "
+                f"{cells * 4 / 1e9:,.1f} GB, past the limit of {MAX_TABLE_CELLS:,} cells; the posterior "
+                "winner and its confidence need no such table"
+            )
+        return self._sums().dense() if cells else np.zeros((self._m, self._n), dtype=np.float32)
+
+    def path(self) -> Path:
+        """The path with the most pairs that are expected to be right.
+
+        It is refused if it breaks a scheme's limit on gaps, which a path of likely pairs can do although each
+        alignment in the sum keeps it.
+        """
+        local = self._mode == "local"
+        if self._m and self._n:
+            path = self._sums().path(local)
+        else:
+            moves = np.repeat(np.array([DELETE, INSERT], dtype=np.uint8), [self._m, self._n])
+            path = Path() if local else Path.from_moves(moves)
+        for problem in self._limited():
+            if problem.path_score(path) is None:
+                a, b = self._names
+                raise InputError(
+                    f"the most probable pairs of {a!r} and {b!r} leave a gap longer than the scheme "
+                    f"{problem.scheme.name} allows; raise its max_length, or use another rule"
+                )
+        return path
+
+    def confidence(self, path: Path) -> NDArray[np.float64]:
+        """For each column of any path, the chance of its pair, or that its one residue has no partner."""
+        moves = path.moves()
+        result = np.ones(len(moves))
+        if not (self._m and self._n and len(moves)):
+            return result
+        i, j = path.cells()[:, 1:] - 1  # the residue of each sequence that a column holds, if it holds one
+        paired, deleted, inserted = (moves == move for move in (PAIR, DELETE, INSERT))
+        partners = np.full(self._m, -1, dtype=np.int32)
+        partners[i[paired]] = j[paired]
+        chances, a_paired, b_paired = self._sums().chances_of(partners)
+        result[paired] = chances[i[paired]]
+        result[deleted] -= a_paired[i[deleted]]
+        result[inserted] -= b_paired[j[inserted]]
+        return result
