@@ -1,3 +1,5 @@
-from threading import Event
+from threading import local
 
-def stop_when(stop: Event) -> None: ...
+this_thread: local
+
+def check_interrupt() -> None: ...

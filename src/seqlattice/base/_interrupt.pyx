@@ -1,21 +1,21 @@
-"""Lets compiled loops answer Ctrl-C, also on worker threads, which receive no signals."""
+"""Lets compiled loops answer Ctrl-C and time limits, also on worker threads, which receive no signals."""
 
 import threading
 
 from cpython.exc cimport PyErr_CheckSignals
 
-cdef object _thread = threading.local()
+#: Its attribute `checks` is a tuple of functions, each of which raises if the thread's work should end.
+this_thread = threading.local()
 
 
-def stop_when(stop):
-    """Make compiled loops on this thread give up once the event `stop` is set."""
-    _thread.stop = stop
+def check_interrupt():
+    """What `poll` does, for a loop in Python."""
+    for check in getattr(this_thread, "checks", ()):
+        check()
 
 
 cdef int poll() except -1 nogil:
     with gil:
         PyErr_CheckSignals()
-        stop = getattr(_thread, "stop", None)
-        if stop is not None and stop.is_set():
-            raise KeyboardInterrupt
+        check_interrupt()
     return 0

@@ -1,5 +1,40 @@
-"""Ctrl-C for compiled loops on worker threads, which receive no signals."""
+"""Ends long work from outside: at a time limit, or on worker threads, which receive no Ctrl-C.
 
-from seqlattice.base._interrupt import stop_when
+Each thread has some checks, which are functions that raise when its work should end. Compiled loops call
+them through `poll`, and loops in Python through `check_interrupt`.
+"""
 
-__all__ = ["stop_when"]
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Event
+
+from seqlattice.base._interrupt import check_interrupt, this_thread
+
+__all__ = ["check_interrupt", "checking", "current_checks", "stop_when"]
+
+Check = Callable[[], None]
+
+
+def current_checks() -> tuple[Check, ...]:
+    return getattr(this_thread, "checks", ())
+
+
+@contextmanager
+def checking(check: Check) -> Iterator[None]:
+    """Add a check to this thread while the block runs."""
+    outer = current_checks()
+    this_thread.checks = (*outer, check)
+    try:
+        yield
+    finally:
+        this_thread.checks = outer
+
+
+def stop_when(stop: Event, inherited: tuple[Check, ...] = ()) -> None:
+    """Set up a worker thread: it gives up once `stop` is set, and obeys the checks of its caller."""
+
+    def check_stop() -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+
+    this_thread.checks = (check_stop, *inherited)

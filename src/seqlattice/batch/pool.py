@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.base.interrupt import stop_when
+from seqlattice.base.interrupt import current_checks, stop_when
 from seqlattice.scoring.numbers import whole
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], count
     from concurrent.futures import ThreadPoolExecutor
 
     stop = threading.Event()
-    with ThreadPoolExecutor(count, "seqlattice", stop_when, (stop,)) as pool:
+    with ThreadPoolExecutor(count, "seqlattice", stop_when, (stop, current_checks())) as pool:
         try:
             yield from _on_executor(function, iter(items), pool, 2 * count)
         finally:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError, NoAlignmentError
+from seqlattice.base.stages import in_stage
 from seqlattice.batch._scan import scan
 from seqlattice.batch.pool import ordered_map, thread_count
 from seqlattice.dp.optimum import optimum
@@ -133,7 +134,7 @@ def plan_scores(
     except MemoryError:
         size = len(queries) * len(targets) * 8 / 1e9
         raise LimitError(f"the scores need {size:,.1f} GB, more than the system gives; {_WAY_OUT}") from None
-    for block, (rows, columns) in zip(found, blocks, strict=True):
+    for block, (rows, columns) in in_stage("scoring pairs", zip(found, blocks, strict=True), len(blocks)):
         scores[rows[:, None], columns] = block
         if mirrored:
             scores[columns, rows[:, None]] = block
