@@ -1,4 +1,4 @@
-"""Dynamic programming over whole tables: every gap scored, margins and probabilities."""
+"""Dynamic programming over whole tables: every gap model, margins and probabilities."""
 
 from seqlattice.dp._posterior import CERTAIN, Odds, Summer
 from seqlattice.dp._rows import IMPOSSIBLE

@@ -35,7 +35,7 @@ cdef enum:
 
 cdef struct Start:  # a place where a gap may start
     int64_t value   # the score there plus position * extend
-    int64_t rank    # settles ties: the position, or its complement where the tie rule wants a long gap
+    int64_t rank    # breaks ties: the position, or its complement where the tie rule wants a long gap
 
 cdef struct Window:  # the starts that are best now or may be later, by falling (value, rank)
     Start best
@@ -163,19 +163,19 @@ cdef class Rows:
     def copy(self, Py_ssize_t width):
         """A checkpoint of the first `width` columns."""
         width = min(width, self.width)
-        cdef Rows twin = Rows(self.scored, width)
+        cdef Rows checkpoint = Rows(self.scored, width)
         cdef Window *window
         cdef Py_ssize_t k, count
-        twin.row = self.row
-        memcpy(twin.cells, self.cells, width * sizeof(Cell))
+        checkpoint.row = self.row
+        memcpy(checkpoint.cells, self.cells, width * sizeof(Cell))
         for k in range(width * self.pieces):
             window = self.windows + k
-            twin.windows[k].best = window.best
-            count = twin.windows[k].tail = window.tail - window.head
+            checkpoint.windows[k].best = window.best
+            count = checkpoint.windows[k].tail = window.tail - window.head
             if count:
-                resize(twin.windows + k, count)
-                memcpy(twin.windows[k].later, window.later + window.head, count * sizeof(Start))
-        return twin
+                resize(checkpoint.windows + k, count)
+                memcpy(checkpoint.windows[k].later, window.later + window.head, count * sizeof(Start))
+        return checkpoint
 
     cdef int step(self, Trace *trace) except -1 nogil:
         cdef const Scoring *scoring = &self.scored.scoring

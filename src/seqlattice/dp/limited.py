@@ -1,6 +1,6 @@
 """The score and the alignment when gaps have a limit on their length.
 
-The vector kernels ignore limits. If their alignment happens to stop_when them it is the answer, and the tie
+The vector kernels ignore limits. If their alignment happens to obey them it is the answer, and the tie
 rule's too, since it came first among more. Otherwise the recurrence with sliding windows takes over.
 """
 
@@ -34,12 +34,12 @@ def limited_score(problem: Problem) -> int:
 
 def _retrace(rows: Rows, cursor: Cursor) -> None:
     """Move the cursor back to the row that `rows` has reached."""
-    height = cursor.i - rows.row
-    if height == 1 or height * rows.width <= STRIP_CELLS:
+    row_count = cursor.i - rows.row
+    if row_count == 1 or row_count * rows.width <= STRIP_CELLS:
         rows.retrace(cursor)
         return
     checkpoints = []
-    stride = max(-(-height // PARTS), STRIP_CELLS // rows.width)
+    stride = max(-(-row_count // PARTS), STRIP_CELLS // rows.width)
     for row in range(rows.row, cursor.i, stride):
         rows.advance(row)
         checkpoints.append(rows.copy(cursor.j + 1))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.dp._rows import IMPOSSIBLE
-from seqlattice.dp.tables import check_cells, crossings, shortfall
+from seqlattice.dp.tables import best_through_moves, check_cells, losses_below
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 
 
@@ -15,11 +15,11 @@ def margins(problem: Problem, path: Path) -> NDArray[np.float64]:
     i, j = path.cells()[:, 1:] - 1  # the residue of each sequence that a column holds, where it holds one
     paired, deleted, inserted = (moves == move for move in (PAIR, DELETE, INSERT))
 
-    pair, delete, _, optimum, without = crossings(problem)
-    rivals = np.empty(len(moves), dtype=np.int64)
-    rivals[inserted] = pair.max(axis=0, initial=IMPOSSIBLE)[j[inserted]]
+    pair, delete, _, optimum, without = best_through_moves(problem)
+    best_without_column = np.empty(len(moves), dtype=np.int64)
+    best_without_column[inserted] = pair.max(axis=0, initial=IMPOSSIBLE)[j[inserted]]
     pair[i[paired], j[paired]] = IMPOSSIBLE
     paired_otherwise = pair.max(axis=1, initial=IMPOSSIBLE)
-    rivals[deleted] = paired_otherwise[i[deleted]]
-    rivals[paired] = np.max([paired_otherwise, delete.max(axis=1), without], axis=0)[i[paired]]
-    return shortfall(optimum, rivals, problem.scale)
+    best_without_column[deleted] = paired_otherwise[i[deleted]]
+    best_without_column[paired] = np.max([paired_otherwise, delete.max(axis=1), without], axis=0)[i[paired]]
+    return losses_below(optimum, best_without_column, problem.scale)

@@ -62,7 +62,7 @@ def best_prefixes(problem: Problem) -> Scores:
     return prefix_scores(problem, (PAIR, DELETE, INSERT))[0]
 
 
-class Crossings(NamedTuple):
+class BestThroughMoves(NamedTuple):
     """The best score of an alignment that leaves cell (i, j) by each move, where there is room for it."""
 
     pair: Scores
@@ -73,7 +73,7 @@ class Crossings(NamedTuple):
     without: Scores
 
 
-def crossings(problem: Problem) -> Crossings:
+def best_through_moves(problem: Problem) -> BestThroughMoves:
     scored = ScoredPair(problem.plan, problem.a, problem.b)
     delete, insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE))
     after_delete, after_insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE), backwards=True)
@@ -89,10 +89,10 @@ def crossings(problem: Problem) -> Crossings:
         beginning = np.maximum.accumulate(after.max(axis=1)[::-1])[::-1]
         without = np.maximum(ending[:-1], beginning[1:])
     best_through_pairs(scored, pair, after)
-    return Crossings(pair[:-1, :-1], delete[:-1], insert[:, :-1], optimum, without)
+    return BestThroughMoves(pair[:-1, :-1], delete[:-1], insert[:, :-1], optimum, without)
 
 
-def shortfall(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.float64]:
+def losses_below(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.float64]:
     """How far the scores lie below the best, in the scheme's units; infinite for what is impossible."""
     losses: NDArray[np.float64] = (best - scores) / scale
     losses[scores == IMPOSSIBLE] = np.inf
@@ -101,25 +101,25 @@ def shortfall(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.floa
 
 def score_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.scores` returns."""
-    return 0 - shortfall(0, best_prefixes(problem), problem.scale)
+    return 0 - losses_below(0, best_prefixes(problem), problem.scale)
 
 
 def loss_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.losses` returns."""
     best, delete, insert = prefix_scores(problem, (PAIR, DELETE, INSERT), (DELETE,), (INSERT,))
     losses = np.full((*best.shape, 3), np.inf)
-    losses[..., 0] = shortfall(best, insert, problem.scale)
-    losses[..., 2] = shortfall(best, delete, problem.scale)
+    losses[..., 0] = losses_below(best, insert, problem.scale)
+    losses[..., 2] = losses_below(best, delete, problem.scale)
     pair = insert
     pair[:] = best
     best_through_pairs(ScoredPair(problem.plan, problem.a, problem.b), pair)
-    losses[1:, 1:, 1] = shortfall(best[1:, 1:], pair[:-1, :-1], problem.scale)
+    losses[1:, 1:, 1] = losses_below(best[1:, 1:], pair[:-1, :-1], problem.scale)
     return losses
 
 
 def slack_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.slack` returns."""
-    pair, delete, insert, top, _ = crossings(problem)
+    pair, delete, insert, top, _ = best_through_moves(problem)
     best = np.full(shape(problem), 0 if problem.plan.local else IMPOSSIBLE)
     if not problem.plan.local:
         best[0, 0] = top
@@ -128,4 +128,4 @@ def slack_table(problem: Problem) -> NDArray[np.float64]:
         np.maximum(entered, scores, out=entered)
         np.maximum(left, scores, out=left)
     del pair, delete, insert, scores
-    return shortfall(top, best, problem.scale)
+    return losses_below(top, best, problem.scale)

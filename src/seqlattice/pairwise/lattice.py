@@ -13,7 +13,7 @@ from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Scheme, SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
-from seqlattice.ties.graph import allowance, bounded, is_forced, near_optimal
+from seqlattice.ties.graph import allowance, is_forced, near_optimal, pair_with_prefix_bounds
 
 Array = NDArray[np.float64]
 
@@ -103,7 +103,7 @@ class Lattice(Frozen):
         loss = allowance(self._problem, within)
         if is_forced(self._problem, self._optimum):
             return 1
-        return near_optimal(bounded(self._problem)[0], self._optimum, loss).count()
+        return near_optimal(pair_with_prefix_bounds(self._problem)[0], self._optimum, loss).count()
 
     def alignments(self, within: Number = 0) -> Iterator[Alignment]:
         """The alignments that `count` counts, lazily: best first, and equal scores by the tie rule."""
@@ -115,7 +115,7 @@ class Lattice(Frozen):
         if is_forced(problem, self._optimum):
             yield Alignment(problem, *optimal_path(problem))
             return
-        scored, _ = bounded(problem)
+        scored, _ = pair_with_prefix_bounds(problem)
         listed = -1
         while listed < loss:
             reach = min(max(2 * listed, listed + 1), loss)

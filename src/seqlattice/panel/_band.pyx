@@ -19,18 +19,24 @@ from seqlattice.engine cimport (
 #: The most memory that the cells of one space may take.
 MAX_SPACE_BYTES = 4 << 30
 
+cdef enum:
+    # From this length on, only about PROBED_ROWS rows are searched for slack: each search reads two tables.
+    LONG_PAIR = 512
+    PROBED_ROWS = 128
 
-cdef inline int64_t reach_at(const double *reaches, double height) noexcept:
-    """Interpolates five values over the heights from -1 to 1, and rounds up."""
-    cdef int piece = min(<int>(2 * height + 2), 3)
-    cdef double reach = reaches[piece] + (2 * height + 2 - piece) * (reaches[piece + 1] - reaches[piece])
+
+cdef inline int64_t reach_at(const double *reaches, double deviation) noexcept:
+    """Interpolates five values over the deviations from -1 to 1, and rounds up."""
+    cdef int piece = min(<int>(2 * deviation + 2), 3)
+    cdef double reach = reaches[piece] + (2 * deviation + 2 - piece) * (reaches[piece + 1] - reaches[piece])
     return <int64_t>reach + (<int64_t>reach < reach)
 
 
-def around(const int64_t[:, ::1] cells, const double[::1] heights, offsets):
+def around(const int64_t[:, ::1] cells, const double[::1] deviations, offsets):
     """The space that reaches out from each cell of a path, along its anti-diagonal.
 
-    The five `offsets` are in rows, for a cell whose height toward that side is -1, -1/2, 0, 1/2 and 1.
+    A cell's deviation is its signed distance from the diagonal, as a share of the path's greatest. The five
+    `offsets` are in rows, for a cell whose deviation toward that side is -1, -1/2, 0, 1/2 and 1.
     """
     cdef double[5] reaches = [min(offset, 2 * cells.shape[1]) for offset in offsets]
     cdef Py_ssize_t count = cells.shape[1], at
@@ -39,10 +45,10 @@ def around(const int64_t[:, ::1] cells, const double[::1] heights, offsets):
     result[:, 0] = n
     cdef int64_t[:, ::1] bounds = result
     for at in range(count):
-        reach = reach_at(reaches, heights[at])
+        reach = reach_at(reaches, deviations[at])
         i = sl_max(cells[0, at] - reach, 0)
         bounds[i, 1] = sl_max(bounds[i, 1], sl_min(cells[1, at] + reach, n))
-        reach = reach_at(reaches, -heights[at])
+        reach = reach_at(reaches, -deviations[at])
         i = sl_min(cells[0, at] + reach, m)
         bounds[i, 0] = sl_min(bounds[i, 0], sl_max(cells[1, at] - reach, 0))
     for i in range(m):
@@ -52,14 +58,14 @@ def around(const int64_t[:, ::1] cells, const double[::1] heights, offsets):
 
 
 cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:] last) except -1 nogil:
-    """Raises each row's last column to cover all cells, in it or above, whose best path scores `least`.
+    """Raises each row's last column to include all cells, in it or above, whose best path scores `least`.
 
     Within k columns of a cell, that score rises by at most two openings and k times the gain of a pair,
     so a poor cell rules out its neighbours. Of a long pair only some rows are probed, and each serves
     those just above it. A path may cross such a row inside a gap, which the two tables both open.
     """
     cdef int64_t m = forward.c.pair.m, n = forward.c.pair.n, i, j, strip, spare, reached = 0
-    cdef int64_t stride = sl_min(m, n) // 128 if sl_min(m, n) >= 512 else 1
+    cdef int64_t stride = sl_min(m, n) // PROBED_ROWS if sl_min(m, n) >= LONG_PAIR else 1
     cdef const sl_gap *gap = &forward.plan.c.gap[0]
     cdef int64_t opening = gap.piece[gap.count - 1].open
     cdef double per_gain = 1.0 / sl_max(forward.plan.c.most + 2 * gap.piece[0].extend, 1)

@@ -18,7 +18,7 @@ from seqlattice.engine import Path
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.panel.weighted_sums import WeightedSums, maximin_shares
 from seqlattice.ties import Graph, Search
-from seqlattice.ties.graph import bounded, tabled
+from seqlattice.ties.graph import pair_with_prefix_bounds, pair_with_table
 
 #: The most undominated loss vectors, of the front or of the suffixes at one node.
 MAX_FRONT = 10_000
@@ -45,7 +45,7 @@ class _FrontSearch:
         self.note_path(self.sum_winner)
         self.local = panel.total.plan.local
         self.forced = not panel.total.a or not panel.total.b
-        bounds = [bounded(member) for member in self.members]
+        bounds = [pair_with_prefix_bounds(member) for member in self.members]
         self.scored_pairs = [scored for scored, _ in bounds]
         self.optima = [optimum for _, optimum in bounds]
 
@@ -131,7 +131,7 @@ def _bounding_sums(panel: PanelProblem, front: _FrontSearch) -> list[_BoundingSu
         weights = sums.weights(shares.tolist())
         if weights in bounding:
             break
-        scored, table = tabled(sums.plan(weights), panel.total.a, panel.total.b)
+        scored, table = pair_with_table(sums.plan(weights), panel.total.a, panel.total.b)
         ideal = sum(map(mul, weights, map(mul, front.factors, front.optima)))
         total = bounding[weights] = _BoundingSum(
             (ideal - table.score) / sum(weights), scored, ideal, sum(weights)

@@ -26,7 +26,7 @@ NEAR, FAR = 0.8, 1.1
 
 
 def adaptive_shape(away: Sequence[float]) -> list[float]:
-    """Method II's offset to one side, as shares of the size, for heights toward it from -1 to 1.
+    """Method II's offset to one side, as shares of the size, for deviations toward it from -1 to 1.
 
     On the diagonal's side it grows from `NEAR` to `FAR` as the path leaves the diagonal. On the other it
     goes from `NEAR` through the two shares in `away`, at half the peak and at the peak.
@@ -53,7 +53,7 @@ class Reference:
         above = self.cells[1] * m - self.cells[0] * n
         peak = int(np.abs(above).max())
         #: For each cell of the path, its distance from the diagonal as a share of the peak; negative below.
-        self.heights: Floats = above / (peak or 1)
+        self.deviations: Floats = above / (peak or 1)
         #: The paper's predictors: identities per letter of the shorter sequence, and the peak per letter.
         self.identity = problem.cigar(self.path)[1] / max(min(m, n), 1)
         self.distance = peak / max(math.sqrt(m * m + n * n), 1) / length
@@ -64,7 +64,7 @@ class Reference:
     def band(self, size: float, away: Sequence[float] | None = None) -> Bounds:
         """The space of method I, which reaches equally far everywhere, or with `away` that of method II."""
         shares = [1.0] * 5 if away is None else adaptive_shape(away)
-        return around(self.cells, self.heights, [size * self.unit * share for share in shares])
+        return around(self.cells, self.deviations, [size * self.unit * share for share in shares])
 
     @functools.cached_property
     def _for_slack(self) -> tuple[Table, Bounds]:

@@ -39,7 +39,7 @@ LEVELS = (
 #: As in the paper, pairs fall into up to 5 groups by identity, each into up to 4 by distance.
 _IDENTITY_GROUPS, _DISTANCE_GROUPS, _LEAST_PAIRS_IN_GROUP = 5, 4, 150
 
-#: Deviations are kept for this many bands of height, from the peak below the diagonal to that above.
+#: The reference path's deviation is cut into this many bands, from the peak below the diagonal to that above.
 _BANDS = 16
 
 #: The level at which method II's shape is fitted, and the least share that it may get.
@@ -51,7 +51,7 @@ class Sample(NamedTuple):
 
     identity: float
     distance: float
-    #: (schemes, bands): how far a path strayed to one side, where the reference had that height toward it.
+    #: (schemes, bands): how far a path strayed to one side, where the reference had that deviation toward it.
     strayed: Floats
     #: The least bound on slack that held each path, in the reference scheme's points per `slack_unit`.
     slack: list[float]
@@ -62,7 +62,7 @@ def observe(schemes: tuple[Scheme, ...], a: Record, b: Record) -> Sample:
     first, *others = member_problems(a[1], b[1], schemes, "global", (a[0], b[0]))
     reference = Reference(first, tables=True)
     rows, columns = reference.cells
-    band = np.clip(((reference.heights + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
+    band = np.clip(((reference.deviations + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
     strayed = np.zeros((len(others), _BANDS))
     slack = []
     for own, member in zip(strayed, others, strict=True):
@@ -113,15 +113,15 @@ def _split(
 
 def _fit_cell(samples: list[Sample]) -> dict[str, Any]:
     strayed = np.concatenate([sample.strayed for sample in samples])
-    height = (np.arange(_BANDS) + 0.5) * 2 / _BANDS - 1
+    deviation = (np.arange(_BANDS) + 0.5) * 2 / _BANDS - 1
 
     def typical(bands: Any) -> float:
         return float(np.quantile(strayed[:, bands].max(axis=1), _SHAPE_LEVEL))
 
     everywhere = typical(slice(None)) or 1
-    stretches = (abs(height - 0.5) < 0.25, height > 0.75)
+    stretches = (abs(deviation - 0.5) < 0.25, deviation > 0.75)
     away = [round(min(max(typical(bands) / everywhere, _LEAST_SHARE), NEAR), 2) for bands in stretches]
-    shape = np.interp(height, [-1, -0.5, 0, 0.5, 1], adaptive_shape(away))
+    shape = np.interp(deviation, [-1, -0.5, 0, 0.5, 1], adaptive_shape(away))
     return {
         "away": away,
         "uniform": _sizes(strayed.max(axis=1), len(samples)),

@@ -12,7 +12,7 @@ from seqlattice.panel.problem import PanelProblem
 from seqlattice.scoring.integer import IntegerScores, add_gap_costs
 from seqlattice.scoring.numbers import MAX_TOTAL
 
-#: How finely weights are report apart: they add up to about this much for each member.
+#: How finely weights are told apart: they add up to about this much for each member.
 WEIGHT_PER_MEMBER = 64
 
 

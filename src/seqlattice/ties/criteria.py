@@ -10,7 +10,7 @@ from seqlattice.engine import PAIR, Path, Problem
 from seqlattice.scoring.numbers import exact, unscale, whole
 from seqlattice.ties import _criteria
 from seqlattice.ties._graph import Graph
-from seqlattice.ties.graph import allowance, bounded, is_forced, near_optimal
+from seqlattice.ties.graph import allowance, is_forced, near_optimal, pair_with_prefix_bounds
 
 _LEAST, _MOST = 1, -1
 _SOUGHT = {
@@ -134,7 +134,7 @@ def preferred(
     block_shape = _block_shape(problem, power, threshold)
     if not names:
         return optimal_path(problem)
-    scored, optimum = bounded(problem)
+    scored, optimum = pair_with_prefix_bounds(problem)
     if is_forced(problem, optimum):
         return optimal_path(problem)
     graph = near_optimal(scored, optimum, loss)

@@ -18,17 +18,17 @@ WHOLE_TABLE_CELLS = 1 << 24
 _REFUSAL = "the graph of these alignments passes the limit of {}; lower `within` or align shorter parts"
 
 
-def tabled(plan: Plan, a: bytes, b: bytes) -> tuple[ScoredPair, Table]:
+def pair_with_table(plan: Plan, a: bytes, b: bytes) -> tuple[ScoredPair, Table]:
     """The pair with its prefixes bounded by the engine's table, and that table. They serve one thread."""
     scored, table = ScoredPair(plan, a, b), Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
     scored.bound_by_table(table)
     return scored, table
 
 
-def bounded(problem: Problem) -> tuple[ScoredPair, int]:
+def pair_with_prefix_bounds(problem: Problem) -> tuple[ScoredPair, int]:
     """The problem's pair with a close bound on its prefixes, and its optimum."""
     plan = problem.plan
-    scored, table = tabled(plan, problem.a, problem.b)
+    scored, table = pair_with_table(plan, problem.a, problem.b)
     if not plan.limited or problem.path_score(table.trace()[1]) == table.score:
         return scored, table.score
     check_cells(problem, "the ties under limited gaps", "align shorter parts, or lift the limit on gaps")
