@@ -3,6 +3,7 @@
 import ast
 import doctest
 import importlib
+import inspect
 import re
 import shlex
 import shutil
@@ -84,3 +85,15 @@ def test_the_public_names_are_those_of_the_stub_and_of_the_reference():
     for name in sl.__all__:
         assert getattr(sl, name) is getattr(importlib.import_module(homes[name]), name)
         assert re.search(rf"`{name}\b", reference), name
+
+
+@pytest.mark.parametrize("name", [name for name in sl.__all__ if callable(getattr(sl, name))])
+def test_each_public_name_has_a_whole_docstring(name):
+    public = getattr(sl, name)
+    text = inspect.getdoc(public)
+    assert "Examples\n--------\n" in text
+    if not inspect.isclass(public):
+        assert "Returns\n-------\n" in text and "Raises\n------\n" in text
+    if inspect.isfunction(public):
+        described = re.findall(r"\w+", " ".join(re.findall(r"^(\w[\w, ]*?)(?: :|$)", text, re.MULTILINE)))
+        assert [each for each in inspect.signature(public).parameters if each not in described] == []

@@ -184,6 +184,7 @@ def test_a_trained_model_serves_a_sweep(tmp_path):
 
 @pytest.mark.parametrize("kind", FORMATS)
 @pytest.mark.parametrize("command", ["align", "winner", "sweep", "search"])
-def test_every_command_writes_every_format(command, kind):
-    done = run(command, *PAIR, "-f", kind)
-    assert (done.status, done.err) == (0, "") and "HBB_HUMAN" in done.out and "MYG_PHYCA" in done.out
+def test_every_command_writes_every_format(command, kind, tmp_path):
+    pair = fasta(tmp_path / "a.fa", first="GGCAAAAGTCCTGA"), fasta(tmp_path / "b.fa", second="GGCAAAGTCGTGA")
+    done = run(command, *pair, "-f", kind)
+    assert (done.status, done.err) == (0, "") and "first" in done.out and "second" in done.out

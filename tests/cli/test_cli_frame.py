@@ -9,6 +9,7 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import tracemalloc
 from pathlib import Path
 
@@ -16,6 +17,8 @@ import pytest
 from command import GLOBINS, HEMOGLOBIN, PAIR, UNIT, fasta, objects, run
 from samples import ROOT, globins
 
+from seqlattice.cli import align as align_command
+from seqlattice.cli import terminal
 from seqlattice.cli.main import main, parsers
 
 COMMAND = [sys.executable, "-m", "seqlattice"]
@@ -56,7 +59,7 @@ def test_standard_input_and_its_one_note(monkeypatch):
     [
         ([], 2, "usage"),
         (["aling"], 2, "invalid choice"),
-        (["align"], 2, "FILE"),
+        (["align"], 2, "give sequence files"),
         (["align", GLOBINS], 1, "more than two records; add --all-pairs"),
         (["align", HEMOGLOBIN], 1, "only one record"),
         (["align", "absent.fa"], 1, "absent.fa: No such file"),
@@ -116,17 +119,18 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["align", "winner"])
-@pytest.mark.parametrize("bad", ["MK1", "MK,V"], ids=["bad letter", "bad file"])
+@pytest.mark.parametrize("bad", ["AC1", "AC,G"], ids=["bad letter", "bad file"])
 @pytest.mark.parametrize("kind", ["tsv", "sam"])
 def test_results_before_a_bad_record_are_kept(tmp_path, command, bad, kind):
-    many = fasta(tmp_path / "many.fa", one="MKV", two="MKL", broken=bad, last="MKV")
-    streamed = run(command, HEMOGLOBIN, many, "-f", kind)
+    many = fasta(tmp_path / "many.fa", one="ACG", two="ACT", broken=bad, last="ACG")
+    first = fasta(tmp_path / "first.fa", first="ACGT")
+    streamed = run(command, first, many, "-f", kind)
     assert streamed.status == 1 and "broken" in streamed.err
     assert re.findall(r"\b(one|two|last)\t", streamed.out) == ["one", "two"]
 
     target = tmp_path / f"out.{kind}"
     target.write_text("old")
-    done = run(command, HEMOGLOBIN, many, "-o", target)
+    done = run(command, first, many, "-o", target)
     assert (done.status, target.read_text()) == (1, "old") and f"{target}.partial" in done.err
     assert Path(f"{target}.partial").read_text() == streamed.out
 
@@ -182,8 +186,8 @@ def test_closed_pipe_and_interrupt(stop, status, message):
 
 
 def on_terminal(monkeypatch, stream, *words):
-    screen, terminal = pty.openpty()
-    with open(terminal, "w") as file, monkeypatch.context() as patch:
+    screen, device = pty.openpty()
+    with open(device, "w") as file, monkeypatch.context() as patch:
         patch.setattr(sys, stream, file)
         assert main(words) == 0
         print(flush=True, file=file)
@@ -203,9 +207,61 @@ def test_colour_only_on_a_terminal_and_without_no_color(monkeypatch, tmp_path):
     assert "\x1b" not in on_terminal(monkeypatch, "stdout", "align", pair)
 
 
-def test_progress_on_a_terminal(monkeypatch):
+def test_progress_on_a_terminal_for_one_long_pair(monkeypatch):
+    """The pair is made to last until the bar has been drawn."""
+    drawn, draw, solve = threading.Event(), terminal.Meter._draw, align_command.align_many
+
+    def slow(*args, **options):
+        drawn.clear()
+        assert drawn.wait(60)
+        return solve(*args, **options)
+
     monkeypatch.setenv("TERM", "xterm")
-    assert "aligning" in on_terminal(monkeypatch, "stderr", "align", GLOBINS, "--all-pairs", "-o", os.devnull)
+    monkeypatch.setattr(terminal, "SILENT_SECONDS", 0)
+    monkeypatch.setattr(terminal.Meter, "_draw", lambda meter: (draw(meter), meter.total and drawn.set()))
+    monkeypatch.setattr(align_command, "align_many", slow)
+    assert "aligning" in on_terminal(monkeypatch, "stderr", "align", *PAIR, "-o", os.devnull)
+
+
+def test_sequences_on_the_command_line(tmp_path):
+    assert run("align", "-a", "CAA AG", "-b", "CAAG", "-f", "fasta") == (0, ">a\nCAAAG\n>b\nC-AAG\n", "")
+    path = fasta(tmp_path / "one.fa", one="CAAG")
+    assert run("align", "-a", "CAAAG", path, "-f", "fasta").out == ">a\nCAAAG\n>one\nC-AAG\n"
+    assert run("align", "-b", "CAAAG", path, "-f", "fasta").out == ">one\nC-AAG\n>b\nCAAAG\n"
+    assert run("distance", "-a", "kitten", "-b", "sitting", "-f", "tsv").out.endswith("\t3\n")
+    assert "takes the sequence itself" in run("align", "-a", path, "-b", "ACGT").err
+    assert run("align", "-a", "ACGT").status == run("align", "-a", "AC", "-b", "AC", path).status == 2
+
+
+@pytest.mark.parametrize(
+    ("words", "note"),
+    [
+        (["--match", "1", "--mismatch", "3", "--gap", "linear:1"], "for a penalty give --mismatch -3"),
+        (["-s", "BLOSUM62"], "looks like nucleotides, but the scheme is for proteins"),
+    ],
+)
+@pytest.mark.parametrize("command", ["align", "winner", "search", "msa"])
+def test_a_likely_slip_gets_one_note(tmp_path, command, words, note):
+    many = fasta(tmp_path / "many.fa", one="ACGTTGCAAC", two="ACGTGCAAC", three="ACGTTGCAC")
+    done = run(command, fasta(tmp_path / "one.fa", first="ACGTTGCATC"), many, *words)
+    assert done.status == 0 and done.err.count("\n") == 1 and note in done.err
+
+
+@pytest.mark.parametrize("command", ["align", "winner", "sweep", "search", "msa"])
+@pytest.mark.parametrize("given", ["protein", "nucleotide"])
+def test_tsv_ends_with_the_type_and_the_scheme(tmp_path, command, given):
+    pair = fasta(tmp_path / "a.fa", a="GCCGAT"), fasta(tmp_path / "b.fa", b="GCGAT")
+    heading, line, *_ = run(command, *pair, "--type", given, "-f", "tsv").out.splitlines()
+    assert heading.split("\t")[-2] == "type" and line.split("\t")[-2] == given
+    assert ("NUC.4.4" in line.split("\t")[-1]) == (given == "nucleotide")
+
+
+def test_search_keeps_its_hits_when_a_late_target_is_bad(tmp_path):
+    for bad in "MK1", "MK,V":
+        many = fasta(tmp_path / "many.fa", one="MKV", two="MKL", broken=bad, last="MKV")
+        done = run("search", "-a", "MKVL", many, "-f", "tsv")
+        assert done.status == 1 and "broken" in done.err
+        assert re.findall(r"\b(one|two|last)\t", done.out) == ["one", "two"]
 
 
 def test_every_option_is_in_the_manual():

@@ -45,7 +45,10 @@ def test_msa_says_when_a_limit_stops_the_proof(run):
 
 
 def test_gap_options_adjust_the_default_for_families(run):
-    assert "NUC.4.4, gap cost 3 + n * 2, at the ends n * 1" in run("msa three.fa --gap 3,2").out
+    assert (
+        "NUC.4.4, gap cost 3 + n * 2, at the ends n * 1"
+        in run("msa three.fa --gap 3,2 --type nucleotide").out
+    )
 
 
 def test_distance(run):

@@ -108,32 +108,37 @@ def test_short_names_make_strict_phylip():
     ]
 
 
-@pytest.mark.parametrize("mode", ["global", "local"])
-def test_sam_gives_the_coordinates(mode):
-    alignments = [sl.align(a, b, mode=mode) for a, b in pairs()]
-    found = list(Align.parse(io.StringIO("".join(document(map(report_of, alignments), "sam"))), "sam"))
-    for ours, theirs in zip(alignments, found, strict=True):
-        assert (theirs.score, str(theirs.query.seq)) == (ours.score, ours.sequences[1])
-        assert len(theirs.target) == len(ours.sequences[0])
-        assert paired(theirs) == paired(ours)
-
-
 def paired(alignment):
     alignment = alignment.to_biopython() if isinstance(alignment, sl.Alignment) else alignment
     return [column for column in alignment.indices.T.tolist() if -1 not in column]
 
 
+@pytest.mark.parametrize("kind", ["fasta", "clustal", "emboss"])
+@pytest.mark.parametrize("width", [0, 7, 100])
+def test_any_width_is_read_back(kind, width):
+    alignment = sl.align(*samples.globins()[:2])
+    text, (row, _) = alignment.format(kind, width=width), alignment.rows
+    assert tuple(row for _, row in read_back(text, kind)) == alignment.rows
+    assert row[: width or None] in text and (not width or row[: width + 1] not in text)
+
+
+def test_width_of_text():
+    alignment = sl.align("HEAGAWGHEE", "PAWHEAE")
+    assert "a  1 HEAG 4\n" in alignment.format("text", width=4)
+    with pytest.raises(sl.InputError, match="json does not break rows"):
+        alignment.format("json", width=4)
+    with pytest.raises(sl.InputError, match="width"):
+        alignment.format("text", width=-1)
+
+
+@pytest.mark.parametrize("kind", ["fasta", "stockholm"])
 @pytest.mark.parametrize(
-    ("a", "b", "mode", "expected"),
-    [
-        ("ACG", "TTACGTT", "infix", ["a", "0", "b", "3", "255", "3="]),
-        ("TTTACG", "ACGCC", "overlap", ["b", "0", "a", "4", "255", "3=2S"]),
-        ("ACGCC", "TTTACG", "overlap", ["b", "0", "a", "1", "255", "3S3="]),
-        ("AAAA", "CCCC", "local", ["b", "4", "*", "0", "0", "*"]),
-    ],
+    "call", [lambda records: sl.align(*records), lambda records: sl.winner(*records), sl.msa]
 )
-def test_sam_clips_free_ends(a, b, mode, expected):
-    assert sl.align(a, b, samples.UNIT, mode=mode).format("sam").splitlines()[-1].split("\t")[:6] == expected
+def test_descriptions_are_kept(kind, call):
+    records = sl.read(io.StringIO(">one first globin [Homo sapiens]\nMKVLA\n>two\nMKLA\n"))
+    one, two = AlignIO.read(io.StringIO(call(records).format(kind)), kind)
+    assert (one.id, two.id) == ("one", "two") and one.description.endswith("first globin [Homo sapiens]")
 
 
 def test_json_and_tsv():
@@ -151,8 +156,34 @@ def test_json_and_tsv():
         "format_version": 1,
     }
     assert list(csv.reader(io.StringIO(alignment.format("tsv")), delimiter="\t")) == [
-        ["a", "b", "score", "identity", "columns", "a_start", "a_end", "b_start", "b_end", "cigar"],
-        ["z", "a", "5", "0.8571", "7", "3", "9", "1", "6", "3=1D3="],
+        [
+            "a",
+            "b",
+            "score",
+            "identity",
+            "columns",
+            "a_start",
+            "a_end",
+            "b_start",
+            "b_end",
+            "cigar",
+            "type",
+            "scheme",
+        ],
+        [
+            "z",
+            "a",
+            "5",
+            "0.8571",
+            "7",
+            "3",
+            "9",
+            "1",
+            "6",
+            "3=1D3=",
+            "",
+            "match 1, mismatch -1, gap cost n * 1",
+        ],
     ]
 
 

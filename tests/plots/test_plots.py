@@ -1,6 +1,7 @@
 """The pictures show the results' own data."""
 
 import io
+import sys
 
 import numpy as np
 import pytest
@@ -81,7 +82,16 @@ def test_plot_option(tmp_path, capsys, words, title):
     assert title in (tmp_path / "picture.svg").read_text() and "MYG_PHYCA" in capsys.readouterr().out
 
 
-def test_a_picture_too_large_costs_no_result(tmp_path, capsys):
+def test_a_picture_too_large_is_refused_before_the_work(tmp_path, capsys):
     (tmp_path / "long.fa").write_text((">a\n" + "ACGT" * 4000 + "\n") * 2)
     assert main(["align", str(tmp_path / "long.fa"), "-f", "tsv", "--plot", str(tmp_path / "map.png")]) == 1
-    assert "16000=" in capsys.readouterr().out and [path.name for path in tmp_path.iterdir()] == ["long.fa"]
+    captured = capsys.readouterr()
+    assert not captured.out and "the picture of 16,000 by 16,000 letters" in captured.err
+    assert [path.name for path in tmp_path.iterdir()] == ["long.fa"]
+
+
+def test_a_picture_without_matplotlib_is_refused_before_the_work(tmp_path, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    assert main(["align", "-a", "ACGT", "-b", "AGT", "--plot", str(tmp_path / "map.png")]) == 2
+    captured = capsys.readouterr()
+    assert not captured.out and "matplotlib" in captured.err

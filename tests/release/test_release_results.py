@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import observe
 import pytest
+from xopen import xopen
 
 import seqlattice as sl
 
@@ -117,3 +118,13 @@ def test_a_saved_space_model_still_opens(release, among_files, tmp_path, space):
             assert sl.rescore(alignment.rows, alignment.scheme) == alignment.score <= optimum
     assert restricted
     assert observe.run(f"sweep pair.fa -s BLOSUM45 -s PAM250 --space {space} --model model.json")[0] == 0
+
+
+@pytest.mark.parametrize("suffix", ["gz", "bz2", "xz", "zst"])
+def test_every_promised_compression_is_read(tmp_path, suffix):
+    """Without threads, xopen starts no other program, so this also shows that its floor is high enough."""
+    path = tmp_path / f"one.fa.{suffix}"
+    with xopen(path, "wt", threads=0) as stream:
+        stream.write(">one\nACGT\n")
+    assert not path.read_bytes().startswith(b">")
+    assert [(record.id, record.seq) for record in sl.read(path)] == [("one", "ACGT")]

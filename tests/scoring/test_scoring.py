@@ -12,7 +12,6 @@ import seqlattice as sl
 from seqlattice.scoring import catalog
 from seqlattice.scoring.gaps import add_gaps, parse_gap
 from seqlattice.scoring.scheme import as_scheme
-from seqlattice.scoring.sequences import detect
 
 SCORES = [[2, -1, 0], [-3, 4, 1], [0, -2, 5]]
 
@@ -75,7 +74,7 @@ def test_a_matrix_file_is_read_anew_each_time(tmp_path):
     [
         (lambda: sl.Matrix("AC", [[1, 0]]), "2 rows"),
         (lambda: sl.Matrix("AC", [[1, 0], [1]]), "row 'C'"),
-        (lambda: sl.Matrix("AC", [1, 0]), "rows of"),
+        (lambda: sl.Matrix("AC", [1, 0]), "a row of the scores"),
         (lambda: sl.Matrix("AC", [[1, 0], [0, np.nan]]), "'C' and 'C'.*finite"),
         (lambda: sl.Matrix("Aa", [[1, 0], [0, 1]]), "twice"),
         (lambda: sl.Matrix("A-", [[1, 0], [0, 1]]), "cannot be a letter"),
@@ -139,17 +138,3 @@ def test_a_sum_of_gap_models_costs_the_sum(terms):
         assert total.cost(length) == sum(weight * gap.cost(length) for weight, gap in terms)
         if length <= (total._limit or length):
             assert min(open + length * extend for open, extend in total._pieces) == total.cost(length)
-
-
-@pytest.mark.parametrize(
-    ("texts", "expected"),
-    [
-        (["ACGT", "acgu"], "nucleotide"),
-        (["ACGTNNNNNNRYKM", ""], "nucleotide"),
-        (["MKUV", "MKCV"], "protein"),
-        (["ACGTACGTACGT", "ACGTE"], "protein"),
-        (["", ""], "protein"),
-    ],
-)
-def test_the_type_of_sequences(texts, expected):
-    assert detect(texts) == sl.align(*texts).detected == expected

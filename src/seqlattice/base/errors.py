@@ -1,6 +1,5 @@
 """The exceptions that seqlattice raises."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 
@@ -101,6 +100,6 @@ def in_context(error: SeqlatticeError, context: str) -> SeqlatticeError:
     return type(error)(f"{context}: ", *error._parts, record=error.record, position=error.position)
 
 
-def message_with(error: SeqlatticeError, spell: Callable[[Option], str]) -> str:
-    """The error's message, with each option in it spelled by `spell`."""
-    return "".join(spell(part) if isinstance(part, Option) else str(part) for part in error._parts)
+def parts_of_message(error: SeqlatticeError) -> tuple[object, ...]:
+    """The text and the `Option`s that the error's message is joined from."""
+    return error._parts

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from seqlattice.base.errors import InputError, SeqlatticeError, in_context
+from seqlattice.base.errors import SeqlatticeError, in_context
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Problem, solve_all
@@ -12,8 +12,9 @@ from seqlattice.engine.compiled import compile_scheme
 from seqlattice.pairwise.align import align
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
-from seqlattice.scoring.sequences import Record, SequenceLike, is_sequence, record
+from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.sequence_type import SequenceType
+from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
 from seqlattice.ties.criteria import preferred
 
 if TYPE_CHECKING:
@@ -28,24 +29,6 @@ class Outcome(NamedTuple):
 
     results: list[Any]
     error: SeqlatticeError | None = None
-
-
-def pair_records(pairs: Iterable[Iterable[SequenceLike]]) -> Iterator[tuple[Record, Record]]:
-    """The two records of each pair."""
-    if is_sequence(pairs) or not isinstance(pairs, Iterable):
-        raise InputError(f"expected an iterable of pairs of sequences, not {type(pairs).__name__}")
-    return (_two_records(pair, number) for number, pair in enumerate(pairs, 1))
-
-
-def _two_records(pair: Any, number: int) -> tuple[Record, Record]:
-    if type(pair) is not tuple and isinstance(pair, Iterable) and not is_sequence(pair):
-        pair = tuple(pair)
-    if type(pair) is not tuple or len(pair) != 2:
-        raise InputError(f"pair {number} must be two sequences, as in [(a, b), ...]")
-    try:
-        return record(pair[0], "a"), record(pair[1], "b")
-    except InputError as error:
-        raise in_context(error, f"pair {number}") from None
 
 
 def each_pair(solve: Callable[[Record, Record], Any], chunk: list[tuple[Record, Record]]) -> Outcome:
@@ -85,28 +68,49 @@ def _in_turn(outcomes: Iterator[Outcome]) -> Iterator[Any]:
 
 def align_many(
     pairs: Iterable[Iterable[SequenceLike]],
-    scheme: "SchemeLike | None" = None,
+    scheme: SchemeLike | None = None,
     *,
-    mode: str = "global",
+    mode: Mode = "global",
     prefer: str | Sequence[str] = (),
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
+    type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Iterator[Alignment]:
-    """What `align` gives for each pair, in input order.
+    """What `align` gives for each pair, in parallel.
 
-    Pairs are read only a little ahead, so memory stays flat on a stream of any length. At a bad pair,
-    all earlier results have been given before the error, which has the pair's number.
+    Parameters
+    ----------
+    pairs : iterable of two sequences
+        Read only a little ahead, so memory stays flat on a stream of any length.
+    scheme, mode, prefer, within, power, threshold, type
+        As for `align`.
+    threads : int, optional
+        The default is every core.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of local threads, on other processes or on a cluster.
 
-    >>> [x.cigar for x in align_many([("ACGT", "AGT"), ("ACGT", "ACGA")])]
+    Returns
+    -------
+    iterator of Alignment
+        In the order of the pairs.
+
+    Raises
+    ------
+    SeqlatticeError
+        What `align` raises for a pair, with the pair's number, after all earlier results have been given.
+
+    Examples
+    --------
+    >>> [x.cigar for x in sl.align_many([("ACGT", "AGT"), ("ACGT", "ACGA")])]
     ['1=1D2=', '3=1X']
     """
     chosen = None if scheme is None else as_scheme(scheme)
     options: dict[str, Any] = {"prefer": prefer, "within": within, "power": power, "threshold": threshold}
-    align("", "", chosen, mode=mode, **options)  # bad arguments are refused now, not at the first result
-    return align_records(pair_records(pairs), chosen, mode, options, threads, executor)
+    align("", "", chosen, mode=mode, type=type, **options)  # bad arguments are refused at once
+    return align_records(pair_records(pairs), chosen, mode, options, threads, executor, None, type)
 
 
 def align_records(
@@ -117,9 +121,10 @@ def align_records(
     threads: int | None,
     executor: "Executor | None",
     detected: str | None = None,
+    given_type: str | None = None,
 ) -> Iterator[Alignment]:
     """`align_many` for checked arguments; `options` are those of `preferred`."""
-    encode = functools.partial(_encode_problem, scheme, mode, detected)
+    encode = functools.partial(_encode_problem, scheme, mode, detected, given_type)
     if options["prefer"] or (scheme and compile_scheme(scheme, mode).plan.limited):
         solve = functools.partial(each_pair, functools.partial(_align_one, encode, options))
     else:
@@ -127,8 +132,10 @@ def align_records(
     return stream(solve, pairs, threads, executor)
 
 
-def _encode_problem(scheme: Scheme | None, mode: str, detected: str | None, a: Record, b: Record) -> Problem:
-    return Problem(a[1], b[1], scheme, mode, (a[0], b[0]), detected)
+def _encode_problem(
+    scheme: Scheme | None, mode: str, detected: str | None, given_type: str | None, a: Record, b: Record
+) -> Problem:
+    return Problem(a[1], b[1], scheme, mode, (a[0], b[0]), detected, given_type)
 
 
 def _align_one(

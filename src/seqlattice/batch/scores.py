@@ -17,8 +17,9 @@ from seqlattice.engine import Plan, Problem
 from seqlattice.engine.compiled import compile_scheme
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.integer import scale_of
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
-from seqlattice.scoring.sequences import Record, SequenceLike, detect, records
+from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.sequence_type import SequenceType, check_type, detect, note_wrong_scheme
+from seqlattice.scoring.sequences import Record, SequenceLike, records
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -42,21 +43,52 @@ def score_matrix(
     targets: Iterable[SequenceLike] | None = None,
     scheme: "SchemeLike | None" = None,
     *,
-    mode: str = "global",
+    mode: Mode = "global",
+    type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> NDArray[Any]:
-    """The optimal score of each query (rows) with each target (columns), or with each other query.
+    """The optimal score of each query with each target.
 
-    The array holds `int64` for a whole-numbered scheme and `float64` otherwise. Every record is checked
-    before any work starts. `threads=None` is every core; `executor` is any `concurrent.futures.Executor`.
+    Parameters
+    ----------
+    queries : iterable of sequences
+    targets : iterable of sequences, optional
+        The default is the queries themselves. Every record is checked before any work starts.
+    scheme, mode, type
+        As for `align`, with each query as `a`.
+    threads : int, optional
+        The default is every core.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of local threads, on other processes or on a cluster.
 
-    >>> score_matrix(["HEAGAWGHEE", "PAWHEAE"], scheme="BLOSUM62:11,1").tolist()
+    Returns
+    -------
+    numpy.ndarray
+        A row for each query and a column for each target. It holds `int64` for a whole-numbered scheme, and
+        else `float64`.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on gaps admits no alignment of some pair.
+    LimitError
+        If there would be more than 10**9 scores.
+
+    Examples
+    --------
+    >>> sl.score_matrix(["HEAGAWGHEE", "PAWHEAE"], scheme="BLOSUM62:11,1").tolist()
     [[62, 1], [1, 44]]
     """
     rows = list(records(queries, "query"))
     columns = None if targets is None else list(records(targets, "target"))
-    scheme = default_scheme(detect(_texts(rows, columns))) if scheme is None else as_scheme(scheme)
+    if scheme is None:
+        scheme = default_scheme(detect(_texts(rows, columns), type))
+    else:
+        scheme = as_scheme(scheme)
+        note_wrong_scheme(scheme.sequence_type, _texts(rows, columns), check_type(type))
     scores = record_scores(rows, columns, scheme, mode, threads, executor)
     if scores.size and scores.min() == NO_SCORE:
         row, column = divmod(int(scores.argmin()), scores.shape[1])

@@ -3,20 +3,23 @@
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from seqlattice.batch.many import align_records
+from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.batch.many import Outcome, align_records, each_pair
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.batch.scores import NO_SCORE, record_scores
 from seqlattice.engine import Problem
+from seqlattice.engine.compiled import compile_scheme
 from seqlattice.pairwise.align import align
-from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.alignment import Alignment, as_hit, parts_of
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.numbers import Number, whole
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
-from seqlattice.scoring.sequences import Record, SequenceLike, detect, record, records
+from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.sequence_type import SequenceType, detect
+from seqlattice.scoring.sequences import Record, SequenceLike, record, records
 from seqlattice.ties.criteria import rank_key
 
 if TYPE_CHECKING:
@@ -34,56 +37,110 @@ _Hit = tuple[int, Record]
 def search(
     query: SequenceLike,
     targets: Iterable[SequenceLike],
-    scheme: "SchemeLike | None" = None,
+    scheme: SchemeLike | None = None,
     *,
-    mode: str = "global",
+    mode: Mode = "global",
     top: int | None = 10,
     prefer: str | Sequence[str] = (),
     power: int = 2,
     threshold: Number = 0,
+    type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> list[Alignment]:
-    """The alignments of the query with its `top` best targets (all of them if None), best first.
+    """The alignments of a query with its best targets.
 
-    Targets are streamed, and only the best are kept and aligned. `prefer` chooses each alignment and
-    ranks targets of equal score, as Tseng, Yang and Huang rank templates; input order settles the rest.
-    A target that a gap limit leaves without an alignment is no hit.
+    Parameters
+    ----------
+    query : str, bytes or record
+    targets : iterable of sequences
+        They are streamed, and only the best are kept and aligned.
+    scheme, mode, type
+        As for `align`, with the query as `a`.
+    top : int or None
+        How many hits to give; None is all.
+    prefer, power, threshold
+        As for `align`. The criteria also rank targets of equal score, as Tseng, Yang and Huang rank
+        templates; input order settles the rest.
+    threads : int, optional
+        The default is every core.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of local threads, on other processes or on a cluster.
 
-    >>> [hit.sequences[1] for hit in search("HEAGAWGHEE", ["PAWHEAE", "HEAGWGHE"], "BLOSUM62", top=1)]
+    Returns
+    -------
+    list of Alignment
+        Best first. A target that a gap limit leaves without an alignment is no hit.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    LimitError
+        If a hit would pass a limit on memory or on the size of scores.
+
+    Examples
+    --------
+    >>> [hit.sequences[1] for hit in sl.search("HEAGAWGHEE", ["PAWHEAE", "HEAGWGHE"], "BLOSUM62", top=1)]
     ['HEAGWGHE']
     """
+    options = {"prefer": prefer, "power": power, "threshold": threshold}
+    hits, error = search_until_error(query, targets, scheme, mode, top, options, type, threads, executor)
+    if error:
+        raise error
+    return hits
+
+
+def search_until_error(
+    query: SequenceLike,
+    targets: Iterable[SequenceLike],
+    scheme: SchemeLike | None,
+    mode: str,
+    top: int | None,
+    options: dict[str, Any],
+    given_type: str | None,
+    threads: int | None,
+    executor: "Executor | None",
+) -> Outcome:
+    """`search` among the targets before the first bad one, with the error of that. `options` settle ties."""
     places = None if top is None else whole(top, "top", 1)
     wanted = record(query, "query")
     parts = chunks(records(targets, "target"), lambda target: len(target[1]) + 32, _CHUNK_LETTERS)
     first = next(parts, [])
-    detected = detect(text for _, text in [wanted, *first]) if scheme is None else None
+    detected = detect((text for _, text in [wanted, *first]), given_type) if scheme is None else None
     chosen = default_scheme(detected) if detected else as_scheme(scheme)
-    Problem(wanted[1], "", chosen, mode, (wanted[0], ""))  # a bad query is refused before any target
-    align("", "", chosen, prefer=prefer, power=power, threshold=threshold)  # and so is a bad criterion
+    # A bad query or criterion is refused before any target.
+    Problem(wanted[1], "", chosen, mode, (wanted[0], ""), detected, given_type)
+    align("", "", chosen, **options)
+    prefer = options["prefer"]
 
     def by_criteria(alignment: Alignment) -> tuple[int, ...]:
         problem, _, path = parts_of(alignment)
-        return rank_key(problem, path, prefer, power, threshold)
+        return rank_key(problem, path, **options) if prefer else ()
 
-    def ranked(hits: list[_Hit]) -> list[tuple[_Hit, Alignment]]:
+    def ranked(hits: list[_Hit], executor: "Executor | None") -> list[tuple[_Hit, Alignment]]:
         pairs = ((wanted, target) for _, target in hits)
-        options = {"prefer": prefer, "power": power, "threshold": threshold}
-        found = align_records(pairs, chosen, mode, options, threads, executor, detected)
-        return sorted(
-            zip(hits, found, strict=True),
-            key=lambda each: (-each[0][0], by_criteria(each[1]) if prefer else ()),
-        )[:places]
+        found = align_records(pairs, chosen, mode, options, threads, executor, detected, given_type)
+        aligned = zip(hits, found, strict=True)
+        return sorted(aligned, key=lambda each: (-each[0][0], by_criteria(each[1])))[:places]
 
     hits: list[_Hit] = []
+    failure = None
     work = functools.partial(_best_of, wanted, chosen, mode, places, bool(prefer))
-    for more in ordered_map(work, itertools.chain([first], parts), threads=threads, executor=executor):
-        hits += more
-        if places is not None:
-            hits = list(_leaders(hits, places, bool(prefer)))
-            if len(hits) > places + _TIES_HELD:
-                hits = [hit for hit, _ in ranked(hits)]
-    return [alignment for _, alignment in ranked(hits)]
+    try:
+        for more, error in ordered_map(
+            work, itertools.chain([first], parts), threads=threads, executor=executor
+        ):
+            hits += more
+            if places is not None:
+                hits = list(_leaders(hits, places, bool(prefer)))
+                if len(hits) > places + _TIES_HELD:
+                    hits = [hit for hit, _ in ranked(hits, executor)]
+            if error:
+                raise error
+    except SeqlatticeError as error:
+        failure, executor = error, None  # it may be the cluster that failed
+    return Outcome([as_hit(alignment) for _, alignment in ranked(hits, executor)], failure)
 
 
 def _leaders(hits: list[_Hit], places: int, keep_ties: bool) -> Iterator[_Hit]:
@@ -96,9 +153,23 @@ def _leaders(hits: list[_Hit], places: int, keep_ties: bool) -> Iterator[_Hit]:
 
 def _best_of(
     query: Record, scheme: Scheme, mode: str, places: int | None, keep_ties: bool, targets: list[Record]
-) -> list[_Hit]:
-    scores = record_scores([query], targets, scheme, mode)[0]
+) -> Outcome:
+    """The hits among the targets of one chunk, up to the first that the scheme cannot read."""
+    failure = None
+    try:
+        scores = record_scores([query], targets, scheme, mode)[0]
+    except InputError:
+        readable, failure = each_pair(
+            lambda _, target: _checked(target, scheme), [(query, each) for each in targets]
+        )
+        scores = record_scores([query], readable, scheme, mode)[0]
     least = np.sort(scores)[-places] if places and places < len(scores) else NO_SCORE
     kept = np.flatnonzero((scores >= least) & (scores != NO_SCORE)).tolist()
     hits = [(int(scores[index]), targets[index]) for index in kept]
-    return hits if places is None else list(_leaders(hits, places, keep_ties))
+    return Outcome(hits if places is None else list(_leaders(hits, places, keep_ties)), failure)
+
+
+def _checked(target: Record, scheme: Scheme) -> Record:
+    name, text = target
+    compile_scheme(scheme, "global", [text]).alphabet.encode(text, name)
+    return target

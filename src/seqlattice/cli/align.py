@@ -56,6 +56,7 @@ def execute(args: argparse.Namespace) -> None:
             pairs,
             scheme,
             mode=args.mode,
+            type=args.type,
             within=args.within if args.prefer else 0,
             threads=args.threads,
             executor=pool,
@@ -81,13 +82,15 @@ def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -
 def _counted(args: argparse.Namespace, alignment: Alignment) -> Report:
     count = None
     if args.count:
-        count = Lattice(*alignment.sequences, alignment.scheme, mode=args.mode).count(args.within)
+        count = Lattice(*alignment.sequences, alignment.scheme, mode=args.mode, type=args.type).count(
+            args.within
+        )
     return _report(args, alignment, count)
 
 
 def _listed(args: argparse.Namespace, pairs: Iterable[Pair], scheme: Scheme | None) -> Iterator[Report]:
     for a, b in pairs:
-        lattice = Lattice(a, b, scheme, mode=args.mode)
+        lattice = Lattice(a, b, scheme, mode=args.mode, type=args.type)
         count = lattice.count(args.within) if args.count else None
         for alignment in islice(lattice.alignments(args.within), args.list):
             yield _report(args, alignment, count)

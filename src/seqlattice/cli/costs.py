@@ -9,7 +9,7 @@ from seqlattice.cli import scoring
 from seqlattice.cli.options import InputPath, UsageError, number
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.defaults import family_scheme
-from seqlattice.scoring.sequences import detect
+from seqlattice.scoring.sequence_type import detect, note_wrong_scheme
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
@@ -30,6 +30,10 @@ def add_costs(parser: argparse.ArgumentParser) -> None:
     scoring.add_scheme(parser)
 
 
+def _texts(family: "Sequence[SeqRecord]") -> list[str]:
+    return [str(each.seq).replace("-", "") for each in family]
+
+
 def costs(args: argparse.Namespace, family: "Sequence[SeqRecord] | None" = None) -> Costs | None:
     """The costs that the options ask for. Without any, a `family` gets its default and a pair unit costs."""
     gaps = {name: getattr(args, name) for name in _GAP_OPTIONS if getattr(args, name) is not None}
@@ -37,11 +41,12 @@ def costs(args: argparse.Namespace, family: "Sequence[SeqRecord] | None" = None)
     if scheme is not None and not scoring.given_schemes(args):
         if family is None:
             raise UsageError("--gap, --end-gap and --unknown go with a scheme; with --costs, use --open")
-        texts = [str(each.seq).replace("-", "") for each in family]
-        scheme = scoring.adjusted(family_scheme(detect(texts)), args)
+        scheme = scoring.adjusted(family_scheme(detect(_texts(family), args.type)), args)
     if scheme is not None:
         if args.costs is not None or gaps:
             raise UsageError("give either a scheme or --costs with its gap options, not both")
+        if family is not None:
+            note_wrong_scheme(scheme.sequence_type, _texts(family), args.type)
         return Costs.from_scheme(scheme)
     given = "unit" if args.costs is None and family is None else args.costs
     if given is None:

@@ -1,17 +1,19 @@
 """Turns the files on the command line into records and pairs of records."""
 
 import argparse
+import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, combinations, islice, zip_longest
 from math import comb
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
 from seqlattice.cli.options import UsageError
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import read_all, read_each
-from seqlattice.scoring.sequences import detect
+from seqlattice.scoring.sequence_type import guess_type
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
@@ -19,13 +21,61 @@ if TYPE_CHECKING:
 Pair: TypeAlias = "tuple[SeqRecord, SeqRecord]"
 Item = TypeVar("Item")
 
+_LENGTH_THAT_SHOWS_A_TYPE = 30
 
-def records(paths: Sequence[str], *, aligned: bool = False) -> "list[SeqRecord]":
+
+class Typed(NamedTuple):
+    """A sequence that stands on the command line itself."""
+
+    name: str
+    text: str
+
+    def record(self) -> "SeqRecord":
+        from Bio.Seq import Seq
+        from Bio.SeqRecord import SeqRecord
+
+        letters = "".join(self.text.split())  # as pasted, in groups or on several lines
+        if not letters.isalpha() and os.path.isfile(self.text):
+            raise UsageError(f"-{self.name} takes the sequence itself; give the file {self.text} without it")
+        if found := re.search("[^!-~]", letters):
+            place = f"U+{ord(found[0]):04X} at position {found.end()}"
+            raise InputError(
+                f"-{self.name} has the character {place}", record=self.name, position=found.end()
+            )
+        return SeqRecord(Seq(letters), self.name, self.name, "")
+
+
+#: Where records come from: a path, `-`, or the command line.
+Source: TypeAlias = str | Typed
+
+
+def sources(args: argparse.Namespace, files: Sequence[str]) -> list[Source]:
+    """The files, with the sequences of `-a` and `-b` before and after them."""
+    before, after = (
+        [Typed(name, text)] if text is not None else [] for name, text in (("a", args.a), ("b", args.b))
+    )
+    found: list[Source] = [*before, *files, *after]
+    if not found:
+        raise UsageError("give sequence files, or the sequences themselves with -a and -b")
+    if len(found) > 2 and not (before or after):
+        raise UsageError(f"expected one or two files, not {len(found)}")
+    if (before or after) and len(found) != 2:
+        raise UsageError("-a and -b each stand in place of one of two files; give two of these in all")
+    return found
+
+
+def records(paths: Sequence[Source], *, aligned: bool = False) -> "list[SeqRecord]":
     """Every record of the files, held in memory. With `aligned`, rows keep their gaps."""
-    return [record for path in paths for record in read_all(path, aligned, note)]
+    return [
+        record
+        for path in paths
+        for record in ([path.record()] if isinstance(path, Typed) else read_all(path, aligned, note))
+    ]
 
 
-def streamed(path: str, *, notes: bool = True) -> "Iterator[SeqRecord]":
+def streamed(path: Source, *, notes: bool = True) -> "Iterator[SeqRecord]":
+    if isinstance(path, Typed):
+        return iter([path.record()])
     return read_each(path, note if notes else lambda message: None)
 
 
@@ -43,16 +93,16 @@ class Pairs:
     """
 
     def __init__(self, args: argparse.Namespace) -> None:
-        if len(args.files) > 2:
-            raise UsageError(f"expected one or two files, not {len(args.files)}")
-        pairing = _within if len(args.files) == 1 else _across
-        pairs, total = pairing(*args.files, all_pairs=args.all_pairs)
+        given = sources(args, args.files)
+        pairing = _within if len(given) == 1 else _across
+        pairs, total = pairing(*given, all_pairs=args.all_pairs)
         part, parts = args.shard
         rest = iter(pairs)
         first = next(rest)
         self.sample = [str(record.seq) for record in first]
-        if min(map(len, self.sample)) >= 30 and len({detect([text]) for text in self.sample}) > 1:
-            a, b = (f"{excerpt(record.id)} looks like {detect([str(record.seq)])}" for record in first)
+        types = [guess_type([text]).type for text in self.sample]
+        if not args.type and min(map(len, self.sample)) >= _LENGTH_THAT_SHOWS_A_TYPE and types[0] != types[1]:
+            a, b = (f"{excerpt(each.id)} looks like {kind}" for each, kind in zip(first, types, strict=True))
             note(f"{a}, but {b}")
         self._pairs = in_shard(chain([first], rest), args.shard)
         self.total = None if total is None else len(range((part - 1) % parts, total, parts))
@@ -61,11 +111,11 @@ class Pairs:
         return self._pairs
 
 
-def _shown(path: str) -> str:
-    return "standard input" if path == "-" else path
+def _shown(path: Source) -> str:
+    return "standard input" if path == "-" else str(path)
 
 
-def _within(path: str, *, all_pairs: bool) -> tuple[Iterable[Pair], int | None]:
+def _within(path: Source, *, all_pairs: bool) -> tuple[Iterable[Pair], int | None]:
     held = records([path]) if all_pairs else list(islice(streamed(path), 3))
     if len(held) < 2:
         raise InputError(f"{_shown(path)} has only one record; give a second file, or a file with two")
@@ -77,7 +127,7 @@ def _within(path: str, *, all_pairs: bool) -> tuple[Iterable[Pair], int | None]:
     return combinations(held, 2), comb(len(held), 2)
 
 
-def _across(first: str, second: str, *, all_pairs: bool) -> tuple[Iterable[Pair], int | None]:
+def _across(first: Source, second: Source, *, all_pairs: bool) -> tuple[Iterable[Pair], int | None]:
     left = streamed(first)
     if all_pairs:
         held = records([second])
@@ -86,7 +136,7 @@ def _across(first: str, second: str, *, all_pairs: bool) -> tuple[Iterable[Pair]
 
 
 def _in_step(
-    left: "Iterator[SeqRecord]", right: "Iterator[SeqRecord]", first: str, second: str
+    left: "Iterator[SeqRecord]", right: "Iterator[SeqRecord]", first: Source, second: Source
 ) -> tuple[Iterable[Pair], int | None]:
     """Record by record, or the one record of a file with each of the other's."""
     a, b = next(left), next(right)

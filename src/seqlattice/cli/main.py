@@ -6,14 +6,17 @@ Each subcommand is a module with `configure(parser)` and `execute(args)`. Its do
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from seqlattice import __version__
-from seqlattice.base.errors import Option, SeqlatticeError, message_with
+from seqlattice.base.errors import Option, SeqlatticeError, parts_of_message
+from seqlattice.base.notes import Note
 from seqlattice.base.text import printable
-from seqlattice.cli.terminal import note
+from seqlattice.cli.terminal import note, showing_progress
 
 COMMANDS = "winner align sweep search distance msa score train-space matrices info".split()  # noqa: SIM905
 BAD_DATA, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -52,14 +55,39 @@ def _dispatch(words: Sequence[str]) -> None:
     args = parser.parse_intermixed_args(words[1:]) if parser else top.parse_args(words)
     try:
         check_destinations(args)
-        args.execute(args)
+        is_typing = "-" in words and sys.stdin is not None and sys.stdin.isatty()
+        with _printing_notes(), nullcontext() if is_typing else showing_progress():
+            args.execute(args)
         sys.stdout.flush()
     except UsageError as error:
         (parser or top).error(str(error))
 
 
-def _as_flag(option: Option) -> str:
-    return f"--{option.name.replace('_', '-')} {option.value}"
+def _with_flags(parts: Iterable[object]) -> str:
+    """A message of the library, with each option in it spelled as a flag."""
+    return "".join(
+        f"--{part.name.replace('_', '-')} {part.value}" if isinstance(part, Option) else str(part)
+        for part in parts
+    )
+
+
+@contextmanager
+def _printing_notes() -> Iterator[None]:
+    """Print each of the library's notes once, as a line of ours and not as a Python warning."""
+    printed: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, *place: Any, **more: Any) -> None:
+        if not isinstance(message, Note):
+            show_other(message, *place, **more)
+        elif str(message) not in printed:
+            printed.add(str(message))
+            note(_with_flags(message.parts))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Note)
+        warnings.showwarning = show
+        yield
 
 
 def main(args: Sequence[str] | None = None) -> int:
@@ -74,7 +102,7 @@ def main(args: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return PIPE_CLOSED
     except SeqlatticeError as error:
-        note(f"error: {message_with(error, _as_flag)}")
+        note(f"error: {_with_flags(parts_of_message(error))}")
     except MemoryError:
         note("error: out of memory")
     except OSError as error:

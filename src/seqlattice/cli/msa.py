@@ -52,6 +52,7 @@ def execute(args: argparse.Namespace) -> None:
             chosen,
             objective=args.objective,
             method=args.method,
+            type=args.type,
             time_limit=args.time_limit,
             memory_limit=args.memory_limit,
             threads=args.threads,

@@ -89,9 +89,17 @@ def add_files(parser: argparse.ArgumentParser, help: str = "sequence files, or -
     parser.add_argument("files", nargs="+", type=InputPath, metavar="FILE", help=help)
 
 
+def add_typed_sequences(parser: argparse.ArgumentParser, first: str, second: str) -> None:
+    """The arguments that `inputs.sources` reads."""
+    parser.add_argument("-a", metavar="SEQUENCE", help=f"{first} itself, in place of a file")
+    parser.add_argument("-b", metavar="SEQUENCE", help=f"{second}, likewise")
+
+
 def add_pairs(parser: argparse.ArgumentParser) -> None:
     """The arguments that `inputs.Pairs` reads."""
-    add_files(parser, "one file with both records, or two files; - is standard input")
+    help = "one file with both records, or two files; - is standard input"
+    parser.add_argument("files", nargs="*", type=InputPath, metavar="FILE", help=help)
+    add_typed_sequences(parser, "the first sequence", "the second")
     parser.add_argument("--all-pairs", action="store_true", help="pair every record with every other")
     add_shard(parser, "pair")
 
@@ -123,4 +131,6 @@ def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNME
     if "fasta" in formats:
         help = "colour text output (default: on a terminal, unless NO_COLOR is set)"
         group.add_argument("--color", choices=("auto", "always", "never"), default="auto", help=help)
+        help = "columns on a line of text, html, fasta, clustal or emboss; 0 is all (default: 60)"
+        group.add_argument("--width", type=whole(0), metavar="N", help=help)
     parser.set_defaults(formats=formats)

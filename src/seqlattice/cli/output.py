@@ -131,7 +131,8 @@ def _open(path: Path, suffix: str) -> Any:
 def write_results(args: argparse.Namespace, reports: Iterable[Report]) -> None:
     """Write the reports of results as they come, in one of `ALIGNMENT_FORMATS`."""
     with destination(args) as output:
-        output.write(document(reports, chosen_format(args), wants_colour(output.stream, args.color)))
+        colour = wants_colour(output.stream, args.color)
+        output.write(document(reports, chosen_format(args), colour, args.width))
 
 
 def write_table(args: argparse.Namespace, rows: Iterable[Row]) -> None:

@@ -3,12 +3,13 @@
 import argparse
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from importlib.util import find_spec
+from importlib import import_module
 from pathlib import PurePath
 from typing import TypeVar
 
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.options import OutputPath, UsageError, checked
+from seqlattice.dp.tables import check_size
 from seqlattice.io.atomic import replacing
 from seqlattice.plots.plot import NEEDS_MATPLOTLIB, plot
 
@@ -25,8 +26,10 @@ def _format(path: str) -> str:
 def _picture_path(text: str) -> OutputPath:
     if _format(text) not in _FORMATS:
         raise ValueError(f"the name must end in one of .{' .'.join(_FORMATS)}, and {text!r} does not")
-    if find_spec("matplotlib") is None:
-        raise ValueError(NEEDS_MATPLOTLIB)
+    try:
+        import_module("matplotlib.figure")
+    except ImportError:
+        raise ValueError(NEEDS_MATPLOTLIB) from None
     return OutputPath(text)
 
 
@@ -37,15 +40,18 @@ def add_plot(parser: argparse.ArgumentParser, what: str, kinds: Sequence[str] = 
     parser.set_defaults(plot_kind=None)
 
 
-def check_plot(args: argparse.Namespace, pairs: Pairs) -> None:
+def check_plot(args: argparse.Namespace, pairs: Pairs, *, whole_tables: bool = True) -> None:
+    """Refuse, before the work, a picture that could not be drawn after it."""
     if args.plot and pairs.total != 1:
         raise UsageError("--plot draws one pair, and the input does not hold exactly one")
     if args.plot_kind and not args.plot:
         raise UsageError("--plot-kind needs --plot FILE")
+    if args.plot and whole_tables:
+        check_size(len(pairs.sample[0]), len(pairs.sample[1]), "the picture", "draw shorter parts")
 
 
 def drawing(args: argparse.Namespace, results: Iterable[Result], kind: str | None = None) -> Iterator[Result]:
-    """The results, each drawn after it has been used, so that a picture too large costs no result."""
+    """The results, each drawn after it has been used, so that a picture that fails costs no result."""
     for result in results:
         yield result
         draw(args, result, kind)

@@ -7,6 +7,7 @@ from typing import Any
 
 from seqlattice.cli import costs, inputs, options, output
 from seqlattice.cli.terminal import progress
+from seqlattice.io.result import report_of
 from seqlattice.multiple.compare import compare
 from seqlattice.multiple.family import OBJECTIVES
 from seqlattice.multiple.result import MultipleAlignment
@@ -32,12 +33,14 @@ def execute(args: argparse.Namespace) -> None:
         asdict(compare(records, inputs.records([args.reference], aligned=True))) if args.reference else {}
     )
     objectives = [args.objective] if args.objective else OBJECTIVES
+    rows = []
     with progress("bounding", len(objectives)) as meter:
-        rows = [
-            _row(MultipleAlignment.from_rows(records, chosen, objective=objective, threads=args.threads))
-            | accuracy
-            for objective in meter.count(objectives, "objectives")
-        ]
+        for objective in meter.count(objectives, "objectives"):
+            given = MultipleAlignment.from_rows(
+                records, chosen, objective=objective, type=args.type, threads=args.threads
+            )
+            used = report_of(given).last_columns() if output.chosen_format(args) == "tsv" else {}
+            rows.append({**_row(given), **accuracy, **used})
     if output.chosen_format(args) == "text":  # exact fractions run to dozens of digits
         rows = [{name: _rounded(value) for name, value in row.items()} for row in rows]
     output.write_table(args, rows)

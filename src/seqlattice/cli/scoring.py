@@ -3,15 +3,18 @@
 import argparse
 from collections.abc import Sequence
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any
 
+from seqlattice.base.notes import warn
 from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
 from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
 from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.numbers import plain
 from seqlattice.scoring.panels import resolve_panel
 from seqlattice.scoring.scheme import MODES, Scheme, split_scheme
-from seqlattice.scoring.sequences import detect
+from seqlattice.scoring.sequence_type import TYPES, detect
 from seqlattice.ties.criteria import CRITERIA
 
 _ENDS = [field.name for field in fields(EndGaps)]
@@ -57,6 +60,7 @@ def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
         help=f"a model, or free, for gaps at the ends; END is one of {', '.join(_ENDS)}",
     )
     group.add_argument("--unknown", metavar="LETTER", help="score letters outside the matrix as this one")
+    group.add_argument("--type", choices=TYPES, help="of the sequences (default: by their letters)")
 
 
 def add_mode(parser: argparse.ArgumentParser) -> None:
@@ -101,12 +105,24 @@ def adjusted(base: Scheme, args: argparse.Namespace) -> Scheme:
     return Scheme(base.matrix, args.gap or base.gap, end_gap=end_gap, unknown=args.unknown or base.unknown)
 
 
+def _note_signs(match: Fraction, mismatch: Fraction) -> None:
+    """Many programs take a mismatch as a penalty, without its sign. Here both are scores."""
+    same, other = plain(match), plain(mismatch)
+    if mismatch > 0:
+        warn(
+            f"--mismatch {other} rewards a mismatch, as it is a score; for a penalty give --mismatch -{other}"
+        )
+    elif match <= mismatch:
+        warn(f"--match {same} scores no more than --mismatch {other}; higher scores are better")
+
+
 def given_schemes(args: argparse.Namespace) -> list[Scheme]:
     """The schemes that `-s` and `--match` spell out. `--gap` serves those that have none of their own."""
     parts: list[tuple[str | Matrix, Gap | None]] = [split_scheme(str(text)) for text in args.scheme or ()]
     if args.match is not None or args.mismatch is not None:
         if parts or None in (args.match, args.mismatch, args.gap):
             raise UsageError("--match, --mismatch and --gap go together, in place of -s")
+        _note_signs(args.match, args.mismatch)
         parts = [(Matrix.uniform(args.match, args.mismatch), None)]
     if args.gap and parts and all(gap for _, gap in parts):
         raise UsageError("the gap cost is given twice, by -s MATRIX:OPEN,EXTEND and by --gap")
@@ -124,7 +140,7 @@ def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | Non
         raise UsageError("this command takes one scheme; `seqlattice winner` and `sweep` take several")
     if given := given_schemes(args):
         return given[0]
-    return adjusted(default_scheme(detect(sample)), args) if _is_adjusted(args) else None
+    return adjusted(default_scheme(detect(sample, args.type)), args) if _is_adjusted(args) else None
 
 
 def panel(args: argparse.Namespace, sample: Sequence[str]) -> Sequence[Scheme] | None:
@@ -135,5 +151,5 @@ def panel(args: argparse.Namespace, sample: Sequence[str]) -> Sequence[Scheme] |
     if not name and (given := given_schemes(args)):
         return given
     if name or _is_adjusted(args):
-        return [adjusted(member, args) for member in resolve_panel(name, sample)]
+        return [adjusted(member, args) for member in resolve_panel(name, sample, args.type)]
     return None

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from seqlattice.batch.search import search
+from seqlattice.base.text import excerpt
+from seqlattice.batch.search import search_until_error
 from seqlattice.cli import cluster, inputs, options, output, scoring
-from seqlattice.cli.terminal import progress
+from seqlattice.cli.terminal import note, progress
 from seqlattice.io.result import report_of
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.view.report import Report
@@ -26,8 +27,13 @@ _HELD_LETTERS = 30_000_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("queries", type=options.InputPath, metavar="QUERIES", help="a sequence file, or -")
-    parser.add_argument("targets", type=options.InputPath, metavar="TARGETS", help="a sequence file, or -")
+    parser.add_argument(
+        "queries", nargs="?", type=options.InputPath, metavar="QUERIES", help="a sequence file, or -"
+    )
+    parser.add_argument(
+        "targets", nargs="?", type=options.InputPath, metavar="TARGETS", help="a sequence file, or -"
+    )
+    options.add_typed_sequences(parser, "the query", "the one target")
     help = "hits for each query, or all (default: 10)"
     parser.add_argument("--top", type=options.how_many, default=10, metavar="N", help=help)
     parser.add_argument("--alignments", action="store_true", help="as text, show alignments and not a table")
@@ -39,11 +45,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_threads(parser, scheduler=True)
 
 
-def _passes(path: str, again: bool) -> "Iterator[Iterable[SeqRecord]]":
+def _passes(path: inputs.Source, again: bool) -> "Iterator[Iterable[SeqRecord]]":
     """The targets, as often as asked: from memory if they are few or come from a pipe, else read anew."""
     held: list[SeqRecord] = []
     records = inputs.streamed(path)
-    if again and (path == "-" or not os.path.isfile(path)):
+    if again and (path == "-" or isinstance(path, inputs.Typed) or not os.path.isfile(path)):
         held = inputs.records([path])
     else:
         room = _HELD_LETTERS if again else 0
@@ -59,18 +65,26 @@ def _passes(path: str, again: bool) -> "Iterator[Iterable[SeqRecord]]":
 
 
 def execute(args: argparse.Namespace) -> None:
-    queries = inputs.streamed(args.queries)
+    given = inputs.sources(args, [path for path in (args.queries, args.targets) if path is not None])
+    if len(given) != 2:
+        raise options.UsageError("give the queries and the targets")
+    queries = inputs.streamed(given[0])
     first = list(islice(queries, 2))
     scheme = scoring.scheme(args, [str(query.seq) for query in first])
-    passes = _passes(args.targets, again=len(first) > 1)
-    settings = {"mode": args.mode, "top": args.top, "threads": args.threads, **scoring.preference(args)}
+    passes = _passes(given[1], again=len(first) > 1)
+    settings = scheme, args.mode, args.top, scoring.preference(args), args.type, args.threads
 
     with cluster.executor(args) as pool, progress("searching") as meter:
 
         def hits() -> Iterator[tuple[int, Alignment]]:
             for query in inputs.in_shard(chain(first, queries), args.shard):
                 targets = meter.count(next(passes), "pairs")
-                yield from enumerate(search(query, targets, scheme, executor=pool, **settings), 1)
+                found, error = search_until_error(query, targets, *settings, pool)
+                yield from enumerate(found, 1)
+                if error:
+                    if found:
+                        note(f"the hits of {excerpt(query.id)} are the best of the targets before the error")
+                    raise error
 
         if output.chosen_format(args) == "text" and not args.alignments:
             output.write_table(args, starmap(_line, hits()))

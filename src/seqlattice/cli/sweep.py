@@ -44,11 +44,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _with_significance(
-    solve: Callable[[Any, Any], Sweep], shuffles: int, seed: int, a: Any, b: Any
+    solve: Callable[[Any, Any], Sweep], shuffles: int, seed: int, given_type: Any, a: Any, b: Any
 ) -> tuple[Sweep, list[Significance]]:
     found = solve(a, b)
     schemes = [alignment.scheme for alignment in found.alignments] if shuffles else []
-    return found, [significance(a, b, scheme, shuffles=shuffles, seed=seed) for scheme in schemes]
+    return found, [
+        significance(a, b, scheme, shuffles=shuffles, seed=seed, type=given_type) for scheme in schemes
+    ]
 
 
 def execute(args: argparse.Namespace) -> None:
@@ -56,9 +58,11 @@ def execute(args: argparse.Namespace) -> None:
         raise options.UsageError("--model needs --space uniform, adaptive or slack")
     pairs = Pairs(args)
     schemes = scoring.panel(args, pairs.sample)
-    pictures.check_plot(args, pairs)
+    pictures.check_plot(args, pairs, whole_tables=False)
     model = SpaceModel.load(args.model) if args.model else None
-    solve = partial(sweep, schemes=schemes, space=args.space, confidence=args.confidence, model=model)
+    solve = partial(
+        sweep, schemes=schemes, space=args.space, confidence=args.confidence, model=model, type=args.type
+    )
     shuffles = args.shuffles if output.is_detailed(args) else 0
 
     def reports(results: Iterable[tuple[Sweep, list[Significance]]]) -> Iterator[Report]:
@@ -70,5 +74,7 @@ def execute(args: argparse.Namespace) -> None:
             pictures.draw(args, found)
 
     with cluster.executor(args) as pool, progress("sweeping", pairs.total) as meter:
-        results = cluster.for_each(partial(_with_significance, solve, shuffles, args.seed), pairs, args, pool)
+        results = cluster.for_each(
+            partial(_with_significance, solve, shuffles, args.seed, args.type), pairs, args, pool
+        )
         output.write_results(args, reports(meter.count(results, "pairs")))

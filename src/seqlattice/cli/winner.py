@@ -46,10 +46,12 @@ def execute(args: argparse.Namespace) -> None:
     output.check_room(args, "margins")
     pairs = Pairs(args)
     schemes = scoring.panel(args, pairs.sample)
-    pictures.check_plot(args, pairs)
+    pictures.check_plot(args, pairs, whole_tables=not args.pareto)
     with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
         if args.pareto:
-            fronts = cluster.for_each(partial(pareto, schemes=schemes, mode=args.mode), pairs, args, pool)
+            fronts = cluster.for_each(
+                partial(pareto, schemes=schemes, mode=args.mode, type=args.type), pairs, args, pool
+            )
             members = chain.from_iterable(pictures.drawing(args, meter.count(fronts, "pairs")))
             return output.write_results(args, (_report(args, member) for member in members))
         steps = args.rule or ["sum"]
@@ -59,6 +61,7 @@ def execute(args: argparse.Namespace) -> None:
             rule=steps[0] if len(steps) == 1 else steps,
             weights=args.weights,
             mode=args.mode,
+            type=args.type,
             threads=args.threads,
             executor=pool,
         )

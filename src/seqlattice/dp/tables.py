@@ -25,11 +25,15 @@ def shape(problem: Problem) -> tuple[int, int]:
 
 def check_cells(problem: Problem, what: str, way_out: str) -> None:
     """Refuse a lattice whose tables are too large to hold."""
-    rows, columns = shape(problem)
-    cells = rows * columns
+    check_size(len(problem.a), len(problem.b), what, way_out)
+
+
+def check_size(m: int, n: int, what: str, way_out: str) -> None:
+    """`check_cells`, by the lengths of the sequences."""
+    cells = (m + 1) * (n + 1)
     if cells > MAX_CELLS:
         raise LimitError(
-            f"{what} of {rows - 1:,} by {columns - 1:,} letters would take {cells:,} cells and up to "
+            f"{what} of {m:,} by {n:,} letters would take {cells:,} cells and up to "
             f"{cells * BYTES_PER_CELL / 1e9:,.1f} GB, past the limit of {MAX_CELLS:,} cells; {way_out}"
         )
 

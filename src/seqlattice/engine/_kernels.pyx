@@ -78,6 +78,20 @@ def backend():
 
     It is the widest that the processor runs, unless the environment variable `SEQLATTICE_BACKEND`
     names another. All of them give the same results.
+
+    Returns
+    -------
+    str
+
+    Raises
+    ------
+    InputError
+        If `SEQLATTICE_BACKEND` names a back end that this processor does not run.
+
+    Examples
+    --------
+    >>> sl.backend() in ("scalar", "sse41", "avx2", "avx512", "neon")
+    True
     """
     return sl_backend_name(current_backend()).decode()
 

@@ -1,6 +1,6 @@
 from seqlattice.engine._kernels import Plan
 from seqlattice.engine._path import Path
-from seqlattice.scoring.scheme import Scheme, SchemeLike
+from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike
 from seqlattice.scoring.sequences import SequenceLike
 
 class Problem:
@@ -9,11 +9,13 @@ class Problem:
     names: tuple[str, str]
     texts: tuple[str, str]
     scheme: Scheme
-    mode: str
+    mode: Mode
     detected: str | None
     plan: Plan
     scale: int
-    nucleotide: bool
+    given_type: str | None
+    scheme_type: str | None
+    known_type: str | None
     def __init__(
         self,
         a: SequenceLike,
@@ -22,6 +24,7 @@ class Problem:
         mode: str = "global",
         names: tuple[str, str] = ...,
         detected: str | None = None,
+        given_type: str | None = None,
     ) -> None: ...
     def under(self, scheme: Scheme) -> Problem: ...
     def letters(self) -> tuple[str, str]: ...

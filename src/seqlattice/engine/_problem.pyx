@@ -6,7 +6,8 @@ It is compiled because, for short sequences, making it in Python would take long
 from seqlattice.engine.compiled import compile_scheme, compiled_schemes
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.scheme import Scheme, as_scheme, schemes_by_text
-from seqlattice.scoring.sequences import detect, fold, record
+from seqlattice.scoring.sequences import fold, record
+from seqlattice.scoring.sequence_type import MIN_LENGTH_OF_PLAIN_DNA, check_type, detect, note_wrong_scheme
 
 cimport cython
 from cpython.long cimport PyLong_FromVoidPtr
@@ -25,28 +26,32 @@ cdef class Problem:
     """The pair (`names`, `texts`, and the codes `a` and `b`) with its `scheme`, `mode` and `plan`.
 
     The plan's scores are `scale` times the scheme's. `detected` is the type of the sequences if that
-    chose the scheme.
+    chose the scheme, and `given_type` what the caller said that it is.
     """
 
     cdef readonly bytes a, b
     cdef readonly tuple names, texts
     cdef readonly Plan plan
-    cdef readonly object scheme, mode, detected, scale, nucleotide
+    cdef readonly object scheme, mode, detected, given_type, scale, scheme_type
 
-    def __init__(self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None):
+    def __init__(self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None, given_type=None):
+        if given_type is not None:
+            check_type(given_type)
         if type(a) is not str or type(b) is not str:
             (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
             names = a_name, b_name
         if scheme is None:
-            detected = detect((a, b))
+            detected = detect((a, b), given_type)
             scheme = default_scheme(detected)
         elif type(scheme) is str:
             scheme = (<dict>schemes_by_text).get(scheme, scheme)
         if type(scheme) is not Scheme:
             scheme = as_scheme(scheme)
         self.texts, self.names = (a, b), names
-        self.scheme, self.mode, self.detected = scheme, mode, detected
+        self.scheme, self.mode, self.detected, self.given_type = scheme, mode, detected, given_type
         self.encode()
+        if detected is None and (given_type or (self.scheme_type == "protein" and either_may_be_dna(a, b))):
+            note_wrong_scheme(self.scheme_type, self.texts, given_type)
 
     cdef int encode(self) except -1:
         """The usual case is ASCII text under a scheme that was used before. The other raises the errors."""
@@ -59,21 +64,26 @@ cdef class Problem:
         if self.a is None or self.b is None:
             compiled = compile_scheme(self.scheme, self.mode, self.texts)
             self.a, self.b = map(compiled.alphabet.encode, self.texts, self.names)
-        self.plan, self.scale, self.nucleotide = compiled[1], compiled[2], compiled[3]
+        self.plan, self.scale, self.scheme_type = compiled[1], compiled[2], compiled[3]
         return 0
 
     def __reduce__(self):
-        return Problem, (*self.texts, self.scheme, self.mode, self.names, self.detected)
+        return Problem, (*self.texts, self.scheme, self.mode, self.names, self.detected, self.given_type)
+
+    @property
+    def known_type(self):
+        """The type of the sequences, if the caller, their letters or the scheme has settled it."""
+        return self.given_type or self.detected or self.scheme_type
 
     def under(self, scheme):
         """The same pair and mode under another scheme."""
-        return Problem(*self.texts, scheme, self.mode, self.names, self.detected)
+        return Problem(*self.texts, scheme, self.mode, self.names, self.detected, self.given_type)
 
     def letters(self):
         """The two texts such that identical residues are equal: in one case, and U as T in nucleotides."""
         a, b = self.texts
         a, b = (a.upper(), b.upper()) if a.isascii() and b.isascii() else (fold(a), fold(b))
-        return (a.replace("U", "T"), b.replace("U", "T")) if self.nucleotide else (a, b)
+        return (a.replace("U", "T"), b.replace("U", "T")) if self.scheme_type == "nucleotide" else (a, b)
 
     def cigar(self, Path path not None):
         """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
@@ -89,6 +99,24 @@ cdef class Problem:
         cdef list columns = []
         score_path(self.plan, self.plan.pair(self.a, self.b), path, columns)
         return columns
+
+
+cdef Py_ssize_t SHORTEST_DNA = MIN_LENGTH_OF_PLAIN_DNA
+
+
+cdef bint either_may_be_dna(str a, str b) except -1:
+    """Rules proteins out by their first few letters, in far less time than finding their type would take."""
+    return begins_with_bases(a) or begins_with_bases(b)
+
+
+cdef bint begins_with_bases(str text) except -1:
+    cdef Py_ssize_t at
+    if len(text) < SHORTEST_DNA:
+        return False
+    for at in range(SHORTEST_DNA):
+        if text[at] not in "ACGTUNacgtun":
+            return False
+    return True
 
 
 cdef int64_t gap_score(const sl_gap *gap, int64_t length) noexcept:

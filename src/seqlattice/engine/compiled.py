@@ -16,8 +16,8 @@ class Compiled(NamedTuple):
     alphabet: Alphabet
     plan: Plan
     scale: int
-    #: Whether U and T are the same letter.
-    nucleotide: bool
+    #: The type of sequence that the matrix is for, if its letters show one.
+    sequence_type: str | None
 
 
 #: For the `id` of each living scheme, its compiled form in each mode. Hashing a scheme would take as long as
@@ -42,4 +42,4 @@ def compile_scheme(scheme: Scheme, mode: str, texts: Iterable[str] = ()) -> Comp
 def _compile(scheme: Scheme, mode: str, letters: str | None) -> Compiled:
     alphabet = alphabet_of(scheme, letters)
     plan = Plan(integer_scores(scheme, alphabet, mode))
-    return Compiled(alphabet, plan, scale_of(scheme), scheme.sequence_type == "nucleotide")
+    return Compiled(alphabet, plan, scale_of(scheme), scheme.sequence_type)

@@ -17,13 +17,16 @@ class Result(ABC):
     def _report(self) -> Report:
         """A new report of this result."""
 
-    def format(self, name: str) -> str:
+    def format(self, name: str, *, width: int | None = None) -> str:
         """The result as the text of a file.
 
         Parameters
         ----------
         name : str
-            The format: text, fasta, clustal, stockholm, phylip, emboss, sam, tsv, json or html.
+            The format: text, fasta, clustal, stockholm, phylip, nexus, a3m, emboss, sam, tsv, json or html.
+        width : int, optional
+            The columns on a line of text, html, fasta, clustal or emboss; 0 puts all on one. The default is
+            60, and 50 for emboss.
 
         Returns
         -------
@@ -33,7 +36,7 @@ class Result(ABC):
         Raises
         ------
         InputError
-            If there is no such format, or it cannot hold this result.
+            If there is no such format, it cannot hold this result, or it has no use for `width`.
 
         Examples
         --------
@@ -45,7 +48,7 @@ class Result(ABC):
         """
         if not isinstance(name, str) or name.lower() not in FORMATS:
             raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {name!r}")
-        return "".join(document([self._report()], name.lower()))
+        return "".join(document([self._report()], name.lower(), width=width))
 
     def __str__(self) -> str:
         return text.render(self._report())

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
+from seqlattice.base.text import printable
 from seqlattice.io.names import distinct, word, writable_rows
 from seqlattice.scoring.gaps import Affine, Constant, Linear
 from seqlattice.view.report import AlignedRows
 
-_EMBOSS_WIDTH = 50
+_WIDTH, _EMBOSS_WIDTH = 60, 50
 _RULE = "#" + "=" * 39 + "\n"
 EMBOSS_START = f"{'#' * 40}\n# Program: seqlattice\n# Align_format: srspair\n{'#' * 40}\n\n"
 EMBOSS_END = f"\n#{'-' * 39}\n#{'-' * 39}\n"
 
 
-def _windows(row: str, width: int = 60) -> Iterator[slice]:
+def _windows(row: str, width: int) -> Iterator[slice]:
     return (slice(first, first + width) for first in range(0, len(row), width))
 
 
@@ -26,17 +27,25 @@ def _lines(labels: Sequence[str], rows: Sequence[str], window: slice = slice(Non
     return (f"{label}{row[window]}\n" for label, row in zip(labels, rows, strict=True))
 
 
-def fasta(alignment: AlignedRows) -> Iterator[str]:
-    for name, row in zip(alignment.names, writable_rows(alignment, "FASTA"), strict=True):
-        yield f">{word(name)}\n"
-        yield from (row[window] + "\n" for window in _windows(row))
+def _descriptions(alignment: AlignedRows) -> list[str]:
+    """Each row's description on one line, which is empty if it has none."""
+    return [
+        printable(" ".join(text.split())) for text in alignment.descriptions or [""] * len(alignment.rows)
+    ]
 
 
-def clustal(alignment: AlignedRows) -> Iterator[str]:
+def fasta(alignment: AlignedRows, width: int = _WIDTH) -> Iterator[str]:
+    rows = writable_rows(alignment, "FASTA")
+    for name, description, row in zip(alignment.names, _descriptions(alignment), rows, strict=True):
+        yield f">{word(name)} {description}".rstrip() + "\n"
+        yield from (row[window] + "\n" for window in _windows(row, width))
+
+
+def clustal(alignment: AlignedRows, width: int = _WIDTH) -> Iterator[str]:
     rows, labels = writable_rows(alignment, "Clustal"), _labels(alignment, "^#", 16)
     stars = alignment.marks.translate(str.maketrans("|:.", "*  "))
     yield "CLUSTAL multiple sequence alignment by seqlattice\n\n\n"
-    for window in _windows(stars):
+    for window in _windows(stars, width):
         yield from _lines([*labels, " " * len(labels[0])], [*rows, stars], window)
         yield "\n"
 
@@ -44,7 +53,10 @@ def clustal(alignment: AlignedRows) -> Iterator[str]:
 def stockholm(alignment: AlignedRows) -> Iterator[str]:
     rows = writable_rows(alignment, "Stockholm")
     yield f"# STOCKHOLM 1.0\n#=GF SQ {len(rows)}\n"
-    yield from _lines(_labels(alignment, "^[#/]", 0), rows)
+    labels = _labels(alignment, "^[#/]", 0)
+    described = zip(labels, _descriptions(alignment), strict=True)
+    yield from (f"#=GS {label}DE {description}\n" for label, description in described if description)
+    yield from _lines(labels, rows)
     yield "//\n"
 
 
@@ -77,14 +89,14 @@ def _emboss_facts(alignment: AlignedRows, marked: str) -> Iterator[str]:
         yield f"Score: {float(alignment.score)}"
 
 
-def emboss(alignment: AlignedRows) -> Iterator[str]:
+def emboss(alignment: AlignedRows, width: int = _EMBOSS_WIDTH) -> Iterator[str]:
     rows, marked, positions = writable_rows(alignment, "EMBOSS"), alignment.marks, list(alignment.starts)
     names = [word(name, "^#|:") for name in alignment.names]
     listed = [f"Aligned_sequences: {len(rows)}", *(f"{n}: {name}" for n, name in enumerate(names, 1))]
     yield _RULE
     yield from (f"# {line}".rstrip() + "\n" for line in ["", *listed, *_emboss_facts(alignment, marked), ""])
     yield _RULE + "\n"
-    for window in _windows(marked, _EMBOSS_WIDTH):
+    for window in _windows(marked, width):
         for index, (name, row) in enumerate(zip(names, rows, strict=True)):
             before = positions[index]
             positions[index] += len(row[window].replace("-", ""))

@@ -15,7 +15,18 @@ _NO_GAPS = str.maketrans("", "", "-.")
 
 @dataclass(frozen=True)
 class Comparison:
-    """`q` is the share of the reference's residue pairs that are reproduced, `tc` that of its columns."""
+    """How much of a reference an alignment reproduces. `compare` makes these.
+
+    Attributes
+    ----------
+    q, tc : float
+        The shares of the reference's residue pairs and of its columns.
+
+    Examples
+    --------
+    >>> print(sl.compare(["ACGT", "A-CT", "A-GT"], ["ACGT", "AC-T", "A-GT"]))
+    Q 0.875, TC 0.750
+    """
 
     q: float
     tc: float
@@ -27,11 +38,26 @@ class Comparison:
 def compare(rows: Iterable[SequenceLike], reference: Iterable[SequenceLike]) -> Comparison:
     """Score an alignment against a reference alignment of the same sequences, or of some of them.
 
-    Gaps are `-` or `.`. If the reference has both cases, only its upper-case residues count, as in BAliBASE
-    and PREFAB. A column counts if it has two such residues, and is right if all of them share a column.
-    Rows are matched by their letters; equal sequences by name, or else in order.
+    Parameters
+    ----------
+    rows : iterable of sequences, or an alignment
+        Gaps are `-` or `.`. Rows are matched by their letters; equal sequences by name, or else in order.
+    reference : iterable of sequences, or an alignment
+        If it has both cases, only its upper-case residues count, as in BAliBASE and PREFAB. A column counts
+        if it has two such residues, and is right if all of them share a column.
 
-    >>> compare(["AC-G", "A-TG"], ["ACG", "ATG"])
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If rows differ in length, or the reference has a sequence that the alignment lacks.
+
+    Examples
+    --------
+    >>> sl.compare(["AC-G", "A-TG"], ["ACG", "ATG"])
     Comparison(q=0.6666666666666666, tc=0.6666666666666666)
     """
     trusted = rows_of(reference)

@@ -40,14 +40,35 @@ def distance(
     normalized: bool = False,
     method: str = "exact",
 ) -> Exact:
-    """The least cost of an alignment of `a` and `b`; under unit costs, the default, Levenshtein's distance.
+    """The least cost of an alignment of two sequences; by default, Levenshtein's distance.
 
-    `normalized` gives the least cost per column instead (Marzal and Vidal, "Computation of normalized edit
-    distance and applications"). Method "table" fills the textbook table, for the same answer far more
-    slowly. Method "approximate" divides the least cost by the length of the longest alignment that has it,
-    which gives at most twice the normalized distance.
+    Parameters
+    ----------
+    a, b : str, bytes or record
+    costs : Costs or scheme, optional
+        The default is 1 for each substitution, insertion and deletion. A scheme is turned into costs.
+    normalized : bool
+        Give the least cost per column (Marzal and Vidal, "Computation of normalized edit distance and
+        applications").
+    method : {"exact", "table", "approximate"}
+        "table" fills the textbook table, for the same answer far more slowly. "approximate" divides the least
+        cost by the length of the longest alignment that has it, which is at most twice the normalized
+        distance.
 
-    >>> distance("kitten", "sitting"), distance("AC", "CA", normalized=True)
+    Returns
+    -------
+    int or Fraction
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the costs lack, or an argument cannot be used.
+    LimitError
+        If the table would not fit in memory, or the costs are too large to add up exactly.
+
+    Examples
+    --------
+    >>> sl.distance("kitten", "sitting"), sl.distance("AC", "CA", normalized=True)
     (3, Fraction(2, 3))
     """
     choice(method, "method", METHODS)
@@ -80,12 +101,34 @@ def distance_matrix(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> NDArray[Any]:
-    """`distance` from each sequence (the row) to each (the column).
+    """The `distance` from each sequence to each other.
 
-    The array is of integers for whole-numbered costs; otherwise, and if normalized, each entry is the float
-    nearest to the exact distance.
+    Parameters
+    ----------
+    sequences : iterable of sequences
+    costs, normalized
+        As for `distance`.
+    threads : int, optional
+        The default is every core.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of local threads, on other processes or on a cluster.
 
-    >>> distance_matrix(["AC", "CA", ""]).tolist()
+    Returns
+    -------
+    numpy.ndarray
+        From the sequence of each row to that of each column. It holds integers for whole-numbered costs.
+        Otherwise, and if normalized, each entry is the float nearest to the exact distance.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the costs lack, or an argument cannot be used.
+    LimitError
+        If there are more than 20,000 sequences.
+
+    Examples
+    --------
+    >>> sl.distance_matrix(["AC", "CA", ""]).tolist()
     [[0, 2, 2], [2, 0, 2], [2, 2, 0]]
     """
     named = members(sequences, MAX_MATRIX_SEQUENCES)

@@ -13,8 +13,9 @@ from seqlattice.multiple.family import OBJECTIVES, Family, Grid
 from seqlattice.scoring.costs import Costs, as_costs
 from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
 from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
-from seqlattice.scoring.scheme import SchemeLike
-from seqlattice.scoring.sequences import Record, SequenceLike, detect, fold, records
+from seqlattice.scoring.scheme import SchemeLike, as_scheme
+from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
+from seqlattice.scoring.sequences import Record, SequenceLike, records
 
 MAX_SEQUENCES = 5_000
 
@@ -40,11 +41,15 @@ def members(sequences: Iterable[SequenceLike], most: int = MAX_SEQUENCES) -> lis
 
 
 def rows_of(alignment: object) -> list[Record]:
-    """The named rows of a list, a result of ours or a Biopython alignment."""
+    """The named rows of a list, a result of ours or a Biopython alignment.
+
+    A dot is a gap, as many programs write one. Only in a result of ours, where it came from a text that was
+    aligned, is it a letter.
+    """
     if hasattr(alignment, "rows") and hasattr(alignment, "names"):
         found = list(zip(alignment.names, alignment.rows, strict=True))
     else:
-        found = members(alignment)  # type: ignore[arg-type]
+        found = [(name, row.replace(".", "-")) for name, row in members(alignment)]  # type: ignore[arg-type]
     for name, row in found:
         if len(row) != len(found[0][1]):
             first, width = found[0][0], len(found[0][1])
@@ -52,11 +57,21 @@ def rows_of(alignment: object) -> list[Record]:
     return found
 
 
-def resolve(costs: CostsLike, texts: Sequence[str]) -> Resolved:
+def ungapped(rows: Sequence[Record]) -> list[str]:
+    return [row.replace("-", "") for _, row in rows]
+
+
+def resolve(costs: CostsLike, texts: Sequence[str], given_type: str | None = None) -> Resolved:
+    """The costs that the argument stands for; by default, those for the type of the texts."""
+    check_type(given_type)
     if costs is None:
-        return as_costs(family_scheme(detect(texts)))
+        return as_costs(family_scheme(detect(texts, given_type)))
+    if isinstance(costs, Costs):
+        return costs
     if not isinstance(costs, list | tuple):
-        return as_costs(costs)  # type: ignore[arg-type]
+        resolved = as_costs(costs)
+        note_wrong_scheme(as_scheme(costs).sequence_type, texts, given_type)  # type: ignore[arg-type]
+        return resolved
     if len(costs) != comb(len(texts), 2) or not costs:
         raise InputError(
             f"{len(texts)} sequences take one table of costs, or one for each of their {comb(len(texts), 2)} "
@@ -87,15 +102,11 @@ def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Famil
     return Family(codes, by_pair, scale, objective)
 
 
-def aligned_family(rows: Sequence[Record], costs: CostsLike, objective: str) -> tuple[Family, Grid]:
-    """A dot is a gap too, unless the costs take it as a letter. Columns of gaps only are left out."""
+def aligned_family(rows: Sequence[Record], costs: Resolved, objective: str) -> tuple[Family, Grid]:
+    """The sequences of the rows, and where they stand. Columns of gaps only are left out."""
     if not rows:
         raise InputError("an alignment needs at least one row")
-    resolved = resolve(costs, [row.replace("-", "").replace(".", "") for _, row in rows])
-    first = resolved if isinstance(resolved, Costs) else resolved[0]
-    if "." not in fold(first.letters or "."):
-        rows = [(name, row.replace(".", "-")) for name, row in rows]
-    family = family_of([(name, row.replace("-", "")) for name, row in rows], resolved, objective)
+    family = family_of([(name, row.replace("-", "")) for name, row in rows], costs, objective)
     filled = np.array([code_points(row) != ord("-") for _, row in rows])
     return family, family.grid(np.compress(filled.any(axis=0), filled, axis=1))
 

@@ -17,11 +17,13 @@ from seqlattice.multiple.encode import (
     resolve,
     rows_of,
     spelled,
+    ungapped,
 )
 from seqlattice.multiple.minimize import guarantee, minimize
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.numbers import Number, non_negative, whole
+from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 
 METHODS = ("auto", "exact", "refine", "star", "split-star", "table")
@@ -35,6 +37,7 @@ def msa(
     *,
     objective: str = "sp",
     method: str = "auto",
+    type: SequenceType | None = None,
     time_limit: Number | None = None,
     memory_limit: int | None = None,
     threads: int | None = None,
@@ -42,12 +45,37 @@ def msa(
 ) -> MultipleAlignment:
     """Align any number of sequences, and prove how far from optimal the result can be.
 
-    `costs` is a `Costs`, a scheme, a list with one for each pair (12, 13, ..., 23, ...), or None for the
-    protein or nucleotide default. `objective` is "sp" (sum of pairs), "per-column", "per-pair" or "pooled".
-    `method` is "exact", "refine", "auto" (exact if a fixed amount of work suffices, else refined), "star",
-    "split-star" or "table". At `time_limit` (seconds) or `memory_limit` (bytes, by default 2 GiB) the result
-    is the best alignment found. `progress` is called with the cost and the lower bound as they close in.
+    Parameters
+    ----------
+    sequences : iterable of sequences
+    costs : Costs, scheme or list of them, optional
+        One for all pairs, or one for each in the order 12, 13, ..., 23, ... The default goes by the type.
+    objective : {"sp", "per-column", "per-pair", "pooled"}
+        The sum of pairs, or one of its three normalizations by length.
+    method : {"auto", "exact", "refine", "star", "split-star", "table"}
+        "auto" is exact if a fixed amount of work suffices, and else refines.
+    type : {"protein", "nucleotide"}, optional
+        Overrides the detection of the type.
+    time_limit, memory_limit : number, optional
+        In seconds, and in bytes (by default 2 GiB). At either, the result is the best alignment found.
+    threads : int, optional
+        The default is every core.
+    progress : callable, optional
+        Is called with the cost and the lower bound as they close in.
 
+    Returns
+    -------
+    MultipleAlignment
+
+    Raises
+    ------
+    InputError
+        If there is no sequence, one has a letter that the costs lack, or an argument cannot be used.
+    LimitError
+        If there are too many sequences, or the method cannot start within the memory limit.
+
+    Examples
+    --------
     >>> found = sl.msa(["abc", "acb", "cba"], sl.Costs.uniform(7, 9), objective="per-pair")
     >>> found.rows, found.cost, found.optimal
     (('a-bc', 'acb-', '-cba'), Fraction(61, 4), True)
@@ -62,7 +90,7 @@ def msa(
     named = members(sequences)
     if not named:
         raise InputError("there are no sequences to align")
-    resolved = resolve(costs, [text for _, text in named])
+    resolved = resolve(costs, [text for _, text in named], type)
     family = family_of(named, resolved, objective)
 
     def report(best: Incumbent) -> None:
@@ -81,6 +109,7 @@ def msa(
         cost=simplest(best.value / family.scale),
         lower_bound=simplest((best.lower_bound or Fraction(0)) / family.scale),
         guarantee=guarantee(best, resolved, method),
+        given_type=type,
     )
 
 
@@ -92,13 +121,37 @@ def _seconds(time_limit: Number | None) -> float:
     )
 
 
-def msa_cost(rows: Iterable[SequenceLike], costs: CostsLike = None, *, objective: str = "sp") -> Exact:
+def msa_cost(
+    rows: Iterable[SequenceLike],
+    costs: CostsLike = None,
+    *,
+    objective: str = "sp",
+    type: SequenceType | None = None,
+) -> Exact:
     """The exact cost of an alignment, summed pair by pair and column by column as it is defined.
 
-    `costs` and `objective` are those of `msa`. Columns of gaps only are ignored.
+    Parameters
+    ----------
+    rows : iterable of sequences
+        Equally long strings or records, or an alignment of ours or of Biopython's. A dash or a dot is a gap,
+        and columns of gaps only are ignored.
+    costs, objective, type
+        As for `msa`.
 
+    Returns
+    -------
+    int or Fraction
+
+    Raises
+    ------
+    InputError
+        If the rows differ in length, or hold a letter that the costs lack.
+
+    Examples
+    --------
     >>> sl.msa_cost(["AC-", "-CA"], sl.Costs.uniform(), objective="per-pair")
     Fraction(2, 3)
     """
-    family, grid = aligned_family(rows_of(rows), costs, objective)
+    named = rows_of(rows)
+    family, grid = aligned_family(named, resolve(costs, ungapped(named), type), objective)
     return simplest(family.value(grid, pair_by_pair=True) / family.scale)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seqlattice.scoring.costs import Costs, Exact
-from seqlattice.scoring.sequences import fold
+from seqlattice.scoring.sequences import description_of, fold
 from seqlattice.view.report import AlignedRows, Report
 from seqlattice.view.values import Row
 
@@ -13,6 +13,7 @@ from seqlattice.view.values import Row
 class FamilyReport(Report):
     names: Sequence[str]
     rows: Sequence[str]
+    type: str
     costs: Costs | tuple[Costs, ...]
     objective: str
     method: str
@@ -22,6 +23,13 @@ class FamilyReport(Report):
 
     def __post_init__(self) -> None:
         super().__init__()
+
+    @property
+    def _costs_text(self) -> str:
+        return "a table for each pair" if isinstance(self.costs, tuple) else str(self.costs)
+
+    def last_columns(self) -> Row:
+        return {"type": self.type, "scheme": self._costs_text}
 
     def _figures(self) -> Row:
         return {
@@ -37,7 +45,7 @@ class FamilyReport(Report):
         factor = f"; by theorem at most {self.guarantee} times the optimum" if self.guarantee else ""
         return {
             "alignment": f"{len(self.rows)} sequences in {len(self.rows[0])} columns",
-            "costs": "a table for each pair" if isinstance(self.costs, tuple) else str(self.costs),
+            "costs": self._costs_text,
             "objective": self.objective,
             "method": self.method,
             "cost": self.cost,
@@ -54,4 +62,5 @@ class FamilyReport(Report):
     def alignments(self) -> list[AlignedRows]:
         columns = zip(*map(fold, self.rows), strict=True)
         marks = "".join("*" if column[0] != "-" and len(set(column)) == 1 else " " for column in columns)
-        return [AlignedRows(self.names, self.rows, [0] * len(self.rows), marks)]
+        descriptions = list(map(description_of, self.names))
+        return [AlignedRows(self.names, self.rows, [0] * len(self.rows), marks, descriptions=descriptions)]

@@ -8,12 +8,13 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.batch.pool import thread_count
 from seqlattice.io.result import Result
-from seqlattice.multiple.encode import CostsLike, Resolved, aligned_family, resolve, rows_of
+from seqlattice.multiple.encode import CostsLike, Resolved, aligned_family, resolve, rows_of, ungapped
 from seqlattice.multiple.family import Family, Grid
 from seqlattice.multiple.pair_optima import PairOptima
 from seqlattice.multiple.report import FamilyReport
 from seqlattice.scoring.costs import Costs, Exact, simplest
-from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.sequence_type import SequenceType, guess_type
+from seqlattice.scoring.sequences import SequenceLike, description_of
 
 
 class MultipleAlignment(Result, Frozen):
@@ -47,6 +48,9 @@ class MultipleAlignment(Result, Frozen):
     objective: str
     method: str
     guarantee: int | None
+    #: The names with their descriptions.
+    _headers: tuple[str, ...]
+    _given_type: str | None
     _threads: int | None
 
     def __init__(
@@ -58,12 +62,13 @@ class MultipleAlignment(Result, Frozen):
         method: str,
         *,
         guarantee: int | None = None,
+        given_type: str | None = None,
         threads: int | None = None,
         **known: Exact,
     ) -> None:
         """`known` may hold the `cost` and the `lower_bound`, which are otherwise computed on first use."""
-        vars(self).update(known, rows=rows, names=names, costs=costs, objective=objective, method=method)
-        vars(self).update(guarantee=guarantee, _threads=threads)
+        self._set(rows=rows, names=tuple(map(str, names)), costs=costs, objective=objective, method=method)
+        self._set(guarantee=guarantee, _headers=names, _given_type=given_type, _threads=threads, **known)
 
     @classmethod
     def from_rows(
@@ -72,6 +77,7 @@ class MultipleAlignment(Result, Frozen):
         costs: CostsLike = None,
         *,
         objective: str = "sp",
+        type: SequenceType | None = None,
         threads: int | None = None,
     ) -> "MultipleAlignment":
         """An alignment that was made elsewhere, to judge, trim, add to or write.
@@ -79,14 +85,15 @@ class MultipleAlignment(Result, Frozen):
         Parameters
         ----------
         rows : iterable of sequences
-            Equally long strings or records, or an alignment of ours or of Biopython's.
-        costs, objective, threads
+            Equally long strings or records, or an alignment of ours or of Biopython's. A dash or a dot is
+            a gap.
+        costs, objective, type, threads
             As for `msa`. They serve `cost` and `lower_bound`.
 
         Returns
         -------
         MultipleAlignment
-            The same rows and columns.
+            The same rows and columns, with dashes for gaps.
 
         Raises
         ------
@@ -100,10 +107,14 @@ class MultipleAlignment(Result, Frozen):
         (6, 3)
         """
         named = rows_of(rows)
-        resolved = resolve(costs, [row.replace("-", "").replace(".", "") for _, row in named])
+        resolved = resolve(costs, ungapped(named), type)
         aligned_family(named, resolved, objective)  # bad input is refused now, and not at the first use
         names, texts = zip(*named, strict=True)
-        return cls(texts, names, resolved, objective, "given", threads=thread_count(threads))
+        return cls(texts, names, resolved, objective, "given", given_type=type, threads=thread_count(threads))
+
+    @cached_property
+    def _type(self) -> str:
+        return self._given_type or guess_type(row.replace("-", "") for row in self.rows).type
 
     def _encoded(self) -> tuple[Family, Grid]:
         return aligned_family(list(zip(self.names, self.rows, strict=True)), self.costs, self.objective)
@@ -130,19 +141,37 @@ class MultipleAlignment(Result, Frozen):
         return len(self.rows[0])
 
     def to_biopython(self) -> Any:
-        """The same rows as a `Bio.Align.MultipleSeqAlignment`; its `alignment` is a `Bio.Align.Alignment`."""
+        """The same rows as an alignment of Biopython's.
+
+        Returns
+        -------
+        Bio.Align.MultipleSeqAlignment
+            Its `alignment` is a `Bio.Align.Alignment`.
+
+        Raises
+        ------
+        InputError
+            If a letter is not ASCII.
+
+        Examples
+        --------
+        >>> sl.msa(["ACGT", "AGT", "ACT"]).to_biopython().get_alignment_length()
+        4
+        """
         from Bio.Align import MultipleSeqAlignment
         from Bio.Seq import Seq
         from Bio.SeqRecord import SeqRecord
 
         if not all(map(str.isascii, self.rows)):
             raise InputError("Biopython's multiple alignments hold ASCII letters only")
-        named = zip(self.names, self.rows, strict=True)
-        return MultipleSeqAlignment(SeqRecord(Seq(row), id=name, description="") for name, row in named)
+        named = zip(self._headers, self.rows, strict=True)
+        return MultipleSeqAlignment(
+            SeqRecord(Seq(row), id=str(name), description=description_of(name)) for name, row in named
+        )
 
     def _report(self) -> FamilyReport:
         figures = self.objective, self.method, self.cost, self.lower_bound, self.guarantee
-        return FamilyReport(self.names, self.rows, self.costs, *figures)
+        return FamilyReport(self._headers, self.rows, self._type, self.costs, *figures)
 
     def _key(self) -> Hashable:
         return self.rows, self.names, self.costs, self.objective, self.method, self.guarantee

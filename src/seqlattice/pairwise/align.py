@@ -6,49 +6,121 @@ from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number, unscale
-from seqlattice.scoring.scheme import SchemeLike
-from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.scheme import Mode, SchemeLike
+from seqlattice.scoring.sequence_type import SequenceType
+from seqlattice.scoring.sequences import UNNAMED, SequenceLike
 from seqlattice.ties.criteria import preferred
 
 
 def score(
-    a: SequenceLike, b: SequenceLike, scheme: "SchemeLike | None" = None, *, mode: str = "global"
+    a: SequenceLike,
+    b: SequenceLike,
+    scheme: SchemeLike | None = None,
+    *,
+    mode: Mode = "global",
+    type: SequenceType | None = None,
 ) -> int | float:
-    """The optimal score, without the alignment, in memory that grows with the lengths only.
+    """The optimal score of two sequences, without the alignment, in memory that grows with their lengths.
 
-    >>> score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
+    Parameters
+    ----------
+    a, b : str, bytes or record
+        The two sequences. A record of Biopython or scikit-bio brings its name.
+    scheme : Scheme or str, optional
+        A `Scheme`, or text such as ``"BLOSUM62:11,1"``, in which a gap of length n costs 11 + n * 1. The
+        default is BLOSUM62 for proteins and NUC.4.4 for nucleotides.
+    mode : {"global", "local", "overlap", "infix"}
+        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+    type : {"protein", "nucleotide"}, optional
+        The type of the sequences, where their letters leave it in doubt.
+
+    Returns
+    -------
+    int or float
+        An `int` if the scheme is whole-numbered.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the job would pass a limit on memory or on the size of scores.
+
+    Examples
+    --------
+    >>> sl.score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
     1
     """
-    problem = Problem(a, b, scheme, mode)
+    problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
     return unscale(optimum(problem), problem.scale)
 
 
 def align(
     a: SequenceLike,
     b: SequenceLike,
-    scheme: "SchemeLike | None" = None,
+    scheme: SchemeLike | None = None,
     *,
-    mode: str = "global",
+    mode: Mode = "global",
     prefer: str | Sequence[str] = (),
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
+    type: SequenceType | None = None,
 ) -> Alignment:
-    """An optimal alignment of two sequences.
+    """An optimal alignment of two sequences under one scheme.
 
-    `scheme` is a `Scheme` or text such as `"BLOSUM62:11,1"`, where a gap of length n costs 11 + n * 1.
-    Without one, the type of the sequences picks a default. `mode` is `"global"`, `"local"`,
-    `"overlap"` (all end gaps free) or `"infix"` (a inside b).
+    Parameters
+    ----------
+    a, b : str, bytes or record
+        The two sequences. A record of Biopython or scikit-bio brings its name.
+    scheme : Scheme or str, optional
+        A `Scheme`, or text such as ``"BLOSUM62:11,1"``, in which a gap of length n costs 11 + n * 1. The
+        default is BLOSUM62 for proteins and NUC.4.4 for nucleotides.
+    mode : {"global", "local", "overlap", "infix"}
+        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+    prefer : str or sequence of str, optional
+        Criteria that choose, in order, among tied alignments: "smoothest", "conserved", "lowest-cliff",
+        "shortest", "longest", "largest-block", "positive-blocks", "loser-region", "most-identical",
+        "gaps-left" or "gaps-right".
+    within : number
+        Lets `prefer` choose among all alignments that score at most this far below the optimum.
+    power : int
+        The power of a block's length, for "conserved" and "positive-blocks".
+    threshold : number
+        The column score that parts one block from the next.
+    type : {"protein", "nucleotide"}, optional
+        The type of the sequences, where their letters leave it in doubt.
 
-    `prefer` names criteria that choose, in order, among the alignments that score within `within` of
-    the optimum; `power` and `threshold` shape those that count blocks. Remaining ties go by one rule:
-    reading from the last column backwards, a pair comes before a dash in b, and that before a dash
-    in a. So gaps stand as far left as they can:
+    Returns
+    -------
+    Alignment
 
-    >>> align("CAAAG", "CAAG").rows
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the job would pass a limit on memory or on the size of scores.
+
+    Notes
+    -----
+    Remaining ties go by one rule. Reading from the last column backwards, a pair comes before a dash in `b`,
+    and that before a dash in `a`. So gaps stand as far left as they can.
+
+    Biopython, EMBOSS and parasail count a gap's first column in its opening, so their 12/1 is 11,1 here.
+
+    Examples
+    --------
+    >>> sl.align("CAAAG", "CAAG").rows
     ('CAAAG', 'C-AAG')
+    >>> sl.align("CAAAG", "CAAG", prefer="gaps-right").rows
+    ('CAAAG', 'CAA-G')
     """
-    problem = Problem(a, b, scheme, mode)
-    if type(prefer) is tuple and not prefer and (within, power, threshold) == (0, 2, 0):
+    problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
+    if isinstance(prefer, tuple) and not prefer and (within, power, threshold) == (0, 2, 0):
         return Alignment(problem, *optimal_path(problem))
     return Alignment(problem, *preferred(problem, prefer, within, power, threshold))

@@ -11,7 +11,7 @@ from seqlattice.engine import Path, Problem
 from seqlattice.io.result import Result
 from seqlattice.pairwise.report import PairReport
 from seqlattice.scoring.numbers import Number, unscale
-from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.scheme import Mode, Scheme
 from seqlattice.ties.criteria import measures
 
 
@@ -19,11 +19,18 @@ class Alignment(Result):
     """An alignment of two sequences with its score. `align` and its relatives make these.
 
     `len(alignment)` is the number of columns. Rows and the like are spelled out when asked for.
+
+    Examples
+    --------
+    >>> x = sl.align("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:4,1")
+    >>> x.rows, x.score, x.cigar
+    (('HEAGAWGHE-E', '---PAW-HEAE'), 14, '3D1X2=1D2=1I1=')
     """
 
-    __slots__ = ("_path", "_problem", "_score")
+    __slots__ = ("_is_hit", "_path", "_problem", "_score")
 
-    def __init__(self, problem: Problem, score: int, path: Path) -> None:
+    def __init__(self, problem: Problem, score: int, path: Path, is_hit: bool = False) -> None:
+        self._is_hit = is_hit
         self._problem = problem
         self._score = score
         self._path = path
@@ -42,7 +49,8 @@ class Alignment(Result):
     @property
     def names(self) -> tuple[str, str]:
         """The records' names; `a` and `b` for sequences without one."""
-        return self._problem.names
+        a, b = self._problem.names
+        return str(a), str(b)
 
     @property
     def score(self) -> int | float:
@@ -51,10 +59,12 @@ class Alignment(Result):
 
     @property
     def scheme(self) -> Scheme:
+        """The scheme that was given, or the default that stood in for it."""
         return self._problem.scheme
 
     @property
-    def mode(self) -> str:
+    def mode(self) -> Mode:
+        """`"global"`, `"local"`, `"overlap"` or `"infix"`."""
         return self._problem.mode
 
     @property
@@ -81,23 +91,82 @@ class Alignment(Result):
         return len(self._path)
 
     def column_scores(self) -> tuple[int | float, ...]:
-        """What each column adds to the score. The first column of a gap carries its opening."""
+        """What each column adds to the score.
+
+        Returns
+        -------
+        tuple of int or float
+            The first column of a gap carries its opening.
+
+        Examples
+        --------
+        >>> sl.align("CAAAG", "CAG").column_scores()
+        (5, -16, -4, 5, 5)
+        """
         return tuple(unscale(score, self._problem.scale) for score in self._problem.column_scores(self._path))
 
     def measures(self, power: int = 2, threshold: Number = 0) -> dict[str, int | float]:
-        """The value of each criterion that `align`'s `prefer` takes."""
+        """The value of each criterion that `align`'s `prefer` takes.
+
+        Parameters
+        ----------
+        power, threshold
+            As for `align`.
+
+        Returns
+        -------
+        dict
+            By the names of the criteria.
+
+        Raises
+        ------
+        InputError
+            If `power` is not a whole number from 1 up.
+
+        Examples
+        --------
+        >>> sl.align("CAAAG", "CAAG").measures()["largest-block"]
+        3
+        """
         return measures(self._problem, self._path, power, threshold)
 
     def margins(self) -> NDArray[np.float64]:
-        """For each column, the least loss of any alignment that lacks it; `inf` if none does.
+        """For each column, the least loss of any alignment that lacks it.
 
         An alignment lacks a pair if it does not pair those residues, and lacks a residue against a dash
-        if it pairs that residue with anything. So 0 marks a column that an optimal alignment lacks.
+        if it pairs that residue with anything.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the scheme's units. 0 marks a column that an optimal alignment lacks, and `inf` one that no
+            alignment does.
+
+        Raises
+        ------
+        LimitError
+            If the lattice has more than 50 million cells.
+
+        Examples
+        --------
+        >>> sl.align("CAAAG", "CAAG").margins()
+        array([9., 0., 0., 0., 9.])
         """
         return margins(self._problem, self._path)
 
     def to_biopython(self) -> Any:
-        """The same alignment as a `Bio.Align.Alignment` of two `SeqRecord`s, with its `score`."""
+        """The same alignment as Biopython has it.
+
+        Returns
+        -------
+        Bio.Align.Alignment
+            Of two `SeqRecord`s, with its `score`.
+
+        Examples
+        --------
+        >>> sl.align("CAAAG", "CAAG").to_biopython()[1]
+        'C-AAG'
+        """
         from Bio import Align
         from Bio.Seq import Seq
         from Bio.SeqRecord import SeqRecord
@@ -111,7 +180,7 @@ class Alignment(Result):
         return alignment
 
     def _report(self) -> PairReport:
-        return PairReport(self._problem, self._score, self._path)
+        return PairReport(self._problem, self._score, self._path, self._is_hit)
 
     def _key(self) -> Hashable:
         return self._path, self.sequences, self.names, self.mode, self.scheme
@@ -123,7 +192,7 @@ class Alignment(Result):
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Alignment, (self._problem, self._score, self._path)
+        return Alignment, (self._problem, self._score, self._path, self._is_hit)
 
     def __repr__(self) -> str:
         a, b = self.names
@@ -133,3 +202,8 @@ class Alignment(Result):
 def parts_of(alignment: Alignment) -> tuple[Problem, int, Path]:
     """What the alignment was made from, for other packages: its problem, its integer score and its path."""
     return alignment._problem, alignment._score, alignment._path
+
+
+def as_hit(alignment: Alignment) -> Alignment:
+    """The alignment as a hit of a search: its first sequence is the query, which SAM takes for the read."""
+    return Alignment(*parts_of(alignment), is_hit=True)

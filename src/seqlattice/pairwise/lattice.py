@@ -11,7 +11,8 @@ from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number, unscale
-from seqlattice.scoring.scheme import Scheme, SchemeLike
+from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike
+from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.ties.graph import allowance, is_forced, near_optimal, pair_with_prefix_bounds
 
@@ -21,13 +22,27 @@ Array = NDArray[np.float64]
 class Lattice(Frozen):
     """Every alignment of two sequences at once: cell (i, j) stands after i residues of a and j of b.
 
-    The tables are read-only arrays of floats, each computed when it is first asked for.
+    The tables `scores`, `losses` and `slack` are read-only arrays of floats, each computed on first use.
 
-    >>> lattice = Lattice("CAAAG", "CAAG")
-    >>> lattice.count()
-    3
-    >>> [alignment.rows[1] for alignment in lattice.alignments()]
-    ['C-AAG', 'CA-AG', 'CAA-G']
+    Parameters
+    ----------
+    a, b, scheme, mode, type
+        As for `align`.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the lattice has more than 50 million cells.
+
+    Examples
+    --------
+    >>> lattice = sl.Lattice("CAAAG", "CAAG")
+    >>> lattice.score, lattice.slack.shape
+    (4, (6, 5))
     """
 
     __slots__ = ("_optimum", "_problem", "_tables")
@@ -37,9 +52,15 @@ class Lattice(Frozen):
     _tables: dict[Callable[[Problem], Array], Array]
 
     def __init__(
-        self, a: SequenceLike, b: SequenceLike, scheme: "SchemeLike | None" = None, *, mode: str = "global"
+        self,
+        a: SequenceLike,
+        b: SequenceLike,
+        scheme: SchemeLike | None = None,
+        *,
+        mode: Mode = "global",
+        type: SequenceType | None = None,
     ) -> None:
-        problem = Problem(a, b, scheme, mode)
+        problem = Problem(a, b, scheme, mode, given_type=type)
         tables.check_cells(problem, "the lattice", "align and score work at any length, in little memory")
         self.__setstate__((problem, optimum(problem)))
 
@@ -57,14 +78,17 @@ class Lattice(Frozen):
     @property
     def names(self) -> tuple[str, str]:
         """The records' names; `a` and `b` for sequences without one."""
-        return self._problem.names
+        a, b = self._problem.names
+        return str(a), str(b)
 
     @property
     def scheme(self) -> Scheme:
+        """The scheme that was given, or the default that stood in for it."""
         return self._problem.scheme
 
     @property
     def mode(self) -> str:
+        """`"global"`, `"local"`, `"overlap"` or `"infix"`."""
         return self._problem.mode
 
     @property
@@ -99,14 +123,55 @@ class Lattice(Frozen):
         return self._table(tables.slack_table)
 
     def count(self, within: Number = 0) -> int:
-        """The exact number of distinct alignments that score at most `within` below the optimum."""
+        """The exact number of distinct optimal, or nearly optimal, alignments.
+
+        Parameters
+        ----------
+        within : number
+            How far below the optimum an alignment may score.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        LimitError
+            If the graph of these alignments grows past its limit.
+
+        Examples
+        --------
+        >>> sl.Lattice("A" * 70, "A" * 35, sl.Scheme("NUC.4.4", sl.Linear(1))).count()
+        112186277816662845432
+        """
         loss = allowance(self._problem, within)
         if is_forced(self._problem, self._optimum):
             return 1
         return near_optimal(pair_with_prefix_bounds(self._problem)[0], self._optimum, loss).count()
 
     def alignments(self, within: Number = 0) -> Iterator[Alignment]:
-        """The alignments that `count` counts, lazily: best first, and equal scores by the tie rule."""
+        """The alignments that `count` counts, one at a time.
+
+        Parameters
+        ----------
+        within : number
+            How far below the optimum an alignment may score.
+
+        Returns
+        -------
+        iterator of Alignment
+            Best first, and those of equal score in the order of the tie rule.
+
+        Raises
+        ------
+        LimitError
+            If the graph of these alignments grows past its limit.
+
+        Examples
+        --------
+        >>> [alignment.rows[1] for alignment in sl.Lattice("CAAAG", "CAAG").alignments()]
+        ['C-AAG', 'CA-AG', 'CAA-G']
+        """
         return self._list(allowance(self._problem, within))
 
     def _list(self, loss: int) -> Iterator[Alignment]:

@@ -1,23 +1,25 @@
 """How the alignment of two sequences describes itself."""
 
-import re
 from functools import cached_property
 
-from seqlattice.engine import PAIR, Path, Problem
+from seqlattice.base.errors import InputError
+from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.scoring.numbers import unscale
+from seqlattice.scoring.sequence_type import guess_type
+from seqlattice.scoring.sequences import description_of
 from seqlattice.view.report import AlignedRows, Placement, Report
 from seqlattice.view.values import Row
 
-#: For each mode, the operations that cost nothing at either end, with the reference first.
-_FREE_AT_THE_ENDS = {"overlap": "DI", "infix": "D"}
+#: For each mode, the moves that cost nothing at either end.
+_FREE_AT_THE_ENDS = {"overlap": (DELETE, INSERT), "infix": (INSERT,)}
 
 
 class PairReport(Report):
     """Reports of winners and sweeps build on its parts."""
 
-    def __init__(self, problem: Problem, score: int, path: Path) -> None:
+    def __init__(self, problem: Problem, score: int, path: Path, is_hit: bool = False) -> None:
         super().__init__()
-        self.problem, self.path = problem, path
+        self.problem, self.path, self.is_hit = problem, path, is_hit
         self.score = unscale(score, problem.scale)
 
     @cached_property
@@ -88,25 +90,29 @@ class PairReport(Report):
             " " if "-" in (x, y) else "|" if x == y else ":" if score > 0 else "."
             for x, y, score in zip(*path.rows(*problem.letters()), problem.column_scores(path), strict=True)
         )
-        return [AlignedRows(problem.names, self.rows, (path.i, path.j), marks, problem.scheme, self.score)]
+        starts, descriptions = (path.i, path.j), list(map(description_of, problem.names))
+        return [
+            AlignedRows(problem.names, self.rows, starts, marks, problem.scheme, self.score, descriptions)
+        ]
 
     def placements(self) -> list[Placement]:
-        """Free end gaps become the position and soft clips."""
-        problem, cigar = self.problem, self.cigar
+        """Free end gaps and the flanks of a local alignment are left out."""
+        problem, corners = self.problem, self.path.corners()
+        sequence_type = problem.given_type or problem.detected or guess_type(problem.texts).type
+        if sequence_type == "protein" and any(problem.texts):
+            raise InputError(
+                "SAM holds nucleotides, and its tools turn amino acids into N; for proteins use tsv or fasta"
+            )
         reference, read = zip(problem.names, problem.texts, strict=True)
-        if problem.mode == "infix":
-            reference, read, cigar = read, reference, cigar.translate(str.maketrans("DI", "ID"))
-        operations = [(int(length), kind) for length, kind in re.findall(r"(\d+)(\D)", cigar)]
-        if not any(kind in "=X" for _, kind in operations):
-            return [Placement(reference, read, 0, [], self.score)]
-        start, before = self.path.i, self.path.j
-        after = len(problem.b) - int(self.path.corners()[1, -1])
-        free = _FREE_AT_THE_ENDS.get(problem.mode, "")
-        if operations[0][1] in free:
-            length, kind = operations.pop(0)
-            start, before = (length, 0) if kind == "D" else (0, length)
-        if operations[-1][1] in free:
-            length, kind = operations.pop()
-            after = length if kind == "I" else 0
-        clipped = [operation for operation in [(before, "S"), *operations, (after, "S")] if operation[0]]
-        return [Placement(reference, read, start, clipped, self.score)]
+        moves = [move for move, _ in self.path.runs()]
+        if PAIR in moves:
+            free = _FREE_AT_THE_ENDS.get(problem.mode, ())
+            corners = corners[:, (moves[0] in free) : len(moves) + 1 - (moves[-1] in free)]
+        else:
+            corners = corners[:, :0]
+        if self.is_hit or problem.mode == "infix":
+            reference, read, corners = read, reference, corners[::-1]
+        return [Placement(reference, read, corners.T.tolist(), self.score)]
+
+    def last_columns(self) -> Row:
+        return {"type": self.problem.known_type, "scheme": self.problem.scheme.name}

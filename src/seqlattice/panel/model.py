@@ -13,14 +13,15 @@ import numpy as np
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
-from seqlattice.batch.many import each_pair, pair_records, stream
+from seqlattice.batch.many import each_pair, stream
 from seqlattice.io.atomic import replacing
 from seqlattice.panel.spaces import SPACES
 from seqlattice.panel.training import fit, observe
+from seqlattice.scoring.former import former_scheme
 from seqlattice.scoring.integer import canonical_form
 from seqlattice.scoring.panels import PanelLike, resolve_panel
 from seqlattice.scoring.scheme import Scheme
-from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.sequences import SequenceLike, pair_records
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,10 +42,17 @@ class Choice(NamedTuple):
 
 
 class SpaceModel(Frozen):
-    """For one panel: how far other schemes' alignments stray from the reference's, by its identity and
-    its greatest distance from the diagonal. One model serves every space and confidence level.
+    """For one panel: how far other schemes' alignments stray from the reference's.
 
-    Make one with `train` or `load`.
+    That is predicted from the reference alignment's identity and its greatest distance from the diagonal.
+    One model serves every space and confidence level of `sweep`. Make one with `train` or `load`.
+
+    Examples
+    --------
+    >>> globins, panel = sl.read("examples/globins.fa"), ["BLOSUM45", "PAM250"]
+    >>> model = sl.SpaceModel.train(zip(globins, globins[1:]), panel)
+    >>> sl.sweep(globins[0], globins[1], panel, space="uniform", model=model).cell_fraction < 0.5
+    True
     """
 
     __slots__ = ("_content",)
@@ -63,9 +71,30 @@ class SpaceModel(Frozen):
         threads: int | None = None,
         executor: "Executor | None" = None,
     ) -> "SpaceModel":
-        """Learn from related pairs like those to be swept; a few thousand give reliable confidence levels.
+        """Learn from related pairs like those to be swept.
 
-        The first scheme is the reference. None is the default protein panel.
+        Parameters
+        ----------
+        pairs : iterable of two sequences
+            A few thousand give reliable confidence levels.
+        schemes : sequence of schemes or str, optional
+            The panel, with the reference first. The default is that for proteins.
+        threads, executor
+            As for `align_many`.
+
+        Returns
+        -------
+        SpaceModel
+
+        Raises
+        ------
+        InputError
+            If there is no pair, the panel has only one scheme, or a pair cannot be aligned under it.
+
+        Examples
+        --------
+        >>> sl.SpaceModel.train([("HEAGAWGHEE", "PAWHEAE")], "hong-tewfik")
+        <SpaceModel of 1 pairs, 4 schemes>
         """
         panel = resolve_panel(schemes)
         if len(panel) < 2:
@@ -78,13 +107,50 @@ class SpaceModel(Frozen):
         return cls({"format": FORMAT, "version": VERSION, "schemes": members, **fit(samples)})
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as JSON. An existing file is replaced only by a complete one."""
+        """Write the model as JSON.
+
+        Parameters
+        ----------
+        path : str or path
+            An existing file is replaced only by a complete one.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> model = sl.SpaceModel.train([("HEAGAWGHEE", "PAWHEAE")], "hong-tewfik")
+        >>> model.save("model.json")
+        """
         with replacing(path) as draft:
             draft.write_text(model_text(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "SpaceModel":
-        """The model in a file that `save` wrote."""
+        """The model in a file that `save` wrote, in this or an earlier release.
+
+        Parameters
+        ----------
+        path : str or path
+
+        Returns
+        -------
+        SpaceModel
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, is no space model, or is damaged.
+
+        Examples
+        --------
+        >>> model = sl.SpaceModel.train([("HEAGAWGHEE", "PAWHEAE")], "hong-tewfik")
+        >>> model.save("model.json")
+        >>> sl.SpaceModel.load("model.json") == model
+        True
+        """
         try:
             with open(path, "rb") as file:
                 content = json.loads(file.read(MAX_FILE_BYTES))
@@ -112,7 +178,7 @@ class SpaceModel(Frozen):
     def _serves(self, panel: tuple[Scheme, ...]) -> bool:
         """Whether the panel has the model's reference, and others only out of the model's."""
         known = [scheme["digest"] for scheme in self._content["schemes"]]
-        return _digest(panel[0]) == known[0] and all(_digest(scheme) in known for scheme in panel)
+        return _is_among(panel[0], known[:1]) and all(_is_among(scheme, known) for scheme in panel)
 
     def _choose(self, space: str, confidence: float, identity: float, distance: float) -> Choice | None:
         """None for a pair that is less alike, or farther from the diagonal, than any in training."""
@@ -177,6 +243,10 @@ def _check(content: dict[str, Any]) -> None:
 def _digest(scheme: Scheme) -> str:
     """Stands for a scheme's scores and costs, whatever its name and the order of its letters."""
     return hashlib.sha256(json.dumps(canonical_form(scheme)).encode()).hexdigest()[:16]
+
+
+def _is_among(scheme: Scheme, digests: list[str]) -> bool:
+    return _digest(scheme) in digests or _digest(former_scheme(scheme)) in digests
 
 
 @functools.cache

@@ -7,18 +7,24 @@ from seqlattice.engine import Problem
 from seqlattice.scoring.alphabet import letters_of
 from seqlattice.scoring.numbers import MAX_TOTAL, Number
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
-from seqlattice.scoring.sequences import SequenceLike, detect, record
+from seqlattice.scoring.sequence_type import detect
+from seqlattice.scoring.sequences import UNNAMED, SequenceLike, record
 from seqlattice.scoring.summed_scheme import summed_scheme
 
 
 def member_problems(
-    a: SequenceLike, b: SequenceLike, schemes: PanelLike, mode: str, names: tuple[str, str] = ("a", "b")
+    a: SequenceLike,
+    b: SequenceLike,
+    schemes: PanelLike,
+    mode: str,
+    names: tuple[str, str] = UNNAMED,
+    given_type: str | None = None,
 ) -> tuple[Problem, ...]:
     """The pair under each scheme of the panel."""
     (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
-    detected = detect((a, b)) if schemes is None else None
+    detected = detect((a, b), given_type) if schemes is None else None
     panel = resolve_panel(detected or schemes)
-    return tuple([Problem(a, b, scheme, mode, (a_name, b_name), detected) for scheme in panel])
+    return tuple([Problem(a, b, scheme, mode, (a_name, b_name), detected, given_type) for scheme in panel])
 
 
 class PanelProblem:
@@ -36,9 +42,10 @@ class PanelProblem:
         schemes: PanelLike = None,
         weights: Iterable[Number] | None = None,
         mode: str = "global",
-        names: tuple[str, str] = ("a", "b"),
+        names: tuple[str, str] = UNNAMED,
+        given_type: str | None = None,
     ) -> None:
-        self.members = members = member_problems(a, b, schemes, mode, names)
+        self.members = members = member_problems(a, b, schemes, mode, names, given_type)
         self.weights = check_weights(weights, len(members))
         texts = members[0].texts
         extra = "" if texts[0].isascii() and texts[1].isascii() else letters_of(texts)

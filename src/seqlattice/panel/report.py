@@ -89,6 +89,9 @@ class WinnerReport(Report):
     def placements(self) -> list[Placement]:
         return self.pair.placements()
 
+    def last_columns(self) -> Row:
+        return {"type": self.pair.problem.known_type, "scheme": [scheme.name for scheme in self.schemes]}
+
 
 @dataclass
 class SweepReport(Report):
@@ -173,3 +176,6 @@ class SweepReport(Report):
 
     def placements(self) -> list[Placement]:
         return [placement for pair in self.pairs for placement in pair.placements()]
+
+    def last_columns(self) -> Row:
+        return {"type": self.pairs[0].problem.known_type}

@@ -11,7 +11,8 @@ from seqlattice.batch.scores import plan_scores, record_scores
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import Problem
 from seqlattice.scoring.numbers import unscale, whole
-from seqlattice.scoring.scheme import SchemeLike
+from seqlattice.scoring.scheme import Mode, SchemeLike
+from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 
 MAX_SHUFFLES = 10**7
@@ -24,10 +25,25 @@ _EULER_GAMMA = 0.5772156649015329
 
 @dataclass(frozen=True, slots=True)
 class Significance:
-    """A `score` against the `mean` and standard `deviation` of the scores of `shuffles` shuffled pairs.
+    """How a score compares with those of shuffled sequences. `significance` makes these.
 
-    `z` is its distance from that mean in deviations. `p_value` is an estimate, from a fitted tail, of the
-    chance that unrelated sequences of these lengths and compositions score as high.
+    Attributes
+    ----------
+    score : int or float
+        The optimal score of the pair itself.
+    mean, deviation, shuffles : float, float, int
+        The mean and the standard deviation of the shuffled pairs' scores, and their number.
+    z : float
+        The score's distance from that mean, in deviations.
+    p_value : float
+        An estimate, from a fitted tail, of the chance that unrelated sequences of these lengths and
+        compositions score as high.
+
+    Examples
+    --------
+    >>> found = sl.significance("HEAGAWGHEE", "HEAGAWGHEE")
+    >>> found.score, found.z > 4
+    (62, True)
     """
 
     score: int | float
@@ -50,21 +66,46 @@ class Significance:
 def significance(
     a: SequenceLike,
     b: SequenceLike,
-    scheme: "SchemeLike | None" = None,
+    scheme: SchemeLike | None = None,
     *,
-    mode: str = "global",
+    mode: Mode = "global",
     shuffles: int = 200,
     seed: int = 0,
     threads: int | None = 1,
+    type: SequenceType | None = None,
 ) -> Significance:
     """The optimal score of two sequences, and how it compares with that of `a` with shuffles of `b`.
 
-    The same `seed` gives the same result on every machine and with any number of threads.
+    Parameters
+    ----------
+    a, b, scheme, mode, type
+        As for `align`.
+    shuffles : int
+        How many shuffles of `b` to score.
+    seed : int
+        The same seed gives the same result on every machine and with any number of threads.
+    threads : int or None
+        None is every core.
 
-    >>> significance("HEAGAWGHEE", "HEAGAWGHEE").p_value < 0.01
+    Returns
+    -------
+    Significance
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the job would pass a limit on memory or on the size of scores.
+
+    Examples
+    --------
+    >>> sl.significance("HEAGAWGHEE", "HEAGAWGHEE").p_value < 0.01
     True
     """
-    problem = Problem(a, b, scheme, mode)
+    problem = Problem(a, b, scheme, mode, given_type=type)
     count = whole(shuffles, "shuffles", 2)
     if count > MAX_SHUFFLES:
         raise LimitError(f"{count:,} shuffles pass the limit of {MAX_SHUFFLES:,}; the fitted tail needs few")

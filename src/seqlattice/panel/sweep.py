@@ -20,15 +20,30 @@ from seqlattice.panel.spaces import SPACES, Bounds, Reference, cell_fraction, wh
 from seqlattice.scoring.alphabet import Alphabet, letters_of
 from seqlattice.scoring.numbers import Number, exact
 from seqlattice.scoring.panels import PanelLike
+from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Sweep(Result):
-    """One alignment per scheme; the first is the reference's, and is always optimal.
+    """One alignment for each scheme of a panel. `sweep` makes these.
 
-    `cell_fraction` is the share of the lattice that each other scheme searched. `exact` says whether
-    that was all of it: if not, those alignments are valid but not proven optimal.
+    Attributes
+    ----------
+    alignments : tuple of Alignment
+        The first is the reference's, and is always optimal.
+    space : str
+        The kind of space that was asked for.
+    cell_fraction : float
+        The share of the lattice that each other scheme searched.
+    exact : bool
+        Whether that was all of it. If not, those alignments are valid but not proven optimal.
+
+    Examples
+    --------
+    >>> found = sl.sweep("HEAGAWGHEE", "PAWHEAE", "hong-tewfik")
+    >>> len(found.alignments), found.exact
+    (4, True)
     """
 
     alignments: tuple[Alignment, ...]
@@ -84,17 +99,51 @@ def sweep(
     space: str = "full",
     confidence: Number = 0.93,
     model: "SpaceModel | str | os.PathLike[str] | None" = None,
+    type: SequenceType | None = None,
 ) -> Sweep:
     """The global alignment of two sequences under each scheme of a panel.
 
-    `space="full"` is exact. The others align in full under the first scheme, and under the rest only near
-    that alignment: `"uniform"` and `"adaptive"` are methods I and II of Hong and Tewfik, and `"slack"`
-    keeps the cells that the reference scheme finds nearly as good. `model` sizes the space so that a
-    share `confidence` of such alignments are optimal; the named protein panels bring their own.
-    A pair outside the model's range is aligned in full, and so is a scheme with a restricted or
-    limited gap.
+    Parameters
+    ----------
+    a, b : str, bytes or record
+        The two sequences. A record of Biopython or scikit-bio brings its name.
+    schemes : sequence of schemes or str, optional
+        The panel in order of priority, or the name of one: "protein", "nucleotide" or "hong-tewfik". The
+        default is the panel for the type of the sequences.
+    space : {"full", "uniform", "adaptive", "slack"}
+        "full" is exact. The others align in full under the first scheme, and under the rest only near that
+        alignment: "uniform" and "adaptive" are methods I and II of Hong and Tewfik, and "slack" keeps the
+        cells that the first scheme finds nearly as good.
+    confidence : number
+        The share of the alignments in such a space that should be optimal.
+    model : SpaceModel or path, optional
+        Sizes the space for that confidence. The named protein panels bring their own; others need one.
+    type : {"protein", "nucleotide"}, optional
+        The type of the sequences, where their letters leave it in doubt.
 
-    >>> [x.score for x in sweep("HEAGAWGHEE", "PAWHEAE", "hong-tewfik").alignments]
+    Returns
+    -------
+    Sweep
+        A pair outside the model's range is aligned in full, and so is a scheme with a restricted or
+        limited gap.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the job would pass a limit on memory or on the size of scores.
+
+    References
+    ----------
+    Hong and Tewfik, "Designing a Tighter Searching Space for Pairwise Global Sequence Alignments over
+    Multiple Scoring Systems".
+
+    Examples
+    --------
+    >>> [x.score for x in sl.sweep("HEAGAWGHEE", "PAWHEAE", "hong-tewfik").alignments]
     [5, 5, -14, 8]
     """
     if space not in SPACES:
@@ -102,7 +151,7 @@ def sweep(
     level = exact(confidence, "confidence")
     if not 0 < level <= 1:
         raise InputError(f"confidence must be above 0 and at most 1, as in 0.93, not {confidence!r}")
-    first, *others = members = member_problems(a, b, schemes, "global")
+    first, *others = members = member_problems(a, b, schemes, "global", given_type=type)
     if space == "full":
         return Sweep(tuple(map(_optimal, members)), space, 1.0, True)
 

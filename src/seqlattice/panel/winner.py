@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, Option
-from seqlattice.batch.many import each_pair, pair_records, stream
+from seqlattice.batch.many import each_pair, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
 from seqlattice.io.result import Result
@@ -22,11 +22,13 @@ from seqlattice.panel._vote import vote
 from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.panel.report import WinnerReport
+from seqlattice.scoring.containers import in_order
 from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike, resolve_panel
-from seqlattice.scoring.scheme import Scheme, gap_models
-from seqlattice.scoring.sequences import Record, SequenceLike
+from seqlattice.scoring.scheme import Mode, Scheme, gap_models
+from seqlattice.scoring.sequence_type import SequenceType
+from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,7 +43,24 @@ Rule: TypeAlias = str | tuple[str, ...]
 class Winner(Result):
     """An alignment with its score under each scheme, that scheme's optimum, and the loss between them.
 
-    `alignment` is scored by the weighted sum of the panel. `rule` is how it was chosen.
+    `winner`, `winner_many` and `pareto` make these.
+
+    Attributes
+    ----------
+    alignment : Alignment
+        Scored by the weighted sum of the panel.
+    schemes : tuple of Scheme
+        The panel.
+    scores, optima, losses, weights : tuple of numbers
+        One for each scheme. A loss is the optimum minus the score, without the weight.
+    rule : str or tuple of str
+        How the alignment was chosen.
+
+    Examples
+    --------
+    >>> found = sl.winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"])
+    >>> found.scores, found.optima
+    ((-7, 23), (1, 23))
     """
 
     alignment: Alignment
@@ -58,7 +77,27 @@ class Winner(Result):
         return self.alignment.rows
 
     def margins(self) -> NDArray[np.float64]:
-        """The alignment's margins, under the weighted sum of the panel."""
+        """The alignment's margins under the weighted sum of the panel.
+
+        They are sums over the schemes. The digits that `seqlattice winner --margins` prints are per scheme:
+        these values divided by the sum of the weights, which is 3 for a default panel.
+
+        Returns
+        -------
+        numpy.ndarray
+            As for `Alignment.margins`.
+
+        Raises
+        ------
+        LimitError
+            If the lattice has more than 50 million cells.
+
+        Examples
+        --------
+        >>> found = sl.winner("CAAAG", "CAAG", ["NUC.4.4:12,4", "NUC.4.4:8,2"])
+        >>> found.margins(), found.margins() / sum(found.weights)
+        (array([18.,  0.,  0.,  0., 18.]), array([9., 0., 0., 0., 9.]))
+        """
         return self.alignment.margins()
 
     def _report(self) -> WinnerReport:
@@ -84,36 +123,94 @@ def winner(
     *,
     rule: str | Sequence[str] = "sum",
     weights: Iterable[Number] | None = None,
-    mode: str = "global",
+    mode: Mode = "global",
+    type: SequenceType | None = None,
 ) -> Winner:
-    """The alignment that loses least against the optima of a panel of schemes.
+    """One alignment that is good under a whole panel of schemes.
 
-    `schemes` are in priority order; `"hong-tewfik"` names a panel, and None takes the default one for the
-    type of the sequences. `rule` says what least means:
+    Parameters
+    ----------
+    a, b : str, bytes or record
+        The two sequences. A record of Biopython or scikit-bio brings its name.
+    schemes : sequence of schemes or str, optional
+        The panel in order of priority, or the name of one: "protein", "nucleotide" or "hong-tewfik". The
+        default is the panel for the type of the sequences.
+    rule : str or sequence of str
+        How to choose. An alignment's loss under a scheme is that scheme's optimum minus its score.
 
-    - `"sum"`: the least total loss.
-    - `"minimax"`: the least maximum loss, then the least total.
-    - `"priority"`: the least loss under the first scheme, then under the second, and so on.
-    - `"vote"`: the paper's FWA procedure, in which the candidate that loses less under more schemes
-      goes on. Voting is not transitive, so this is a defined answer and not an optimum.
-    - a sequence of those four: FWA with its comparing steps in that order, the rest following.
+        - "sum": the least total loss.
+        - "minimax": the least maximum loss, then the least total.
+        - "priority": the least loss under the first scheme, then under the second, and so on.
+        - "vote": the paper's FWA procedure, in which the candidate that loses less under more schemes
+          goes on. Voting is not transitive, so this is a defined answer and not an optimum.
+        - a sequence of those four: FWA with its comparing steps in that order, the rest following.
+    weights : sequence of numbers, optional
+        One for each scheme. They multiply the losses in sums and maxima.
+    mode : {"global", "local", "overlap", "infix"}
+        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+    type : {"protein", "nucleotide"}, optional
+        The type of the sequences, where their letters leave it in doubt.
 
-    `weights` multiply the losses in sums and maxima.
+    Returns
+    -------
+    Winner
 
-    >>> winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the job would pass a limit on memory or on the size of scores.
+
+    References
+    ----------
+    Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Matrices".
+
+    Examples
+    --------
+    >>> sl.winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
     (8, 0)
     """
-    return _solve(PanelProblem(a, b, schemes, weights, mode), _check_rule(rule))
+    return _solve(PanelProblem(a, b, schemes, weights, mode, given_type=type), _check_rule(rule))
 
 
 def pareto(
-    a: SequenceLike, b: SequenceLike, schemes: PanelLike = None, *, mode: str = "global"
+    a: SequenceLike,
+    b: SequenceLike,
+    schemes: PanelLike = None,
+    *,
+    mode: Mode = "global",
+    type: SequenceType | None = None,
 ) -> list[Winner]:
     """One winner for each vector of losses that no other alignment beats under every scheme at once.
 
-    They come in order of their losses, so the first is the priority winner.
+    Parameters
+    ----------
+    a, b, schemes, mode, type
+        As for `winner`.
+
+    Returns
+    -------
+    list of Winner
+        In the order of their losses, so the first is the priority winner.
+
+    Raises
+    ------
+    InputError
+        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+    NoAlignmentError
+        If a limit on the length of gaps admits no alignment.
+    LimitError
+        If the front has more than 10,000 vectors, or the search for it grows past its limits.
+
+    Examples
+    --------
+    >>> [each.losses for each in sl.pareto("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"])]
+    [(0, 9), (8, 0)]
     """
-    panel = PanelProblem(a, b, schemes, None, mode)
+    panel = PanelProblem(a, b, schemes, None, mode, given_type=type)
     optima = [optimum(member) for member in panel.members]
     front = [_build_winner(panel, path, optima, "pareto") for path in front_paths(panel)]
     return sorted(front, key=lambda each: each.losses)
@@ -125,26 +222,62 @@ def winner_many(
     *,
     rule: str | Sequence[str] = "sum",
     weights: Iterable[Number] | None = None,
-    mode: str = "global",
+    mode: Mode = "global",
+    type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Iterator[Winner]:
-    """What `winner` gives for each pair, in input order and streamed as by `align_many`."""
+    """What `winner` gives for each pair, in parallel.
+
+    Parameters
+    ----------
+    pairs : iterable of two sequences
+        Read only a little ahead, so memory stays flat on a stream of any length.
+    schemes, rule, weights, mode, type
+        As for `winner`.
+    threads : int, optional
+        The default is every core.
+    executor : concurrent.futures.Executor, optional
+        Runs the work in place of local threads, on other processes or on a cluster.
+
+    Returns
+    -------
+    iterator of Winner
+        In the order of the pairs.
+
+    Raises
+    ------
+    SeqlatticeError
+        What `winner` raises for a pair, with the pair's number, after all earlier results have been given.
+
+    Examples
+    --------
+    >>> [found.rows for found in sl.winner_many([("ACGT", "AGT"), ("MKVLA", "MKILA")])]
+    [('ACGT', 'A-GT'), ('MKVLA', 'MKILA')]
+    """
     panel = None if schemes is None else resolve_panel(schemes)
-    trial = winner("", "", panel, rule=rule, weights=weights, mode=mode)  # refuses bad arguments now
-    solve = functools.partial(_solve_records, panel, trial.rule, trial.weights, mode)
+    trial = winner(
+        "", "", panel, rule=rule, weights=weights, mode=mode, type=type
+    )  # refuses bad arguments now
+    solve = functools.partial(_solve_records, panel, trial.rule, trial.weights, mode, type)
     return stream(functools.partial(each_pair, solve), pair_records(pairs), threads, executor)
 
 
 def _solve_records(
-    schemes: PanelLike, rule: Rule, weights: tuple[Number, ...], mode: str, a: Record, b: Record
+    schemes: PanelLike,
+    rule: Rule,
+    weights: tuple[Number, ...],
+    mode: str,
+    given_type: str | None,
+    a: Record,
+    b: Record,
 ) -> Winner:
-    return _solve(PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0])), rule)
+    return _solve(PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0]), given_type), rule)
 
 
 def _check_rule(rule: str | Sequence[str]) -> Rule:
     is_steps = isinstance(rule, Iterable) and not isinstance(rule, str)
-    steps = tuple(rule) if is_steps else (rule,)
+    steps = in_order(rule, "a rule of several steps") if is_steps else (rule,)
     if not steps or any(step not in RULES for step in steps):
         raise InputError(f"rule must be {', '.join(RULES)} or a sequence of those steps, not {rule!r}")
     if len(set(steps)) < len(steps):

@@ -16,13 +16,32 @@ NEEDS_MATPLOTLIB = "pictures need matplotlib: install seqlattice with its 'plot'
 
 
 def plot(result: Any, kind: str | None = None) -> "Figure":
-    """A matplotlib figure of a result, which `savefig` writes and a notebook shows.
+    """A picture of a result.
 
-    | `result` | `kind` |
-    |---|---|
-    | `Alignment`, `Winner` | `"slack"` (the default) or `"margins"` |
-    | the list that `pareto` returns | `"pareto"` |
-    | `Sweep` | `"space"` |
+    Parameters
+    ----------
+    result : Alignment, Winner, Sweep, or the list that `pareto` returns
+    kind : str, optional
+        For an alignment or a winner, "slack" (the default) or "margins". A sweep is drawn as "space", and a
+        front as "pareto".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        `savefig` writes it, and a notebook shows it.
+
+    Raises
+    ------
+    InputError
+        If the result cannot be drawn as that kind.
+    LimitError
+        If its lattice has more than 50 million cells.
+    ModuleNotFoundError
+        Without matplotlib, which the extra "plot" installs.
+
+    Examples
+    --------
+    >>> sl.plot(sl.winner("HEAGAWGHEE", "PAWHEAE"), "margins").savefig("margins.png")
     """
     if find_spec("matplotlib") is None:
         raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")

@@ -33,6 +33,8 @@ def letters_of(texts: Iterable[str]) -> str:
 
 def check_letters(letters: Iterable[str]) -> str:
     """The letters of a table as one string, each usable and none repeated in either case."""
+    if isinstance(letters, set | frozenset):
+        raise InputError("a table's letters are in the order of its rows, so they cannot be a set")
     items = list(letters) if isinstance(letters, Iterable) else None
     if not items:
         raise InputError(f"a table needs at least one letter, not {letters!r}")

@@ -7,6 +7,14 @@ from numpy.typing import NDArray
 
 from seqlattice.scoring.gaps import Affine
 
+AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
+
+#: The amino acids that each ambiguous letter stands for.
+AMBIGUOUS_AMINO_ACIDS = {"B": "DN", "Z": "EQ", "J": "IL", "X": AMINO_ACIDS}
+
+#: PFASUM's scores have four decimals.
+_PFASUM_SCALE = 10_000
+
 DEFAULT_GAPS = {
     "BLOSUM62": Affine(11, 1),
     "BLOSUM45": Affine(15, 2),
@@ -44,9 +52,24 @@ def default_gap(name: str) -> Affine | None:
     return DEFAULT_GAPS.get(name.upper())
 
 
-def table(name: str) -> tuple[str, NDArray[np.float32]]:
-    """A built-in matrix's letters and scores, in the precision in which its decimals read right."""
+def published_table(name: str) -> tuple[str, NDArray[np.float32]]:
+    """A built-in matrix's letters and scores as the package has them, in a precision that keeps decimals."""
     from scoring_matrices import ScoringMatrix
 
     matrix = ScoringMatrix.from_name(name)
     return matrix.alphabet, np.array([list(matrix[row]) for row in range(len(matrix))], dtype=np.float32)
+
+
+def table(name: str) -> tuple[str, NDArray[np.float32]]:
+    """A built-in matrix's letters and scores.
+
+    As published, PFASUM scores X below any mismatch even with itself, and B, Z and J far below the amino
+    acids that they stand for. Here each gets the mean score of those amino acids, as in other matrices.
+    """
+    letters, scores = published_table(name)
+    if name.startswith("PFASUM"):
+        meant = np.array([[each in AMBIGUOUS_AMINO_ACIDS.get(x, x) for each in letters] for x in letters])
+        sums = meant @ np.rint(scores.astype(float) * _PFASUM_SCALE).astype(np.int64) @ meant.T
+        means = np.rint(sums / np.outer(meant.sum(axis=1), meant.sum(axis=1)))
+        scores = (means / _PFASUM_SCALE).astype(np.float32)
+    return letters, scores

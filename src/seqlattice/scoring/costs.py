@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.alphabet import Alphabet, check_letters, letters_of
+from seqlattice.scoring.containers import rows_for
 from seqlattice.scoring.costs_classes import CLASSES, Violation, violations
 from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.integer import alphabet_of
@@ -35,13 +36,32 @@ def simplest(number: Fraction) -> Exact:
 
 
 class Costs(Frozen):
-    """What each column of two rows costs. The letter of the earlier sequence picks the row.
+    """What each column of two rows costs, for edit distances and multiple alignment to minimize.
 
-    `table` is (n + 1) x (n + 1) for n letters, with the gap last; its entries may be any rationals, and
-    gap against gap is always 0. Each gap costs `open` once. A gap at either end of a row costs `end_open`
-    instead, and `end_discount` less for each of its dashes.
+    Parameters
+    ----------
+    letters : str or iterable of str
+        In the order of the rows. The letter of the earlier sequence picks the row.
+    table : square table
+        (n + 1) x (n + 1) for n letters, with the gap last. Its entries may be any rationals, and gap against
+        gap is always 0.
+    open : number
+        What each gap costs once, besides its dashes.
+    end_open : number, optional
+        What a gap at either end of a row costs once, if not `open`.
+    end_discount : number
+        How much less each dash of such a gap costs.
 
-    >>> costs = Costs("AC", [[0, 3, 2], [3, 0, "1/2"], [2, "1/2", 0]])
+    Raises
+    ------
+    InputError
+        If a letter is repeated, the table does not fit the letters, or an opening is negative.
+    LimitError
+        If there are more than 255 letters, or the costs have too many digits to be held exactly.
+
+    Examples
+    --------
+    >>> costs = sl.Costs("AC", [[0, 3, 2], [3, 0, "1/2"], [2, "1/2", 0]])
     >>> costs["c", "-"], sorted(costs.classes)
     (Fraction(1, 2), ['W'])
     """
@@ -94,7 +114,29 @@ class Costs(Frozen):
         end_open: Number | None = None,
         end_discount: Number = 0,
     ) -> "Costs":
-        """0 for equal letters, over any printable characters. The defaults give Levenshtein's distance."""
+        """0 for equal letters, over any printable characters. The defaults give Levenshtein's distance.
+
+        Parameters
+        ----------
+        mismatch, indel : number
+            The cost of two different letters, and that of a letter against a dash.
+        open, end_open, end_discount
+            As for `Costs`.
+
+        Returns
+        -------
+        Costs
+
+        Raises
+        ------
+        InputError
+            If a cost is negative.
+
+        Examples
+        --------
+        >>> sl.distance("kitten", "sitting", sl.Costs.uniform(mismatch=2))
+        5
+        """
         other, gap = non_negative(mismatch, "mismatch"), non_negative(indel, "indel")
         table = [[0, other, gap], [other, 0, gap], [gap, gap, 0]]
         return cls._made(
@@ -110,7 +152,31 @@ class Costs(Frozen):
         end_open: Number | None = None,
         end_discount: Number = 0,
     ) -> "Costs":
-        """The table in a file, laid out like a matrix file with a row and a column for the gap, `-`."""
+        """The table in a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Laid out like a matrix file, with a row and a column for the gap, `-`.
+        open, end_open, end_discount
+            As for `Costs`.
+
+        Returns
+        -------
+        Costs
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, or is no such table.
+
+        Examples
+        --------
+        >>> import pathlib
+        >>> _ = pathlib.Path("costs.txt").write_text("A C -\\nA 0 3 2\\nC 3 0 2\\n- 2 2 0")
+        >>> sl.Costs.load("costs.txt")["A", "C"]
+        3
+        """
         from seqlattice.scoring.table_file import read_table
 
         if not isinstance(path, str | os.PathLike):
@@ -127,9 +193,28 @@ class Costs(Frozen):
 
     @classmethod
     def from_scheme(cls, scheme: SchemeLike) -> "Costs":
-        """Costs with the same sum-of-pairs optima as a scheme with linear, affine or constant gaps.
+        """Costs with the same sum-of-pairs optima as a scheme.
 
         cost(a, b) = s(a, a) + s(b, b) - 2 s(a, b), cost(a, -) = s(a, a) + 2 extend, and twice the opening.
+
+        Parameters
+        ----------
+        scheme : Scheme or str
+            With linear, affine or constant gaps, and one model for all four ends.
+
+        Returns
+        -------
+        Costs
+
+        Raises
+        ------
+        InputError
+            If the scheme has other gaps.
+
+        Examples
+        --------
+        >>> sl.Costs.from_scheme("BLOSUM62")["I", "V"]
+        2
         """
         scheme = as_scheme(scheme)
         return cls._made(scheme.matrix.letters, _whole_of_scheme(scheme), scheme)
@@ -144,14 +229,17 @@ class Costs(Frozen):
 
     @property
     def open(self) -> Exact:
+        """What each inner gap costs once."""
         return self._unscaled(self._whole.gaps[0])
 
     @property
     def end_open(self) -> Exact:
+        """What each gap at an end costs once."""
         return self._unscaled(self._whole.gaps[1])
 
     @property
     def end_discount(self) -> Exact:
+        """How much less each dash of a gap at an end costs."""
         return self._unscaled(self._whole.gaps[2])
 
     def __getitem__(self, pair: tuple[str, str] | str) -> Exact:
@@ -166,7 +254,28 @@ class Costs(Frozen):
         return frozenset(name for name in CLASSES if next(self._violations(name), None) is None)
 
     def violations(self, name: str) -> list[Violation]:
-        """Why the table is not in a class: for each rule that it breaks, the letters that break it first."""
+        """Why the table is not in a class.
+
+        Parameters
+        ----------
+        name : {"C", "W", "N"}
+            One of the `classes`.
+
+        Returns
+        -------
+        list
+            For each rule that the table breaks, the first `letters` that break it, and the `reason`.
+
+        Raises
+        ------
+        InputError
+            If there is no such class.
+
+        Examples
+        --------
+        >>> print(*sl.Costs.uniform(3, 1).violations("C"))
+        cost(a, b) = 3 is above cost(a, -) = 1 plus cost(-, b) = 1
+        """
         if name not in CLASSES:
             raise InputError(f"the class must be one of {', '.join(CLASSES)}, not {name!r}")
         return list(self._violations(name))
@@ -216,10 +325,7 @@ class Costs(Frozen):
 
 def _exact_rows(symbols: str, table: Any) -> list[list[Fraction]]:
     shape = f"{len(symbols) - 1} letters and the gap need {len(symbols)} rows of {len(symbols)} costs"
-    try:
-        rows = [list(row) for row in table]
-    except TypeError:
-        raise InputError(shape) from None
+    rows = rows_for(symbols, table, "costs")
     if len(rows) != len(symbols):
         raise InputError(f"{shape}, not {len(rows)} rows")
     for symbol, row in zip(symbols, rows, strict=True):

@@ -39,11 +39,9 @@ def named_panel(name: str) -> tuple[Scheme, ...]:
     if name == "hong-tewfik":
         return tuple(map(as_scheme, ("BLOSUM62:7,1", "BLOSUM50:10,2", "PAM120:16,4", "PAM250:11,1")))
     if name == "nucleotide":
-        return (
-            Scheme("NUC.4.4", Affine(12, 4), unknown="N"),
-            Scheme(_nucleotide_matrix("close DNA", 4, -8, -8), Affine(8, 4), unknown="N"),
-            Scheme(_nucleotide_matrix("distant DNA", 4, -2, -5), Affine(16, 2), unknown="N"),
-        )
+        gaps = Affine(12, 4), Affine(8, 4), Affine(16, 2)
+        members = zip(nucleotide_matrices(), gaps, strict=True)
+        return tuple(Scheme(with_neutral_n(matrix), gap, unknown="N") for matrix, gap in members)
     return (
         Scheme(_rounded("PFASUM60"), Affine(16, 1.5), end_gap=Linear(1), unknown="X"),
         Scheme(_rounded("PFASUM31"), Affine(17, 1.5), end_gap=Linear(1), unknown="X"),
@@ -53,6 +51,22 @@ def named_panel(name: str) -> tuple[Scheme, ...]:
 
 def _rounded(name: str) -> Matrix:
     return rounded_pfasum(name, 1, f"{name}-rounded")
+
+
+def nucleotide_matrices() -> tuple[Matrix, ...]:
+    """What the nucleotide panel is made from."""
+    close, distant = _nucleotide_matrix("close DNA", 4, -8, -8), _nucleotide_matrix("distant DNA", 4, -2, -5)
+    return Matrix.load("NUC.4.4"), close, distant
+
+
+def with_neutral_n(matrix: Matrix) -> Matrix:
+    """The matrix with 0 for N, which says nothing about a base.
+
+    As mismatches, a run of N would outweigh the matches beside it, and an overlap would break off there.
+    """
+    letters, scores = matrix.letters or "", matrix.scores
+    scores[letters.index("N")] = scores[:, letters.index("N")] = 0
+    return Matrix(letters, scores, matrix.name)
 
 
 def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int) -> Matrix:

@@ -9,14 +9,18 @@ from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.integer import alphabet_of, needs_own_letters
 from seqlattice.scoring.scheme import SchemeLike, as_scheme, gap_models
-from seqlattice.scoring.sequences import Record, detect
+from seqlattice.scoring.sequence_type import check_type, detect
+from seqlattice.scoring.sequences import Record
 
 
-def score_rows(first: Record, second: Record, scheme: "SchemeLike | None", mode: str) -> int | float:
+def score_rows(
+    first: Record, second: Record, scheme: SchemeLike | None, mode: str, given_type: str | None
+) -> int | float:
     """The matrix's score for each pair in two equally long rows, minus the cost of each run of dashes."""
     named = (_, upper), (_, lower) = first, second
+    check_type(given_type)
     texts = [upper.replace("-", ""), lower.replace("-", "")]
-    scheme = default_scheme(detect(texts)) if scheme is None else as_scheme(scheme)
+    scheme = default_scheme(detect(texts, given_type)) if scheme is None else as_scheme(scheme)
     inner, *ends = gap_models(scheme, mode)
 
     alphabet = alphabet_of(scheme, needs_own_letters(scheme, texts))

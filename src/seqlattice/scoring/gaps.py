@@ -47,7 +47,28 @@ class Gap(ABC):
         """The cost by definition, apart from the pieces; None if no gap may be so long."""
 
     def cost(self, length: int) -> int | float:
-        """What a gap of this length costs; `inf` if it is not allowed."""
+        """What a gap costs.
+
+        Parameters
+        ----------
+        length : int
+            Its number of dashes.
+
+        Returns
+        -------
+        int or float
+            `inf` if no gap may be so long.
+
+        Raises
+        ------
+        InputError
+            If the length is not a whole number from 0 up.
+
+        Examples
+        --------
+        >>> sl.Affine(11, 1).cost(4)
+        15
+        """
         length = whole(length, "a gap's length", 0)
         cost = self._cost(length) if length else Fraction(0)
         if cost is None:
@@ -65,7 +86,23 @@ def _piece(open: Number, extend: Number) -> Piece:
 
 @dataclass(frozen=True)
 class Linear(Gap):
-    """A gap of length n costs `n * extend`."""
+    """A gap of length n costs `n * extend`.
+
+    Parameters
+    ----------
+    extend : number
+        The cost of each dash.
+
+    Raises
+    ------
+    InputError
+        If a cost is negative or no finite number.
+
+    Examples
+    --------
+    >>> [sl.Linear(2).cost(n) for n in (1, 2, 3)]
+    [2, 4, 6]
+    """
 
     extend: Number
 
@@ -86,6 +123,21 @@ class Affine(Gap):
 
     This is BLAST's convention. Biopython, EMBOSS and parasail count the first column in the
     opening, so their 12/1 is `Affine(11, 1)`.
+
+    Parameters
+    ----------
+    open, extend : number
+        The cost of each gap, and that of each of its dashes.
+
+    Raises
+    ------
+    InputError
+        If a cost is negative or no finite number.
+
+    Examples
+    --------
+    >>> [sl.Affine(11, 1).cost(n) for n in (1, 2, 3)]
+    [12, 13, 14]
     """
 
     open: Number
@@ -104,7 +156,23 @@ class Affine(Gap):
 
 @dataclass(frozen=True)
 class Constant(Gap):
-    """A gap of any length costs `open`."""
+    """A gap of any length costs `open`.
+
+    Parameters
+    ----------
+    open : number
+        The cost of each gap.
+
+    Raises
+    ------
+    InputError
+        If a cost is negative or no finite number.
+
+    Examples
+    --------
+    >>> [sl.Constant(4).cost(n) for n in (1, 2, 3)]
+    [4, 4, 4]
+    """
 
     open: Number
 
@@ -121,7 +189,25 @@ class Constant(Gap):
 
 @dataclass(frozen=True)
 class Restricted(Gap):
-    """A gap of length n costs `open + min(n, cap) * extend`."""
+    """A gap of length n costs `open + min(n, cap) * extend`, so a long one, such as an intron, is cheap.
+
+    Parameters
+    ----------
+    open, extend : number
+        The cost of each gap, and that of each of its dashes.
+    cap : int
+        The length past which a gap costs no more.
+
+    Raises
+    ------
+    InputError
+        If a cost is negative, or the length is not a whole number from 1 up.
+
+    Examples
+    --------
+    >>> [sl.Restricted(3, 1, 2).cost(n) for n in (1, 2, 3)]
+    [4, 5, 5]
+    """
 
     open: Number
     extend: Number
@@ -140,7 +226,25 @@ class Restricted(Gap):
 
 @dataclass(frozen=True)
 class Limited(Gap):
-    """A gap of length n costs `open + n * extend`, and none is longer than `max_length`."""
+    """A gap of length n costs `open + n * extend`, and none is longer than `max_length`.
+
+    Parameters
+    ----------
+    open, extend : number
+        The cost of each gap, and that of each of its dashes.
+    max_length : int
+        The longest gap allowed.
+
+    Raises
+    ------
+    InputError
+        If a cost is negative, or the length is not a whole number from 1 up.
+
+    Examples
+    --------
+    >>> [sl.Limited(3, 1, 2).cost(n) for n in (1, 2, 3)]
+    [4, 5, inf]
+    """
 
     open: Number
     extend: Number
@@ -229,7 +333,24 @@ FREE = Linear(0)
 
 @dataclass(frozen=True)
 class EndGaps:
-    """A gap model for each end, named for the row that holds the dashes. None is like any other gap."""
+    """A gap model for each end, as a scheme's `end_gap`.
+
+    Parameters
+    ----------
+    a_start, a_end, b_start, b_end : gap model or str, optional
+        Each is named for the row that holds the dashes. One that is left out costs as any other gap does.
+
+    Raises
+    ------
+    InputError
+        If one of them is no gap model.
+
+    Examples
+    --------
+    >>> scheme = sl.Scheme("NUC.4.4", end_gap=sl.EndGaps(a_start="free"))
+    >>> sl.score("ACG", "TTACG", scheme), sl.score("ACG", "ACGTT", scheme)
+    (15, -5)
+    """
 
     a_start: Gap | None = None
     a_end: Gap | None = None

@@ -14,21 +14,37 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring import catalog
 from seqlattice.scoring.alphabet import check_letters
+from seqlattice.scoring.containers import own_letters, rows_for
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.numbers import Number, common_scale, exact, plain, unscale
 from seqlattice.scoring.sequences import fold
 
 _NUCLEOTIDE_LETTERS = frozenset("ACGTURYSWKMBDHVNX*?.")
-_AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 
 
 class Matrix(Frozen):
     """The score of each pair of letters; the letter of the earlier sequence picks the row.
 
-    `scores` is square, as nested lists or an array of any number type, and need not be symmetric.
-    Decimals count as written, so ties are exact. Letter case and the name never change a result.
+    Parameters
+    ----------
+    letters : str or iterable of str
+        In the order of the rows. Case never changes a result.
+    scores : square table
+        Nested lists or an array of any number type, symmetric or not. Decimals count as written, so ties are
+        exact. A table with letters of its own, such as Biopython's or a data frame, is read by those.
+    name : str, optional
+        Shown in results.
 
-    >>> Matrix("AC", [[2, -1], [-0.5, 2]])["c", "a"]
+    Raises
+    ------
+    InputError
+        If a letter is repeated, the table does not fit the letters, or a score is no finite number.
+    LimitError
+        If there are more than 255 letters, or the scores have too many digits to be held exactly.
+
+    Examples
+    --------
+    >>> sl.Matrix("AC", [[2, -1], [-0.5, 2]])["c", "a"]
     -0.5
     """
 
@@ -63,14 +79,55 @@ class Matrix(Frozen):
 
     @classmethod
     def uniform(cls, match: Number, mismatch: Number) -> "Matrix":
-        """`match` for equal letters and `mismatch` for all others, over any printable characters."""
+        """One score for equal letters and one for all others, over any printable characters.
+
+        Parameters
+        ----------
+        match, mismatch : number
+            Both are scores, so a mismatch is usually negative.
+
+        Returns
+        -------
+        Matrix
+
+        Raises
+        ------
+        InputError
+            If either is no finite number.
+
+        Examples
+        --------
+        >>> sl.Matrix.uniform(2, -3)["A", "C"]
+        -3
+        """
         same, other = exact(match, "match"), exact(mismatch, "mismatch")
         pair = cls("01", [[same, other], [other, same]])
         return cls._scaled(None, pair._table, pair._scale, f"match {plain(same)}, mismatch {plain(other)}")
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Matrix":
-        """A built-in matrix by its name in any case, or the matrix in a file."""
+        """A built-in matrix, or the matrix in a file.
+
+        Parameters
+        ----------
+        name_or_path : str or path
+            A name in any case, as `seqlattice matrices` lists them, or a file as NCBI, EMBOSS or a
+            spreadsheet writes it.
+
+        Returns
+        -------
+        Matrix
+
+        Raises
+        ------
+        InputError
+            If there is no such matrix, or the file is no table of scores.
+
+        Examples
+        --------
+        >>> sl.Matrix.load("blosum62")["W", "W"]
+        11
+        """
         if not isinstance(name_or_path, str | os.PathLike):
             raise InputError(f"a matrix is loaded by name or path, not from {type(name_or_path).__name__}")
         if isinstance(name_or_path, str):
@@ -117,7 +174,7 @@ class Matrix(Frozen):
 
     def _default_gap(self) -> Gap | None:
         """The default of the built-in matrix with the same scores for the standard letters, if any."""
-        standard = "ACGT" if self._is_nucleotide else _AMINO_ACIDS
+        standard = "ACGT" if self._is_nucleotide else catalog.AMINO_ACIDS
 
         def core(matrix: Matrix) -> object:
             index = [fold(matrix.letters or "").find(letter) for letter in standard]
@@ -152,10 +209,7 @@ class Matrix(Frozen):
 
 def _exact_rows(letters: str, scores: Any) -> list[list[Fraction]]:
     size = len(letters)
-    try:
-        rows = [list(row) for row in (np.asarray(scores) if isinstance(scores, np.ndarray) else scores)]
-    except TypeError:
-        raise InputError(f"the scores must be {size} rows of {size} numbers") from None
+    rows = rows_for(letters, scores, "scores")
     if len(rows) != size:
         raise InputError(f"{size} letters need {size} rows of scores, not {len(rows)}")
     for letter, row in zip(letters, rows, strict=True):
@@ -187,23 +241,24 @@ def _built_in(name: str) -> Matrix:
 def rounded_pfasum(name: str, parts: int, title: str) -> Matrix:
     """A PFASUM matrix as the defaults use it: the standard letters, rounded to 1 / `parts`, and X as 0.
 
-    Rounded scores align as well and fit narrower lanes. PFASUM's own X scores far below any mismatch.
+    Rounded scores align as well and fit narrower lanes.
     """
     letters, scores = catalog.table(name)
-    index = [letters.index(letter) for letter in _AMINO_ACIDS]
+    index = [letters.index(letter) for letter in catalog.AMINO_ACIDS]
     table = np.pad((parts * scores[np.ix_(index, index)]).round(), (0, 1))
-    return Matrix._scaled(_AMINO_ACIDS + "X", table, parts, title)
+    return Matrix._scaled(catalog.AMINO_ACIDS + "X", table, parts, title)
 
 
 def as_matrix(matrix: Any) -> Matrix:
-    """The matrix that an argument stands for: itself, a name, a path, or a Biopython matrix."""
+    """The matrix that an argument stands for: itself, a name, a path, or a table with its own letters."""
     if isinstance(matrix, Matrix):
         return matrix
     if isinstance(matrix, str | os.PathLike):
         return Matrix.load(matrix)
-    if hasattr(matrix, "alphabet"):
-        return Matrix(matrix.alphabet, np.asarray(matrix), getattr(matrix, "name", None))
+    if labelled := own_letters(matrix):
+        name = getattr(matrix, "name", None)
+        return Matrix(labelled[0], matrix, name if isinstance(name, str) else None)
     raise InputError(
-        "a matrix must be a Matrix, a name, a path or a Biopython substitution matrix, "
-        f"not {type(matrix).__name__}"
+        "a matrix must be a Matrix, a name, a path or a substitution matrix of Biopython, Biotite or "
+        f"scikit-bio, not {type(matrix).__name__}"
     )

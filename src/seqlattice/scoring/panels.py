@@ -1,28 +1,34 @@
 """Panels of schemes and their weights, as callers give them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from seqlattice.base.errors import InputError, LimitError
+from seqlattice.scoring.containers import in_order, own_letters
 from seqlattice.scoring.defaults import PANEL_NAMES, named_panel
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.numbers import Number, non_negative, plain
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
-from seqlattice.scoring.sequences import detect
+from seqlattice.scoring.sequence_type import detect
 
-PanelLike: TypeAlias = "Iterable[SchemeLike] | str | None"
+#: Schemes in order of priority, one scheme, the name of a panel, or None for the default.
+PanelLike: TypeAlias = Iterable[SchemeLike] | SchemeLike | None
 
 MAX_SCHEMES = 256
 
 
-def resolve_panel(schemes: Any, texts: Iterable[str] = ()) -> tuple[Scheme, ...]:
+def resolve_panel(
+    schemes: Any, texts: Iterable[str] = (), given_type: str | None = None
+) -> tuple[Scheme, ...]:
     """The schemes that an argument stands for. For None, the type of the texts picks a default panel."""
     if schemes is None:
-        return named_panel(detect(texts))
+        return named_panel(detect(texts, given_type))
     if isinstance(schemes, str) and schemes.lower() in PANEL_NAMES:
         return named_panel(schemes.lower())
-    if isinstance(schemes, str | Matrix) or hasattr(schemes, "alphabet") or not isinstance(schemes, Iterable):
+    if isinstance(schemes, str | Matrix) or own_letters(schemes) or not isinstance(schemes, Iterable):
         return (as_scheme(schemes),)
+    if isinstance(schemes, Mapping):
+        raise InputError("a panel is a list of schemes, not a mapping; give any weights apart")
     panel = tuple(map(as_scheme, schemes))
     if not panel:
         raise InputError("a panel needs at least one scheme")
@@ -35,9 +41,7 @@ def check_weights(weights: Iterable[Number] | None, count: int) -> tuple[Number,
     """One weight per scheme, none negative and not all zero."""
     if weights is None:
         return (1,) * count
-    if isinstance(weights, str) or not isinstance(weights, Iterable):
-        raise InputError(f"weights must be a sequence with one number per scheme, not {weights!r}")
-    checked = tuple(plain(non_negative(weight, "a weight")) for weight in weights)
+    checked = tuple(plain(non_negative(weight, "a weight")) for weight in in_order(weights, "weights"))
     if len(checked) != count:
         raise InputError(f"the panel has {count} schemes, so it needs {count} weights, not {len(checked)}")
     if not any(checked):

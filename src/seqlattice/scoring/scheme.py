@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
@@ -14,20 +14,38 @@ from seqlattice.scoring.matrix import Matrix, as_matrix, is_built_in
 from seqlattice.scoring.numbers import check_size, common_scale
 from seqlattice.scoring.sequences import fold
 
-MODES = ("global", "local", "overlap", "infix")
-
-SchemeLike: TypeAlias = "Scheme | Matrix | str | os.PathLike[str]"
+Mode: TypeAlias = Literal["global", "local", "overlap", "infix"]
+MODES: tuple[str, ...] = get_args(Mode)
 
 
 class Scheme(Frozen):
     """How to score an alignment: the matrix's scores for its pairs, minus the cost of each gap.
 
-    `matrix` is a `Matrix`, a built-in name, a path or a Biopython substitution matrix. `gap=None`
-    takes the matrix's default. `end_gap` prices gaps at the ends: None (like any other gap), one
-    model for all four ends, or `EndGaps`. `unknown="X"` scores letters outside the matrix as X.
+    Parameters
+    ----------
+    matrix : Matrix, str or path
+        A `Matrix`, a built-in name, a file, or a substitution matrix of Biopython, Biotite or scikit-bio.
+    gap : gap model or str, optional
+        Such as ``Affine(11, 1)`` or ``"affine:11,1"``. The common built-in matrices have a default.
+    end_gap : gap model, EndGaps or str, optional
+        The cost of gaps at the ends: one model for all four, or one for each. By default they cost as much
+        as any other gap.
+    unknown : str, optional
+        The letter as which those outside the matrix are scored. Without it they are an error.
 
-    >>> print(Scheme("BLOSUM62"))
+    Raises
+    ------
+    InputError
+        If the matrix cannot be found or read, or has no default gap cost and none is given.
+    LimitError
+        If the scores and costs have too many digits to be held exactly.
+
+    Examples
+    --------
+    >>> print(sl.Scheme("BLOSUM62"))
     BLOSUM62, gap cost 11 + n * 1
+    >>> print(sl.Scheme(sl.Matrix.uniform(2, -3), sl.Affine(5, 2), end_gap="free"))
+    match 2, mismatch -3, gap cost 5 + n * 2, at the ends 0
     """
 
     __slots__ = ("__weakref__", "_hash", "_scale", "end_gap", "gap", "matrix", "unknown")
@@ -105,6 +123,10 @@ class Scheme(Frozen):
     def __str__(self) -> str:
         ends = f", at the ends {self.end_gap}" if str(self.end_gap or "") else ""
         return f"{self.matrix.name or 'matrix'}, gap cost {self.gap}{ends}"
+
+
+#: A scheme, a matrix with its default gap cost, its file, or the text `MATRIX` or `MATRIX:OPEN,EXTEND`.
+SchemeLike: TypeAlias = Scheme | Matrix | str | os.PathLike[str]
 
 
 def check_mode(mode: str) -> str:

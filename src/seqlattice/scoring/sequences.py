@@ -1,78 +1,183 @@
-"""Sequences as callers pass them: their names, their text and their type."""
+"""Sequences as callers pass them: their names and their text."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, in_context
+from seqlattice.scoring.containers import check_collection, is_labelled, is_table, labelled_members
 
 if TYPE_CHECKING:
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
 
-SequenceLike: TypeAlias = "str | bytes | Seq | SeqRecord"
+#: One sequence. Those of Biotite and scikit-bio serve too.
+SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord"]
 
-#: A sequence's name and text.
+#: A sequence's name and text. The name is a `Header` if its record has more to say.
 Record: TypeAlias = tuple[str, str]
 
-_BASES = b"ACGTUNacgtun"
-_AMBIGUOUS_BASES = b"RYSWKMBDHVXryswkmbdhvx"
+#: The names of two sequences that bring none.
+UNNAMED = ("a", "b")
+
+#: The classes of other libraries that hold one sequence, by their modules.
+_SEQUENCE_CLASSES = (
+    ("Bio.SeqRecord", "SeqRecord"),
+    ("Bio.Seq", "Seq"),
+    ("Bio.Seq", "MutableSeq"),
+    ("biotite.sequence", "Sequence"),
+    ("skbio.sequence", "Sequence"),
+)
 
 
-def _is_biopython(value: object, module: str, *classes: str) -> bool:
-    """Whoever holds a Biopython object has imported its module, so we need not."""
-    loaded = sys.modules.get(module)
-    return loaded is not None and isinstance(value, tuple(getattr(loaded, name) for name in classes))
+class Header(str):
+    """A record's name, with its description and its Phred qualities attached.
+
+    Calls that align need only the name. They pass it on, and so the rest reaches the writers that want it.
+    """
+
+    description = ""
+    qualities: bytes | None = None
+
+    def __new__(cls, name: str, description: str = "", qualities: bytes | None = None) -> Self:
+        header = super().__new__(cls, name)
+        header.description, header.qualities = description, qualities
+        return header
+
+
+def description_of(name: str) -> str:
+    """What follows the name in its record's header."""
+    return name.description if isinstance(name, Header) else ""
+
+
+def qualities_of(name: str) -> bytes | None:
+    """The Phred quality of each letter of the record with this name, if it has them."""
+    return name.qualities if isinstance(name, Header) else None
+
+
+def _library_of(value: object) -> str | None:
+    """The module of the value's sequence class. Whoever holds one has imported that, so we need not."""
+    for module, name in _SEQUENCE_CLASSES:
+        if isinstance(value, getattr(sys.modules.get(module), name, ())):
+            return module
+    return None
+
+
+def _header(name: str, description: str, qualities: Any) -> str:
+    first, *rest = description.split(None, 1) or [""]
+    if first == name or description == "<unknown description>":  # Biopython's begins with the name
+        description = rest[0] if rest and first == name else ""
+    if qualities is None:
+        return Header(name, description) if description else name
+    try:
+        phred = bytes(qualities)
+    except (TypeError, ValueError):  # fractions, or values beyond a byte
+        phred = bytes(min(max(round(quality or 0), 0), 255) for quality in qualities)
+    return Header(name, description, phred)
+
+
+def _decoded(letters: bytes | bytearray, name: str) -> str:
+    if letters.isascii():
+        return letters.decode()
+    index = next(i for i, byte in enumerate(letters) if byte > 127)
+    raise InputError(
+        f"sequence {name!r} has the byte 0x{letters[index]:02X} at position {index + 1}, which is not ASCII; "
+        "decode it to str first",
+        record=name,
+        position=index + 1,
+    )
 
 
 def record(sequence: Any, default_name: str) -> Record:
-    """The name and text of a sequence. Only a `SeqRecord` brings a name of its own."""
+    """The name and text of a sequence. Records of Biopython and scikit-bio bring a name of their own."""
     if type(sequence) is str:
         return default_name, sequence
     if isinstance(sequence, str):
         return default_name, str(sequence)
     if isinstance(sequence, bytes | bytearray):
-        if not sequence.isascii():
-            position = next(i for i, byte in enumerate(sequence) if byte > 127)
-            raise InputError(
-                f"sequence {default_name!r} has the byte 0x{sequence[position]:02X} at position "
-                f"{position + 1}, which is not ASCII; decode it to str first",
-                record=default_name,
-                position=position + 1,
-            )
-        return default_name, sequence.decode()
-    if _is_biopython(sequence, "Bio.SeqRecord", "SeqRecord"):
-        named = sequence.id not in (None, "", "<unknown id>")
-        return record(sequence.seq, str(sequence.id) if named else default_name)
-    if _is_biopython(sequence, "Bio.Seq", "Seq", "MutableSeq"):
+        return default_name, _decoded(sequence, default_name)
+    library = _library_of(sequence)
+    if library == "Bio.SeqRecord":
+        name = default_name if sequence.id in (None, "", "<unknown id>") else str(sequence.id)
+        qualities = sequence.letter_annotations.get("phred_quality")
+        return record(sequence.seq, _header(name, str(sequence.description or ""), qualities))
+    if library == "Bio.Seq":
         if not sequence.defined:
             raise InputError(f"sequence {default_name!r} has a length but no letters", record=default_name)
-        return record(bytes(sequence), default_name)
+        return default_name, _decoded(bytes(sequence), default_name)
+    if library == "skbio.sequence":
+        known = sequence.metadata if sequence.has_metadata() else {}
+        by_position = sequence.positional_metadata if sequence.has_positional_metadata() else {}
+        qualities = by_position["quality"].tolist() if "quality" in by_position else None
+        name = str(known.get("id") or default_name)
+        return _header(name, str(known.get("description", "")), qualities), str(sequence)
+    if library == "biotite.sequence":
+        if all(isinstance(symbol, str) and len(symbol) == 1 for symbol in sequence.get_alphabet()):
+            return default_name, "".join(sequence.symbols)
+        raise InputError(f"sequence {default_name!r} has symbols that are no letters", record=default_name)
     raise InputError(
-        f"sequence {default_name!r} must be a str, bytes, Seq or SeqRecord, not {type(sequence).__name__}",
+        f"sequence {default_name!r} must be a str, bytes, or a sequence of Biopython, Biotite or scikit-bio, "
+        f"not {type(sequence).__name__}",
         record=default_name,
     )
 
 
 def is_sequence(value: object) -> bool:
     """Whether the value is one sequence, which would iterate letter by letter."""
-    return (
-        isinstance(value, str | bytes | bytearray)
-        or _is_biopython(value, "Bio.SeqRecord", "SeqRecord")
-        or _is_biopython(value, "Bio.Seq", "Seq", "MutableSeq")
-    )
+    return isinstance(value, str | bytes | bytearray) or _library_of(value) is not None
 
 
 def records(sequences: Iterable[SequenceLike], prefix: str) -> Iterator[Record]:
-    """Each sequence's name and text; those without a name are numbered from 1 after `prefix`."""
-    if is_sequence(sequences) or not isinstance(sequences, Iterable):
+    """Each sequence's name and text. A label is its name; the nameless are numbered from 1 after `prefix`."""
+    if is_sequence(sequences):
         raise InputError(f"expected a list of sequences, not one {type(sequences).__name__}")
-    if isinstance(sequences, Mapping):
-        return ((str(name), record(item, str(name))[1]) for name, item in sequences.items())
+    check_collection(sequences, "a list of sequences")
+    if is_labelled(sequences):
+        return (
+            record(item, f"{prefix}{number}") if label is None else _labelled_record(item, label)
+            for number, (label, item) in enumerate(labelled_members(sequences), 1)
+        )
     return (
         (f"{prefix}{number}", item) if type(item) is str else record(item, f"{prefix}{number}")
         for number, item in enumerate(sequences, 1)
     )
+
+
+def _labelled_record(sequence: Any, label: str) -> Record:
+    own, text = record(sequence, label)
+    return (Header(label, own.description, own.qualities) if isinstance(own, Header) else label), text
+
+
+def pair_records(pairs: Iterable[Iterable[SequenceLike]]) -> Iterator[tuple[Record, Record]]:
+    """The two records of each pair."""
+    expected = "an iterable of pairs of sequences"
+    check_collection(pairs, expected)
+    if is_sequence(pairs):
+        raise InputError(f"expected {expected}, not {type(pairs).__name__}")
+    if isinstance(pairs, Mapping):
+        raise InputError(f"expected {expected}, not a mapping; pass its values() if those are the pairs")
+    if isinstance(pairs, ItemsView):
+        raise InputError(
+            f"expected {expected}, not the items of a mapping, whose keys are usually names; "
+            "if they are sequences, pass list(mapping.items())"
+        )
+    return (_two_records(pair, number) for number, pair in enumerate(pairs, 1))
+
+
+def _two_records(pair: Any, number: int) -> tuple[Record, Record]:
+    labels: tuple[str | None, ...] = None, None
+    if type(pair) is not tuple and isinstance(pair, Iterable) and not is_sequence(pair):
+        if is_labelled(pair) and not is_table(pair):
+            members = list(labelled_members(pair))
+            labels, pair = tuple(label for label, _ in members), tuple(member for _, member in members)
+        elif not is_labelled(pair) and not isinstance(pair, set | frozenset):
+            pair = tuple(pair)
+    if type(pair) is not tuple or len(pair) != 2:
+        raise InputError(f"pair {number} must be two sequences in order, as in [(a, b), ...]")
+    try:
+        return record(pair[0], labels[0] or "a"), record(pair[1], labels[1] or "b")
+    except InputError as error:
+        raise in_context(error, f"pair {number}") from None
 
 
 def fold(text: str) -> str:
@@ -80,24 +185,3 @@ def fold(text: str) -> str:
     if text.isascii():
         return text.upper()
     return "".join(upper if len(upper := letter.upper()) == 1 else letter for letter in text)
-
-
-def is_nucleotide(texts: Iterable[str]) -> bool:
-    """Whether all letters are IUPAC nucleotide codes, and at least two in three are A, C, G, T, U or N.
-
-    Characters that are no letters do not count, so that they get the error of the right alphabet.
-    """
-    bases = ambiguous = 0
-    for text in texts:
-        others = text.encode("ascii", "ignore").translate(None, _BASES)
-        rest = others.translate(None, _AMBIGUOUS_BASES)
-        if rest and (rest.upper() != rest.lower() or b"*" in rest):
-            return False
-        bases += len(text) - len(others)
-        ambiguous += len(others) - len(rest)
-    return bases > 0 and bases >= 2 * ambiguous
-
-
-def detect(texts: Iterable[str]) -> str:
-    """`"nucleotide"` or `"protein"`."""
-    return "nucleotide" if is_nucleotide(texts) else "protein"

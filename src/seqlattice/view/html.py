@@ -62,7 +62,7 @@ def _line(line: layout.Line) -> str:
     )
 
 
-def _section(report: Report, room: float) -> Iterator[str]:
+def _section(report: Report, room: float, width: int = layout.WIDTH) -> Iterator[str]:
     yield '<div class="seqlattice">\n<table>\n'
     for key, value in {**report.heading(), **report.flat_extras()}.items():
         yield f"<tr><th>{_text(key)}</th><td>{_text(value)}</td></tr>\n"
@@ -70,11 +70,11 @@ def _section(report: Report, room: float) -> Iterator[str]:
     for caption, alignment in report.displayed():
         if caption:
             yield f"<p>{_text(caption)}</p>\n"
-        for block in layout.blocks(alignment, report.tracks, styled=True):
+        for block in layout.blocks(alignment, report.tracks, True, width):
             if room <= 0:
                 yield '<p>The rest is left out here; <code>.format("html")</code> has all of it.</p>\n'
                 break
-            room -= len(block) * layout.WIDTH
+            room -= len(block) * width
             yield "<pre>" + "\n".join(map(_line, block)) + "</pre>\n"
     for track in report.tracks:
         yield f"<p>{_text(track.legend)}</p>\n"
@@ -86,10 +86,10 @@ def fragment(report: Report) -> str:
     return _STYLE + "".join(_section(report, NOTEBOOK_LETTERS))
 
 
-def page(reports: Iterable[Report]) -> Iterator[str]:
+def page(reports: Iterable[Report], width: int = layout.WIDTH) -> Iterator[str]:
     """One page with a section for each report."""
     start = f"{_PAGE_START}{_STYLE}</head>\n<body>\n"
     for report in reports:
-        yield start + "".join(_section(report, float("inf")))
+        yield start + "".join(_section(report, float("inf"), width))
         start = ""
     yield start + "</body>\n</html>\n"

@@ -34,7 +34,9 @@ def _commonest(rows: Sequence[str]) -> list[str]:
     return [letter if 2 * count > len(rows) else "" for letter, count in counted]
 
 
-def blocks(alignment: AlignedRows, tracks: Sequence[Track], styled: bool) -> Iterator[list[Line]]:
+def blocks(
+    alignment: AlignedRows, tracks: Sequence[Track], styled: bool, width: int = WIDTH
+) -> Iterator[list[Line]]:
     """Each block's lines: the rows with their positions, the marks, and the tracks."""
     rows, marked, positions = alignment.rows, alignment.marks, list(alignment.starts)
     names = [label(name) for name in alignment.names]
@@ -42,8 +44,8 @@ def blocks(alignment: AlignedRows, tracks: Sequence[Track], styled: bool) -> Ite
     longest = max(start + len(row) - row.count("-") for start, row in zip(positions, rows, strict=True))
     number_width = len(str(longest))
     indent = name_width + number_width + 2
-    for first in range(0, len(marked), WIDTH):
-        window = slice(first, first + WIDTH)
+    for first in range(0, len(marked), width):
+        window = slice(first, first + width)
         parts = [row[window] for row in rows]
         by_column = [_BY_MARK.get(mark, "") for mark in marked[window]]
         common = _commonest(parts) if styled else []

@@ -31,14 +31,13 @@ class AlignedRows(NamedTuple):
 
 
 class Placement(NamedTuple):
-    """Where a read lies on a reference. Without operations, it lies nowhere."""
+    """Where a read lies on a reference."""
 
     reference: Record
     read: Record
-    #: How many residues of the reference come before the first operation.
-    start: int
-    #: The length and the letter of each operation of a CIGAR, soft clips included.
-    operations: Sequence[tuple[int, str]]
+    #: Where the alignment starts, turns and ends: the residues of the reference and of the read before each
+    #: such place. A read that lies nowhere has none.
+    corners: Sequence[Sequence[int]]
     score: int | float
 
 
@@ -89,6 +88,10 @@ class Report(ABC):
     def placements(self) -> Sequence[Placement]:
         """Each alignment as a read on a reference; none for a result that is not made of pairs."""
         return []
+
+    def last_columns(self) -> Row:
+        """What ends each line of TSV, after extras and tracks: the type and the scheme that were used."""
+        return {}
 
     def flat_extras(self) -> Row:
         """The extras for a table, where each member of a mapping stands on its own."""

@@ -13,13 +13,13 @@ def _line(line: layout.Line, colour: bool) -> str:
     return "".join(pieces) + "\n"
 
 
-def render(report: Report, colour: bool = False) -> str:
-    """The heading, the table of a panel, and the alignment in blocks of 60 columns."""
+def render(report: Report, colour: bool = False, width: int = layout.WIDTH) -> str:
+    """The heading, the table of a panel, and the alignment in blocks of `width` columns."""
     paragraphs = [listing({**report.heading(), **report.flat_extras()}), "".join(columns(report.table()))]
     for caption, alignment in report.displayed():
         if caption:
             paragraphs.append(printable(caption) + "\n")
-        for block in layout.blocks(alignment, report.tracks, colour):
+        for block in layout.blocks(alignment, report.tracks, colour, width):
             paragraphs.append("".join(_line(line, colour) for line in block))
     paragraphs.append("\n".join(track.legend for track in report.tracks))
     return "\n".join(filter(None, paragraphs)).rstrip("\n")

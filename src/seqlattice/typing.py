@@ -1,0 +1,24 @@
+"""The type aliases of the public signatures, for annotating code that calls seqlattice."""
+
+from seqlattice.base.lines import Source
+from seqlattice.multiple.encode import CostsLike
+from seqlattice.scoring.costs import Exact
+from seqlattice.scoring.gaps import Gap
+from seqlattice.scoring.numbers import Number
+from seqlattice.scoring.panels import PanelLike
+from seqlattice.scoring.scheme import Mode, SchemeLike
+from seqlattice.scoring.sequence_type import SequenceType
+from seqlattice.scoring.sequences import SequenceLike
+
+__all__ = [
+    "CostsLike",
+    "Exact",
+    "Gap",
+    "Mode",
+    "Number",
+    "PanelLike",
+    "SchemeLike",
+    "SequenceLike",
+    "SequenceType",
+    "Source",
+]
