@@ -249,11 +249,11 @@ def test_a_likely_slip_gets_one_note(tmp_path, command, words, note):
 
 @pytest.mark.parametrize("command", ["align", "winner", "sweep", "search", "msa"])
 @pytest.mark.parametrize("given", ["protein", "nucleotide"])
-def test_tsv_ends_with_the_type_and_the_scheme(tmp_path, command, given):
+def test_tsv_names_the_type_and_the_scheme(tmp_path, command, given):
     pair = fasta(tmp_path / "a.fa", a="GCCGAT"), fasta(tmp_path / "b.fa", b="GCGAT")
     heading, line, *_ = run(command, *pair, "--type", given, "-f", "tsv").out.splitlines()
-    assert heading.split("\t")[-2] == "type" and line.split("\t")[-2] == given
-    assert ("NUC.4.4" in line.split("\t")[-1]) == (given == "nucleotide")
+    row = dict(zip(heading.split("\t"), line.split("\t"), strict=True))
+    assert row["type"] == given and ("NUC.4.4" in row["scheme"]) == (given == "nucleotide")
 
 
 def test_search_keeps_its_hits_when_a_late_target_is_bad(tmp_path):

@@ -182,7 +182,7 @@ def test_json_and_tsv():
             "6",
             "3=1D3=",
             "",
-            "match 1, mismatch -1, gap cost n * 1",
+            "match 1, mismatch -1, gap n * 1",
         ],
     ]
 

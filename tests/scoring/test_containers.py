@@ -8,7 +8,7 @@ from samples import AMINO_ACIDS
 
 import seqlattice as sl
 
-TABLE = pd.DataFrame({"name": ["one", "two"], "seq": ["MKVLE", "MKLE"]})
+TABLE = pd.DataFrame({"name": ["one", "two"], "seq": ["WCHYVFCWE", "WCHYFCWE"]})
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_labels_become_names():
     column = TABLE.set_index("name")["seq"]
     for labelled in column, column.to_dict():
         found = sl.msa(labelled)
-        assert (found.names, found.rows) == (("one", "two"), ("MKVLE", "MK-LE"))
+        assert (found.names, found.rows) == (("one", "two"), ("WCHYVFCWE", "WCHY-FCWE"))
     assert sl.msa(TABLE["seq"]).names == ("seq1", "seq2")
 
 
@@ -67,8 +67,8 @@ def test_a_table_with_letters_of_its_own_is_read_by_them():
 
 def test_sequences_of_biotite():
     sequence = pytest.importorskip("biotite.sequence")
-    pair = sequence.ProteinSequence("MKVLE"), sequence.ProteinSequence("MKLE")
-    assert sl.align(*pair).rows == sl.msa(pair).rows == ("MKVLE", "MK-LE")
+    pair = sequence.ProteinSequence("WCHYVFCWE"), sequence.ProteinSequence("WCHYFCWE")
+    assert sl.align(*pair).rows == sl.msa(pair).rows == ("WCHYVFCWE", "WCHY-FCWE")
     with pytest.raises(sl.InputError, match="not one ProteinSequence"):
         sl.msa(pair[0])
 
