@@ -40,6 +40,9 @@ static inline int sl_interrupted(sl_poll poll, int64_t *work, int64_t cells)
     return poll && poll();
 }
 
+/* The room for a path's runs. */
+static inline size_t sl_path_bytes(const sl_pair *pair) { return (size_t)(pair->m + pair->n) * sizeof(uint32_t); }
+
 static inline int sl_same_gap(const sl_gap *x, const sl_gap *y)
 {
     return x->count == y->count && !memcmp(x->piece, y->piece, (size_t)x->count * sizeof *x->piece);
@@ -80,6 +83,10 @@ typedef struct {
     uint8_t open, extend, bias;
 } sl_lanes;
 
+/* The jobs of wavefront_kernel.h and edit_kernel.h. */
+struct sl_wave;
+struct sl_edit_strip;
+
 /* Lanes of 16, 32 and 64 bits. */
 enum { SL_WIDTHS = 3 };
 
@@ -91,6 +98,8 @@ struct sl_backend {
     void (*tile[SL_WIDTHS])(sl_tile *tile);
     int (*vote[SL_WIDTHS])(sl_vote *job, void *memory, sl_poll poll);
     int (*band[SL_WIDTHS])(const sl_band *job, sl_arena *arena, sl_poll poll);
+    void (*wave_step)(struct sl_wave *wave, int64_t from, int64_t to);
+    int64_t (*edit_strip)(const struct sl_edit_strip *strip);
     void (*scan_strip)(const sl_lanes *job, int64_t first, int width);
     void (*scan_local)(const sl_lanes *job, int64_t first);
 };
@@ -138,6 +147,15 @@ typedef struct {
 
 void sl_band_lay_out(const sl_band *job, size_t vector_bytes, sl_arena *arena, sl_band_memory *out);
 int64_t sl_band_range(const sl_member *member, int64_t *base);
+
+/* sl_table_plan for a table that skips the tiles which the bound rules out. */
+size_t sl_table_plan_bounded(sl_table *table, const sl_backend *backend, const struct sl_bound *bound, int keep,
+                             int64_t side);
+
+/* The score of some good alignment, found by chain.c with at most `cells` cells of tables. */
+size_t sl_chain_bytes(const sl_backend *backend, const sl_plan *plan, const sl_pair *pair);
+int sl_chain_score(const sl_backend *backend, const sl_plan *plan, const sl_pair *pair, int64_t cells,
+                   void *memory, sl_poll poll, int64_t *score);
 
 size_t sl_tile_scratch(const sl_plan *plan, int64_t rows, int lane_bytes);
 void sl_tile_run(const sl_backend *backend, sl_tile *tile);

@@ -9,11 +9,15 @@ typedef struct {
     int64_t base;
 } V(band_table);
 
-SL_INLINE int64_t V(read_band)(void *table, int64_t i, int64_t j)
+SL_INLINE int64_t V(band_at)(const V(band_table) *t, int64_t i, int64_t j)
 {
-    const V(band_table) *t = table;
     if (j < t->bounds[2 * i] || j > t->bounds[2 * i + 1]) return SL_NONE;
     return (int64_t)t->cells[(t->starts[i] + j) * LANES] + t->base;
+}
+
+SL_INLINE int V(band_reaches)(void *table, int64_t i, int64_t j, int64_t h)
+{
+    return V(band_at)(table, i, j) >= h;
 }
 
 typedef struct {
@@ -95,7 +99,9 @@ TARGET static int V(band)(const sl_band *job, sl_arena *arena, sl_poll poll)
     for (int z = 0; z < job->count; z++) {
         sl_member *member = &job->members[z];
         V(band_table) table = {(lane *)memory.cells + z, bounds, memory.starts, bases[z]};
-        sl_trace(V(read_band), &table, member->plan, &member->pair, m, n, &member->path, NULL);
+        member->path.score = V(band_at)(&table, m, n);
+        sl_trace((sl_reader){.reaches = V(band_reaches)}, &table, member->plan, &member->pair, m, n,
+                 &member->path, NULL);
     }
     return SL_OK;
 }

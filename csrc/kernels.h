@@ -15,9 +15,15 @@
  *
  * for any width, without a suffix:
  *
- *   both, either           bitwise and, or
+ *   both, either, differ   bitwise and, or, exclusive or
  *   unless(mask, v)        the bits of v that are not in the mask
  *   any(v)                 whether a bit is set
+ *
+ * for 32 bits, which the scalar back end has too, and there also for 64 bits:
+ *
+ *   min_signed
+ *   greater_bits(x, y)      an integer with bit l set if x > y in lane l, as signed numbers
+ *   top_bit(v)              the highest bit, moved down to the lowest
  *
  * and for 8 bits only:
  *
@@ -46,6 +52,7 @@
 #undef BITS
 #define BITS 32
 #include "band_kernel.h"
+#include "edit_kernel.h"
 #include "tile_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
@@ -53,6 +60,7 @@
 #else
 #define BITS 64
 #include "band_kernel.h"
+#include "edit_kernel.h"
 #include "tile_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
@@ -61,6 +69,7 @@
 
 #include "posterior_kernel.h"
 #include "scan_kernel.h"
+#include "wavefront_kernel.h"
 
 const sl_backend PASTE(sl_, BACKEND) = {
     .name = QUOTE(BACKEND),
@@ -69,6 +78,8 @@ const sl_backend PASTE(sl_, BACKEND) = {
     .tile = BY_WIDTH(tile),
     .vote = BY_WIDTH(vote),
     .band = BY_WIDTH(band),
+    .wave_step = wave_step,
+    .edit_strip = edit_strip,
     .scan_strip = scan_strip,
     .scan_local = scan_local,
 };

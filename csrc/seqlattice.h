@@ -15,7 +15,7 @@
 
 enum { SL_PAIR, SL_DELETE, SL_INSERT };                      /* moves: diagonal, down, right */
 enum { SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END }; /* places of a gap */
-enum { SL_OK = 0, SL_STOPPED = -1 };
+enum { SL_OK = 0, SL_STOPPED = -1, SL_NEEDS_MEMORY = 2, SL_NOT_FOUND = 3 };
 
 /* Called between pieces of long work, which ends with SL_STOPPED if it returns anything but 0. */
 typedef int (*sl_poll)(void);
@@ -43,6 +43,10 @@ typedef struct {
     int64_t least, most; /* the extremes of `scores` */
     int64_t step;        /* no column of an alignment changes the score by more */
     int cheap_ends;      /* whether all costs have one piece, and no end gap is dearer than an inner one */
+    int ends_differ;     /* whether any end gap is priced unlike an inner one */
+    int uniform;         /* whether equal codes score `most`, and all others `least`, which is less */
+    int has_wavefronts;  /* whether wavefront.h applies, and enough letters match themselves with `most` */
+    int counts_edits;    /* whether the best alignments are those with the fewest edits, as in edits.h */
     int in_bytes;        /* whether `byte_scores` holds, for each letter of b, what tile_kernel.h looks up */
     uint8_t byte_scores[32][32];
 } sl_plan;
@@ -114,6 +118,12 @@ typedef struct {
     int64_t last_use;
 } sl_block;
 
+/* What is known of a pair before its table is filled: a score that some alignment reaches, and the diagonals
+ * j - i outside which none does. See bound.h. */
+typedef struct {
+    int64_t score, first, last;
+} sl_known;
+
 typedef struct sl_table {
     const sl_backend *backend;
     const sl_plan *plan;
@@ -127,7 +137,12 @@ typedef struct sl_table {
     int64_t side, down, across;          /* the size of a tile, and the number of tiles each way */
     int planes, word;                    /* values per cell of an edge; bytes per value of a checkpoint */
     int64_t *row_edge, *column_edge, *tile_peaks;
-    void *row_marks, *column_marks, *scratch;
+    int64_t *corners;                    /* for each diagonal of tiles, H above and left of the next one */
+    void *checkpoints, *scratch;
+    const struct sl_bound *bound;        /* if set, tiles are skipped; only the traceback may read it then */
+    int64_t band;                        /* the most tiles in one row that the bound admits */
+    int32_t *places;                     /* for each of those, the number of its checkpoint, or -1 if skipped */
+    int64_t filled;                      /* how many tiles were not skipped */
     sl_block *blocks, *current;
     int64_t slots, clock;
     int64_t recomputed; /* how often a tile was computed again */
@@ -175,6 +190,46 @@ static inline int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
     const sl_block *block = table->current;
     return sl_block_at(sl_block_has(block, i, j) ? block : table->load(table, i, j), i, j);
 }
+
+/* Solving one pair: the score, or the alignment that the tie rule picks, by the method that looks quickest.
+ * All methods give the same answer. */
+
+enum { SL_ANY_METHOD, SL_BY_TABLE, SL_BY_BOUND, SL_BY_WAVEFRONTS, SL_BY_BIT_VECTORS };
+
+/* The distinct codes of a sequence. */
+typedef struct {
+    int count;
+    uint8_t codes[256];
+} sl_letter_list;
+
+typedef struct {
+    const sl_backend *backend;
+    const sl_plan *plan;
+    sl_pair pair;
+    int trace; /* whether to find the alignment, or only its score */
+
+    /* sl_solver_start sets these to 0, and the caller may then change them. */
+    int wide;       /* The codes have 32 bits. Then the plan must be uniform, and either count edits and be
+                     * asked for the score, or have wavefronts; otherwise the answer is SL_NOT_FOUND. */
+    double time;    /* If set: answer SL_NOT_FOUND rather than take much more than so many nanoseconds. */
+    int method;     /* Tests force a method, if it applies. Afterwards, the one that gave the answer. */
+    int64_t grain;  /* Tests set the size of a tile and the steps between the checkpoints of wavefronts. */
+
+    sl_path path;   /* the answer; its runs lie in the memory that was given last */
+    size_t bytes;   /* the memory that is asked for */
+    int64_t tiles;  /* how many tiles were filled */
+
+    int stage;
+    int64_t slack;
+    sl_known known;
+    sl_letter_list a_letters, b_letters;
+} sl_solver;
+
+void sl_solver_start(sl_solver *solver, const sl_backend *backend, const sl_plan *plan, sl_pair pair, int trace);
+
+/* How much memory a method takes depends on what those before it found. So if `size` is too little, this
+ * returns SL_NEEDS_MEMORY, and goes on when it is called again with solver->bytes of any new memory. */
+int sl_solve(sl_solver *solver, void *memory, size_t size, sl_poll poll);
 
 /* Scans: the scores of many pairs, with lanes across targets. */
 

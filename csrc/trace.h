@@ -3,15 +3,27 @@
  * The tie rule: reading from the last column backwards, take a pair wherever an optimal alignment can,
  * else a deletion, else an insertion. A local alignment ends as soon as its prefix scores 0.
  *
- * A gap of length k enters a cell if H there is H(k cells back) - cost(k). The search for k is short: had
- * a gap passed through a cell, that cell would score at least the extensions since then more. */
+ * A move enters a cell that scores h if H before the move is h less the move's score. H cannot be more
+ * than that, so the traceback only ever asks whether H is at least some value, and the answer is yes only
+ * on an optimal alignment. A method that knows H just along all optimal alignments, and claims no other
+ * cell for one, therefore gives the alignment of the full table.
+ *
+ * The search for the length of a gap is short: had a gap passed through a cell, that cell would score at
+ * least the extensions since then more. */
 #ifndef SL_TRACE_H
 #define SL_TRACE_H
 
 #include "backend.h"
 
-/* Reads H(i, j) from a table of any kind; SL_NONE where the table has no such cell. */
-typedef int64_t (*sl_reader)(void *table, int64_t i, int64_t j);
+/* How to read a table of some kind. */
+typedef struct {
+    /* Whether H(i, j) >= h. */
+    int (*reaches)(void *table, int64_t i, int64_t j, int64_t h);
+    /* Optional: the score of the pair that enters (i, j), if the plan's matrix does not cover the codes. */
+    int64_t (*pair_score)(void *table, int64_t i, int64_t j);
+    /* Optional: a number of pairs up to (i, j) that are known to be optimal and to score plan->most. */
+    int64_t (*matches)(void *table, int64_t i, int64_t j);
+} sl_reader;
 
 /* Puts `length` moves before the path, whose `runs` points at its first run. */
 static inline void sl_prepend(sl_path *path, int move, int64_t length)
@@ -25,19 +37,25 @@ static inline void sl_prepend(sl_path *path, int move, int64_t length)
     }
 }
 
-/* Traces back from cell (i, j). */
-SL_INLINE int sl_trace(sl_reader at, void *table, const sl_plan *plan, const sl_pair *pair, int64_t i,
+/* Traces back from cell (i, j), whose H is path->score. */
+SL_INLINE int sl_trace(const sl_reader read, void *table, const sl_plan *plan, const sl_pair *pair, int64_t i,
                        int64_t j, sl_path *path, sl_poll poll)
 {
-    int64_t h = path->score = at(table, i, j), work = 0;
+#define PAIR_SCORE(i, j) (read.pair_score ? read.pair_score(table, i, j) : sl_pair_score(plan, pair, i, j))
+    int64_t h = path->score, work = 0;
     path->runs += pair->m + pair->n;
     path->count = 0;
     while (i > 0 && j > 0 && !(plan->local && h == 0)) {
-        const int64_t most = sl_min(sl_min(i, j), 1024);
-        int64_t length = 0;
+        int64_t length = read.matches ? read.matches(table, i, j) : 0;
+        if (length) {
+            sl_prepend(path, SL_PAIR, length);
+            i -= length, j -= length, h -= length * plan->most;
+            continue;
+        }
+        const int64_t most = read.matches ? 1 : sl_min(sl_min(i, j), 1024);
         for (; length < most && !(plan->local && h == 0); length++) {
-            const int64_t before = h - sl_pair_score(plan, pair, i, j);
-            if (at(table, i - 1, j - 1) != before) break;
+            const int64_t before = h - PAIR_SCORE(i, j);
+            if (!read.reaches(table, i - 1, j - 1, before)) break;
             i--, j--, h = before;
         }
         sl_prepend(path, SL_PAIR, length);
@@ -46,20 +64,21 @@ SL_INLINE int sl_trace(sl_reader at, void *table, const sl_plan *plan, const sl_
 
         /* The shortest deletion that a pair precedes; failing that, the longest. */
         const sl_gap *gap = sl_column_gap(plan, j, pair->n);
+        const int64_t flattest = gap->piece[gap->count - 1].extend;
         length = 0;
-        for (int64_t k = 1; k <= i; k++) {
-            const int64_t above = at(table, i - k, j);
-            if (above < h + k * gap->piece[gap->count - 1].extend) break;
-            if (above - sl_gap_cost(gap, k) != h) continue;
+        for (int64_t k = 1; k <= i && read.reaches(table, i - k, j, h + k * flattest); k++) {
+            const int64_t above = h + sl_gap_cost(gap, k);
+            if (!read.reaches(table, i - k, j, above)) continue;
             length = k;
-            if (k < i && at(table, i - k - 1, j - 1) + sl_pair_score(plan, pair, i - k, j) == above) break;
+            if (k < i && read.reaches(table, i - k - 1, j - 1, above - PAIR_SCORE(i - k, j))) break;
         }
         if (length) {
             sl_prepend(path, SL_DELETE, length);
             i -= length;
         } else {
             gap = sl_row_gap(plan, i, pair->m);
-            for (length = 1; length < j && at(table, i, j - length) - sl_gap_cost(gap, length) != h;) length++;
+            length = 1;
+            while (length < j && !read.reaches(table, i, j - length, h + sl_gap_cost(gap, length))) length++;
             sl_prepend(path, SL_INSERT, length);
             j -= length;
         }
@@ -73,6 +92,7 @@ SL_INLINE int sl_trace(sl_reader at, void *table, const sl_plan *plan, const sl_
     path->i = i;
     path->j = j;
     return SL_OK;
+#undef PAIR_SCORE
 }
 
 #endif

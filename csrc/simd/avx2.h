@@ -17,6 +17,7 @@ OP vec raise_half(vec v, vec low) { return _mm256_inserti128_si256(low, _mm256_c
 
 OP vec greater16(vec x, vec y) { return _mm256_cmpgt_epi16(x, y); }
 OP vec greater32(vec x, vec y) { return _mm256_cmpgt_epi32(x, y); }
+OP uint64_t greater_bits32(vec x, vec y) { return (uint32_t)_mm256_movemask_ps((__m256)greater32(x, y)); }
 OP vec equal16(vec x, vec y) { return _mm256_cmpeq_epi16(x, y); }
 OP vec equal32(vec x, vec y) { return _mm256_cmpeq_epi32(x, y); }
 OP vec sign16(vec v) { return _mm256_sign_epi16(splat16(1), v); }

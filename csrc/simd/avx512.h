@@ -22,6 +22,7 @@ typedef __m512i vec;
 
 OP vec greater16(vec x, vec y) { return _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(x, y)); }
 OP vec greater32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpgt_epi32_mask(x, y), -1); }
+OP uint64_t greater_bits32(vec x, vec y) { return _mm512_cmpgt_epi32_mask(x, y); }
 OP vec equal16(vec x, vec y) { return _mm512_movm_epi16(_mm512_cmpeq_epi16_mask(x, y)); }
 OP vec equal32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpeq_epi32_mask(x, y), -1); }
 OP vec sign16(vec v) { return _mm512_min_epi16(max_signed16(v, splat16(UINT16_MAX)), splat16(1)); }

@@ -33,8 +33,17 @@ NEON_LANES(32)
 
 SL_INLINE vec both(vec x, vec y) { return vandq_u8(x, y); }
 SL_INLINE vec either(vec x, vec y) { return vorrq_u8(x, y); }
+SL_INLINE vec differ(vec x, vec y) { return veorq_u8(x, y); }
 SL_INLINE vec unless(vec mask, vec v) { return vbicq_u8(v, mask); }
 SL_INLINE int any(vec v) { return vmaxvq_u32(U32(v)) != 0; }
+
+SL_INLINE vec min_signed32(vec x, vec y) { return (vec)vminq_s32(S(32, x), S(32, y)); }
+SL_INLINE vec top_bit32(vec v) { return (vec)vshrq_n_u32(U32(v), 31); }
+
+SL_INLINE uint64_t greater_bits32(vec x, vec y)
+{
+    return vaddvq_u32(vandq_u32(U32(greater32(x, y)), (uint32x4_t){1, 2, 4, 8}));
+}
 
 #define UP(v, bytes) vextq_u8(splat8(0), v, 16 - (bytes))
 

@@ -6,6 +6,7 @@ typedef uint64_t vec;
 
 SL_INLINE vec both(vec x, vec y) { return x & y; }
 SL_INLINE vec either(vec x, vec y) { return x | y; }
+SL_INLINE vec differ(vec x, vec y) { return x ^ y; }
 SL_INLINE vec unless(vec mask, vec v) { return ~mask & v; }
 SL_INLINE int any(vec v) { return v != 0; }
 
@@ -22,6 +23,17 @@ SL_INLINE vec equal64(vec x, vec y) { return -(vec)(x == y); }
 SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
 SL_INLINE vec widen64(vec v) { return (vec)(int8_t)v; }
 SL_INLINE vec scan64(vec v) { return v; }
+SL_INLINE vec top_bit64(vec v) { return v >> 63; }
+
+SL_INLINE vec load32(const void *from) { return *(const uint32_t *)from; }
+SL_INLINE void store32(void *to, vec v) { *(uint32_t *)to = (uint32_t)v; }
+SL_INLINE vec splat32(uint32_t x) { return x; }
+SL_INLINE vec add32(vec x, vec y) { return (uint32_t)(x + y); }
+SL_INLINE vec sub32(vec x, vec y) { return (uint32_t)(x - y); }
+SL_INLINE vec max_signed32(vec x, vec y) { return (int32_t)x > (int32_t)y ? x : y; }
+SL_INLINE vec min_signed32(vec x, vec y) { return (int32_t)x < (int32_t)y ? x : y; }
+SL_INLINE vec greater32(vec x, vec y) { return -(uint32_t)((int32_t)x > (int32_t)y); }
+SL_INLINE uint64_t greater_bits32(vec x, vec y) { return (int32_t)x > (int32_t)y; }
 
 SL_INLINE vec load8(const void *from) { return *(const uint8_t *)from; }
 SL_INLINE void store8(void *to, vec v) { *(uint8_t *)to = (uint8_t)v; }

@@ -14,6 +14,7 @@ typedef __m128i vec;
 
 OP vec greater16(vec x, vec y) { return _mm_cmpgt_epi16(x, y); }
 OP vec greater32(vec x, vec y) { return _mm_cmpgt_epi32(x, y); }
+OP uint64_t greater_bits32(vec x, vec y) { return (uint32_t)_mm_movemask_ps((__m128)greater32(x, y)); }
 OP vec equal16(vec x, vec y) { return _mm_cmpeq_epi16(x, y); }
 OP vec equal32(vec x, vec y) { return _mm_cmpeq_epi32(x, y); }
 OP vec sign16(vec v) { return _mm_sign_epi16(splat16(1), v); }

@@ -9,39 +9,46 @@ from pathlib import Path
 import pytest
 from samples import ROOT
 
-SOURCES = [*sorted((ROOT / "csrc").glob("*.c")), Path(__file__).with_name("backends.c")]
+SOURCES = sorted((ROOT / "csrc").glob("*.c"))
+
+#: The programs beside this file, with their arguments. Each prints which back ends agree with the scalar one.
+PROGRAMS = {"backends": (), "shortcuts": ("120", "200")}
 
 
 def needs(*programs):
     return pytest.mark.skipif(not all(map(shutil.which, programs)), reason=f"needs {' and '.join(programs)}")
 
 
-def output(*command):
-    done = subprocess.run(command, capture_output=True, text=True)
+def output(*command, cwd=None):
+    done = subprocess.run(command, capture_output=True, text=True, cwd=cwd)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-def build(tmp_path, compiler, *flags):
-    program = tmp_path / "backends"
-    output(
-        compiler, "-std=c11", "-Wall", "-Werror", *flags, "-I", ROOT / "csrc", *SOURCES, "-lm", "-o", program
-    )
-    return program
+def outputs(tmp_path, compiler, flags, emulator=()):
+    """Builds the C core once, and gives the distinct outputs of the programs."""
+    command = compiler, "-std=c11", "-Wall", "-Werror", *flags, "-I", ROOT / "csrc"
+    output(*command, "-c", *SOURCES, cwd=tmp_path)
+    found = set()
+    for name, arguments in PROGRAMS.items():
+        source = Path(__file__).with_name(f"{name}.c")
+        output(*command, source, *tmp_path.glob("*.o"), "-lm", "-o", tmp_path / name)
+        found.add(output(*emulator, tmp_path / name, *arguments))
+    return found
 
 
 @needs("aarch64-linux-gnu-gcc", "qemu-aarch64")
 def test_neon_agrees_with_scalar(tmp_path):
-    assert (
-        output("qemu-aarch64", build(tmp_path, "aarch64-linux-gnu-gcc", "-Og", "-static")) == "neon agrees\n"
-    )
+    assert outputs(tmp_path, "aarch64-linux-gnu-gcc", ("-Og", "-static"), ["qemu-aarch64"]) == {
+        "neon agrees\n"
+    }
 
 
 @needs("gcc")
 @pytest.mark.skipif(not Path("/usr/include/simde").exists(), reason="needs SIMDe's headers")
 def test_avx512_agrees_with_scalar(tmp_path):
     flags = ("-O0", "-Wno-psabi", "-DSL_EMULATE_AVX512", "-I", Path(__file__).parent)
-    assert output(build(tmp_path, "gcc", *flags)) == "avx512 agrees\n"
+    assert outputs(tmp_path, "gcc", flags) == {"avx512 agrees\n"}
 
 
 @needs("qemu-x86_64")

@@ -10,6 +10,7 @@ cdef extern from "seqlattice.h" nogil:
         SL_PAIR, SL_DELETE, SL_INSERT
         SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END
         SL_KEEP_SCORE, SL_KEEP_CHECKPOINTS, SL_KEEP_ALL
+        SL_OK, SL_NEEDS_MEMORY, SL_NOT_FOUND
 
     ctypedef int (*sl_poll)() noexcept nogil
 
@@ -23,7 +24,7 @@ cdef extern from "seqlattice.h" nogil:
 
     ctypedef struct sl_plan:
         const int64_t *scores
-        int letters, local
+        int letters, local, has_wavefronts, counts_edits
         int64_t least, most, step
         sl_gap gap[5]
 
@@ -43,6 +44,14 @@ cdef extern from "seqlattice.h" nogil:
         sl_pair pair
         int64_t score, end_i, end_j, recomputed
         int64_t *peaks
+
+    ctypedef struct sl_solver:
+        sl_pair pair
+        int trace, wide, method
+        double time
+        int64_t grain
+        sl_path path
+        size_t bytes
 
     ctypedef struct sl_sequence:
         const uint8_t *codes

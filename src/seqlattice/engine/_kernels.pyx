@@ -1,4 +1,4 @@
-"""The bridge to the C kernels for one pair: plans, tables and the choice of back end."""
+"""The bridge to the C kernels for one pair: plans, the solver, tables and the choice of back end."""
 
 import os
 
@@ -9,11 +9,12 @@ from seqlattice.scoring.integer import IntegerScores
 
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
 
 from seqlattice.base cimport poll
 from seqlattice.engine._csrc cimport (
-    SL_KEEP_ALL, SL_KEEP_CHECKPOINTS, SL_KEEP_SCORE, SL_MAX_PIECES, SL_MAX_TOTAL, sl_path, sl_piece,
-    sl_table_at,
+    SL_KEEP_ALL, SL_KEEP_CHECKPOINTS, SL_MAX_PIECES, SL_MAX_TOTAL, SL_NEEDS_MEMORY, sl_path, sl_piece,
+    sl_solver, sl_table_at,
 )
 from seqlattice.engine._path cimport scored_path
 
@@ -25,6 +26,8 @@ cdef extern from "seqlattice.h" nogil:
     size_t sl_table_plan(sl_table *, const sl_backend *, const sl_plan *, sl_pair, int keep, int64_t side)
     int sl_table_fill(sl_table *, void *memory, sl_poll) except -1
     int sl_table_trace(sl_table *, sl_path *, sl_poll) except -1
+    void sl_solver_start(sl_solver *, const sl_backend *, const sl_plan *, sl_pair, int trace)
+    int sl_solve(sl_solver *, void *memory, size_t size, sl_poll) except -1
     size_t sl_scan_bytes(const sl_backend *, const sl_scan *)
     int sl_scan_run(const sl_backend *, const sl_scan *, void *memory, sl_poll)
     int sl_vote_width(const sl_backend *, const sl_vote *, int least)
@@ -34,11 +37,17 @@ cdef extern from "seqlattice.h" nogil:
     int sl_band_run(const sl_backend *, const sl_band *, void *memory, sl_poll)
 
 
-#: The most memory that one pair's table may take.
+#: The most memory that one pair may take.
 MAX_TABLE_BYTES = 4 << 30
+
+#: The solver's methods, in the order of their numbers in seqlattice.h.
+METHODS = ("any", "table", "bound", "wavefronts", "bit vectors")
 
 # Below this many cells, giving up the GIL costs more than it frees.
 cdef int64_t BRIEF_CELLS = 1 << 13
+
+# Less memory than this needs no check and no huge pages, so it is taken without the GIL.
+cdef size_t SMALL_BYTES = 4 << 20
 
 cdef const sl_backend *chosen = NULL
 
@@ -171,88 +180,116 @@ cdef class Plan:
 
     def score(self, bytes a not None, bytes b not None):
         """The optimal score."""
-        cdef sl_table table
-        cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_SCORE, 0))
-        try:
-            fill_table(&table, memory)
-        finally:
-            free(memory)
-        return table.score
+        cdef sl_solver solver
+        sl_solver_start(&solver, current_backend(), &self.c, self.pair(a, b), False)
+        return answer(&solver)
 
     def align(self, bytes a not None, bytes b not None):
         """The optimal score, and the path that the tie rule picks."""
-        cdef sl_table table
-        cdef void *memory = allocate(plan_table(&table, self, a, b, SL_KEEP_CHECKPOINTS, 0))
-        try:
-            fill_table(&table, memory)
-            return trace_table(&table)
-        finally:
-            free(memory)
+        cdef sl_solver solver
+        sl_solver_start(&solver, current_backend(), &self.c, self.pair(a, b), True)
+        return answer(&solver)
+
+    def solve_by(self, method, bytes a not None, bytes b not None, bint align, int64_t grain=0):
+        """For tests: the method that answers when one of `METHODS` is asked for, and its answer.
+
+        `grain` sets the side of a tile, or the steps between the checkpoints of wavefronts.
+        """
+        cdef sl_solver solver
+        sl_solver_start(&solver, current_backend(), &self.c, self.pair(a, b), align)
+        solver.method, solver.grain = METHODS.index(method), grain
+        found = answer(&solver)
+        return METHODS[solver.method], found
 
 
-cdef size_t plan_table(sl_table *table, Plan plan, bytes a, bytes b, int keep, int64_t side) except 0:
-    cdef size_t size = sl_table_plan(table, current_backend(), &plan.c, plan.pair(a, b), keep, side)
+cdef int check_size(size_t size, sl_pair pair) except -1:
     if size >> 24 and size > MAX_TABLE_BYTES:
         raise LimitError(
-            f"aligning {len(a):,} with {len(b):,} letters needs {size / 1e9:,.1f} GB, past the limit of "
+            f"aligning {pair.m:,} with {pair.n:,} letters needs {size / 1e9:,.1f} GB, past the limit of "
             f"{MAX_TABLE_BYTES / 1e9:.1f} GB; align shorter parts"
         )
-    return size
+    return 0
 
 
-cdef int fill_table(sl_table *table, void *memory) except -1:
-    if table.pair.m * table.pair.n < BRIEF_CELLS:
-        return sl_table_fill(table, memory, NULL)
-    with nogil:
-        return sl_table_fill(table, memory, <sl_poll>poll)
+cdef struct Memory:
+    void *start
+    size_t size
 
 
-cdef tuple trace_table(sl_table *table):
-    cdef sl_path path
-    cdef void *memory = allocate((table.pair.m + table.pair.n) * sizeof(uint32_t))
-    path.runs = <uint32_t *>memory
+cdef int solve(sl_solver *solver, Memory *memory) except -1 nogil:
+    """Runs a solver to its end, and replaces the memory whenever it asks for more."""
+    cdef int status
+    while (status := sl_solve(solver, memory.start, memory.size, <sl_poll>poll)) == SL_NEEDS_MEMORY:
+        free(memory.start)
+        memory[0] = Memory(NULL, 0)
+        if solver.bytes < SMALL_BYTES:
+            memory.start = malloc(solver.bytes)
+        if memory.start == NULL:
+            with gil:
+                check_size(solver.bytes, solver.pair)
+                memory.start = allocate(solver.bytes)
+        memory.size = solver.bytes
+    return status
+
+
+cdef answer(sl_solver *solver):
+    """The score, or the score and the path."""
+    cdef Memory memory = Memory(NULL, 0)
     try:
-        if table.pair.m + table.pair.n < 4096:
-            sl_table_trace(table, &path, NULL)
+        if (solver.pair.m + 1) * (solver.pair.n + 1) < BRIEF_CELLS:
+            solve(solver, &memory)
         else:
             with nogil:
-                sl_table_trace(table, &path, <sl_poll>poll)
-        return scored_path(&path)
+                solve(solver, &memory)
+        return scored_path(&solver.path) if solver.trace else solver.path.score
     finally:
-        free(memory)
+        free(memory.start)
+
+
+cdef struct Job:
+    const sl_plan *plan
+    sl_pair pair
+    bint align
+    sl_path path
 
 
 def solve_all(list jobs):
     """`plan.align(a, b)` or else `plan.score(a, b)` for each `(plan, a, b, align)`, all without the GIL."""
-    cdef Py_ssize_t count = len(jobs), job
-    cdef size_t size = 0, letters = 0
-    cdef int64_t cells = 0
-    cdef sl_table *tables = <sl_table *>allocate(count * (sizeof(sl_table) + sizeof(sl_path)))
-    cdef sl_path *paths = <sl_path *>(tables + count)
+    cdef const sl_backend *backend = current_backend()
+    cdef Py_ssize_t count = len(jobs), index
+    cdef Job *queue = <Job *>allocate(count * sizeof(Job))
+    cdef Job *job
+    cdef Plan plan
+    cdef sl_solver solver
+    cdef Memory memory = Memory(NULL, 0)
     cdef uint32_t *runs = NULL
-    cdef uint32_t *room
+    cdef uint32_t *unused_runs
+    cdef int64_t most_runs = 0, cells = 0
     try:
-        for job, (plan, a, b, align) in enumerate(jobs):
-            keep = SL_KEEP_CHECKPOINTS if align else SL_KEEP_SCORE
-            size = max(size, plan_table(tables + job, plan, a, b, keep, 0))
-            paths[job].count = len(a) + len(b) if align else -1
-            letters += max(paths[job].count, 0)
-        room = runs = <uint32_t *>allocate(letters * sizeof(uint32_t) + size)
+        for index, (plan, a, b, align) in enumerate(jobs):
+            job = queue + index
+            job.plan, job.pair, job.align = &plan.c, plan.pair(a, b), align
+            most_runs += (job.pair.m + job.pair.n) * job.align
+        unused_runs = runs = <uint32_t *>allocate(most_runs * sizeof(uint32_t))
         with nogil:
-            for job in range(count):
-                sl_table_fill(tables + job, runs + letters, <sl_poll>poll)
-                if paths[job].count >= 0:
-                    paths[job].runs = room
-                    room += paths[job].count
-                    sl_table_trace(tables + job, paths + job, <sl_poll>poll)
-                cells += (tables[job].pair.m + 64) * (tables[job].pair.n + 64)
+            for index in range(count):
+                job = queue + index
+                sl_solver_start(&solver, backend, job.plan, job.pair, job.align)
+                solve(&solver, &memory)
+                job.path = solver.path
+                if job.align:  # the next job reuses the memory that holds the path
+                    job.path.runs = unused_runs
+                    memcpy(unused_runs, solver.path.runs, solver.path.count * sizeof(uint32_t))
+                    unused_runs += solver.path.count
+                cells += (job.pair.m + 64) * (job.pair.n + 64)
                 if cells >> 26:
                     cells = poll()
-        return [tables[job].score if paths[job].count < 0 else scored_path(paths + job)
-                for job in range(count)]
+        return [scored_path(&queue[index].path) if queue[index].align else queue[index].path.score
+                for index in range(count)]
     finally:
+        free(memory.start)
         free(runs)
-        free(tables)
+        free(queue)
 
 
 cdef class Table:
@@ -265,8 +302,14 @@ cdef class Table:
     def __cinit__(self, Plan plan not None, bytes a not None, bytes b not None, whole=False, side=0):
         self.plan, self.a, self.b = plan, a, b
         keep = SL_KEEP_ALL if whole else SL_KEEP_CHECKPOINTS
-        self.memory = allocate(plan_table(&self.c, plan, a, b, keep, side))
-        fill_table(&self.c, self.memory)
+        cdef size_t size = sl_table_plan(&self.c, current_backend(), &plan.c, plan.pair(a, b), keep, side)
+        check_size(size, self.c.pair)
+        self.memory = allocate(size)
+        if self.c.pair.m * self.c.pair.n < BRIEF_CELLS:
+            sl_table_fill(&self.c, self.memory, NULL)
+        else:
+            with nogil:
+                sl_table_fill(&self.c, self.memory, <sl_poll>poll)
 
     def __dealloc__(self):
         free(self.memory)
@@ -282,4 +325,12 @@ cdef class Table:
 
     def trace(self):
         """What `Plan.align` returns."""
-        return trace_table(&self.c)
+        cdef sl_path path
+        cdef void *memory = allocate((self.c.pair.m + self.c.pair.n) * sizeof(uint32_t))
+        path.runs = <uint32_t *>memory
+        try:
+            with nogil:
+                sl_table_trace(&self.c, &path, <sl_poll>poll)
+            return scored_path(&path)
+        finally:
+            free(memory)

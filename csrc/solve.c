@@ -1,0 +1,329 @@
+/* Chooses how to solve one pair. The choice rests on estimated times, and never changes the answer.
+ *
+ * 1. Wavefronts try their luck, for about as long as the next step would take. That settles pairs with few
+ *    differences, and a distant pair is given up early.
+ * 2. A chain of matches gives a score that the optimum must reach. That tells how long wavefronts, and a
+ *    table that skips tiles, would take to finish for certain.
+ * 3. The quicker of those runs, unless the full table is quicker still.
+ *
+ * Under unit costs, bit vectors take the place of steps 2 and 3 if only the score is needed. */
+#include <math.h>
+
+#include "bound.h"
+#include "edits.h"
+#include "wavefront.h"
+
+enum { START, FIRST_WAVES, CHAIN, SECOND_WAVES, SURE_WAVES, WIDE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
+
+/* What a stage returns, besides a status, if it has set the stage that follows. */
+enum { GO_ON = SL_NOT_FOUND + 1 };
+
+/* Measured times, in nanoseconds. */
+#define VECTOR_TIME 4.0      /* a vector of 16-bit cells */
+#define SCALAR_TIME 2.5      /* a cell on its own, for each piece of the gap cost */
+#define TILE_EDGE_TIME 12.0  /* each row and column of a tile */
+#define CHAIN_TIME 3.0       /* each letter of the pair */
+#define TRACED_TABLE 1.5     /* a table that is kept or recomputed, over one that is not */
+
+/* The share of the full table's time that may go into joining a chain, and into a second try of wavefronts. */
+#define SPARE_SHARE (1.0 / 16)
+
+/* Shorter sequences than this leave too few tiles to skip. */
+#define LEAST_BOUNDED 512
+
+/* On a pair this small, even a hasty search shows beside the table. It is tried only if the pair looks
+ * alike over the first or last LOOK letters, and may then take this share of the table's time. */
+#define SMALL_CELLS (INT64_C(1) << 18)
+#define LOOK 16
+#define SMALL_SHARE 0.5
+
+/* The sides of skipped tiles. They widen the band, and their edges cost time. */
+#define LEAST_SIDE 128
+#define MOST_SIDE 2048
+
+/* The most memory that is spent to save time, where a method with less is at hand. */
+#define AMPLE_BYTES ((size_t)512 << 20)
+
+typedef struct {
+    sl_solver *solver;
+    void *memory;
+    size_t size;
+    sl_poll poll;
+} attempt;
+
+void sl_solver_start(sl_solver *s, const sl_backend *backend, const sl_plan *plan, sl_pair pair, int trace)
+{
+    s->backend = backend, s->plan = plan, s->pair = pair, s->trace = trace;
+    s->wide = s->method = 0;
+    s->time = 0;
+    s->grain = s->tiles = 0;
+    s->stage = START;
+    s->a_letters.count = s->b_letters.count = 0;
+}
+
+static int lacks_memory(const attempt *at, size_t bytes) { return (at->solver->bytes = bytes) > at->size; }
+
+static int go_to(sl_solver *s, int stage)
+{
+    s->stage = stage;
+    return GO_ON;
+}
+
+static void list_letters(const uint8_t *codes, int64_t length, int letters, sl_letter_list *list)
+{
+    uint8_t seen[256] = {0};
+    if (list->count) return;
+    for (int64_t x = 0; x < length; x++) seen[codes[x]] = 1;
+    int count = 0;
+    for (int code = 0; code < letters; code++) {
+        list->codes[count] = (uint8_t)code;
+        count += seen[code];
+    }
+    list->count = count;
+}
+
+static void list_both_letters(sl_solver *s)
+{
+    list_letters(s->pair.a, s->pair.m, s->plan->letters, &s->a_letters);
+    list_letters(s->pair.b, s->pair.n, s->plan->letters, &s->b_letters);
+}
+
+static int start_waves(sl_solver *s, sl_waves *waves)
+{
+    if (!s->plan->has_wavefronts) return 0;
+    if (!s->plan->uniform) list_both_letters(s);
+    return sl_waves_start(waves, s);
+}
+
+/* Times. */
+
+static double cell_time(const sl_solver *s)
+{
+    const int pieces = s->plan->gap[SL_INNER].count;
+    return pieces == 1 && s->backend->vector_bytes > 1 ? 2 * VECTOR_TIME / s->backend->vector_bytes
+                                                       : SCALAR_TIME * pieces;
+}
+
+static double table_time(const sl_solver *s)
+{
+    const double m = (double)s->pair.m, n = (double)s->pair.n;
+    return m * n * cell_time(s) * (s->trace ? TRACED_TABLE : 1) + (m + n) * TILE_EDGE_TIME;
+}
+
+/* The time that a shortcut has to beat. */
+static double time_to_beat(const sl_solver *s) { return s->time ? s->time : table_time(s); }
+
+/* How far live cells lie from the best path, at most. */
+static double stray_of(const sl_solver *s) { return (double)(s->known.last - sl_max(s->pair.n - s->pair.m, 0)); }
+
+/* Tiles add about a side to the band, and another if they are computed again. Their edges take a share of
+ * the time that falls with the side. This side makes the sum of both least. */
+static int64_t bounded_side(const sl_solver *s)
+{
+    const double side = sqrt(stray_of(s) * 2 * TILE_EDGE_TIME / cell_time(s) / (s->trace ? 2.5 : 1.5));
+    if (s->grain) return (int64_t)sl_round_up((size_t)s->grain, SL_ALIGNMENT);
+    return sl_min(sl_max((int64_t)side / 64 * 64, LEAST_SIDE), MOST_SIDE);
+}
+
+static double bounded_time(const sl_solver *s)
+{
+    const double m = (double)s->pair.m, n = (double)s->pair.n, side = (double)bounded_side(s);
+    const double cells = fmin(fmax(m, n) * (stray_of(s) + 1.5 * side), m * n) + s->trace * fmin(m, n) * side;
+    return cells * (cell_time(s) + 2 * TILE_EDGE_TIME / side) + (m + n) * TILE_EDGE_TIME;
+}
+
+/* Stages. */
+
+static int by_bit_vectors(const sl_solver *s)
+{
+    return s->plan->counts_edits && !s->trace && (!s->method || s->method == SL_BY_BIT_VECTORS);
+}
+
+static int found_edits(sl_solver *s, int64_t edits)
+{
+    s->method = SL_BY_BIT_VECTORS;
+    s->path.score = sl_score_of_edits(s->plan, s->pair.m + s->pair.n, edits);
+    return SL_OK;
+}
+
+static int looks_alike(const sl_pair *pair)
+{
+    uint8_t first = 0, last = 0;
+    if (sl_min(pair->m, pair->n) < LOOK) return 0;
+    for (int x = 0; x < LOOK; x++) {
+        first += pair->a[x] == pair->b[x];
+        last += pair->a[pair->m - LOOK + x] == pair->b[pair->n - LOOK + x];
+    }
+    return 4 * sl_max(first, last) >= 3 * LOOK;
+}
+
+static int is_small(const sl_solver *s) { return !s->wide && s->pair.m * s->pair.n < SMALL_CELLS; }
+
+/* The stage after the first wavefronts. */
+static int without_luck(const sl_solver *s)
+{
+    if (by_bit_vectors(s)) return BIT_VECTORS;
+    return s->wide ? WIDE_WAVES : sl_min(s->pair.m, s->pair.n) >= LEAST_BOUNDED ? CHAIN : FULL_TABLE;
+}
+
+static int start(sl_solver *s)
+{
+    if (s->wide && !s->plan->uniform) return SL_NOT_FOUND;
+    if (by_bit_vectors(s)) {
+        const sl_pair rest = sl_trim_pair(s->pair, s->wide);
+        if (sl_min(rest.m, rest.n) == 0) return found_edits(s, rest.m + rest.n);
+        if (!s->wide && sl_min(rest.m, rest.n) <= SL_WORD_ROWS && rest.m + rest.n < SMALL_CELLS)
+            return found_edits(s, sl_word_edits(rest));
+    }
+    if (s->pair.m == 0 || s->pair.n == 0) return go_to(s, FULL_TABLE); /* which then reads no code */
+    if (s->wide) return go_to(s, s->method ? without_luck(s) : FIRST_WAVES);
+    if (s->method == SL_BY_BOUND || s->method == SL_BY_WAVEFRONTS) return go_to(s, CHAIN);
+    if (s->method) return go_to(s, by_bit_vectors(s) ? BIT_VECTORS : FULL_TABLE);
+    const int worth_trying = s->plan->has_wavefronts && (!is_small(s) || looks_alike(&s->pair));
+    return go_to(s, worth_trying ? FIRST_WAVES : without_luck(s));
+}
+
+/* Searches within a slack, and goes on to stage `otherwise` if that does not succeed. */
+static int try_waves(const attempt *at, sl_waves *waves, int64_t slack, int otherwise)
+{
+    sl_solver *s = at->solver;
+    if (!sl_waves_limit(waves, slack)) return go_to(s, otherwise);
+    const size_t bytes = sl_waves_bytes(waves);
+    if (bytes > AMPLE_BYTES + sl_path_bytes(&s->pair) && waves->hasty) return go_to(s, otherwise);
+    if (lacks_memory(at, bytes)) return SL_NEEDS_MEMORY;
+    const int status = sl_waves_run(waves, at->memory, at->poll);
+    if (status == SL_OK) s->method = SL_BY_WAVEFRONTS;
+    return status == SL_NOT_FOUND ? go_to(s, otherwise) : status;
+}
+
+static int first_waves(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    sl_waves waves;
+    const int next = without_luck(s);
+    if (!start_waves(s, &waves)) return go_to(s, next);
+    double time = next == FULL_TABLE ? time_to_beat(s) * (is_small(s) ? SMALL_SHARE : SPARE_SHARE)
+                                     : 2 * CHAIN_TIME * (double)(s->pair.m + s->pair.n);
+    /* Bit vectors slow down with the edits too, so the point where both take as long is found in rounds. */
+    for (int round = 0; next == BIT_VECTORS && round < (is_small(s) ? 1 : 4); round++)
+        time = sl_edits_time(s->backend, s->pair, round ? sl_waves_slack_for_time(&waves, time) : 0);
+    waves.hasty = 1;
+    return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), next);
+}
+
+/* With 32-bit codes there is no table to fall back on, so the slack doubles until it is enough. */
+static int wide_waves(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    sl_waves waves;
+    if (!start_waves(s, &waves) || !sl_waves_limit(&waves, s->slack)) return SL_NOT_FOUND;
+    const int status = try_waves(at, &waves, s->slack, WIDE_WAVES);
+    if (status == GO_ON) s->slack = 2 * s->slack + 1;
+    return status;
+}
+
+static int chain(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    int64_t score;
+    if (lacks_memory(at, sl_chain_bytes(s->backend, s->plan, &s->pair))) return SL_NEEDS_MEMORY;
+    const int64_t cells = (int64_t)(time_to_beat(s) / table_time(s) * SPARE_SHARE * (double)(s->pair.m * s->pair.n));
+    if (sl_chain_score(s->backend, s->plan, &s->pair, cells, at->memory, at->poll, &score)) return SL_STOPPED;
+    list_both_letters(s);
+    s->known = sl_know_score(s, score);
+
+    sl_waves waves;
+    const double other = fmin(bounded_time(s), time_to_beat(s));
+    if (s->method == SL_BY_BOUND || !start_waves(s, &waves)) return go_to(s, BOUNDED_TABLE);
+    s->slack = sl_waves_slack_for_score(&waves, score);
+    if (s->method || sl_waves_time(&waves, s->slack) < other) return go_to(s, SURE_WAVES);
+
+    /* Repeats can hide a good alignment from the chain. Then the wavefronts get a longer try. */
+    const int chain_is_poor = 4 * stray_of(s) > (double)sl_min(s->pair.m, s->pair.n);
+    s->slack = sl_waves_slack_for_time(&waves, other * SPARE_SHARE);
+    return go_to(s, chain_is_poor ? SECOND_WAVES : BOUNDED_TABLE);
+}
+
+static int later_waves(const attempt *at)
+{
+    sl_waves waves;
+    start_waves(at->solver, &waves);
+    waves.hasty = at->solver->stage == SECOND_WAVES;
+    return try_waves(at, &waves, at->solver->slack, BOUNDED_TABLE);
+}
+
+static int run_table(const attempt *at, sl_table *table, size_t bytes, sl_arena *arena)
+{
+    sl_solver *s = at->solver;
+    s->path.runs = sl_take(arena, s->trace ? sl_path_bytes(&s->pair) : 0);
+    if (sl_table_fill(table, sl_take(arena, bytes), at->poll)) return SL_STOPPED;
+    s->path.score = table->score;
+    s->tiles = table->filled;
+    s->method = table->bound ? SL_BY_BOUND : SL_BY_TABLE;
+    return s->trace ? sl_table_trace(table, &s->path, at->poll) : SL_OK;
+}
+
+static size_t path_room(const sl_solver *s) { return s->trace ? sl_path_bytes(&s->pair) + 2 * SL_ALIGNMENT : SL_ALIGNMENT; }
+
+static int bounded_table(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
+    if (!s->method && bounded_time(s) > time_to_beat(s)) return go_to(s, FULL_TABLE);
+    sl_table table;
+    sl_bound bound;
+    sl_arena arena = sl_arena_over(NULL);
+    sl_bound_start(&bound, s, &arena);
+    /* Larger tiles have fewer checkpoints. */
+    int64_t side = bounded_side(s);
+    size_t bytes = sl_table_plan_bounded(&table, s->backend, &bound, keep, side);
+    while (bytes > AMPLE_BYTES && sl_table_plan_bounded(&table, s->backend, &bound, keep, 2 * side) < bytes - bytes / 8)
+        bytes = sl_table_plan_bounded(&table, s->backend, &bound, keep, side *= 2);
+    sl_table_plan_bounded(&table, s->backend, &bound, keep, side);
+    if (lacks_memory(at, arena.used + path_room(s) + bytes)) return SL_NEEDS_MEMORY;
+    arena = sl_arena_over(at->memory);
+    sl_bound_start(&bound, s, &arena);
+    return run_table(at, &table, bytes, &arena);
+}
+
+static int full_table(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    if (s->time) return SL_NOT_FOUND;
+    sl_table table;
+    const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
+    const size_t bytes = sl_table_plan(&table, s->backend, s->plan, s->pair, keep, 0);
+    if (lacks_memory(at, path_room(s) + bytes)) return SL_NEEDS_MEMORY;
+    sl_arena arena = sl_arena_over(at->memory);
+    return run_table(at, &table, bytes, &arena);
+}
+
+static int bit_vectors(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    const sl_pair rest = sl_trim_pair(s->pair, s->wide);
+    int64_t edits;
+    if (lacks_memory(at, sl_edits_bytes(s->backend, rest, s->wide))) return SL_NEEDS_MEMORY;
+    if (sl_edits_run(s->backend, rest, s->wide, at->memory, at->poll, &edits)) return SL_STOPPED;
+    return found_edits(s, edits);
+}
+
+int sl_solve(sl_solver *s, void *memory, size_t size, sl_poll poll)
+{
+    const attempt at = {s, memory, size, poll};
+    int status = GO_ON;
+    while (status == GO_ON) {
+        switch (s->stage) {
+        case START: s->slack = 0, s->path.i = s->path.j = 0, status = start(s); break;
+        case FIRST_WAVES: status = first_waves(&at); break;
+        case CHAIN: status = chain(&at); break;
+        case SECOND_WAVES:
+        case SURE_WAVES: status = later_waves(&at); break;
+        case WIDE_WAVES: status = wide_waves(&at); break;
+        case BOUNDED_TABLE: status = bounded_table(&at); break;
+        case FULL_TABLE: status = full_table(&at); break;
+        case BIT_VECTORS: status = bit_vectors(&at); break;
+        }
+    }
+    return status;
+}
