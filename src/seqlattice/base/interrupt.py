@@ -4,15 +4,17 @@ Each thread has some checks, which are functions that raise when its work should
 them through `poll`, and loops in Python through `check_interrupt`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from threading import Event
+from typing import TypeVar
 
 from seqlattice.base._interrupt import check_interrupt, this_thread
 
-__all__ = ["check_interrupt", "checking", "current_checks", "stop_when"]
+__all__ = ["check_interrupt", "checking", "current_checks", "interruptible", "stop_when"]
 
 Check = Callable[[], None]
+Item = TypeVar("Item")
 
 
 def current_checks() -> tuple[Check, ...]:
@@ -28,6 +30,13 @@ def checking(check: Check) -> Iterator[None]:
         yield
     finally:
         this_thread.checks = outer
+
+
+def interruptible(items: Iterable[Item]) -> Iterator[Item]:
+    """The items, with the checks run before each."""
+    for item in items:
+        check_interrupt()
+        yield item
 
 
 def stop_when(stop: Event, inherited: tuple[Check, ...] = ()) -> None:

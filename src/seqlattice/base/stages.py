@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-from seqlattice.base.interrupt import check_interrupt
+from seqlattice.base.interrupt import interruptible
 
 Item = TypeVar("Item")
 
@@ -30,7 +30,6 @@ def announce(stage: str) -> None:
 def in_stage(stage: str, items: Iterable[Item], total: int) -> Iterator[Item]:
     """The items of a loop that announces how far it is, and that can be interrupted between them."""
     announce(stage)
-    for done, item in enumerate(items, 1):
-        check_interrupt()
+    for done, item in enumerate(interruptible(items), 1):
         yield item
         announce(f"{stage}, {100 * done // total}%")

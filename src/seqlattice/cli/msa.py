@@ -2,8 +2,10 @@
 
 import argparse
 import re
+import time
 from fractions import Fraction
 
+from seqlattice.base.stages import listening
 from seqlattice.cli import costs, inputs, options, output
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.result import report_of
@@ -35,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
     help = "default: auto, which is exact if a fixed amount of work suffices and else refines"
     parser.add_argument("--method", choices=METHODS, default="auto", help=help)
-    help = "then return the best alignment found"
+    help = "for the whole job; then return the best alignment found"
     parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
     parser.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
     options.add_threads(parser)
@@ -44,23 +46,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    started = time.monotonic()
     records = inputs.records(args.files)
     chosen = costs.costs(args, records)
-    with progress("aligning") as meter:
+    with progress("aligning") as meter, listening(meter.describe):
         found = msa(
             records,
             chosen,
             objective=args.objective,
             method=args.method,
             type=args.type,
-            time_limit=args.time_limit,
+            time_limit=_time_left(args.time_limit, started),
             memory_limit=args.memory_limit,
             threads=args.threads,
             progress=lambda cost, bound: meter.say(_bounds(cost, bound)),
         )
-    if args.method in ("exact", "table") and not found.optimal:
+    if found.timed_out:
+        note(f"the time limit was reached, at {_bounds(found.cost, found.lower_bound)}")
+    elif args.method in ("exact", "table") and not found.optimal:
         note(f"a limit was reached before optimality was proven: {_bounds(found.cost, found.lower_bound)}")
     output.write_results(args, [report_of(found)])
+
+
+def _time_left(limit: Exact | None, started: float) -> Exact | None:
+    """Reading the files counts too."""
+    used = Fraction(round(1000 * (time.monotonic() - started)), 1000)
+    return None if limit is None else max(limit - used, Fraction(0))
 
 
 def _bounds(cost: Exact, bound: Exact) -> str:

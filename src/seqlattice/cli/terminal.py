@@ -49,6 +49,10 @@ class Meter:
         self._bar: Progress | None = None
         self._lock = threading.Lock()
 
+    def describe(self, description: str) -> None:
+        """Show a text before the bar."""
+        self.description = description
+
     def say(self, status: str) -> None:
         """Show a text beside the bar."""
         self.status = printable(status)

@@ -1,6 +1,6 @@
 """Encoded sequences with their costs, and the four objectives of their alignments."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,11 +9,15 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from seqlattice.base.interrupt import interruptible
 from seqlattice.multiple import _tally
 from seqlattice.multiple._tally import residue_spans as residue_spans
 from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, as_codes, check_total
 
 OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
+
+#: So many entries of an array take about 10 ms. Larger arrays are worked on in parts, for the time limit.
+_UNCHECKED_ENTRIES = 2**20
 
 Grid = Codes
 """An alignment: one row of codes per sequence, with no column of gaps only."""
@@ -47,8 +51,8 @@ class Family:
     @cached_property
     def pair_lengths(self) -> tuple[Integers, Integers]:
         """The least and the greatest length of each pair's alignment."""
-        first, second = (self.lengths[rows] for rows in np.triu_indices(len(self), 1))
-        return np.maximum(first, second), first + second
+        longer = upper_triangle(np.maximum.outer(self.lengths, self.lengths))
+        return longer, upper_triangle(np.add.outer(self.lengths, self.lengths))
 
     @property
     def most_pooled_length(self) -> int:
@@ -59,7 +63,7 @@ class Family:
         """The least and the most that per-column or pooled can divide by."""
         if self.objective == "per-column":
             return int(self.lengths.max()), int(self.lengths.sum())
-        return int(self.pair_lengths[0].sum()), self.most_pooled_length
+        return int(np.sort(self.lengths) @ np.arange(len(self))), self.most_pooled_length
 
     @property
     def gap(self) -> int:
@@ -99,8 +103,10 @@ class Family:
 
     def grid(self, filled: NDArray[np.bool_]) -> Grid:
         """The alignment with residues where `filled` is true."""
-        grid = np.full(filled.shape, self.gap, dtype=np.uint8)
-        grid[filled] = as_codes(b"".join(self.codes))
+        grid = np.empty(filled.shape, dtype=np.uint8)
+        for rows in _slices(len(self), _UNCHECKED_ENTRIES // (1 + filled.shape[1])):
+            grid[rows] = self.gap
+            grid[rows][filled[rows]] = as_codes(b"".join(self.codes[rows]))
         return grid
 
     def grid_of_masks(self, masks: Integers) -> Grid:
@@ -111,10 +117,19 @@ def stacked(costs: Sequence[IntegerCosts]) -> tuple[Integers, Integers]:
     return np.array([each.table for each in costs]), np.array([each.gaps for each in costs], dtype=np.int64)
 
 
+def _slices(count: int, size: int) -> Iterator[slice]:
+    return interruptible(slice(start, start + size + 1) for start in range(0, count, size + 1))
+
+
+def upper_triangle(square: Integers) -> Integers:
+    """The entries for the pairs 12, 13, ..., 23, ..."""
+    return np.concatenate([row[first + 1 :] for first, row in enumerate(interruptible(square))])
+
+
 def sum_of_ratios(numerators: Integers, denominators: Integers) -> Fraction:
     """The exact sum; a ratio over 0 counts as 0."""
-    distinct, places = np.unique(denominators, return_inverse=True)
-    sums = np.zeros(len(distinct), dtype=np.int64)
-    np.add.at(sums, places, numerators)
-    terms = zip(sums.tolist(), distinct.tolist(), strict=True)
-    return sum((Fraction(top, bottom) for top, bottom in terms if bottom), Fraction(0))
+    sums = np.zeros(denominators.max(initial=0) + 1, dtype=np.int64)
+    for part in _slices(len(numerators), _UNCHECKED_ENTRIES):
+        np.add.at(sums, denominators[part], numerators[part])
+    bottoms = interruptible(np.flatnonzero(sums).tolist())
+    return sum((Fraction(int(sums[bottom]), bottom) for bottom in bottoms if bottom), Fraction(0))

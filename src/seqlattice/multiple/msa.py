@@ -58,6 +58,7 @@ def msa(
         Overrides the detection of the type.
     time_limit, memory_limit : number, optional
         In seconds, and in bytes (by default 2 GiB). At either, the result is the best alignment found.
+        The time limit covers the whole call, and the result says whether it `timed_out`.
     threads : int, optional
         The default is every core.
     progress : callable, optional
@@ -109,6 +110,7 @@ def msa(
         cost=simplest(best.value / family.scale),
         lower_bound=simplest((best.lower_bound or Fraction(0)) / family.scale),
         guarantee=guarantee(best, resolved, method),
+        timed_out=best.timed_out,
         given_type=type,
     )
 

@@ -10,15 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError
+from seqlattice.base.interrupt import check_interrupt, interruptible
+from seqlattice.base.stages import in_stage
 from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
-from seqlattice.multiple.family import Family, sum_of_ratios
+from seqlattice.multiple.family import Family, sum_of_ratios, upper_triangle
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.multiple.relaxation import dinkelbach
 from seqlattice.scoring.integer_costs import IntegerCosts, Integers, check_total
 
+#: Up to this many pairs (63 sequences), it is affordable to align each of them several times.
 _FEW_PAIRS = 2_000
+#: Up to this many cells in all pairs, a rate may be exact although that needs the slow, wide lanes.
 _FEW_CELLS = 10**8
+#: Otherwise a rate is rounded to a denominator of at most this, which keeps the kernels in narrow lanes.
 _ROUGH_DENOMINATOR = 16
 
 
@@ -33,13 +38,12 @@ class PairOptima:
         family, codes = self.family, list(self.family.codes)
         if len(costs) > 1 or len(family) < 4:
             aligners = [CostAligner(each) for each in costs] * (len(family.pairs) // len(costs))
-            least = [
-                each.cost(codes[a], codes[b]) for each, (a, b) in zip(aligners, family.pairs, strict=True)
-            ]
+            pairs = in_stage("scoring pairs", family.pairs, len(aligners))
+            least = [each.cost(codes[a], codes[b]) for each, (a, b) in zip(aligners, pairs, strict=True)]
             return np.array(least, dtype=np.int64)
         aligner = CostAligner(costs[0])
         square = aligner.costs_of(plan_scores(aligner.plan, codes, None, self.threads, None), codes)
-        return square[np.triu_indices(len(family), 1)]
+        return upper_triangle(square)
 
     @cached_property
     def least_costs(self) -> Integers:
@@ -52,25 +56,30 @@ class PairOptima:
         def of_row(first: int) -> list[Fraction]:
             return [
                 least_ratio(family.costs_between(first, second), family.codes[first], family.codes[second])[0]
-                for second in range(first + 1, len(family))
+                for second in interruptible(range(first + 1, len(family)))
             ]
 
         threads = self.threads if len(family) > 3 else 1
-        return [ratio for row in ordered_map(of_row, range(len(family)), threads=threads) for ratio in row]
+        rows = ordered_map(of_row, range(len(family)), threads=threads)
+        return [ratio for row in in_stage("finding least ratios", rows, len(family)) for ratio in row]
 
     def centre(self, normalized: bool) -> int:
         """The first of the sequences whose pairs add up to the least."""
+        if len(self.family) == 2:
+            return 0
         values = np.array(self.least_ratios, dtype=object) if normalized else self.least_costs
-        return int(self._square(values).sum(axis=1).argmin())
+        return int(np.argmin([row.sum() for row in interruptible(self._square(values))]))
 
     def distances(self) -> NDArray[np.float64]:
         """Cost per residue, for the guide tree."""
         return self._square(self.least_costs / np.maximum(self.family.pair_lengths[1], 1))
 
     def _square(self, values: NDArray[np.generic]) -> NDArray:  # type: ignore[type-arg]
-        square = np.zeros((len(self.family),) * 2, dtype=values.dtype)
-        first, second = np.triu_indices(len(self.family), 1)
-        square[first, second] = square[second, first] = values
+        k = len(self.family)
+        square = np.zeros((k, k), dtype=values.dtype)
+        for first in interruptible(range(k)):
+            own, values = values[: k - first - 1], values[k - first - 1 :]
+            square[first, first + 1 :] = square[first + 1 :, first] = own
         return square
 
     def lower_bound(self, value: Fraction) -> Fraction:
@@ -96,8 +105,11 @@ class PairOptima:
             np.where(least < 0, shortest, longest),
             np.where(plain < 0, shortest, longest),
         )
+        check_interrupt()
         tops, bottoms = least + rate.numerator * lengths, rate.denominator * lengths
+        check_interrupt()
         better = tops / np.maximum(bottoms, 1) > plain / np.maximum(plain_lengths, 1)
+        check_interrupt()
         return sum_of_ratios(np.where(better, tops, plain), np.where(better, bottoms, plain_lengths))
 
     def _ratio_bound(self, value: Fraction) -> Fraction:

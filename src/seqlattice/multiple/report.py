@@ -20,6 +20,7 @@ class FamilyReport(Report):
     cost: Exact
     lower_bound: Exact
     guarantee: int | None
+    timed_out: bool
 
     def __post_init__(self) -> None:
         super().__init__()
@@ -29,7 +30,7 @@ class FamilyReport(Report):
         return "a table for each pair" if isinstance(self.costs, tuple) else str(self.costs)
 
     def last_columns(self) -> Row:
-        return {"type": self.type, "scheme": self._costs_text}
+        return {"type": self.type, "scheme": self._costs_text, "timed_out": self.timed_out}
 
     def _figures(self) -> Row:
         return {
@@ -47,7 +48,7 @@ class FamilyReport(Report):
             "alignment": f"{len(self.rows)} sequences in {len(self.rows[0])} columns",
             "costs": self._costs_text,
             "objective": self.objective,
-            "method": self.method,
+            "method": f"{self.method}, stopped by the time limit" if self.timed_out else self.method,
             "cost": self.cost,
             "lower bound": self.lower_bound,
             "optimal": "proven" if self.cost == self.lower_bound else f"not proven{factor}",
@@ -57,10 +58,13 @@ class FamilyReport(Report):
         return [{"sequences": len(self.rows), "columns": len(self.rows[0]), **self._figures()}]
 
     def fields(self) -> Row:
-        return {"names": self.names, "rows": self.rows, **self._figures()}
+        return {"names": self.names, "rows": self.rows, **self._figures(), "timed_out": self.timed_out}
 
     def alignments(self) -> list[AlignedRows]:
-        columns = zip(*map(fold, self.rows), strict=True)
-        marks = "".join("*" if column[0] != "-" and len(set(column)) == 1 else " " for column in columns)
+        first = fold(self.rows[0])
+        conserved = {column for column, letter in enumerate(first) if letter != "-"}
+        for row in map(fold, self.rows[1:]):
+            conserved = {column for column in conserved if row[column] == first[column]}
+        marks = "".join("*" if column in conserved else " " for column in range(len(first)))
         descriptions = list(map(description_of, self.names))
         return [AlignedRows(self.names, self.rows, [0] * len(self.rows), marks, descriptions=descriptions)]

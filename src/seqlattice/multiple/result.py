@@ -34,6 +34,8 @@ class MultipleAlignment(Result, Frozen):
         The method that gave the result, which is never "auto"; "given" for `from_rows`.
     guarantee : int or None
         A factor from a theorem: the cost is at most this many times the optimum.
+    timed_out : bool
+        Whether `time_limit` ended the method early. The rows may then be hardly aligned.
 
     Examples
     --------
@@ -48,6 +50,7 @@ class MultipleAlignment(Result, Frozen):
     objective: str
     method: str
     guarantee: int | None
+    timed_out: bool
     #: The names with their descriptions.
     _headers: tuple[str, ...]
     _given_type: str | None
@@ -62,13 +65,15 @@ class MultipleAlignment(Result, Frozen):
         method: str,
         *,
         guarantee: int | None = None,
+        timed_out: bool = False,
         given_type: str | None = None,
         threads: int | None = None,
         **known: Exact,
     ) -> None:
         """`known` may hold the `cost` and the `lower_bound`, which are otherwise computed on first use."""
         self._set(rows=rows, names=tuple(map(str, names)), costs=costs, objective=objective, method=method)
-        self._set(guarantee=guarantee, _headers=names, _given_type=given_type, _threads=threads, **known)
+        self._set(guarantee=guarantee, timed_out=timed_out)
+        self._set(_headers=names, _given_type=given_type, _threads=threads, **known)
 
     @classmethod
     def from_rows(
@@ -170,7 +175,7 @@ class MultipleAlignment(Result, Frozen):
         )
 
     def _report(self) -> FamilyReport:
-        figures = self.objective, self.method, self.cost, self.lower_bound, self.guarantee
+        figures = self.objective, self.method, self.cost, self.lower_bound, self.guarantee, self.timed_out
         return FamilyReport(self._headers, self.rows, self._type, self.costs, *figures)
 
     def _key(self) -> Hashable:

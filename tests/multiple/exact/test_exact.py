@@ -23,7 +23,7 @@ def searched(sequences, costs, objective, **budget):
     family = family_of(members(sequences), costs, objective)
     pairs = PairOptima(family, 1)
     best = Incumbent(family, star(pairs))
-    best.prove(pairs.lower_bound(best.value) - 1)
+    best.raise_bound(pairs.lower_bound(best.value) - 1)
     search.search(pairs, best, Budget(**budget))
     return best.value / family.scale, best.lower_bound / family.scale
 

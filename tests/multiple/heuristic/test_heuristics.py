@@ -81,10 +81,10 @@ def test_no_guarantee_outside_the_theorems():
 
 def test_the_papers_compatible_alignment():
     rows = [("aaa-", "-ddd"), ("bb-bbb", "-dd--d"), ("cc-", "ddd"), ("ddd", "ddd"), ("eeee-ee", "---ddd-")]
-    arms = [
-        np.array([2 * (d == "-") + (x == "-") for x, d in zip(*arm, strict=True)], np.uint8) for arm in rows
+    paths = [
+        np.array([2 * (d == "-") + (x == "-") for x, d in zip(*path, strict=True)], np.uint8) for path in rows
     ]
-    filled = star.compatible(arms, shared=False)
+    filled = star.compatible(paths, shared=False)
     drawn = [
         "".join(letter if full else "-" for full in row) for letter, row in zip("abcde", filled, strict=True)
     ]

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,6 @@ class Columns:
         gaps: Integers,
         after: NDArray[np.int32],
         opened: NDArray[np.uint64],
-        check: Callable[[], None],
     ) -> None: ...
 
 class LengthTable(Columns):

@@ -35,10 +35,9 @@ cdef class Columns:
     cdef const int32_t[:, ::1] after
     cdef const uint64_t[:, ::1] opened
     cdef int64_t cells, done
-    cdef object check
 
-    def __init__(self, sequences, tables, gaps, after, opened, check):
-        self.k, self.tables, self.gaps, self.check = len(sequences), tables, gaps, check
+    def __init__(self, sequences, tables, gaps, after, opened):
+        self.k, self.tables, self.gaps = len(sequences), tables, gaps
         self.after, self.opened = after, opened
         self.lengths = lengths = np.array([len(each) for each in sequences], dtype=np.int64)
         self.codes = np.array([list(each.ljust(max(lengths) + 1, b"\0")) for each in sequences], np.uint8)
@@ -81,8 +80,6 @@ cdef class Columns:
         if self.done > 1 << 23:
             self.done = 0
             poll()
-            with gil:
-                self.check()
         return 0
 
 

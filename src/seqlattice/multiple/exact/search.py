@@ -3,8 +3,11 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from math import inf
+from threading import Event
 
 from seqlattice.base.errors import LimitError
+from seqlattice.base.interrupt import current_checks, stop_when
+from seqlattice.base.stages import announce
 from seqlattice.multiple.budget import Budget, BudgetExhausted, Incumbent
 from seqlattice.multiple.exact._layered_search import LayeredSearch
 from seqlattice.multiple.exact._layers import MAX_LENGTH, MAX_ROWS, MAX_SHARDS
@@ -22,12 +25,14 @@ def search(pairs: PairOptima, best: Incumbent, budget: Budget) -> None:
     family = pairs.family
     if best.proven or len(family) > MAX_ROWS or family.lengths.max() > MAX_LENGTH:
         return
-    with ThreadPoolExecutor(min(budget.threads, MAX_SHARDS)) as pool:
+    announce("searching")
+    stop, workers = Event(), min(budget.threads, MAX_SHARDS)
+    with ThreadPoolExecutor(workers, "seqlattice", stop_when, (stop, current_checks())) as pool:
         try:
             with suppress(BudgetExhausted, MemoryError):
                 _Search(pairs, best, budget, pool).run()
         finally:
-            budget.deadline = -inf  # stops any workers
+            stop.set()
 
 
 class _Search:
@@ -80,7 +85,7 @@ class _Search:
 
     def _prove(self, terms: Terms, estimate: int) -> None:
         """Every better alignment has at least this estimate."""
-        self.best.prove(terms.relaxation.bound(terms.indels - -estimate // self.bounds.share))
+        self.best.raise_bound(terms.relaxation.bound(terms.indels - -estimate // self.bounds.share))
 
     def _sweep(self, width: int, most_work: float = inf) -> bool:
         """Whether a better alignment was found."""
@@ -116,9 +121,9 @@ class _Search:
             return False
         before, least_left = best.value, min(sweep.least_waiting(), sweep.least_dropped)
         for masks in sweep.paths(int(family.lengths.sum())):
-            best.offer(family.grid_of_masks(masks))
+            best.keep_if_cheaper(family.grid_of_masks(masks))
         if ratios:
-            best.prove(best.value)
+            best.raise_bound(best.value)
         self._prove(terms, least_left)
         return best.value < before
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError, Option
-from seqlattice.multiple.budget import Budget
+from seqlattice.base.interrupt import check_interrupt
+from seqlattice.base.stages import announce
 from seqlattice.multiple.exact._table import MAX_ROWS, UNREACHED, InducedTable, LengthTable
 from seqlattice.multiple.exact.induced import triples_fit
 from seqlattice.multiple.family import Family, Grid, stacked
@@ -57,19 +58,20 @@ def _rounded(number: int) -> str:
     return f"{number / 10**exponent:.1f}e{exponent}"
 
 
-def table_alignments(family: Family, budget: Budget) -> Iterator[Grid]:
+def table_alignments(family: Family) -> Iterator[Grid]:
     """Alignments among which is an optimal one."""
+    announce("filling the table")
     if family.objective == "per-pair":
-        yield from _by_induced_lengths(family, budget)
+        yield from _by_induced_lengths(family)
     else:
-        table = LengthTable(*_lattice(family), budget.check)
+        table = LengthTable(*_lattice(family))
         _, state, length = _best_entry(family, table.fill(_steps(family), _longest(family), True))
         yield family.grid_of_masks(table.path(state, length))
 
 
 def table_value(family: Family) -> Fraction:
     """The optimum alone, in far less memory; not for per-pair."""
-    table = LengthTable(*_lattice(family), Budget().check)
+    table = LengthTable(*_lattice(family))
     return _best_entry(family, table.fill(_steps(family), _longest(family), False))[0]
 
 
@@ -102,13 +104,13 @@ def _most_pairings(family: Family) -> list[int]:
     return list((longest - shortest).tolist())
 
 
-def _by_induced_lengths(family: Family, budget: Budget) -> Iterator[Grid]:
+def _by_induced_lengths(family: Family) -> Iterator[Grid]:
     """For each vector of induced lengths, the sum of pairs with each pair's table divided by its length."""
-    table = InducedTable(*_lattice(family), budget.check)
+    table = InducedTable(*_lattice(family))
     sizes, apart = family.lengths.tolist(), family.pair_lengths[1].tolist()
     most = max(each.max_cost for each in family.costs) * family.most_pooled_length
     for pairings in product(*(range(most + 1) for most in _most_pairings(family))):
-        budget.check()
+        check_interrupt()
         if triples_fit(sizes, dict(zip(family.pairs, pairings, strict=True))):
             lengths = [total - paired or 1 for total, paired in zip(apart, pairings, strict=True)]
             check_total(most * lcm(*lengths))

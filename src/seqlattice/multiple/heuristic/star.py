@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError, Option
+from seqlattice.base.interrupt import interruptible
+from seqlattice.base.stages import in_stage
 from seqlattice.engine import DELETE, INSERT, PAIR
 from seqlattice.multiple.family import Family, Grid
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
@@ -15,7 +17,7 @@ from seqlattice.scoring.integer_costs import Codes, Integers, as_codes
 MAX_CELLS = 500_000_000
 MAX_SPLIT_CELLS = 100_000_000
 
-Arms = Sequence[Codes]
+CentrePaths = Sequence[Codes]
 """For each sequence, its moves against the centre: DELETE is a residue of the centre alone."""
 
 
@@ -25,23 +27,29 @@ def star(pairs: PairOptima) -> Grid:
     normalized = (
         family.objective != "sp" if len(family) == 2 else family.objective == "per-pair" and pairs.few
     )
-    arms = _arms(family, pairs.centre(normalized), normalized, split=False)
-    return family.grid(compatible(arms, shared=True))
+    paths = _centre_paths(family, pairs.centre(normalized), normalized, split=False)
+    return family.grid(compatible(paths, shared=True))
+
+
+def quick_star(family: Family) -> Grid:
+    """A star around the sequence of median length. It does not wait for all pairs, and has no guarantee."""
+    return family.grid(compatible(_centre_paths(family, _median(family), False, split=False), shared=True))
 
 
 def split_star(pairs: PairOptima) -> Grid:
     """Algorithm 5 of Araujo and others. Each inserted residue gets a column of its own."""
     family = pairs.family
-    if len(family) * int(family.lengths.sum()) > MAX_SPLIT_CELLS:
-        typical = int(np.argsort(family.lengths, kind="stable")[len(family) // 2])
-        trial = _arms(family, typical, False, split=True)
-        _check_size(
-            len(family), len(family.codes[typical]) + sum(int((arm == INSERT).sum()) for arm in trial), False
-        )
+    if len(family) * int(family.lengths.sum()) > MAX_SPLIT_CELLS:  # it may be too wide: find out early
+        trial = _centre_paths(family, median := _median(family), False, split=True)
+        inserted = sum(int((path == INSERT).sum()) for path in trial)
+        _check_size(len(family), len(family.codes[median]) + inserted, False)
     normalized = family.objective == "per-pair"
-    return family.grid(
-        compatible(_arms(family, pairs.centre(normalized), normalized, split=True), shared=False)
-    )
+    paths = _centre_paths(family, pairs.centre(normalized), normalized, split=True)
+    return family.grid(compatible(paths, shared=False))
+
+
+def _median(family: Family) -> int:
+    return int(np.argsort(family.lengths, kind="stable")[len(family) // 2])
 
 
 def _check_size(rows: int, columns: int, shared: bool) -> None:
@@ -55,20 +63,20 @@ def _check_size(rows: int, columns: int, shared: bool) -> None:
         )
 
 
-def _arms(family: Family, centre: int, normalized: bool, *, split: bool) -> Arms:
+def _centre_paths(family: Family, centre: int, normalized: bool, *, split: bool) -> CentrePaths:
     aligners = {costs: CostAligner(costs) for costs in family.costs}
-    arms = []
-    for row, codes in enumerate(family.codes):
+    paths = []
+    for row, codes in enumerate(in_stage("aligning with the centre", family.codes, len(family))):
         if row == centre:
-            arms.append(np.full(len(codes), PAIR, dtype=np.uint8))
+            paths.append(np.full(len(codes), PAIR, dtype=np.uint8))
             continue
         first, second = sorted((row, centre))
         costs, a, b = family.costs_between(first, second), family.codes[first], family.codes[second]
         moves = (least_ratio(costs, a, b)[1] if normalized else aligners[costs].path(a, b)).moves()
         if split:
             moves = splitting(moves, costs.table, a, b)
-        arms.append(moves if first == centre else np.array([PAIR, INSERT, DELETE], dtype=np.uint8)[moves])
-    return arms
+        paths.append(moves if first == centre else np.array([PAIR, INSERT, DELETE], dtype=np.uint8)[moves])
+    return paths
 
 
 def splitting(moves: Codes, table: Integers, a: bytes, b: bytes) -> Codes:
@@ -80,23 +88,23 @@ def splitting(moves: Codes, table: Integers, a: bytes, b: bytes) -> Codes:
     return np.insert(moves, parted, DELETE)
 
 
-def compatible(arms: Arms, *, shared: bool) -> NDArray[np.bool_]:
-    """Where the residues stand in an alignment that induces every arm."""
+def compatible(paths: CentrePaths, *, shared: bool) -> NDArray[np.bool_]:
+    """Where the residues stand in an alignment that induces every path."""
     # Place t is before residue t of the centre.
-    places = [np.cumsum(arm != INSERT) - (arm != INSERT) for arm in arms]
-    count = int((arms[0] != INSERT).sum()) + 1
-    inserted = [
-        np.bincount(place[arm == INSERT], minlength=count) for arm, place in zip(arms, places, strict=True)
-    ]
+    count = int((paths[0] != INSERT).sum()) + 1
+    places, inserted = [], []
+    for path in interruptible(paths):
+        places.append(np.cumsum(path != INSERT) - (path != INSERT))
+        inserted.append(np.bincount(places[-1][path == INSERT], minlength=count))
     widths = np.max(inserted, axis=0) if shared else np.sum(inserted, axis=0)
     centre_columns = np.cumsum(widths + 1) - 1
-    _check_size(len(arms), centre_columns[-1], shared)
-    filled = np.zeros((len(arms), centre_columns[-1]), dtype=bool)
+    _check_size(len(paths), centre_columns[-1], shared)
+    filled = np.zeros((len(paths), centre_columns[-1]), dtype=bool)
     starts = centre_columns - widths
-    for row, arm, place, own in zip(filled, arms, places, inserted, strict=True):
+    for row, path, place, own in zip(filled, interruptible(paths), places, inserted, strict=True):
         if shared:
             starts[0] = widths[0] - own[0]  # an overhang at the start stays beside the rest of its row
-        row[centre_columns[place[arm == PAIR]]] = True
+        row[centre_columns[place[path == PAIR]]] = True
         row[np.repeat(starts - (np.cumsum(own) - own), own) + np.arange(own.sum())] = True
         if not shared:
             starts += own
