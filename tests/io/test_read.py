@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import threading
 
 import pytest
@@ -44,16 +45,33 @@ y  ~~VLAAGIVA
 x  LL
 y  L~
 """
+NEXUS = """#NEXUS
+[written by hand; it's [nested] too]
+begin data;
+  dimensions ntax=2 nchar=12;
+  format datatype=protein gap=- matchchar=. interleave;
+  matrix
+  x MKVL--GIVA
+  y --..AA....
 
+  x LL
+  y .-
+  ;
+end;
+"""
+MEGA = """#MEGA
+!Title two proteins;
+!Format DataType=Protein
+   NSeqs=2 NSites=12 Identical=. Indel=-;
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, name="input.txt", **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return [(record.id, str(record.seq)) for record in read(path, **options)]
+#x MKVL--GIVA
+#y --..AA....
 
-    return load
+#x LL
+#y .-
+"""
+TWO_ROWS = [("x", "MKVL--GIVALL"), ("y", "--VLAAGIVAL-")]
+CSV = "name,sequence,length\n" + "".join(f"{name},{text},{len(text)}\n" for name, text in RECORDS)
 
 
 def biopython_records(rows):
@@ -96,7 +114,12 @@ ALIGNED = ["clustal", "stockholm", "phylip", "phylip-sequential", "phylip-relaxe
 SAMPLES = {
     "fasta": (FASTA, RECORDS, False),
     "swiss": (SWISS * 2, [("P00001", "MKVLAAGIVALL")] * 2, False),
-    "msf": (MSF, [("x", "MKVL--GIVALL"), ("y", "--VLAAGIVAL-")], True),
+    "msf": (MSF, TWO_ROWS, True),
+    "nexus": (NEXUS, TWO_ROWS, True),
+    "mega": (MEGA, TWO_ROWS, True),
+    "a3m": (">q\nMKVLATG\n>h\nMKVqeLA-G\n", [("q", "MKV--LATG"), ("h", "MKVqeLA-G")], True),
+    "csv": (CSV, RECORDS, False),
+    "tsv": (CSV.replace(",", "\t"), RECORDS, False),
     **{kind: (written(kind, PLAIN), PLAIN, False) for kind in ["genbank", "embl", "fastq"]},
     **{kind: (written(kind, ROWS), ROWS, True) for kind in ALIGNED},
 }
@@ -109,15 +132,15 @@ def test_every_format_however_saved(load, kind, save):
     assert load(SAVED[save](text), "wrong.xz", aligned=aligned) == expected
 
 
-@pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip", "msf"])
+@pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip", "msf", "nexus"])
 def test_repeated_names_stay_separate(load, kind):
     text, rows, _ = SAMPLES[kind]
     first, second = rows[0][0], rows[1][0]
-    text = text.replace(f"\n{second} ", f"\n{first} ").replace(f"Name: {second}", f"Name: {first}")
+    text = re.sub(rf"(\n *|Name: ){second} ", rf"\1{first} ", text)
     assert load(text, aligned=True) == [rows[0], (first, rows[1][1]), *rows[2:]]
 
 
-@pytest.mark.parametrize("kind", [*ALIGNED, "msf"])
+@pytest.mark.parametrize("kind", [*ALIGNED, "msf", "nexus", "mega"])
 def test_several_alignments_in_one_file(load, kind):
     text, rows, _ = SAMPLES[kind]
     assert load(text + text, aligned=True) == rows * 2
@@ -131,7 +154,6 @@ def test_several_alignments_in_one_file(load, kind):
         ("        1 acgtacgtac gt\n", [("input", "acgtacgtacgt")]),
         ("CLUSTAL\n\na ACGT AC 6\nb ACGA AC 6\n  ***  **\n", [("a", "ACGTAC"), ("b", "ACGAAC")]),
         ("acg tacgta c", [("input", "acgtacgtac")]),
-        ("MKVL\nAAG", [("input", "MKVLAAG")]),
         (" > a b\n;note\nMK\u00a0V\n#note\nL*A\n", [("a", "MKVL*A")]),
         (">a\nAC\n\ufeff>b\nGT\n", [("a", "AC"), ("b", "GT")]),
         (">caf\u00e9\nAC\n".encode("cp1252"), [("caf\u00e9", "AC")]),
@@ -171,7 +193,6 @@ def test_a_title_that_could_be_a_sequence_gets_a_note(load):
         ("3\x1f130\nz ACGT", "promises 3 sequences"),
         (">P1;cut short\n", "holds no sequence"),
         ("Dear colleague, here it is\n", "line 1: expected FASTA"),
-        ("name\tsequence\na\tACGT\n", "line 1: expected FASTA"),
         ("ACGT" * 15 + "\n>b\nAC\n", "line 1: a sequence stands before the first header"),
         (">a\nAC\nGT>b\nAC\n", "line 3: record 'a' has '>'"),
         (">a\nAC\u200bGT\n", r"line 2: record 'a' has .*U\+200B"),

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, TypeAlias
@@ -20,6 +21,9 @@ _FOREIGN = {
     b"{\\rtf": "rich text (RTF); save it as plain text",
     b"%PDF": "a PDF document, not plain text",
     b"BAM\1": "a BAM file; convert it with `samtools fasta`",
+    b"CRAM\3": "a CRAM file; convert it with `samtools fasta`",
+    b".scf\0": "an SCF trace; export it as ABI or FASTQ",
+    b"\x09\0\0\0\x0eSnapGene": "a SnapGene file; export it as GenBank or FASTA",
 }
 _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,6 +31,8 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+#: MMseqs2 ends each alignment of an A3M file with one zero byte, after the line end.
+_END_OF_ENTRY = re.compile("(?<![^\n])\0(?![^>#\n])")
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
@@ -72,16 +78,19 @@ class Lines:
     `number` is the line last given out. The reader calls `renew()` whenever it has let go of what it read
     so far; reading more than `budget` characters, or a fiftieth as many lines, in between raises
     `LimitError`.
+
+    A file that starts with the bytes `binary` has no lines. Once they have been asked for, it is in `data`.
     """
 
-    def __init__(self, source: Source, budget: int, what: str) -> None:
+    def __init__(self, source: Source, budget: int, what: str, binary: bytes | None = None) -> None:
         if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
             raise InputError(f"expected a path or an open file, not {type(source).__name__}")
         self.name = source_name(source)
         self.has_path = isinstance(source, str | os.PathLike)
         self.number = 0
         self.characters = 0
-        self._source, self._budget, self._what = source, budget, what
+        self.data = b""
+        self._source, self._budget, self._what, self._binary = source, budget, what, binary
         self._renewed_at = (0, 0)
 
     def renew(self) -> None:
@@ -94,6 +103,8 @@ class Lines:
     def __iter__(self) -> Iterator[str]:
         unfinished: list[str] = []
         for chunk in self._chunks():
+            if "\0" in chunk:
+                chunk = _END_OF_ENTRY.sub("", chunk)
             self._check(chunk)
             # Joined files have byte-order marks inside, and web pages pad with no-break spaces.
             *lines, rest = chunk.replace("\ufeff", "").replace("\u00a0", " ").split("\n")
@@ -137,7 +148,7 @@ class Lines:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (InputError, MemoryError):
+        except (InputError, LimitError, MemoryError):
             raise
         except Exception as error:  # each decompressor has exceptions of its own
             cause = getattr(error, "strerror", None) or f"the file is damaged or cut short ({error})"
@@ -158,6 +169,11 @@ class Lines:
                 stream = _Rewound(stack.enter_context(xopen(packed, "rb", threads=0, format=compression)))
         if foreign := stream.kind(_FOREIGN):
             raise InputError(f"{self.name} is {foreign}")
+        if self._binary and stream.head.startswith(self._binary):
+            self.data = io.BufferedReader(stream).read(self._budget + 1)
+            if len(self.data) > self._budget:
+                raise LimitError(f"{self.name} is longer than the limit of {self._budget:,} bytes")
+            return iter(())
         encoding = _encoding(stream)
         errors = "seqlattice-cp1252" if encoding == "utf-8" else "strict"
         return _decoded(stream.read, codecs.getincrementaldecoder(encoding)(errors))

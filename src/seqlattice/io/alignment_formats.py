@@ -1,53 +1,38 @@
-"""Formats that hold whole alignments. Each parser tidies the text, and Biopython reads it."""
+"""Clustal, Stockholm, MSF and PHYLIP. Each parser tidies the text, and Biopython reads it."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from seqlattice.base.lines import Lines
 from seqlattice.base.text import excerpt
-from seqlattice.io.entry import Entry, Handle, parsing, quietly
+from seqlattice.io.entry import Entry, Handle, described, quietly
+from seqlattice.io.residues import is_sequence, without_numbers
+from seqlattice.io.rows import each_alignment, with_matches_spelled
 
 CLUSTAL_HEADER = re.compile(
     r"\s*(CLUSTAL[WO]?\b|(MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython|T-COFFEE)\b.*\balignment\b)"
 )
-EMBOSS_HEADER = re.compile("# Aligned_sequences:")
 PHYLIP_HEADER = re.compile(r"\s*[0-9]{1,9}\s+[0-9]{1,9}(\s+[ISis])?\s*$")
 STOCKHOLM_HEADER = re.compile(r"\s*#\s*STOCKHOLM\b")
 MSF_HEADER = re.compile(r"(.{0,500}\s)?MSF:\s+\d+\s+Type:")
 
 _REPEAT = "\0"  # joins a repeated name to its count while Biopython, which would merge the rows, reads
-
-Parser = Callable[[Iterable[str], Lines], Iterator[Entry]]
-
-
-def _each_alignment(kind: str, header: re.Pattern[str], parse: Callable[[list[str]], Any]) -> Parser:
-    """A parser for a file of alignments that each start with `header`; `parse` reads one of them."""
-
-    def entries(held: list[str], lines: Lines, start: int) -> list[Entry]:
-        with parsing(lines, f"{kind} alignment", start), quietly():
-            rows = [(record.id.partition(_REPEAT)[0], str(record.seq)) for record in parse(held)]
-        return [Entry(name, name, row) for name, row in rows]
-
-    def parser(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
-        held: list[str] = []
-        start = 0
-        for line in text:
-            if held and header.match(line):
-                yield from entries(held, lines, start)
-                held = []
-            start = start if held else lines.number
-            held.append(line.rstrip())
-        yield from entries(held, lines, start)
-
-    return parser
+_DOT = "\0"  # stands for a dot while Biopython, which refuses them in PHYLIP, reads
+#: What PROMALS3D writes among the rows, in the form of rows.
+_CLUSTAL_ANNOTATION = re.compile(r"\s*(Conservation|Consensus_(aa|ss)):")
+_STOCKHOLM_DESCRIPTION = re.compile(r"\s*#=GS\s+(\S+)\s+DE\s(.*)")
 
 
-def _read(lines: Iterable[str], kind: str) -> Any:
+def _entries(records: Iterable[Any]) -> list[Entry]:
+    return [described(record.id.partition(_REPEAT)[0], "", str(record.seq)) for record in records]
+
+
+def _read(lines: Iterable[str], kind: str) -> list[Entry]:
     from Bio import AlignIO
 
-    return AlignIO.read(Handle(lines), kind)
+    with quietly():
+        return _entries(AlignIO.read(Handle(lines), kind))
 
 
 def _blocks(lines: Iterable[str]) -> Iterator[str]:
@@ -76,33 +61,43 @@ def _distinct(name: str, seen: Counter[str]) -> str:
     return name if seen[name] == 1 else f"{name}{_REPEAT}{seen[name]}"
 
 
-def _clustal(lines: list[str]) -> Any:
-    def row(line: str) -> str:
-        words = line.split()
-        if not line.strip(" \t*:.") or line.startswith("#"):  # the consensus
-            return ""
-        if len(words) > 2 and words[-1].isdigit():  # the running count of letters
-            words.pop()
-        if len(words) < 2:
-            raise ValueError(f"expected a name and its letters, found {excerpt(line)}")
-        return " ".join(words)
+def _row(line: str) -> str:
+    """A line of Clustal or Stockholm as `name letters`. Neither declares a width that would expose words."""
+    if not line.strip():
+        return ""
+    name, *rest = line.split()
+    words = without_numbers(rest)
+    if not words and not without_numbers([name]):  # a ruler
+        return ""
+    if not words or (len(words) > 1 and not is_sequence(words)):
+        raise ValueError(f"expected only a name and its letters, found {excerpt(' '.join(line.split()))}")
+    return " ".join([name, *words])
 
-    return _read(["CLUSTAL", "", *_blocks(map(row, lines[1:])), ""], "clustal")
+
+def _clustal(lines: list[str]) -> list[Entry]:
+    def is_row(line: str) -> bool:
+        return bool(line.strip(" \t*:.")) and not line.startswith("#") and not _CLUSTAL_ANNOTATION.match(line)
+
+    rows = (_row(line) if is_row(line) else "" for line in lines[1:])
+    return _read(["CLUSTAL", "", *_blocks(rows), ""], "clustal")
 
 
-def _stockholm(lines: list[str]) -> Any:
+def _stockholm(lines: list[str]) -> list[Entry]:
     rows = [line.strip() for line in lines if not line.lstrip().startswith("#")]
     if "//" not in rows:
         raise ValueError("the closing // is missing, so the file may be cut short")
     end = rows.index("//")
     if stray := next(filter(None, rows[end + 1 :]), None):
         raise ValueError(f"found {excerpt(stray)} after the closing //")
-    return _read(["# STOCKHOLM 1.0", *_blocks(rows[:end]), "//"], "stockholm")
+    descriptions: dict[str, list[str]] = {}
+    for found in filter(None, map(_STOCKHOLM_DESCRIPTION.match, lines)):
+        descriptions.setdefault(found[1], []).append(found[2])
+    entries = _read(["# STOCKHOLM 1.0", *_blocks(map(_row, rows[:end])), "//"], "stockholm")
+    return [described(each.name, " ".join(descriptions.get(each.name, [])), each.text) for each in entries]
 
 
-def _msf(lines: list[str]) -> Any:
+def _msf(lines: list[str]) -> list[Entry]:
     from Bio import Align
-    from Bio.SeqRecord import SeqRecord
 
     lines = [line.strip() for line in lines]
     if "//" not in lines:
@@ -111,18 +106,16 @@ def _msf(lines: list[str]) -> Any:
     seen: Counter[str] = Counter()
     listed = [line.split() for line in lines[:end] if line.startswith("Name:")]
     head = [" ".join(["Name:", _distinct(words[1], seen), *words[2:]]) for words in listed]
-    body = [
-        "" if line.replace(" ", "").isdigit() or line.startswith(("PileUp", "!!")) else line
-        for line in lines[end + 1 :]
-    ]
+    rows = [line.split() for line in lines[end + 1 :] if not line.startswith(("PileUp", "!!"))]
+    body = [" ".join(row[:1] + without_numbers(row[1:])) if without_numbers(row) else "" for row in rows]
     tidy = ["PileUp", "", " " + lines[0], "", *head, "//", "", *_blocks(body), ""]
     try:
         return _read(tidy, "msf")
     except (ValueError, AssertionError):  # only the newer parser takes a wrong width in the header
-        alignment = Align.read(Handle(tidy), "msf")
-        return [
-            SeqRecord(type(each.seq)(alignment[i]), each.id) for i, each in enumerate(alignment.sequences)
-        ]
+        with quietly():
+            alignment = Align.read(Handle(tidy), "msf")
+        names = (each.id.partition(_REPEAT)[0] for each in alignment.sequences)
+        return [described(name, "", alignment[index]) for index, name in enumerate(names)]
 
 
 def _one_line_each(body: list[str], width: int) -> Iterator[str]:
@@ -138,48 +131,66 @@ def _one_line_each(body: list[str], width: int) -> Iterator[str]:
             words, letters = [], 0
 
 
-def _phylip(lines: list[str]) -> Any:
-    """Try names of ten columns and of any length, interleaved and sequential: the header's sizes decide."""
+def _bare_rows(body: list[str], count: int) -> list[str]:
+    """PHYLIP without what some writers add: rulers, counts of letters, and the names in every block."""
+
+    def blanked(word: re.Match[str]) -> str:
+        return word[0] if without_numbers([word[0]]) else " " * len(word[0])
+
+    body = [re.sub(r"(?<=\s)\S+", blanked, line).rstrip() for line in body if without_numbers(line.split())]
+    names = [line.split()[0] for line in body]
+    if names[count:] == names[:-count] and all(len(line.split()) > 1 for line in body):
+        body[count:] = [line.split(None, 1)[1] for line in body[count:]]
+    return body
+
+
+def _phylip_readings(body: list[str], count: int, width: int) -> list[list[Entry]]:
+    """Each way in which the lines are `count` rows of `width` columns."""
     from Bio.AlignIO import PhylipIO
 
-    count, width = map(int, lines[0].split()[:2])
-    body = [line for line in lines[1:] if line and not line.startswith("#")]
-    if not 0 < count <= len(body):
-        raise ValueError(f"the header promises {count} sequences, but {len(body)} lines follow")
-    if any("." in line[10:] and not line[:10].strip() for line in body):
-        raise ValueError("dots that stand for the first row's letters are not supported; write them out")
-
+    body = [line.replace(".", _DOT) for line in body]
     layouts = [
         (PhylipIO.PhylipIterator, body),
         (PhylipIO.RelaxedPhylipIterator, body),
         (PhylipIO.SequentialPhylipIterator, body),
         (PhylipIO.RelaxedPhylipIterator, list(_one_line_each(body, width))),
     ]
-    readings: dict[tuple[str, ...], Any] = {}
+    readings: dict[tuple[str, ...], list[Entry]] = {}
     for reader, text in layouts:
         try:
             alignment = next(reader(Handle([f"{count} {width}", *text])))
         except ValueError:
             continue
-        rows = tuple(str(record.seq) for record in alignment)
-        if len(rows[0]) == width and not re.search(r"[\s_|]", "".join(rows)):
-            readings.setdefault(rows, alignment)
+        rows = tuple(str(record.seq).replace(_DOT, ".") for record in alignment)
+        letters = "".join(rows)
+        # Rows of digits are characters of morphology. Among letters, digits are parts of names or positions.
+        mixed = re.search("[0-9]", letters) and re.search("[A-Za-z]", letters)
+        if len(rows[0]) == width and not mixed and not re.search(r"[\s_|]", letters):
+            names = (record.id.replace(_DOT, ".") for record in alignment)
+            readings.setdefault(rows, [described(n, "", row) for n, row in zip(names, rows, strict=True)])
+    return list(readings.values())
+
+
+def _phylip(lines: list[str]) -> list[Entry]:
+    """Try names of ten columns and of any length, interleaved and sequential: the header's sizes decide."""
+    count, width = map(int, lines[0].split()[:2])
+    body = [line for line in lines[1:] if line and not line.startswith("#")]
+    if not 0 < count <= len(body):
+        raise ValueError(f"the header promises {count} sequences, but {len(body)} lines follow")
+    readings = _phylip_readings(body, count, width) or _phylip_readings(_bare_rows(body, count), count, width)
     if not readings:
         raise ValueError(f"it does not hold the {count} rows of {width} columns that its header promises")
     if len(readings) > 1 and lines[count + 1 : count + 2] != [""]:
         raise ValueError("it reads as both interleaved and sequential; put each sequence on one line")
-    return next(iter(readings.values()))
+    entries = readings[0]
+    if "." not in entries[0].text:
+        return with_matches_spelled(entries, ".")
+    if any("-" in entry.text for entry in entries):
+        raise ValueError("its first row has dots, which in PHYLIP stand for the letters of the first row")
+    return entries  # the dots are its gaps
 
 
-def _emboss(lines: list[str]) -> Any:
-    rule = "#" + "=" * 39
-    if lines[-2:] == [rule, "#"]:  # the opening of the next alignment
-        del lines[-2:]
-    return _read([rule, *lines], "emboss")
-
-
-clustal = _each_alignment("Clustal", CLUSTAL_HEADER, _clustal)
-emboss = _each_alignment("EMBOSS", EMBOSS_HEADER, _emboss)
-msf = _each_alignment("MSF", MSF_HEADER, _msf)
-phylip = _each_alignment("PHYLIP", PHYLIP_HEADER, _phylip)
-stockholm = _each_alignment("Stockholm", STOCKHOLM_HEADER, _stockholm)
+clustal = each_alignment("Clustal", CLUSTAL_HEADER, _clustal)
+msf = each_alignment("MSF", MSF_HEADER, _msf)
+phylip = each_alignment("PHYLIP", PHYLIP_HEADER, _phylip)
+stockholm = each_alignment("Stockholm", STOCKHOLM_HEADER, _stockholm)

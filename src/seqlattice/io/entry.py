@@ -1,13 +1,14 @@
-"""What every parser hands to the reader, and the guard that turns Biopython's failures into ours."""
+"""What every parser gets and gives, and the guard that turns Biopython's failures into ours."""
 
 import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import PurePath
 from typing import NamedTuple
 
-from seqlattice.base.errors import SeqlatticeError
-from seqlattice.base.lines import Lines
+from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.lines import Lines, Source
 from seqlattice.base.text import printable
 
 
@@ -17,6 +18,32 @@ class Entry(NamedTuple):
     name: str
     description: str
     text: str
+    #: The Phred quality of each character of `text`.
+    qualities: bytes | None = None
+
+
+class SequenceFile(Lines):
+    """The lines of a sequence file, and the place where notes about them go."""
+
+    def __init__(self, source: Source, budget: int, note: Callable[[str], None]) -> None:
+        super().__init__(source, budget, "one record or alignment", binary=b"ABIF\0")
+        self._note = note
+        self._noted: set[str] = set()
+
+    @property
+    def stem(self) -> str:
+        """The name for a record that has none of its own."""
+        return "_".join(PurePath(self.name).name.partition(".")[0].split()) if self.has_path else ""
+
+    def note(self, kind: str, message: str, line: int | None = None) -> None:
+        """Tell the user how something was taken, the first time that this kind of thing comes up."""
+        if kind not in self._noted:
+            self._noted.add(kind)
+            self._note(f"{self.name}{f', line {line}' if line else ''}: {message}")
+
+
+#: Takes the lines from the first of its format on, and the file that they come from.
+Parser = Callable[[Iterable[str], SequenceFile], Iterator[Entry]]
 
 
 class Handle(io.TextIOBase):
@@ -48,10 +75,15 @@ def is_plain(text: str) -> bool:
     return text.isascii() and text.encode().isalpha()
 
 
-def titled(title: str, text: str) -> Entry:
+def titled(title: str, text: str, qualities: bytes | None = None) -> Entry:
     """The entry of a FASTA or FASTQ record, whose name is the first word of its title."""
     words = title.split(None, 1)
-    return Entry(words[0] if words else "", title.strip(), text)
+    return Entry(words[0] if words else "", title.strip(), text, qualities)
+
+
+def described(name: str, description: str, text: str) -> Entry:
+    """An entry whose description starts with its name, as that of a FASTA record does."""
+    return Entry(name, " ".join([name, *description.split()]).strip(), text)
 
 
 @contextmanager
@@ -64,6 +96,8 @@ def parsing(lines: Lines, kind: str, start: int | None = None) -> Iterator[None]
     except Exception as error:  # Biopython's parsers also fail by assertion, index and key
         detail = str(error) if isinstance(error, ValueError) else ""
         cause = printable(" ".join(detail.split())[:200]) or "it is damaged or cut short"
+        if not lines.number:
+            raise InputError(f"{lines.name}: cannot read this {kind}: {cause}") from error
         raise lines.error(f"cannot read this {kind}: {cause}", start) from error
 
 

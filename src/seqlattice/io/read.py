@@ -2,14 +2,15 @@
 
 import re
 import sys
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.base.lines import Lines, Source
+from seqlattice.base.lines import Source
+from seqlattice.base.notes import warn
 from seqlattice.base.text import excerpt
-from seqlattice.io.entry import Entry, is_plain
+from seqlattice.io.entry import Entry, SequenceFile, is_plain
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
@@ -22,34 +23,67 @@ Note = Callable[[str], None]
 
 
 def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
-    """All the records of a sequence or alignment file, in order, as Biopython `SeqRecord` objects.
+    """All the records of a sequence or alignment file, in order.
 
-    `source` is a path, an open file, or `"-"` for standard input. Format, compression and encoding are
-    recognized by content. Gaps and a closing `*` are dropped, with one warning for each kind. With
-    `aligned=True` the records are the rows of an alignment, and every gap is `-`.
+    The content decides the format, the compression and the encoding. The formats are FASTA, A2M, A3M, FASTQ,
+    ABI, GenBank, EMBL, Swiss-Prot, PIR, Clustal, Stockholm, PHYLIP, MSF, NEXUS, MEGA, EMBOSS's alignments,
+    CSV or TSV with a column of sequences, and sequences without any header.
 
+    Parameters
+    ----------
+    source : str, path or open file
+        The file, or `"-"` for standard input.
+    aligned : bool, default False
+        Whether the records are the rows of an alignment. Every gap is then `-`, and the insertions of A3M
+        get columns of their own. Otherwise gaps are dropped.
+
+    Returns
+    -------
+    list of Bio.SeqRecord.SeqRecord
+        Each has its `id` and `description`. Those from FASTQ and ABI have their qualities in
+        `letter_annotations["phred_quality"]`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is in no known format, is damaged or has text in place of residues, or
+        if `aligned` rows differ in length. The message names the file and the line.
+    LimitError
+        Past 100 million characters in one record or alignment, or a million records or 500 million
+        characters in all.
+
+    Warns
+    -----
+    UserWarning
+        Once for each kind of thing that was dropped and could be data, such as gaps or a closing `*`, and
+        where the file can be read in another way too.
+
+    Examples
+    --------
     >>> import io
-    >>> [(record.id, str(record.seq)) for record in read(io.StringIO(">z\\nMKV\\n>a\\nmk v\\n"))]
+    >>> [(record.id, str(record.seq)) for record in sl.read(io.StringIO(">z\\nMKV\\n>a\\nmk v\\n"))]
     [('z', 'MKV'), ('a', 'mkv')]
+    >>> [str(row.seq) for row in sl.read(io.StringIO(">q\\nMKVLATG\\n>h\\nMKVqeLA-G\\n"), aligned=True)]
+    ['MKV--LATG', 'MKVqeLA-G']
     """
     notes: list[str] = []
     records = read_all(source, aligned, notes.append)
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warn(note)
     return records
 
 
 def read_each(source: Source, note: Note) -> "Iterator[SeqRecord]":
     """The records that `read` gives, one at a time, so that a file of any size takes little memory."""
-    return _records(_tidy(_open(source), False, note))
+    return _records(_tidy(_open(source, note), aligned=False))
 
 
 def read_all(source: Source, aligned: bool, note: Note) -> "list[SeqRecord]":
-    """`read`, with the notes on what was dropped going to `note`."""
-    lines = _open(source)
+    """`read`, with its notes going to `note`."""
+    lines = _open(source, note)
     held: list[Entry] = []
     try:
-        for entry in _tidy(lines, aligned, note):
+        for entry in _tidy(lines, aligned):
             held.append(entry)
             if len(held) > MAX_HELD_RECORDS or lines.characters > MAX_HELD_CHARACTERS:
                 raise LimitError(
@@ -57,59 +91,69 @@ def read_all(source: Source, aligned: bool, note: Note) -> "list[SeqRecord]":
                     f"{MAX_HELD_CHARACTERS:,} characters that can be held at once; "
                     "split it"
                 )
-            if aligned and len(entry.text) != len(held[0].text):
-                raise InputError(
-                    f"{lines.name} is not an alignment: {excerpt(held[0].name)} has {len(held[0].text)} "
-                    f"columns and {excerpt(entry.name)} has {len(entry.text)}"
-                )
-        return list(_records(iter(held)))
+        return list(_records(_as_rows(held, lines) if aligned else held))
     except MemoryError:
         held.clear()
         raise LimitError(f"{lines.name} does not fit in memory; split it") from None
 
 
-def _open(source: Source) -> Lines:
+def _open(source: Source, note: Note) -> SequenceFile:
     if source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
-    return Lines(source, MAX_RECORD_CHARACTERS, "one record or alignment")
+    return SequenceFile(source, MAX_RECORD_CHARACTERS, note)
 
 
-def _records(entries: Iterator[Entry]) -> "Iterator[SeqRecord]":
+def _records(entries: Iterable[Entry]) -> "Iterator[SeqRecord]":
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
 
-    for name, description, text in entries:
-        yield SeqRecord(Seq(text), name, name, description)
+    for name, description, text, qualities in entries:
+        by_letter = None if qualities is None else {"phred_quality": list(qualities)}
+        yield SeqRecord(Seq(text), name, name, description, letter_annotations=by_letter)
 
 
-def _tidy(lines: Lines, aligned: bool, note: Note) -> Iterator[Entry]:
-    """Name the nameless, and drop what is no residue."""
+def _as_rows(held: list[Entry], lines: SequenceFile) -> Iterator[Entry]:
+    """The entries as rows of one length, in which every gap is `-`."""
+    from seqlattice.io import a3m
+
+    rows = [entry.text for entry in held]
+    if all(entry.qualities is None for entry in held):
+        rows = a3m.expanded(rows, lines, MAX_HELD_CHARACTERS)
+    for entry, row in zip(held, rows, strict=True):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{lines.name} is not an alignment: {excerpt(held[0].name)} has {len(rows[0])} "
+                f"columns and {excerpt(entry.name)} has {len(row)}"
+            )
+        yield entry._replace(text=row.replace(".", "-"))
+
+
+def _tidy(lines: SequenceFile, aligned: bool) -> Iterator[Entry]:
+    """Name the nameless, and drop what is no residue. Aligned rows keep `.`, which A2M tells from `-`."""
     from seqlattice.io.detect import entries
 
-    noted: set[str] = set()
-
     def dropped(what: str) -> None:
-        if what not in noted:
-            noted.add(what)
-            note(f"{lines.name}: dropped {what} from {excerpt(name)} and any later record")
+        lines.note(what, f"dropped {what} from {excerpt(name)} and any later record")
 
     number = 0
-    for number, entry in enumerate(entries(lines, note), 1):
+    for number, (name, description, text, qualities) in enumerate(entries(lines), 1):
         lines.renew()
-        name, text = entry.name or f"sequence{number}", entry.text
+        name = name or f"sequence{number}"
         if not is_plain(text):
             if found := re.search("[^!-~]", text):
                 raise InputError(
                     f"{lines.name}: record {excerpt(name)} has the character U+{ord(found[0]):04X} "
                     f"at position {found.end()}"
                 )
-            text = text.replace(".", "-").replace("~", "-")
-            if "-" in text and not aligned:
-                text = text.replace("-", "")
+            text = text.replace("~", "-")
+            if not aligned and ("-" in text or "." in text):
+                qualities = qualities and bytes(compress(qualities, (each not in "-." for each in text)))
+                text = text.replace("-", "").replace(".", "")
                 dropped("the gaps of an earlier alignment")
-            if text.rstrip("-").endswith("*"):
-                text = text.rstrip("-")[:-1].ljust(len(text) * aligned, "-")
+            if (letters := text.rstrip("-.")).endswith("*"):
+                text = letters[:-1] + "-" * aligned + text[len(letters) :]
+                qualities = qualities and qualities[: len(text)]
                 dropped("the closing *")
-        yield Entry(name, entry.description, text)
+        yield Entry(name, description, text, qualities)
     if not number:
         raise InputError(f"{lines.name} holds no sequence")

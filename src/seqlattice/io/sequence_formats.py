@@ -1,113 +1,175 @@
-"""Formats with one record after another. Each parser tidies the text, and Biopython reads it."""
+"""FASTA, PIR, FASTQ and ABI. Each parser tidies or checks the text, and Biopython reads it."""
 
+import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
-from seqlattice.base.lines import Lines
+from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
-from seqlattice.io.entry import Entry, Handle, is_plain, parsing, quietly, titled
+from seqlattice.io import residues
+from seqlattice.io.entry import Entry, Handle, SequenceFile, is_plain, parsing, quietly, titled
 
-_DECLARED_LENGTH = re.compile(r"\s(\d{1,15}) (?:bp|aa)\b", re.IGNORECASE)
-_SWISS_PROT = re.compile(r"(Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\.")
 _NOT_IN_A_SEQUENCE = re.compile(r'[>,;"]|[^!-~]')
+_LABELLED_VALUE = re.compile("[A-Za-z][a-z]+[:=]")
+#: The records in which HH-suite keeps secondary structure and its confidence.
+_ANNOTATION = re.compile(r">(ss_(pred|conf|dssp)|sa_dssp|aa_(pred|dssp))(\s|$)")
 _END = ">\0"  # no file has a zero byte
+#: Sanger's encoding, which every sequencer has used since 2011: `!` is 0 and `~` is 93.
+_PHRED = bytes((code - 33) % 256 for code in range(256))
+_QUALITY_CHARACTERS = bytes(range(33, 127))
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", ";", "!", "//"))
+class _Record:
+    """Checks that the lines of one FASTA or PIR record are residues."""
+
+    def __init__(self, title: str, lines: SequenceFile) -> None:
+        self._title, self._lines = title, lines
+        self._first_number = 0
+        #: The letters of the line before, and the number of letters in the line before that.
+        self.previous, self.width = "", 0
+
+    def _text_error(self, text: str, line: int | None = None) -> InputError:
+        cause = f"record {excerpt(self._title)} has the text {excerpt(text.strip())} in its sequence"
+        return self._lines.error(f"{cause}; remove it, or start the line with ';'", line)
+
+    def check_word(self, line: str) -> None:
+        """Refuse a line of letters, or the first line before it, that is a word."""
+        previous = self.previous
+        if not self.width and len(previous) < len(line) and residues.is_word(previous, line):
+            raise self._text_error(previous, self._lines.number - 1)
+        if not residues.is_word(line, previous):
+            return
+        # A word can also be the masked or inserted end of a sequence, if it stands where wrapping puts that.
+        wrapped = len(line) <= len(previous) and self.width in (0, len(previous))
+        usual = wrapped and (self.width or len(previous) % 10 == 0 or len(previous) in residues.USUAL_WIDTHS)
+        if residues.shows_dna(previous):
+            fits = usual and (line.isupper() or residues.are_nucleotides(line))
+        else:
+            fits = (usual or (wrapped and line.islower())) and not residues.has_rare_letters(line)
+        if not fits:
+            raise self._text_error(line)
+        if len(previous) not in residues.USUAL_WIDTHS:
+            self._lines.note("word", f"took {excerpt(line)} for residues", self._lines.number)
+
+    def letters(self, line: str) -> str:
+        """The residues of a line that has more than letters in it."""
+        words = residues.residue_words(line)
+        letters = "".join(words)
+        if not words:
+            if line.strip() and line.split()[0].isdigit():
+                self._first_number = self._first_number or self._lines.number
+            return ""
+        if found := _NOT_IN_A_SEQUENCE.search(letters):
+            letter = f"{excerpt(found[0])} (U+{ord(found[0]):04X})"
+            hint = "; a header needs a line of its own" if found[0] == ">" else ""
+            raise self._lines.error(f"record {excerpt(self._title)} has {letter} in its sequence{hint}")
+        if letters == line.strip():
+            if _LABELLED_VALUE.match(letters):
+                raise self._text_error(line)
+            if self.previous and letters.rstrip(".").isalpha():
+                self.check_word(letters)
+        elif not residues.is_sequence(words, self.previous):
+            if not (letters.isupper() and residues.could_be_residues(words, self.previous)):
+                raise self._text_error(line)
+            self._lines.note(
+                "blanks", f"took all of {excerpt(line.strip())} for residues", self._lines.number
+            )
+        return letters
+
+    def close(self) -> None:
+        if self._first_number and not self.previous:
+            cause = f"record {excerpt(self._title)} holds numbers and no letters"
+            raise self._lines.error(cause, self._first_number)
 
 
-def residues(line: str) -> str:
-    """A line of sequence without the blanks, position numbers and keyword that come with pasted GenBank."""
-    if not line or _is_comment(line) or line.strip() == "ORIGIN":
-        return ""
-    return "".join(word for word in line.split() if not word.isdigit())
-
-
-def _sequence_lines(text: Iterable[str], lines: Lines) -> Iterator[str]:
-    title, first_number, has_letters = "", 0, False
+def _sequence_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:
+    """The headers and the residues of FASTA."""
+    record, skipping = _Record("", lines), False
     for line in chain(text, [_END]):
-        if not line:
-            continue
         if is_plain(line) and line != "ORIGIN":
-            has_letters = True
-            yield line
+            if skipping:
+                continue
+            if record.previous and min(len(line), len(record.previous)) <= residues.LONGEST_WORD:
+                record.check_word(line)
         elif (header := line.lstrip()).startswith(">"):
-            if first_number and not has_letters:
-                raise lines.error(f"record {excerpt(title)} holds numbers and no letters", first_number)
-            title, first_number, has_letters = header[1:], 0, False
-            if line is not _END:
+            record.close()
+            record, skipping = _Record(header[1:], lines), bool(_ANNOTATION.match(header))
+            if skipping:
+                lines.note("annotation", f"skipped {excerpt(header)} and any other annotation", lines.number)
+            elif line is not _END:
                 yield header
-        elif kept := residues(line):
-            if found := _NOT_IN_A_SEQUENCE.search(kept):
-                letter = f"{excerpt(found[0])} (U+{ord(found[0]):04X})"
-                hint = "; a header needs a line of its own" if found[0] == ">" else ""
-                raise lines.error(f"record {excerpt(title)} has {letter} in its sequence{hint}")
-            has_letters = True
-            yield kept
-        elif line.strip() and line.split()[0].isdigit():
-            first_number = first_number or lines.number
+            continue
+        elif skipping or not (line := line and record.letters(line)):
+            continue
+        record.previous, record.width = line, len(record.previous)
+        yield line
 
 
-def fasta(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
+def fasta(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
     from Bio.SeqIO.FastaIO import SimpleFastaParser
 
     for title, sequence in SimpleFastaParser(_sequence_lines(text, lines)):
         yield titled(title, sequence)
 
 
-def fastq(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
-    from Bio.SeqIO.QualityIO import FastqGeneralIterator
+def _pir_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:
+    """Each header, the description below it, and the residues. Annotation such as `C;Date:` is left out."""
+    record = _Record("", lines)
+    remaining = iter(text)
+    for line in remaining:
+        if line.startswith(">"):
+            record = _Record(line[4:], lines)
+            yield line
+            yield from islice(remaining, 1)
+        elif line[1:2] != ";" and (letters := record.letters(re.sub(r"\s\*\s*$", "*", line))):
+            record.previous, record.width = letters, len(record.previous)
+            yield letters
 
-    with parsing(lines, "FASTQ record"):
-        for title, sequence, _ in FastqGeneralIterator(Handle(chain(filter(str.strip, text), [""]))):
-            yield titled(title, sequence)
 
-
-def pir(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
+def pir(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
     from Bio import SeqIO
 
     with parsing(lines, "PIR record"):
-        for record in SeqIO.parse(Handle(text), "pir"):
+        for record in SeqIO.parse(Handle(_pir_lines(text, lines)), "pir"):
             yield Entry(record.id, record.description, str(record.seq))
 
 
-def flat_file(text: Iterable[str], lines: Lines) -> Iterator[Entry]:
-    """GenBank, EMBL and Swiss-Prot: records from a LOCUS or ID line to `//`."""
-    record: list[str] = []
-    start = 0
-    for line in chain(text, ["//"]):
-        opens = line.startswith(("LOCUS ", "LOCUS\t", "ID   "))
-        if record and (opens or line.strip() == "//"):
-            yield _flat_record(record, lines, start)
-            record = []
-        if opens:
-            record, start = [line], lines.number
-        elif line.strip() and not (line.startswith(("#", ";")) or line.strip() == "//"):
-            if not record:
-                raise lines.error(f"expected a LOCUS or ID line, found {excerpt(line)}")
-            record.append(line)
+def fastq(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
+    from Bio.SeqIO.QualityIO import FastqGeneralIterator
+
+    with parsing(lines, "FASTQ record"):
+        for title, sequence, quality in FastqGeneralIterator(Handle(chain(filter(str.strip, text), [""]))):
+            encoded = quality.encode()
+            if encoded.translate(None, _QUALITY_CHARACTERS):
+                raise ValueError(f"the qualities of {excerpt(title)} have a character outside ! to ~")
+            yield titled(title, sequence, encoded.translate(_PHRED))
 
 
-def _flat_record(record: list[str], lines: Lines, start: int) -> Entry:
+class _Trace(io.BytesIO):
+    """A trace that can be read about twice. A damaged directory may list the same bytes billions of times."""
+
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        self._left = 2 * len(data)
+
+    def read(self, size: int | None = -1) -> bytes:
+        data = super().read(size)
+        self._left -= len(data)
+        if self._left < 0:
+            raise ValueError("its directory is damaged")
+        return data
+
+
+def abi(lines: SequenceFile) -> Iterator[Entry]:
+    """The base calls of a Sanger trace, untrimmed."""
     from Bio import SeqIO
-    from Bio.GenBank.Scanner import EmblScanner, GenBankScanner
 
-    handle = Handle([*(line.rstrip().expandtabs() for line in record), "//"])
-    kind = "GenBank" if record[0][0] == "L" else "Swiss-Prot" if _SWISS_PROT.search(record[0]) else "EMBL"
-    with parsing(lines, f"{kind} record", start), quietly():
-        if kind == "Swiss-Prot":
-            parsed = SeqIO.read(handle, "swiss")
-        else:
-            scanner = GenBankScanner() if kind == "GenBank" else EmblScanner()
-            parsed = scanner.parse(handle, do_features=False)
-        name, sequence = parsed.id, parsed.seq
-    if not sequence.defined:
-        cause = "holds no sequence, only annotation or a list of contigs; download it as FASTA"
-        raise lines.error(f"record {excerpt(name)} {cause}", start)
-    declared = _DECLARED_LENGTH.search(record[0])
-    if declared and int(declared[1]) != len(sequence):
-        cause = f"declares {declared[1]} letters but holds {len(sequence)}; it is damaged or cut short"
-        raise lines.error(f"record {excerpt(name)} {cause}", start)
-    return Entry(name, parsed.description, str(sequence))
+    with parsing(lines, "ABI trace"), quietly():
+        record = SeqIO.read(_Trace(lines.data), "abi")
+        if not record.seq:
+            raise ValueError("it holds no base calls, as in fragment analysis")
+        name = lines.stem if record.id == "<unknown id>" else record.id.strip() or lines.stem
+        qualities = record.letter_annotations.get("phred_quality")
+        entry = Entry(name, name, str(record.seq), qualities and bytes(qualities))
+    yield entry
