@@ -1,6 +1,6 @@
 """Fuzzes the parsers with atheris: any input must give a sound result or one of our own errors.
 
-python tests/checks/fuzz.py sequences|tables|schemes|models [libFuzzer options]
+python tests/checks/fuzz.py sequences|alignments|traces|tables|schemes|models [libFuzzer options]
 """
 
 import io
@@ -13,13 +13,17 @@ import atheris
 
 with atheris.instrument_imports(include=["seqlattice"]):
     import seqlattice as sl
+    import seqlattice.io.a3m
     import seqlattice.io.detect
     from seqlattice.scoring.gaps import parse_gap
     from seqlattice.scoring.scheme import as_scheme
     from seqlattice.scoring.table_file import read_table
 
 sys.path.extend(str(Path(__file__).parents[1] / folder) for folder in ("", "io", "scoring"))
+from test_more_formats import BENT, STRETCHER, TRACE
+from test_phylogenetic_formats import MEGA_FORMS, NEXUS_FORMS, PHYLIP_FORMS
 from test_read import SAMPLES
+from test_spreadsheets import FORMS as SPREADSHEETS
 from test_table_file import FORMS
 
 
@@ -28,6 +32,16 @@ def sequences(data, scratch):
     assert records
     for record in records:
         assert record.id and all(33 <= code < 127 and code != ord("-") for code in bytes(record.seq))
+
+
+def alignments(data, scratch):
+    rows = [str(record.seq) for record in sl.read(io.BytesIO(data), aligned=True)]
+    assert len(set(map(len, rows))) == 1
+    assert [row.replace("-", "") for row in rows] == [record.seq for record in sl.read(io.BytesIO(data))]
+
+
+def traces(data, scratch):
+    sequences(b"ABIF\0" + data, scratch)
 
 
 def tables(data, scratch):
@@ -52,7 +66,18 @@ def models(data, scratch):
 
 
 SEEDS = {
-    sequences: [text[:1500] for text, _, _ in SAMPLES.values()] + [">P1;a\nb\nMKV*\n", "1 acgt\n"],
+    sequences: [
+        *(text[:1500] for text, _, _ in SAMPLES.values()),
+        *(text for text, _ in BENT),
+        *SPREADSHEETS.values(),
+        *[">P1;a\nb\nMKV*\n", "1 acgt\n", "MKVLATG\nMKILAG\nMRVLSTGW\n", "a\tMKVLATG\n"],
+    ],
+    alignments: [
+        *(text for text, _, aligned in SAMPLES.values() if aligned),
+        *(text for forms in (NEXUS_FORMS, MEGA_FORMS, PHYLIP_FORMS) for text in forms.values()),
+        STRETCHER,
+    ],
+    traces: [TRACE[5:]],
     tables: FORMS.values(),
     schemes: ["gaffine:11,1", "glinear:0.5", "grestricted:3,1,2", "glimited:3,1,4", "s250:11,1/2"],
     models: [path.read_text() for path in Path(sl.__file__).parent.rglob("*.json")],
@@ -66,7 +91,7 @@ def main():
         corpus = Path(folder, "corpus")
         corpus.mkdir()
         for index, seed in enumerate(SEEDS[target]):
-            (corpus / str(index)).write_text(seed)
+            (corpus / str(index)).write_bytes(seed if isinstance(seed, bytes) else seed.encode())
 
         def one_input(data):
             try:

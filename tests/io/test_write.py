@@ -17,6 +17,7 @@ from seqlattice.io.result import report_of
 from seqlattice.io.write import FORMATS, document
 
 READERS = {"fasta": "fasta", "clustal": "clustal", "stockholm": "stockholm", "emboss": "emboss"}
+READERS["nexus"] = "nexus"
 READERS["phylip"] = "phylip-relaxed"
 HOSTILE = [
     "=cmd|' /C calc'!A0",
@@ -89,7 +90,7 @@ def test_emboss_has_positions_score_and_its_own_gap_convention():
     assert found.annotations == {**expected, "Identity": 9, "Similarity": 9, "Gaps": 1}
 
 
-@pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip"])
+@pytest.mark.parametrize("kind", ["clustal", "stockholm", "phylip", "nexus"])
 def test_names_stay_distinct(kind):
     def names(first, second):
         text = sl.align(named(first, "ACGT"), named(second, "AGT")).format(kind)
@@ -98,6 +99,43 @@ def test_names_stay_distinct(kind):
     assert names("Escherichia_1", "Escherichia_2") == ["Escherichia_1", "Escherichia_2"]
     assert names("x" * 60 + "1", "x" * 60 + "2") == ["x" * 60 + "1", "x" * 60 + "2"]
     assert names("same", "same") == ["same", "same_2"]
+
+
+def test_nexus_quotes_names_and_states_the_type():
+    names = ["it's [1];", "HIV-1", "hiv-1", "7", "end"]
+    text = sl.msa([named(name, "ACGU") for name in names]).format("nexus")
+    assert [row.id for row in sl.read(io.StringIO(text))] == ["it's_[1];", "HIV-1", "hiv-1_2", "7", "end"]
+    assert "datatype=rna" in text
+    assert "datatype=dna" in sl.align("ACGT", "AGT").format("nexus")
+    assert "datatype=protein" in sl.align("ACGT", "AGT", type="protein").format("nexus")
+
+
+def test_nexus_holds_many_alignments_under_one_header():
+    alignments = [sl.align(a, b) for a, b in pairs(3)]
+    text = "".join(document(map(report_of, alignments), "nexus"))
+    assert text.count("#NEXUS") == 1
+    with pytest.warns(UserWarning, match="gaps"):
+        assert [row.seq for row in sl.read(io.StringIO(text))] == [t for x in alignments for t in x.sequences]
+
+
+def test_a3m_has_the_first_row_as_its_match_columns():
+    family = sl.MultipleAlignment.from_rows({"q": "-mKV--LATG", "h": "-MKVQELA-G", "i": "WM-V-ELATG"})
+    assert family.format("a3m") == ">q\nMKVLATG\n>h\nMKVqeLA-G\n>i\nwM-VeLATG\n"
+    for a, b in pairs():
+        alignment = sl.align(a, b)
+        rows = sl.read(io.StringIO(alignment.format("a3m")), aligned=True)
+        assert tuple(row.seq.upper() for row in rows) == alignment.rows
+
+
+@pytest.mark.parametrize("kind", ["nexus", "a3m"])
+def test_punctuation_is_refused_where_it_has_a_meaning(kind):
+    with pytest.raises(sl.InputError, match="cannot hold"):
+        sl.msa(["a;b", "ab"], sl.Costs.uniform()).format(kind)
+
+
+def test_a_name_with_blanks_is_not_repeated_as_its_description():
+    a, b = sl.read(io.StringIO("name,sequence,description\nHomo sapiens,MKV,\nMus musculus,MKI,a mouse\n"))
+    assert sl.align(a, b).format("fasta") == ">Homo_sapiens\nMKV\n>Mus_musculus a mouse\nMKI\n"
 
 
 def test_short_names_make_strict_phylip():
@@ -204,7 +242,7 @@ def test_names_stay_text(name):
 @pytest.mark.parametrize("kind", FORMATS)
 def test_empty_sequences(kind):
     assert sl.align("", "", samples.UNIT).format(kind).endswith("\n")
-    assert kind == "tsv" or "ACG" in sl.align("", "ACG", samples.UNIT).format(kind)
+    assert kind == "tsv" or "ACG" in sl.align("", "ACG", samples.UNIT).format(kind).upper()
 
 
 def test_refusals():

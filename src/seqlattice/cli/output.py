@@ -13,17 +13,33 @@ from typing import IO, Any, Literal
 from seqlattice.cli.options import InputPath, OutputPath, UsageError
 from seqlattice.cli.terminal import clear_progress, note, wants_colour
 from seqlattice.io import tables
-from seqlattice.io.atomic import replacing
+from seqlattice.io.atomic import open_descriptor, replacing
 from seqlattice.io.write import document
 from seqlattice.view.report import Report
 from seqlattice.view.values import Row, columns, listing
 
-_COMPRESSIONS: dict[str, Literal["gz", "bz2", "xz"]] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz"}
+_COMPRESSIONS: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {
+    ".gz": "gz",
+    ".bz2": "bz2",
+    ".xz": "xz",
+    ".zst": "zst",
+    ".zstd": "zst",
+}
+#: Extensions that promise a binary format that we do not write, and the way to get it.
+_NOT_WRITTEN = {
+    ".bam": "write SAM and convert it with samtools: `... -f sam | samtools sort -o FILE.bam`",
+    ".cram": "write SAM and convert it with samtools: `... -f sam | samtools view -C -T REFERENCE`",
+    ".bcf": "write VCF and convert it with bcftools, which comes from the samtools project",
+    ".bgz": "pipe the output through bgzip, which comes from the samtools project",
+    **dict.fromkeys([".zip", ".7z", ".lz4", ".tar", ".tgz"], "compress with .gz, .bz2, .xz or .zst"),
+    **dict.fromkeys([".xlsx", ".xls", ".ods", ".parquet"], "write .tsv, which spreadsheets and pandas open"),
+}
 _EXTENSIONS = {
     **dict.fromkeys(["fa", "faa", "fna", "fas", "afa", "mfa"], "fasta"),
     **dict.fromkeys(["aln", "clw"], "clustal"),
     **dict.fromkeys(["sto", "sth", "stk"], "stockholm"),
     "phy": "phylip",
+    **dict.fromkeys(["nex", "nxs"], "nexus"),
     "needle": "emboss",
     "jsonl": "json",
     "htm": "html",
@@ -62,11 +78,19 @@ def check_destinations(args: argparse.Namespace) -> None:
         raise UsageError("standard output goes to one of the inputs; choose another file")
     if len({os.path.realpath(str(target)) for target in targets}) < len(targets):
         raise UsageError("two outputs have the same name")
+    suffix, _ = _suffixes(getattr(args, "output", None))
+    if suffix in _NOT_WRITTEN:
+        raise UsageError(f"seqlattice does not write {suffix} files; {_NOT_WRITTEN[suffix]}")
+
+
+def _suffixes(output: str | None) -> tuple[str, str]:
+    """The extensions that name a file's format and its compression, in lower case. Either may be empty."""
+    path = PurePath((output or "").lower())
+    return (path.with_suffix("").suffix, path.suffix) if path.suffix in _COMPRESSIONS else (path.suffix, "")
 
 
 def chosen_format(args: argparse.Namespace) -> str:
-    path = PurePath((args.output or "").lower())
-    extension = (path.with_suffix("") if path.suffix in _COMPRESSIONS else path).suffix[1:]
+    extension = _suffixes(args.output)[0][1:]
     implied = _EXTENSIONS.get(extension, extension)
     return str(args.format or (implied if implied in args.formats else args.formats[0]))
 
@@ -104,8 +128,9 @@ class Destination:
 @contextmanager
 def destination(args: argparse.Namespace) -> Iterator[Destination]:
     """Open the output. If the work fails, `-o` stays as it was and finished results are kept beside it."""
-    if args.output in (None, "-", "/dev/stdout"):
-        yield Destination(sys.stdout)
+    descriptor = 1 if args.output in (None, "-") else open_descriptor(args.output)
+    if descriptor in (1, 2):
+        yield Destination(sys.stdout if descriptor == 1 else sys.stderr)
         return
     opened = None
 
@@ -115,7 +140,7 @@ def destination(args: argparse.Namespace) -> Iterator[Destination]:
             note(f"{args.output} was not written; the results that were finished are in {draft}")
         return keep
 
-    with replacing(args.output, rescue) as draft, _open(draft, PurePath(args.output).suffix) as stream:
+    with replacing(args.output, rescue) as draft, _open(draft, _suffixes(args.output)[1]) as stream:
         opened = Destination(stream)
         yield opened
 

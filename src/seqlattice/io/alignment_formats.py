@@ -131,17 +131,13 @@ def _one_line_each(body: list[str], width: int) -> Iterator[str]:
             words, letters = [], 0
 
 
-def _bare_rows(body: list[str], count: int) -> list[str]:
-    """PHYLIP without what some writers add: rulers, counts of letters, and the names in every block."""
+def _without_positions(body: list[str]) -> list[str]:
+    """PHYLIP without rulers, and with blanks in place of position numbers, as names may have ten columns."""
 
     def blanked(word: re.Match[str]) -> str:
         return word[0] if without_numbers([word[0]]) else " " * len(word[0])
 
-    body = [re.sub(r"(?<=\s)\S+", blanked, line).rstrip() for line in body if without_numbers(line.split())]
-    names = [line.split()[0] for line in body]
-    if names[count:] == names[:-count] and all(len(line.split()) > 1 for line in body):
-        body[count:] = [line.split(None, 1)[1] for line in body[count:]]
-    return body
+    return [re.sub(r"(?<=\s)\S+", blanked, line).rstrip() for line in body if without_numbers(line.split())]
 
 
 def _phylip_readings(body: list[str], count: int, width: int) -> list[list[Entry]]:
@@ -149,6 +145,11 @@ def _phylip_readings(body: list[str], count: int, width: int) -> list[list[Entry
     from Bio.AlignIO import PhylipIO
 
     body = [line.replace(".", _DOT) for line in body]
+    split = [line.split(None, 1) for line in body]
+    if all(len(a) == len(b) == 2 and a[0] == b[0] for a, b in zip(split, split[count:], strict=False)):
+        body[count:] = [
+            letters for _, letters in split[count:]
+        ]  # some writers repeat the names in each block
     layouts = [
         (PhylipIO.PhylipIterator, body),
         (PhylipIO.RelaxedPhylipIterator, body),
@@ -177,7 +178,8 @@ def _phylip(lines: list[str]) -> list[Entry]:
     body = [line for line in lines[1:] if line and not line.startswith("#")]
     if not 0 < count <= len(body):
         raise ValueError(f"the header promises {count} sequences, but {len(body)} lines follow")
-    readings = _phylip_readings(body, count, width) or _phylip_readings(_bare_rows(body, count), count, width)
+    readings = _phylip_readings(body, count, width)
+    readings = readings or _phylip_readings(_without_positions(body), count, width)
     if not readings:
         raise ValueError(f"it does not hold the {count} rows of {width} columns that its header promises")
     if len(readings) > 1 and lines[count + 1 : count + 2] != [""]:

@@ -21,7 +21,8 @@ _SEQUENCE_TYPES = ("dna", "rna", "nucleotide", "protein")
 
 def _data_and_format(text: str) -> tuple[str, dict[str, str]]:
     """The text without statements and comments, and the settings of its Format statement."""
-    pieces, given, place = [], {}, 0
+    pieces, place = [], 0
+    given: dict[str, str] = {}
     while found := _NO_DATA.search(text, place):
         pieces.append(text[place : found.start()])
         place = rows.end_of_comment(text, found.start()) if found[0] == "[" else found.end()

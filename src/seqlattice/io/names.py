@@ -1,7 +1,7 @@
 """Names and rows made fit for file formats that have no way to quote."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 
 from seqlattice.base.errors import InputError
@@ -15,16 +15,16 @@ def word(name: str, forbidden: str = "") -> str:
     return re.sub(forbidden, "_", one_word) if forbidden else one_word
 
 
-def distinct(names: Sequence[str]) -> list[str]:
-    """The names, with `_2`, `_3` and so on after repeats."""
-    taken = set(names)
+def distinct(names: Sequence[str], fold: Callable[[str], str] = str) -> list[str]:
+    """The names, with `_2`, `_3` and so on after repeats. Names are the same if `fold` makes them so."""
+    taken = set(map(fold, names))
     suffixes: dict[str, Iterable[int]] = {}
     result = []
     for name in names:
-        if name in suffixes:
-            name = next(new for n in suffixes[name] if (new := f"{name}_{n}") not in taken)
-            taken.add(name)
-        suffixes[name] = count(2)
+        if fold(name) in suffixes:
+            name = next(new for n in suffixes[fold(name)] if fold(new := f"{name}_{n}") not in taken)
+            taken.add(fold(name))
+        suffixes[fold(name)] = count(2)
         result.append(name)
     return result
 

@@ -142,7 +142,8 @@ def _matrix(text: str, given: dict[str, str], taxa: list[str]) -> list[Entry]:
 def _unaligned(text: str, given: dict[str, str]) -> list[Entry]:
     """The sequences of an UNALIGNED block, which commas separate."""
     protein = given.get("datatype", "").lower() == "protein"
-    entries, words = [], []
+    entries = []
+    words: list[str] = []
     for word in [*_WORD.findall(text), ","]:
         words += filter(None, [word.removesuffix(",")])
         if word.endswith(",") and words:

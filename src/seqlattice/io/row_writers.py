@@ -1,16 +1,24 @@
 """Writers of the formats that spell out an alignment's rows."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from seqlattice.base.text import printable
 from seqlattice.io.names import distinct, word, writable_rows
 from seqlattice.scoring.gaps import Affine, Constant, Linear
+from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.view.report import AlignedRows
 
 _WIDTH, _EMBOSS_WIDTH = 60, 50
 _RULE = "#" + "=" * 39 + "\n"
-EMBOSS_START = f"{'#' * 40}\n# Program: seqlattice\n# Align_format: srspair\n{'#' * 40}\n\n"
-EMBOSS_END = f"\n#{'-' * 39}\n#{'-' * 39}\n"
+#: What stands before the first alignment of a file, and after the last.
+FRAMES = {
+    "emboss": (
+        f"{'#' * 40}\n# Program: seqlattice\n# Align_format: srspair\n{'#' * 40}\n\n",
+        f"\n#{'-' * 39}\n#{'-' * 39}\n",
+    ),
+    "nexus": ("#NEXUS\n", ""),
+}
 
 
 def _windows(row: str, width: int) -> Iterator[slice]:
@@ -34,11 +42,26 @@ def _descriptions(alignment: AlignedRows) -> list[str]:
     ]
 
 
-def fasta(alignment: AlignedRows, width: int = _WIDTH) -> Iterator[str]:
-    rows = writable_rows(alignment, "FASTA")
-    for name, description, row in zip(alignment.names, _descriptions(alignment), rows, strict=True):
+def _headers(alignment: AlignedRows) -> Iterator[str]:
+    for name, description in zip(alignment.names, _descriptions(alignment), strict=True):
         yield f">{word(name)} {description}".rstrip() + "\n"
+
+
+def fasta(alignment: AlignedRows, width: int = _WIDTH) -> Iterator[str]:
+    for header, row in zip(_headers(alignment), writable_rows(alignment, "FASTA"), strict=True):
+        yield header
         yield from (row[window] + "\n" for window in _windows(row, width))
+
+
+def a3m(alignment: AlignedRows) -> Iterator[str]:
+    """The first row's residues are the match columns. Each row takes one line, as ColabFold needs."""
+    rows = writable_rows(alignment, "A3M", "[^A-Za-z-]")
+    runs = [(slice(*run.span()), run[0][0] == "-") for run in re.finditer("-+|[^-]+", rows[0])]
+    for header, row in zip(_headers(alignment), rows, strict=True):
+        pieces = (
+            row[run].replace("-", "").lower() if inserted else row[run].upper() for run, inserted in runs
+        )
+        yield header + "".join(pieces) + "\n"
 
 
 def clustal(alignment: AlignedRows, width: int = _WIDTH) -> Iterator[str]:
@@ -65,6 +88,29 @@ def phylip(alignment: AlignedRows) -> Iterator[str]:
     rows = writable_rows(alignment, "PHYLIP")
     yield f" {len(rows)} {len(rows[0])}\n"
     yield from _lines(_labels(alignment, r"^#|[][(),:;]", 10), rows)
+
+
+def _nexus_datatype(rows: Sequence[str], sequence_type: str | None) -> str:
+    letters = set("".join(rows).upper())
+    if (sequence_type or guess_type(rows).type) == "protein":
+        return "protein"
+    return "rna" if "U" in letters and "T" not in letters else "dna"
+
+
+def nexus(alignment: AlignedRows, sequence_type: str | None) -> Iterator[str]:
+    """One data block. NEXUS takes names that differ only in case for the same."""
+    rows = writable_rows(alignment, "NEXUS", "[^A-Za-z*?-]")
+    names = distinct([word(name) for name in alignment.names], fold=str.casefold)
+    # A bare number would be taken for the number of a taxon.
+    labels = [
+        name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_.]*", name) else "'" + name.replace("'", "''") + "'"
+        for name in names
+    ]
+    width = max(map(len, labels)) + 1
+    yield f"\nbegin data;\n  dimensions ntax={len(rows)} nchar={len(rows[0])};\n"
+    yield f"  format datatype={_nexus_datatype(rows, sequence_type)} missing=? gap=-;\n  matrix\n"
+    yield from _lines([f"    {label:{width}}" for label in labels], rows)
+    yield "  ;\nend;\n"
 
 
 def _emboss_facts(alignment: AlignedRows, marked: str) -> Iterator[str]:

@@ -12,7 +12,8 @@ from seqlattice.view.report import Report
 from seqlattice.view.text import render
 from seqlattice.view.values import Row
 
-FORMATS = ("text", "fasta", "clustal", "stockholm", "phylip", "emboss", "sam", "tsv", "json", "html")
+_ROW_FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus", "a3m", "emboss")
+FORMATS = ("text", *_ROW_FORMATS, "sam", "tsv", "json", "html")
 #: The formats that break rows into lines.
 _WRAPPING = ("text", "html", "fasta", "clustal", "emboss")
 
@@ -54,9 +55,15 @@ def document(
         return page(reports, **wrapping)
     if name == "sam":
         return sam(reports)
-    alignments = (alignment for report in reports for alignment in report.alignments())
-    texts = ("".join(getattr(row_writers, name)(alignment, **wrapping)) for alignment in alignments)
-    return _framed(row_writers.EMBOSS_START, texts, row_writers.EMBOSS_END) if name == "emboss" else texts
+    texts = (text for report in reports for text in _rows(report, name, wrapping))
+    start, end = row_writers.FRAMES.get(name, ("", ""))
+    return _framed(start, texts, end) if start else texts
+
+
+def _rows(report: Report, name: str, wrapping: dict[str, int]) -> Iterator[str]:
+    """The text of each alignment. Of the formats of rows, only NEXUS states the type of the sequences."""
+    options = {"sequence_type": report.last_columns().get("type")} if name == "nexus" else wrapping
+    return ("".join(getattr(row_writers, name)(alignment, **options)) for alignment in report.alignments())
 
 
 def _framed(start: str, texts: Iterable[str], end: str) -> Iterator[str]:

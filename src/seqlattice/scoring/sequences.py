@@ -64,9 +64,10 @@ def _library_of(value: object) -> str | None:
 
 
 def _header(name: str, description: str, qualities: Any) -> str:
-    first, *rest = description.split(None, 1) or [""]
-    if first == name or description == "<unknown description>":  # Biopython's begins with the name
-        description = rest[0] if rest and first == name else ""
+    if description == "<unknown description>":
+        description = ""
+    elif description.startswith(name) and not description[len(name) :][:1].strip():  # as Biopython's does
+        description = description[len(name) :].lstrip()
     if qualities is None:
         return Header(name, description) if description else name
     try:
