@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
-from seqlattice.base.errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError, SeqlatticeError
 from seqlattice.base.interrupt import current_checks, stop_when
 from seqlattice.scoring.numbers import whole
 
@@ -21,6 +21,10 @@ MAX_THREADS = 1024
 
 #: Tasks in flight on an executor, which does not say how many workers it has.
 _EXECUTOR_TASKS = 64
+#: How long to wait for a result before asking whether the executor is still there.
+_SECONDS_BETWEEN_CHECKS = 0.25
+#: How often a task is sent if the cluster mislays its result.
+_ATTEMPTS = 3
 
 
 def thread_count(threads: int | None) -> int:
@@ -88,23 +92,80 @@ def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], count
             stop.set()
 
 
+def _is_disconnected(executor: "Executor") -> bool:
+    """Whether this is Dask's executor and its client has lost the scheduler.
+
+    Its futures may then never finish, and the interface of executors has no way to ask.
+    """
+    return getattr(getattr(executor, "_client", None), "status", "") in ("connecting", "closing", "closed")
+
+
+def _lost() -> SeqlatticeError:
+    return SeqlatticeError("the cluster or executor stopped before the work was done")
+
+
+def _explained(error: Exception, executor: "Executor") -> Exception:
+    """The error, or one of ours if it only shows that the executor or its workers are gone."""
+    from concurrent.futures import CancelledError
+
+    if isinstance(error, SeqlatticeError):
+        return error
+    if type(error).__name__ == "KilledWorker":  # Dask's, which we cannot import
+        return SeqlatticeError("the cluster's workers kept dying on one task, perhaps for lack of memory")
+    if isinstance(error, CancelledError) or _is_disconnected(executor):
+        return _lost()
+    return error
+
+
+def _was_mislaid(error: Exception) -> bool:
+    """Whether Dask's executor itself failed, as it does if a worker leaves with a finished result."""
+    import traceback
+
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    return bool(frame.f_globals.get("__name__") == "distributed.cfexecutor")
+
+
+def _result(
+    future: "Future[Result]", function: Callable[[Item], Result], item: Item, executor: "Executor"
+) -> Result:
+    """The result of the future of `function(item)`, without waiting for ever on a cluster that is gone."""
+    from concurrent.futures import wait
+
+    for attempt in range(_ATTEMPTS):
+        try:
+            if attempt:
+                future = executor.submit(function, item)
+            while not future.done():
+                if not wait([future], _SECONDS_BETWEEN_CHECKS).done and _is_disconnected(executor):
+                    raise _lost()
+            return future.result()
+        except Exception as error:
+            if (explained := _explained(error, executor)) is not error:
+                raise explained from error
+            if not _was_mislaid(error):
+                raise
+    raise _lost()
+
+
 def _on_executor(
     function: Callable[[Item], Result], items: Iterator[Item], executor: "Executor", in_flight: int
 ) -> Iterator[Result]:
-    pending: collections.deque[Future[Result]] = collections.deque()
+    pending: collections.deque[tuple[Future[Result], Item]] = collections.deque()
     failure = None
     try:
         while True:
             try:
                 for item in itertools.islice(items, in_flight - len(pending)):
-                    pending.append(executor.submit(function, item))
+                    pending.append((executor.submit(function, item), item))
             except Exception as error:
-                failure, items = error, iter(())
+                failure, items = _explained(error, executor), iter(())
             if not pending:
                 break
-            yield pending.popleft().result()
+            future, item = pending.popleft()
+            yield _result(future, function, item, executor)
     finally:
-        for future in pending:
-            future.cancel()
+        if not _is_disconnected(executor):  # or Dask would log a traceback for each
+            for future, _ in pending:
+                future.cancel()
     if failure:
         raise failure

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,6 +14,21 @@ from seqlattice.cli.inputs import Pair
 from seqlattice.cli.options import UsageError
 
 Result = TypeVar("Result")
+
+_SECONDS_TO_CLOSE = 3
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask, Tornado and asyncio log a traceback for each task of a lost cluster. Our error says enough."""
+    import logging
+
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 @contextmanager
@@ -26,12 +41,16 @@ def executor(args: argparse.Namespace) -> Iterator[Executor | None]:
         from distributed import Client
     except ImportError:
         raise UsageError("--scheduler needs Dask: install seqlattice with its 'cluster' extra") from None
-    try:
-        client = Client(args.scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {args.scheduler!r}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+    with _without_logs():
+        try:
+            client = Client(args.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {args.scheduler!r}: {error}") from None
+        try:
+            yield client.get_executor(pure=False)
+        finally:
+            with suppress(Exception):  # the results are in, whatever has become of the scheduler
+                client.close(timeout=_SECONDS_TO_CLOSE)
 
 
 def _naming_the_pair(solve: Callable[[Any, Any], Result], pair: Pair) -> Result:
