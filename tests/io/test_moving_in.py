@@ -12,7 +12,8 @@ from samples import ROOT
 import seqlattice as sl
 
 FILES = {"a.fa": ROOT / "examples" / "hemoglobin.fa", "b.fa": ROOT / "examples" / "myoglobin.fa"}
-LINES = re.findall(r"\| (\S+) \| `(.+)` \| (\d+) \|", (ROOT / "docs" / "moving-in.md").read_text())
+MANUAL = (ROOT / "docs" / "moving-in.md").read_text()
+LINES = re.findall(r"\| (\S+) \| `(.+)` \| (\d+) \|", MANUAL)
 
 
 def command_score(spelling):
@@ -50,3 +51,29 @@ def test_every_tool_is_in_the_table():
         "EMBOSS",
         "BLAST",
     }
+
+
+GAPS = re.findall(r"(?m)^\| ([A-Z]+\d+) \| ([\d, ]+) \| ?([\d, ]*?) \| ?([\d, ]*?) \|$", MANUAL)
+
+
+def test_our_default_gap_costs():
+    assert len(GAPS) == 12
+    for matrix, ours, _, _ in GAPS:
+        assert sl.Scheme(matrix).gap == sl.Affine(*map(int, ours.split(",")))
+
+
+@pytest.mark.parametrize("program", ["blastp", "ssearch36"])
+def test_default_gap_costs_of_the_programs(program):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    a, b = FILES.values()
+    for matrix, _, blast, ssearch in GAPS:
+        if program == "blastp":
+            costs, words = blast, ["-query", a, "-subject", b, "-matrix", matrix]
+        else:
+            short = matrix.replace("BLOSUM", "BL").replace("PAM", "P").replace("VTML", "VT")
+            costs, words = ssearch, ["-q", "-z", "-1", "-s", short, a, b]
+        if costs:
+            printed = subprocess.run([program, *words], capture_output=True, text=True, check=True).stdout
+            found = re.search(r"(?:Existence: |open/ext: -)(\d+)(?:, Extension: |/-)(\d+)", printed)
+            assert ", ".join(found.groups()) == costs, matrix
