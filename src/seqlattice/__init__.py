@@ -14,6 +14,7 @@ _NAMES = {
     "batch.scores": ("score_matrix",),
     "batch.search": ("search",),
     "io.read": ("read",),
+    "io.variants": ("Variant",),
     "multiple.compare": ("Comparison", "compare"),
     "multiple.distance": ("distance", "distance_matrix"),
     "multiple.exact.induced": ("induced_lengths_exist",),

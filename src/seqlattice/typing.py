@@ -2,6 +2,7 @@
 
 from seqlattice.base.lines import Source
 from seqlattice.multiple.encode import CostsLike
+from seqlattice.pairwise.strands import Strand
 from seqlattice.scoring.costs import Exact
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.numbers import Number
@@ -21,4 +22,5 @@ __all__ = [
     "SequenceLike",
     "SequenceType",
     "Source",
+    "Strand",
 ]

@@ -92,3 +92,10 @@ def test_a_run_of_n_does_not_break_an_overlap():
 def test_a_dot_in_given_rows_is_a_gap_under_any_costs(costs):
     assert sl.msa_cost(["MK.VE", "M.LVE"], costs) == sl.msa_cost(["MK-VE", "M-LVE"], costs)
     assert sl.MultipleAlignment.from_rows(["MK.VE", "M.LVE"], costs).rows == ("MK-VE", "M-LVE")
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_sum_of_a_nucleotide_panel_is_for_nucleotides():
+    found = sl.winner("ACGUACGUAC", "ACGTACGTAC").alignment
+    assert (found.scheme.sequence_type, found.cigar) == ("nucleotide", "10=")
+    assert sl.score("ACGTACGTAC", "ACGTACGTAC", found.scheme) == found.score

@@ -1,27 +1,29 @@
 """Streams of pairs, aligned in parallel and given back in order."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from seqlattice.base.errors import SeqlatticeError, in_context
 from seqlattice.batch.pool import chunks, ordered_map
-from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Problem, solve_all
-from seqlattice.engine.compiled import compile_scheme
-from seqlattice.pairwise.align import align
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.align import align, align_problem
+from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.orientation import as_given
+from seqlattice.pairwise.strands import Strand, is_short_read, note_other_strand, suggests_other_strand
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
-from seqlattice.ties.criteria import preferred
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 #: Cells per task, on a thread and on an executor. Each sequence counts as 256 letters longer than it is.
 _THREAD_CELLS, _EXECUTOR_CELLS = 1 << 25, 1 << 26
+
+Found = TypeVar("Found")
 
 
 class Outcome(NamedTuple):
@@ -47,14 +49,14 @@ def stream(
     pairs: Iterable[tuple[Record, Record]],
     threads: int | None,
     executor: "Executor | None",
-) -> Iterator[Any]:
+) -> Generator[Any, None, None]:
     """The result of each pair, from chunks solved in parallel. An error comes in its pair's turn."""
     budget = _THREAD_CELLS if executor is None else _EXECUTOR_CELLS
     parts = chunks(pairs, lambda pair: (len(pair[0][1]) + 256) * (len(pair[1][1]) + 256), budget)
     return _in_turn(ordered_map(solve, parts, threads=threads, executor=executor))
 
 
-def _in_turn(outcomes: Iterator[Outcome]) -> Iterator[Any]:
+def _in_turn(outcomes: Iterator[Outcome]) -> Generator[Any, None, None]:
     done = 0
     try:
         for results, error in outcomes:
@@ -75,6 +77,8 @@ def align_many(
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
@@ -85,7 +89,7 @@ def align_many(
     ----------
     pairs : iterable of two sequences
         Read only a little ahead, so memory stays flat on a stream of any length.
-    scheme, mode, prefer, within, power, threshold, type
+    scheme, mode, prefer, within, power, threshold, strand, circular, type
         As for `align`.
     threads : int, optional
         The default is every core.
@@ -109,50 +113,79 @@ def align_many(
     """
     chosen = None if scheme is None else as_scheme(scheme)
     options: dict[str, Any] = {"prefer": prefer, "within": within, "power": power, "threshold": threshold}
-    align("", "", chosen, mode=mode, type=type, **options)  # bad arguments are refused at once
-    return align_records(pair_records(pairs), chosen, mode, options, threads, executor, None, type)
+    align(
+        "", "", chosen, mode=mode, strand=strand, circular=circular, type=type, **options
+    )  # refuses bad arguments
+    settings = Settings(chosen, mode, options if prefer else None, strand, circular, type)
+    found = align_records(pair_records(pairs), settings, threads, executor)
+    return noting_other_strand(found, lambda each: parts_of(each)[:2]) if strand == "+" else found
+
+
+def noting_other_strand(
+    results: Generator[Found, None, None], scored: Callable[[Found], tuple[Problem, int]]
+) -> Iterator[Found]:
+    """The results, with one note if the other strand plainly fits a pair better.
+
+    It is given where they arrive.
+    """
+    with closing(results):
+        for result in results:
+            if suggests_other_strand(*scored(result)):
+                note_other_strand()
+                yield result
+                yield from results
+            else:
+                yield result
+
+
+class Settings(NamedTuple):
+    """The checked arguments of `align`, as they are sent to a worker.
+
+    `ties` are the options of `preferred`.
+    """
+
+    scheme: Scheme | None
+    mode: str
+    ties: dict[str, Any] | None = None
+    strand: str = "+"
+    circular: bool = False
+    given_type: str | None = None
+    #: The type that chose the scheme, if one did.
+    detected: str | None = None
+    #: Which sequence is the read, if the mode does not say.
+    read: int | None = None
+
+    def problem(self, a: Record, b: Record) -> Problem:
+        return Problem(a[1], b[1], self.scheme, self.mode, (a[0], b[0]), self.detected, self.given_type)
+
+    def align(self, a: Record, b: Record) -> Alignment:
+        return align_problem(self.problem(a, b), self.strand, self.circular, self.ties, self.read)
 
 
 def align_records(
     pairs: Iterable[tuple[Record, Record]],
-    scheme: Scheme | None,
-    mode: str,
-    options: dict[str, Any],
+    settings: Settings,
     threads: int | None,
     executor: "Executor | None",
-    detected: str | None = None,
-    given_type: str | None = None,
-) -> Iterator[Alignment]:
-    """`align_many` for checked arguments; `options` are those of `preferred`."""
-    encode = functools.partial(_encode_problem, scheme, mode, detected, given_type)
-    if options["prefer"] or (scheme and compile_scheme(scheme, mode).plan.limited):
-        solve = functools.partial(each_pair, functools.partial(_align_one, encode, options))
-    else:
-        solve = functools.partial(_align_together, encode)
-    return stream(solve, pairs, threads, executor)
+) -> Generator[Alignment, None, None]:
+    """`align_many` for checked arguments."""
+    return stream(functools.partial(_align_chunk, settings), pairs, threads, executor)
 
 
-def _encode_problem(
-    scheme: Scheme | None, mode: str, detected: str | None, given_type: str | None, a: Record, b: Record
-) -> Problem:
-    return Problem(a[1], b[1], scheme, mode, (a[0], b[0]), detected, given_type)
-
-
-def _align_one(
-    encode: Callable[[Record, Record], Problem], options: dict[str, Any], a: Record, b: Record
-) -> Alignment:
-    problem = encode(a, b)
-    found = preferred(problem, **{"within": 0, **options}) if options["prefer"] else optimal_path(problem)
-    return Alignment(problem, *found)
-
-
-def _align_together(
-    encode: Callable[[Record, Record], Problem], chunk: list[tuple[Record, Record]]
-) -> Outcome:
-    """Gives up the GIL once for the whole chunk, which is what lets threads scale on short pairs."""
-    problems, error = each_pair(encode, chunk)
+def _align_chunk(settings: Settings, chunk: list[tuple[Record, Record]]) -> Outcome:
+    """Gives up the GIL once for the whole chunk where it can, so that threads scale on short pairs."""
+    if settings.ties or settings.strand != "+" or settings.circular:
+        return each_pair(settings.align, chunk)
+    problems, error = each_pair(settings.problem, chunk)
+    if problems and (problems[0].plan.limited or is_short_read(problems[0], settings.read)):
+        return each_pair(settings.align, chunk)
     try:
         found = solve_all([(problem.plan, problem.a, problem.b, True) for problem in problems])
     except SeqlatticeError:  # one pair is past a limit: keep those before it
-        return each_pair(functools.partial(_align_one, encode, {"prefer": ()}), chunk)
-    return Outcome([Alignment(problem, *each) for problem, each in zip(problems, found, strict=True)], error)
+        return each_pair(settings.align, chunk)
+    read = settings.read
+    alignments = [
+        Alignment(problem, score, path, None if read is None else as_given(problem, read))
+        for problem, (score, path) in zip(problems, found, strict=True)
+    ]
+    return Outcome(alignments, error)

@@ -8,15 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import LimitError, NoAlignmentError
+from seqlattice.base.errors import InputError, LimitError, NoAlignmentError
+from seqlattice.base.notes import warn
 from seqlattice.base.stages import in_stage
 from seqlattice.batch._scan import scan
 from seqlattice.batch.pool import ordered_map, thread_count
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import Plan, Problem
 from seqlattice.engine.compiled import compile_scheme
+from seqlattice.pairwise.orientation import read_index
+from seqlattice.pairwise.strands import Strand, check_orientation, orient
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.integer import scale_of
+from seqlattice.scoring.nucleotides import reverse_complement
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import SequenceType, check_type, detect, note_wrong_scheme
 from seqlattice.scoring.sequences import Record, SequenceLike, records
@@ -44,6 +48,8 @@ def score_matrix(
     scheme: "SchemeLike | None" = None,
     *,
     mode: Mode = "global",
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
@@ -55,7 +61,7 @@ def score_matrix(
     queries : iterable of sequences
     targets : iterable of sequences, optional
         The default is the queries themselves. Every record is checked before any work starts.
-    scheme, mode, type
+    scheme, mode, strand, circular, type
         As for `align`, with each query as `a`.
     threads : int, optional
         The default is every core.
@@ -89,7 +95,10 @@ def score_matrix(
     else:
         scheme = as_scheme(scheme)
         note_wrong_scheme(scheme.sequence_type, _texts(rows, columns), check_type(type))
-    scores = record_scores(rows, columns, scheme, mode, threads, executor)
+    check_orientation(Problem("", "", scheme, mode), strand, circular)
+    scores = oriented_scores(
+        rows, columns, scheme, mode, strand, circular, read_index(mode), threads, executor
+    )
     if scores.size and scores.min() == NO_SCORE:
         row, column = divmod(int(scores.argmin()), scores.shape[1])
         raise NoAlignmentError(
@@ -100,6 +109,52 @@ def score_matrix(
 
 def _texts(rows: list[Record], columns: list[Record] | None) -> Iterator[str]:
     return (text for group in (rows, columns or ()) for _, text in group)
+
+
+def oriented_scores(
+    rows: list[Record],
+    columns: list[Record] | None,
+    scheme: Scheme,
+    mode: str,
+    strand: str,
+    circular: bool,
+    read: int,
+    threads: int | None = 1,
+    executor: "Executor | None" = None,
+) -> NDArray[np.int64]:
+    """`record_scores`, each the best over the strands and rotations.
+
+    The rows are the reads if `read` is 0.
+    """
+    if strand == "+" and not circular:
+        return record_scores(rows, columns, scheme, mode, threads, executor)
+    sides = [rows, rows if columns is None else columns]
+    if circular:
+        _check_size(*map(len, sides))
+        work = functools.partial(_row_on_circles, sides[1], scheme, mode, strand, read)
+        found = list(ordered_map(work, rows, threads=threads, executor=executor))
+        if not all(proven for row in found for _, proven in row):
+            warn("the rotations of some circles are the best that were found, but are not proven")
+        return np.array([[score for score, _ in row] for row in found], np.int64).reshape(*map(len, sides))
+    if scheme.sequence_type == "protein":
+        raise InputError("only nucleotides have another strand, and the scheme is for proteins")
+    sides[read] = [(name, reverse_complement(text, name)) for name, text in sides[read]]
+    scores = record_scores(sides[0], sides[1], scheme, mode, threads, executor)
+    if strand == "both":
+        np.maximum(scores, record_scores(rows, columns, scheme, mode, threads, executor), out=scores)
+    return scores
+
+
+def _row_on_circles(
+    targets: list[Record], scheme: Scheme, mode: str, strand: str, read: int, query: Record
+) -> list[tuple[int, bool]]:
+    """The score with each target, and whether its rotation is proven."""
+    row = [(NO_SCORE, True)] * len(targets)
+    for index, (name, text) in enumerate(targets):
+        with contextlib.suppress(NoAlignmentError):
+            found = orient(Problem(query[1], text, scheme, mode, (query[0], name)), strand, True, read)
+            row[index] = found.score, found.orientation.proven
+    return row
 
 
 def record_scores(

@@ -3,18 +3,18 @@
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seqlattice.base.errors import InputError, SeqlatticeError
-from seqlattice.batch.many import Outcome, align_records, each_pair
+from seqlattice.batch.many import Outcome, Settings, align_records, each_pair
 from seqlattice.batch.pool import chunks, ordered_map
-from seqlattice.batch.scores import NO_SCORE, record_scores
-from seqlattice.engine import Problem
+from seqlattice.batch.scores import NO_SCORE, oriented_scores
 from seqlattice.engine.compiled import compile_scheme
 from seqlattice.pairwise.align import align
-from seqlattice.pairwise.alignment import Alignment, as_hit, parts_of
+from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.strands import Strand, check_orientation, note_other_strand, shares_more_when_turned
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.numbers import Number, whole
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
@@ -44,6 +44,8 @@ def search(
     prefer: str | Sequence[str] = (),
     power: int = 2,
     threshold: Number = 0,
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
@@ -57,6 +59,8 @@ def search(
         They are streamed, and only the best are kept and aligned.
     scheme, mode, type
         As for `align`, with the query as `a`.
+    strand, circular
+        As for `align`. In every mode the query is the read, and each target a reference.
     top : int or None
         How many hits to give; None is all.
     prefer, power, threshold
@@ -84,8 +88,9 @@ def search(
     >>> [hit.sequences[1] for hit in sl.search("HEAGAWGHEE", ["PAWHEAE", "HEAGWGHE"], "BLOSUM62", top=1)]
     ['HEAGWGHE']
     """
-    options = {"prefer": prefer, "power": power, "threshold": threshold}
-    hits, error = search_until_error(query, targets, scheme, mode, top, options, type, threads, executor)
+    ties = {"prefer": prefer, "power": power, "threshold": threshold}
+    settings = Settings(None if scheme is None else as_scheme(scheme), mode, ties, strand, circular, type)
+    hits, error = search_until_error(query, targets, settings, top, threads, executor)
     if error:
         raise error
     return hits
@@ -94,25 +99,29 @@ def search(
 def search_until_error(
     query: SequenceLike,
     targets: Iterable[SequenceLike],
-    scheme: SchemeLike | None,
-    mode: str,
+    settings: Settings,
     top: int | None,
-    options: dict[str, Any],
-    given_type: str | None,
     threads: int | None,
     executor: "Executor | None",
 ) -> Outcome:
-    """`search` among the targets before the first bad one, with the error of that. `options` settle ties."""
+    """`search` among the targets before the first bad one, with the error of that."""
     places = None if top is None else whole(top, "top", 1)
     wanted = record(query, "query")
     parts = chunks(records(targets, "target"), lambda target: len(target[1]) + 32, _CHUNK_LETTERS)
     first = next(parts, [])
-    detected = detect((text for _, text in [wanted, *first]), given_type) if scheme is None else None
-    chosen = default_scheme(detected) if detected else as_scheme(scheme)
-    # A bad query or criterion is refused before any target.
-    Problem(wanted[1], "", chosen, mode, (wanted[0], ""), detected, given_type)
-    align("", "", chosen, **options)
-    prefer = options["prefer"]
+    if settings.scheme is None:
+        detected = detect((text for _, text in [wanted, *first]), settings.given_type)
+        settings = settings._replace(scheme=default_scheme(detected), detected=detected)
+    options = settings.ties or {}
+    prefer = options.get("prefer")
+    settings = settings._replace(ties={"within": 0, **options} if prefer else None, read=0)
+    # A bad query or argument is refused before any target.
+    problem = settings.problem(wanted, ("", ""))
+    check_orientation(problem, settings.strand, settings.circular)
+    align("", "", settings.scheme, **options)
+    could_turn = settings.strand == "+" and problem.scheme_type != "protein"
+    if could_turn and any(shares_more_when_turned(wanted[1], text) for _, text in first):
+        note_other_strand()
 
     def by_criteria(alignment: Alignment) -> tuple[int, ...]:
         problem, _, path = parts_of(alignment)
@@ -120,13 +129,13 @@ def search_until_error(
 
     def ranked(hits: list[_Hit], executor: "Executor | None") -> list[tuple[_Hit, Alignment]]:
         pairs = ((wanted, target) for _, target in hits)
-        found = align_records(pairs, chosen, mode, options, threads, executor, detected, given_type)
+        found = align_records(pairs, settings, threads, executor)
         aligned = zip(hits, found, strict=True)
         return sorted(aligned, key=lambda each: (-each[0][0], by_criteria(each[1])))[:places]
 
     hits: list[_Hit] = []
     failure = None
-    work = functools.partial(_best_of, wanted, chosen, mode, places, bool(prefer))
+    work = functools.partial(_best_of, wanted, settings, places)
     try:
         for more, error in ordered_map(
             work, itertools.chain([first], parts), threads=threads, executor=executor
@@ -140,7 +149,7 @@ def search_until_error(
                 raise error
     except SeqlatticeError as error:
         failure, executor = error, None  # it may be the cluster that failed
-    return Outcome([as_hit(alignment) for _, alignment in ranked(hits, executor)], failure)
+    return Outcome([alignment for _, alignment in ranked(hits, executor)], failure)
 
 
 def _leaders(hits: list[_Hit], places: int, keep_ties: bool) -> Iterator[_Hit]:
@@ -151,18 +160,24 @@ def _leaders(hits: list[_Hit], places: int, keep_ties: bool) -> Iterator[_Hit]:
         yield from itertools.takewhile(lambda hit: hit[0] == hits[places - 1][0], hits[places:])
 
 
-def _best_of(
-    query: Record, scheme: Scheme, mode: str, places: int | None, keep_ties: bool, targets: list[Record]
-) -> Outcome:
+def _best_of(query: Record, settings: Settings, places: int | None, targets: list[Record]) -> Outcome:
     """The hits among the targets of one chunk, up to the first that the scheme cannot read."""
-    failure = None
+    failure, scheme, keep_ties = None, as_scheme(settings.scheme), bool(settings.ties)
+    scored = functools.partial(
+        oriented_scores,
+        scheme=scheme,
+        mode=settings.mode,
+        strand=settings.strand,
+        circular=settings.circular,
+        read=0,
+    )
     try:
-        scores = record_scores([query], targets, scheme, mode)[0]
+        scores = scored([query], targets)[0]
     except InputError:
         readable, failure = each_pair(
             lambda _, target: _checked(target, scheme), [(query, each) for each in targets]
         )
-        scores = record_scores([query], readable, scheme, mode)[0]
+        scores = scored([query], readable)[0]
     least = np.sort(scores)[-places] if places and places < len(scores) else NO_SCORE
     kept = np.flatnonzero((scores >= least) & (scores != NO_SCORE)).tolist()
     hits = [(int(scores[index]), targets[index]) for index in kept]

@@ -4,17 +4,16 @@ Also counts or lists the optimal and near-optimal alignments, and chooses among 
 """
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from seqlattice.batch.many import align_many
-from seqlattice.cli import cluster, options, output, pictures, scoring
-from seqlattice.cli.inputs import Pair, Pairs
+from seqlattice.cli import cluster, options, output, pictures, reads, scoring
+from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.lattice import Lattice
-from seqlattice.scoring.scheme import Scheme
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import margin_track
 
@@ -23,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
     scoring.add_mode(parser)
     scoring.add_scheme(parser)
+    reads.add_options(parser)
     ties = scoring.add_prefer(parser)
     ties.add_argument(
         "--within",
@@ -49,9 +49,8 @@ def execute(args: argparse.Namespace) -> None:
     pairs = Pairs(args)
     scheme = scoring.scheme(args, pairs.sample)
     pictures.check_plot(args, pairs)
+    thresholds = reads.Thresholds(args)
     with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
-        if args.list:
-            return output.write_results(args, _listed(args, meter.count(pairs, "pairs"), scheme))
         alignments = align_many(
             pairs,
             scheme,
@@ -61,11 +60,16 @@ def execute(args: argparse.Namespace) -> None:
             threads=args.threads,
             executor=pool,
             **scoring.preference(args),
+            **reads.orientation(args),
         )
         drawn = pictures.drawing(
             args, meter.count(alignments, "pairs"), "margins" if args.margins else "slack"
         )
-        output.write_results(args, (_counted(args, alignment) for alignment in drawn))
+        listed = (each for alignment in drawn for each in _listed(args, alignment))
+        output.write_results(
+            args, thresholds.reports(listed, lambda each: each[0], lambda each: _report(args, *each))
+        )
+    thresholds.note_count()
 
 
 def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -> Report:
@@ -79,18 +83,16 @@ def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -
     return report
 
 
-def _counted(args: argparse.Namespace, alignment: Alignment) -> Report:
-    count = None
-    if args.count:
-        count = Lattice(*alignment.sequences, alignment.scheme, mode=args.mode, type=args.type).count(
-            args.within
-        )
-    return _report(args, alignment, count)
+def _listed(args: argparse.Namespace, best: Alignment) -> Iterator[tuple[Alignment, int | None]]:
+    """The alignments to write for one pair, each with their count.
 
-
-def _listed(args: argparse.Namespace, pairs: Iterable[Pair], scheme: Scheme | None) -> Iterator[Report]:
-    for a, b in pairs:
-        lattice = Lattice(a, b, scheme, mode=args.mode, type=args.type)
-        count = lattice.count(args.within) if args.count else None
-        for alignment in islice(lattice.alignments(args.within), args.list):
-            yield _report(args, alignment, count)
+    Both go by the best strand and rotation.
+    """
+    if not (args.count or args.list):
+        yield best, None
+        return
+    problem, _, _ = parts_of(best)
+    lattice = Lattice(*problem.texts, best.scheme, mode=args.mode, type=args.type)
+    count = lattice.count(args.within) if args.count else None
+    for alignment in islice(lattice.alignments(args.within), args.list) if args.list else [best]:
+        yield Alignment(problem, *parts_of(alignment)[1:], orientation_of(best)), count

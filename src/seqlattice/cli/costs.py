@@ -37,7 +37,12 @@ def _texts(family: "Sequence[SeqRecord]") -> list[str]:
 def costs(args: argparse.Namespace, family: "Sequence[SeqRecord] | None" = None) -> Costs | None:
     """The costs that the options ask for. Without any, a `family` gets its default and a pair unit costs."""
     gaps = {name: getattr(args, name) for name in _GAP_OPTIONS if getattr(args, name) is not None}
-    scheme = scoring.scheme(args)
+    # Unless a score is given too, --iupac says which letters the costs take for equal.
+    by_codes = args.iupac and not (
+        args.scheme or args.gap or args.end_gap or args.match is not None or args.mismatch is not None
+    )
+    alike = Costs.iupac if by_codes else Costs.uniform
+    scheme = None if by_codes and (family is None or args.costs) else scoring.scheme(args)
     if scheme is not None and not scoring.given_schemes(args):
         if family is None:
             raise UsageError("--gap, --end-gap and --unknown go with a scheme; with --costs, use --open")
@@ -54,11 +59,13 @@ def costs(args: argparse.Namespace, family: "Sequence[SeqRecord] | None" = None)
             raise UsageError("--open, --end-open and --end-discount go with --costs; a scheme takes --gap")
         return None
     if given.lower() == "unit":
-        return Costs.uniform(**gaps)
+        return alike(**gaps)
     if "," not in given or os.path.exists(given):
+        if by_codes:
+            raise UsageError("--iupac goes with --costs unit or MISMATCH,INDEL, not with a table")
         return Costs.load(given, **gaps)
     try:
         mismatch, indel = map(number, given.split(","))
     except (ValueError, argparse.ArgumentTypeError):
         raise UsageError(f"--costs takes unit, MISMATCH,INDEL or a file, not {given!r}") from None
-    return Costs.uniform(mismatch, indel, **gaps)
+    return alike(mismatch, indel, **gaps)

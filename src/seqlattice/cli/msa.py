@@ -9,6 +9,7 @@ from seqlattice.base.stages import listening
 from seqlattice.cli import costs, inputs, options, output
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.result import report_of
+from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
 from seqlattice.multiple.msa import METHODS, msa
 from seqlattice.scoring.costs import Exact
@@ -42,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
     options.add_threads(parser)
     costs.add_costs(parser)
-    options.add_output(parser, [name for name in options.ALIGNMENT_FORMATS if name != "sam"])
+    options.add_output(parser, [name for name in options.ALIGNMENT_FORMATS if name not in PLACEMENT_WRITERS])
 
 
 def execute(args: argparse.Namespace) -> None:

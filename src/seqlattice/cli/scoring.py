@@ -59,6 +59,8 @@ def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
         metavar="[END=]MODEL",
         help=f"a model, or free, for gaps at the ends; END is one of {', '.join(_ENDS)}",
     )
+    help = "nucleotide codes match if they have a base in common, as in a degenerate primer"
+    group.add_argument("--iupac", action="store_true", help=help)
     group.add_argument("--unknown", metavar="LETTER", help="score letters outside the matrix as this one")
     group.add_argument("--type", choices=TYPES, help="of the sequences (default: by their letters)")
 
@@ -116,10 +118,23 @@ def _note_signs(match: Fraction, mismatch: Fraction) -> None:
         warn(f"--match {same} scores no more than --mismatch {other}; higher scores are better")
 
 
+def _iupac_parts(args: argparse.Namespace) -> tuple[Matrix, Gap | None]:
+    """What is not given is as in the default scheme for nucleotides."""
+    default = default_scheme("nucleotide")
+    match = default.matrix["A", "A"] if args.match is None else args.match
+    mismatch = default.matrix["A", "C"] if args.mismatch is None else args.mismatch
+    _note_signs(Fraction(match), Fraction(mismatch))
+    return Matrix.iupac(match, mismatch), None if args.gap else default.gap
+
+
 def given_schemes(args: argparse.Namespace) -> list[Scheme]:
     """The schemes that `-s` and `--match` spell out. `--gap` serves those that have none of their own."""
     parts: list[tuple[str | Matrix, Gap | None]] = [split_scheme(str(text)) for text in args.scheme or ()]
-    if args.match is not None or args.mismatch is not None:
+    if args.iupac:
+        if parts:
+            raise UsageError("--iupac goes with --match and --mismatch, not with the matrix of -s")
+        parts = [_iupac_parts(args)]
+    elif args.match is not None or args.mismatch is not None:
         if parts or None in (args.match, args.mismatch, args.gap):
             raise UsageError("--match, --mismatch and --gap go together, in place of -s")
         _note_signs(args.match, args.mismatch)
@@ -146,7 +161,7 @@ def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | Non
 def panel(args: argparse.Namespace, sample: Sequence[str]) -> Sequence[Scheme] | None:
     """The schemes that the options give, or `None` for the default panel. `sample` is as for `scheme`."""
     name = next((str(text) for text in args.scheme or () if text.lower() in PANEL_NAMES), None)
-    if name and (len(args.scheme) > 1 or args.match is not None or args.mismatch is not None):
+    if name and (len(args.scheme) > 1 or args.iupac or args.match is not None or args.mismatch is not None):
         raise UsageError(f"{name} is a whole panel, and does not go with other schemes")
     if not name and (given := given_schemes(args)):
         return given

@@ -6,17 +6,18 @@ Targets are streamed, so their file may be of any size. Hits come best first, qu
 import argparse
 import os
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, starmap
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from seqlattice.base.text import excerpt
+from seqlattice.batch.many import Settings
 from seqlattice.batch.search import search_until_error
-from seqlattice.cli import cluster, inputs, options, output, scoring
+from seqlattice.cli import cluster, inputs, options, output, reads, scoring
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.result import report_of
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
+from seqlattice.pairwise.orientation import between_pairs
+from seqlattice.pairwise.report import PairReport
 from seqlattice.view.report import Report
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_shard(parser, "query")
     scoring.add_mode(parser)
     scoring.add_scheme(parser)
+    reads.add_options(parser, "the query")
     scoring.add_prefer(parser)
     options.add_output(parser)
     options.add_threads(parser, scheduler=True)
@@ -72,14 +74,17 @@ def execute(args: argparse.Namespace) -> None:
     first = list(islice(queries, 2))
     scheme = scoring.scheme(args, [str(query.seq) for query in first])
     passes = _passes(given[1], again=len(first) > 1)
-    settings = scheme, args.mode, args.top, scoring.preference(args), args.type, args.threads
+    settings = Settings(
+        scheme, args.mode, scoring.preference(args), given_type=args.type, **reads.orientation(args)
+    )
+    thresholds = reads.Thresholds(args)
 
     with cluster.executor(args) as pool, progress("searching") as meter:
 
         def hits() -> Iterator[tuple[int, Alignment]]:
             for query in inputs.in_shard(chain(first, queries), args.shard):
                 targets = meter.count(next(passes), "pairs")
-                found, error = search_until_error(query, targets, *settings, pool)
+                found, error = search_until_error(query, targets, settings, args.top, args.threads, pool)
                 yield from enumerate(found, 1)
                 if error:
                     if found:
@@ -87,9 +92,12 @@ def execute(args: argparse.Namespace) -> None:
                     raise error
 
         if output.chosen_format(args) == "text" and not args.alignments:
-            output.write_table(args, starmap(_line, hits()))
+            output.write_table(args, (_line(args, *hit) for hit in hits() if thresholds.passes(hit[1])))
         else:
-            output.write_results(args, starmap(_ranked, hits()))
+            output.write_results(
+                args, thresholds.reports(hits(), lambda hit: hit[1], lambda hit: _ranked(*hit))
+            )
+    thresholds.note_count()
 
 
 def _ranked(rank: int, alignment: Alignment) -> Report:
@@ -98,17 +106,18 @@ def _ranked(rank: int, alignment: Alignment) -> Report:
     return report
 
 
-def _line(rank: int, alignment: Alignment) -> dict[str, object]:
+def _line(args: argparse.Namespace, rank: int, alignment: Alignment) -> dict[str, object]:
     """A line of the table. Positions run from the first pair of residues to the last."""
-    corners = alignment.coordinates
-    paired = np.flatnonzero(np.diff(corners).all(axis=0))
-    spans = [f"{row[paired[0]] + 1}-{row[paired[-1] + 1]}" if paired.size else "" for row in corners]
+    problem, score, path = parts_of(alignment)
+    report = PairReport(problem, score, path, orientation_of(alignment))
+    paired = between_pairs(path)
     return {
         "query": alignment.names[0],
         "rank": rank,
         "target": alignment.names[1],
         "score": alignment.score,
-        "identity": f"{alignment.identity:.1%}",
-        "in query": spans[0],
-        "in target": spans[1],
+        "identity": f"{report.core_identity:.1%}",
+        "in query": report.region(paired, 0),
+        "in target": report.region(paired, 1),
+        **({"strand": alignment.strand} if args.strand not in (None, "+") else {}),
     }

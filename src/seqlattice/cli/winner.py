@@ -6,8 +6,9 @@ The table shows the alignment's score under each scheme, that scheme's optimum, 
 import argparse
 from functools import partial
 from itertools import chain
+from operator import attrgetter
 
-from seqlattice.cli import cluster, options, output, pictures, scoring
+from seqlattice.cli import cluster, options, output, pictures, reads, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
@@ -20,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
     scoring.add_mode(parser)
     scoring.add_scheme(parser, panel=True)
+    reads.add_options(parser)
     choice = parser.add_argument_group("choosing the winner")
     choice.add_argument(
         "--rule",
@@ -43,10 +45,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     if args.pareto and (args.rule or args.weights or args.plot_kind):
         raise options.UsageError("--pareto does not go with --rule, --weights or --plot-kind")
+    if args.pareto and (args.strand or args.circular or args.min_score is not None or args.min_identity):
+        raise options.UsageError(
+            "--pareto does not go with --strand, --circular, --min-score or --min-identity"
+        )
     output.check_room(args, "margins")
     pairs = Pairs(args)
     schemes = scoring.panel(args, pairs.sample)
     pictures.check_plot(args, pairs, whole_tables=not args.pareto)
+    thresholds = reads.Thresholds(args)
     with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
         if args.pareto:
             fronts = cluster.for_each(
@@ -64,9 +71,11 @@ def execute(args: argparse.Namespace) -> None:
             type=args.type,
             threads=args.threads,
             executor=pool,
+            **reads.orientation(args),
         )
         drawn = pictures.drawing(args, meter.count(winners, "pairs"), "margins" if args.margins else "slack")
-        output.write_results(args, (_report(args, winner) for winner in drawn))
+        output.write_results(args, thresholds.reports(drawn, attrgetter("alignment"), partial(_report, args)))
+    thresholds.note_count()
 
 
 def _report(args: argparse.Namespace, winner: Winner) -> Report:

@@ -12,7 +12,7 @@ from seqlattice.dp.odds import built_in_model, scheme_odds
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.scoring.scheme import Scheme
-from seqlattice.scoring.sequences import detect
+from seqlattice.scoring.sequence_type import detect
 
 #: The most cells of a table of probabilities, which takes four bytes for each.
 MAX_TABLE_CELLS = 500_000_000

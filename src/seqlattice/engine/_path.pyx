@@ -36,6 +36,14 @@ cdef class Path:
             builder.prepend(moves[column], 1)
         return builder.starting_at(i, j)
 
+    @staticmethod
+    def from_runs(list runs, int64_t i=0, int64_t j=0):
+        """The path from cell (i, j) with these moves and lengths. A length may be 0."""
+        cdef PathBuilder builder = PathBuilder()
+        for move, length in reversed(runs):
+            builder.prepend(move, length)
+        return builder.starting_at(i, j)
+
     def __reduce__(self):
         return Path, (self.i, self.j, self.packed)
 

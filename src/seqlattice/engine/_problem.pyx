@@ -79,6 +79,11 @@ cdef class Problem:
         """The same pair and mode under another scheme."""
         return Problem(*self.texts, scheme, self.mode, self.names, self.detected, self.given_type)
 
+    def with_text(self, int index, str text):
+        """The same problem with another text for a (index 0) or for b (index 1)."""
+        a, b = (self.texts[0], text) if index else (text, self.texts[1])
+        return Problem(a, b, self.scheme, self.mode, self.names, self.detected, self.given_type)
+
     def letters(self):
         """The two texts such that identical residues are equal: in one case, and U as T in nucleotides."""
         a, b = self.texts

@@ -23,7 +23,8 @@ class Result(ABC):
         Parameters
         ----------
         name : str
-            The format: text, fasta, clustal, stockholm, phylip, nexus, a3m, emboss, sam, tsv, json or html.
+            The format: text, fasta, clustal, stockholm, phylip, nexus, a3m, emboss, sam, paf, vcf, tsv,
+            json or html.
         width : int, optional
             The columns on a line of text, html, fasta, clustal or emboss; 0 puts all on one. The default is
             60, and 50 for emboss.

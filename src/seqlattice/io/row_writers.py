@@ -146,9 +146,10 @@ def emboss(alignment: AlignedRows, width: int = _EMBOSS_WIDTH) -> Iterator[str]:
         for index, (name, row) in enumerate(zip(names, rows, strict=True)):
             before = positions[index]
             positions[index] += len(row[window].replace("-", ""))
-            first = f"{min(before + 1, positions[index]):6}"
+            first = f"{alignment.position(index, min(before + 1, positions[index])):6}"
             room = 19 - len(first)
-            yield f"{name[:room]:{room}} {first} {row[window]} {positions[index]:6}\n"
+            last = alignment.position(index, positions[index])
+            yield f"{name[:room]:{room}} {first} {row[window]} {last:6}\n"
             if index == 0 and alignment.scheme:
                 yield " " * 21 + marked[window] + "\n"
         yield "\n"

@@ -1,135 +1,101 @@
-"""Writes pairwise alignments as SAM."""
+"""Writes pairwise alignments as SAM, and as PAF, which has the same lines without the sequences."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import groupby, pairwise
 
 from seqlattice import __version__
-from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
-from seqlattice.io.names import word
+from seqlattice.io.placements import (
+    UNKNOWN_QUALITY,
+    Corners,
+    Differences,
+    References,
+    aligned_read,
+    as_bases,
+    differences,
+    digest,
+    link_tag,
+    paired_parts,
+    placements_of,
+    read_name,
+    score_tag,
+    take_until_failure,
+    with_clips,
+)
 from seqlattice.scoring.sequences import qualities_of
 from seqlattice.view.report import Placement, Report
 
-_NOT_IN_A_REFERENCE = r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]"
-_NOT_IN_A_READ = r"^\*$|[^!-?A-~]"
-_NO_BASE = re.compile("[^ACGTRYSWKMBDHVNacgtryswkmbdhvn]")
-_U_AS_T = str.maketrans("Uu", "Tt")
 _QUALITY_CHARACTERS = bytes(min(quality + ord("!"), ord("~")) for quality in range(256))
-_UNMAPPED, _SECONDARY = 4, 256
-_UNKNOWN_MAPQ = 255
+_UNMAPPED, _REVERSE, _SECONDARY, _SUPPLEMENTARY = 4, 16, 256, 2048
 
 
-def _digest(text: str) -> bytes:
-    import hashlib  # slow to load, as is sqlite3 below
+def _parts(
+    placement: Placement, read: str, references: References
+) -> Iterator[tuple[str, Corners, Differences, list[str]]]:
+    """For each line: the reference's name, the corners, the differences and the tags.
 
-    return hashlib.blake2b(text.encode(), digest_size=16).digest()
-
-
-class _References:
-    """The header's sequences. Different ones of one name get different names."""
-
-    def __init__(self) -> None:
-        self.lengths: dict[str, int] = {}
-        self._names: dict[tuple[str, bytes], str] = {}
-        self._last: tuple[str, bytes] | None = None
-
-    def name(self, given: str, text: str) -> str:
-        if self._last is None or self._last[0] is not text:  # most reads share one long reference
-            self._last = text, _digest(text)
-        key = given, self._last[1]
-        if key not in self._names:
-            name = word(given, _NOT_IN_A_REFERENCE)
-            while name in self.lengths:
-                name += f"_{len(self.lengths) + 1}"
-            self._names[key] = name
-            self.lengths[name] = len(text)
-        return self._names[key]
+    More matches come first.
+    """
+    parts = [(corners, differences(placement, read, corners)) for corners in paired_parts(placement)]
+    parts.sort(key=lambda part: -part[1].matches)
+    for index, (corners, found) in enumerate(parts):
+        name, tags = references.name(placement), [score_tag(placement), f"NM:i:{found.edits}"]
+        if len(parts) > 1:
+            tags.append(link_tag(placement, name, *parts[1 - index]))
+        yield name, corners, found, tags
 
 
-def _as_bases(text: str) -> str:
-    return _NO_BASE.sub("N", text.translate(_U_AS_T))
-
-
-def _differences(reference: str, read: str, corners: Sequence[Sequence[int]]) -> tuple[str, str, int]:
-    """The CIGAR without clips, MD and NM. Only A, C, G and T match, in either case; N differs from N."""
-    cigar, md = [], []
-    matched = edits = 0
-    for (i, j), (next_i, next_j) in pairwise(corners):
-        ours, theirs = _as_bases(reference[i:next_i]).upper(), read[j:next_j].upper()
-        if not ours or not theirs:
-            cigar.append(f"{len(ours)}D" if ours else f"{len(theirs)}I")
-            edits += len(ours) + len(theirs)
-            if ours:
-                md.append(f"{matched}^{ours}")
-                matched = 0
-            continue
-        at = 0
-        for same, run in groupby(x == y and x in "ACGT" for x, y in zip(ours, theirs, strict=True)):
-            length = len(list(run))
-            cigar.append(f"{length}{'=' if same else 'X'}")
-            if same:
-                matched += length
-            else:
-                md.append(f"{matched}{'0'.join(ours[at : at + length])}")
-                matched, edits = 0, edits + length
-            at += length
-    return "".join(cigar), f"{''.join(md)}{matched}", edits
-
-
-def _clip(length: int) -> str:
-    return f"{length}S" if length else ""
-
-
-def _after_the_flag(placement: Placement, references: _References) -> str:
-    """The fields of a line from the third on."""
-    (reference_name, reference), (name, read), corners, score = placement
-    if found := re.search("[^A-Za-z]", read):
+def _flags_and_rest(placement: Placement, references: References) -> Iterator[tuple[int, str]]:
+    """The flag of each line, and its fields from the third on."""
+    name, given = placement.read
+    if found := re.search("[^A-Za-z]", given):
         raise InputError(f"{excerpt(name)} has the letter {found[0]!r}, which SAM cannot hold; use json")
-    read, phred = _as_bases(read), qualities_of(name)
-    tags = [f"AS:i:{score}" if isinstance(score, int) and abs(score) < 2**31 else f"ZS:f:{float(score)}"]
-    place: list[object] = ["*", 0, 0, "*"]
-    if corners:
-        cigar, md, edits = _differences(reference, read, corners)
-        cigar = _clip(corners[0][1]) + cigar + _clip(len(read) - corners[-1][1])
-        place = [references.name(reference_name, reference), corners[0][0] + 1, _UNKNOWN_MAPQ, cigar]
-        tags += f"NM:i:{edits}", f"MD:Z:{md}"
+    read, phred = aligned_read(placement), qualities_of(name)
     qualities = phred.translate(_QUALITY_CHARACTERS).decode() if phred else "*"
-    return "\t".join(map(str, [*place, "*", 0, 0, read or "*", qualities, *tags]))
+    flag, parts = 0, list(_parts(placement, read, references))
+    if not parts:
+        yield _UNMAPPED, f"*\t0\t0\t*\t*\t0\t0\t{as_bases(given) or '*'}\t{qualities}\t{score_tag(placement)}"
+    elif placement.strand == "-":
+        flag, qualities = _REVERSE, qualities[::-1]
+    for reference, corners, edits, tags in parts:
+        place = reference, corners[0][0] + 1, UNKNOWN_QUALITY, with_clips(edits.cigar, corners, len(read))
+        fields = *place, "*", 0, 0, as_bases(read), qualities, *tags, f"MD:Z:{edits.md}"
+        yield flag, "\t".join(map(str, fields))
+        flag |= _SUPPLEMENTARY
 
 
 class _Lines:
     """Holds the lines in a temporary database on disk, so that memory stays flat however many there are.
 
-    They have to wait: the header must list every reference, and only the best line of a read is primary.
+    They have to wait: the header must list every reference, and only the best alignment of a read is primary.
     """
 
     def __init__(self) -> None:
-        import sqlite3
+        import sqlite3  # slow to load
 
         self._database = sqlite3.connect("")
-        self._database.execute("CREATE TABLE lines (name, read, flag, score, rest)")
-        self.references = _References()
-        self.count = 0
+        self._database.execute("CREATE TABLE lines (name, read, alignment, score, flag, rest)")
+        self.references = References()
+        self._alignments = 0
 
     def add(self, report: Report) -> None:
-        if not (placements := report.placements()):
-            raise InputError("SAM holds alignments of two sequences; write a multiple alignment as fasta")
+        placements = placements_of(report, "SAM")
+        score = float(placements[0].score)  # those of one report are under different schemes
         for placement in placements:
-            name, text = placement.read
-            flag, rest = 0 if placement.corners else _UNMAPPED, _after_the_flag(placement, self.references)
-            score = float(placements[0].score)  # those of one report are under different schemes
-            line = word(name, _NOT_IN_A_READ)[:254], _digest(text), flag, score, rest
-            self._database.execute("INSERT INTO lines VALUES (?, ?, ?, ?, ?)", line)
-            self.count += 1
+            self._alignments += 1
+            shared = read_name(placement), digest(placement.read[1]), self._alignments, score
+            lines = [(*shared, *line) for line in _flags_and_rest(placement, self.references)]
+            self._database.executemany("INSERT INTO lines VALUES (?, ?, ?, ?, ?, ?)", lines)
 
     def __iter__(self) -> Iterator[str]:
-        ranked = """SELECT name, flag, rest, row_number() OVER (
-            PARTITION BY name, read ORDER BY flag, score DESC, rowid
+        ranked = f"""SELECT name, flag, rest, dense_rank() OVER (
+            PARTITION BY name, read ORDER BY flag & {_UNMAPPED}, score DESC, alignment
         ) FROM lines ORDER BY rowid"""
         for name, flag, rest, rank in self._database.execute(ranked):
-            yield f"{name}\t{flag if rank == 1 else flag | _SECONDARY}\t{rest}\n"
+            if rank == 1 or not flag & _UNMAPPED:  # a read is unmapped once, and only if it lies nowhere
+                yield f"{name}\t{flag if rank == 1 else flag | _SECONDARY}\t{rest}\n"
 
     def close(self) -> None:
         self._database.close()
@@ -137,18 +103,27 @@ class _Lines:
 
 def sam(reports: Iterable[Report]) -> Iterator[str]:
     """The header and a line for each alignment. What was finished before a failure is still written."""
-    failure: BaseException | None = None
     with closing(_Lines()) as lines:
-        try:
-            for report in reports:
-                lines.add(report)
-        except (SeqlatticeError, KeyboardInterrupt) as error:
-            if not lines.count:
-                raise
-            failure = error
+        failure = take_until_failure(reports, lines.add)
         yield "@HD\tVN:1.6\tSO:unsorted\n"
         yield from (f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in lines.references.lengths.items())
         yield f"@PG\tID:seqlattice\tPN:seqlattice\tVN:{__version__}\n"
         yield from lines
     if failure:
         raise failure
+
+
+def paf(reports: Iterable[Report]) -> Iterator[str]:
+    """A line for each alignment that pairs any residues."""
+    references = References()
+    for report in reports:
+        for placement in placements_of(report, "PAF", proteins=True):
+            read = aligned_read(placement)
+            for reference, corners, found, tags in _parts(placement, read, references):
+                (start, read_start), (end, read_end) = corners[0], corners[-1]
+                if placement.strand == "-":
+                    read_start, read_end = len(read) - read_end, len(read) - read_start
+                query = read_name(placement), len(read), read_start, read_end, placement.strand
+                target = reference, len(placement.reference[1]), start, end
+                counts = found.matches, found.matches + found.edits, UNKNOWN_QUALITY
+                yield "\t".join(map(str, [*query, *target, *counts, *tags, f"cg:Z:{found.cigar}"])) + "\n"

@@ -18,7 +18,11 @@ def _tsv_cell(value: Any) -> str:
     if isinstance(value, Fraction):
         value = float(value)  # a spreadsheet takes 2/3 for a date
     text = shown(value)
-    return "'" + text if isinstance(value, str) and text.lstrip().startswith(tuple('=+-@"')) else text
+    could_be_a_formula = text.lstrip().startswith(tuple('=+-@"')) and text not in (
+        "+",
+        "-",
+    )  # a strand is none
+    return "'" + text if isinstance(value, str) and could_be_a_formula else text
 
 
 def tsv(rows: Iterable[Row]) -> Iterator[str]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from seqlattice.base.errors import InputError
 from seqlattice.io import row_writers, tables
-from seqlattice.io.sam import sam
+from seqlattice.io.sam import paf, sam
+from seqlattice.io.vcf import vcf
 from seqlattice.scoring.numbers import whole
 from seqlattice.view.html import page
 from seqlattice.view.report import Report
@@ -13,7 +14,9 @@ from seqlattice.view.text import render
 from seqlattice.view.values import Row
 
 _ROW_FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus", "a3m", "emboss")
-FORMATS = ("text", *_ROW_FORMATS, "sam", "tsv", "json", "html")
+#: The formats that say where a read lies on a reference, and so hold pairs only.
+PLACEMENT_WRITERS = {"sam": sam, "paf": paf, "vcf": vcf}
+FORMATS = ("text", *_ROW_FORMATS, *PLACEMENT_WRITERS, "tsv", "json", "html")
 #: The formats that break rows into lines.
 _WRAPPING = ("text", "html", "fasta", "clustal", "emboss")
 
@@ -53,8 +56,8 @@ def document(
         )
     if name == "html":
         return page(reports, **wrapping)
-    if name == "sam":
-        return sam(reports)
+    if name in PLACEMENT_WRITERS:
+        return PLACEMENT_WRITERS[name](reports)
     texts = (text for report in reports for text in _rows(report, name, wrapping))
     start, end = row_writers.FRAMES.get(name, ("", ""))
     return _framed(start, texts, end) if start else texts

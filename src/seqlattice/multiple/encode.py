@@ -69,8 +69,8 @@ def resolve(costs: CostsLike, texts: Sequence[str], given_type: str | None = Non
     if isinstance(costs, Costs):
         return costs
     if not isinstance(costs, list | tuple):
-        resolved = as_costs(costs)
-        note_wrong_scheme(as_scheme(costs).sequence_type, texts, given_type)  # type: ignore[arg-type]
+        resolved = as_costs(costs)  # type: ignore[arg-type]
+        note_wrong_scheme(as_scheme(costs).sequence_type, texts, given_type)
         return resolved
     if len(costs) != comb(len(texts), 2) or not costs:
         raise InputError(

@@ -1,10 +1,20 @@
 """The score and the alignment of two sequences under one scheme."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from seqlattice.base.notes import warn
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Problem
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.orientation import as_given
+from seqlattice.pairwise.strands import (
+    Strand,
+    is_short_read,
+    note_other_strand,
+    orient,
+    suggests_other_strand,
+)
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
@@ -18,6 +28,8 @@ def score(
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
 ) -> int | float:
     """The optimal score of two sequences, without the alignment, in memory that grows with their lengths.
@@ -31,6 +43,10 @@ def score(
         default is BLOSUM62 for proteins and NUC.4.4 for nucleotides.
     mode : {"global", "local", "overlap", "infix"}
         "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+    strand : {"+", "-", "both"}
+        The strand of the read, which is `a` in infix mode and otherwise `b`. A tie goes to "+".
+    circular : bool
+        Joins the ends of the other sequence, the reference. No base of it is used twice.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
 
@@ -54,7 +70,15 @@ def score(
     1
     """
     problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
-    return unscale(optimum(problem), problem.scale)
+    if strand == "+" and circular is False and (mode == "global" or not is_short_read(problem)):
+        best = optimum(problem)
+    else:
+        _, best, _, orientation = orient(problem, strand, circular)
+        if not orientation.proven:
+            warn("the rotation of the circle is the best that was found, but is not proven")
+    if strand == "+" and suggests_other_strand(problem, best):
+        note_other_strand()
+    return unscale(best, problem.scale)
 
 
 def align(
@@ -67,6 +91,8 @@ def align(
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
 ) -> Alignment:
     """An optimal alignment of two sequences under one scheme.
@@ -90,6 +116,10 @@ def align(
         The power of a block's length, for "conserved" and "positive-blocks".
     threshold : number
         The column score that parts one block from the next.
+    strand : {"+", "-", "both"}
+        The strand of the read, which is `a` in infix mode and otherwise `b`. A tie goes to "+".
+    circular : bool
+        Joins the ends of the other sequence, the reference. No base of it is used twice.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
 
@@ -119,8 +149,35 @@ def align(
     ('CAAAG', 'C-AAG')
     >>> sl.align("CAAAG", "CAAG", prefer="gaps-right").rows
     ('CAAAG', 'CAA-G')
+    >>> read = sl.align("TGCCGTAATCGG", "AAGGTTCCGATTACGGCATTGA", mode="infix", strand="both")
+    >>> read.strand, read.span
+    ('-', ((0, 12), (6, 18)))
     """
     problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
-    if isinstance(prefer, tuple) and not prefer and (within, power, threshold) == (0, 2, 0):
-        return Alignment(problem, *optimal_path(problem))
-    return Alignment(problem, *preferred(problem, prefer, within, power, threshold))
+    is_plain = isinstance(prefer, tuple) and not prefer and (within, power, threshold) == (0, 2, 0)
+    if is_plain and strand == "+" and circular is False and mode == "global":  # the usual call, kept short
+        best, path = optimal_path(problem)
+        found = Alignment(problem, best, path)
+    else:
+        ties = (
+            None if is_plain else {"prefer": prefer, "within": within, "power": power, "threshold": threshold}
+        )
+        found = align_problem(problem, strand, circular, ties)
+        _, best, _ = parts_of(found)
+    if strand == "+" and suggests_other_strand(problem, best):
+        note_other_strand()
+    return found
+
+
+def align_problem(
+    problem: Problem, strand: str, circular: bool, ties: Mapping[str, Any] | None, read: int | None = None
+) -> Alignment:
+    """`align` for an encoded pair. `ties` holds the options of `preferred`, and `read` overrides the mode's.
+
+    The score alone chooses the strand and the rotation, and the criteria then choose the alignment there.
+    """
+    if strand == "+" and circular is False and (ties or not is_short_read(problem, read)):
+        found = preferred(problem, **ties) if ties else optimal_path(problem)
+        return Alignment(problem, *found, None if read is None else as_given(problem, read))
+    problem, best, path, orientation = orient(problem, strand, circular, read)
+    return Alignment(problem, *(preferred(problem, **ties) if ties else (best, path)), orientation)

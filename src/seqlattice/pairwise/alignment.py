@@ -1,7 +1,7 @@
 """The alignment of two sequences, as a result."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from seqlattice.dp.margins import margins
 from seqlattice.engine import Path, Problem
 from seqlattice.io.result import Result
+from seqlattice.io.variants import Variant, variants
+from seqlattice.pairwise.orientation import Orientation, as_given, core_path
 from seqlattice.pairwise.report import PairReport
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, Scheme
@@ -27,24 +29,29 @@ class Alignment(Result):
     (('HEAGAWGHE-E', '---PAW-HEAE'), 14, '3D1X2=1D2=1I1=')
     """
 
-    __slots__ = ("_is_hit", "_path", "_problem", "_score")
+    __slots__ = ("_orientation", "_path", "_problem", "_score")
 
-    def __init__(self, problem: Problem, score: int, path: Path, is_hit: bool = False) -> None:
-        self._is_hit = is_hit
+    def __init__(
+        self, problem: Problem, score: int, path: Path, orientation: Orientation | None = None
+    ) -> None:
+        self._orientation = orientation
         self._problem = problem
         self._score = score
         self._path = path
 
     @property
     def rows(self) -> tuple[str, str]:
-        """Both sequences with their dashes; in local mode, only the aligned region."""
+        """Both sequences with their dashes; in local mode, only the aligned region.
+
+        On the minus strand the read's row is its reverse complement, and a circle starts at its `rotation`.
+        """
         a, b = self._problem.texts
         return self._path.rows(a, b)
 
     @property
     def sequences(self) -> tuple[str, str]:
         """Both sequences whole, as they were given."""
-        return self._problem.texts
+        return orientation_of(self).given
 
     @property
     def names(self) -> tuple[str, str]:
@@ -84,11 +91,111 @@ class Alignment(Result):
 
     @property
     def coordinates(self) -> NDArray[np.intp]:
-        """The cells where the path starts, turns and ends, one per column, as Biopython lays them out."""
-        return self._path.corners()
+        """The cells where the path starts, turns and ends, one per column, as Biopython lays them out.
+
+        The read's fall on the minus strand, and the reference's pass its length over the origin.
+        """
+        return orientation_of(self).corners(self._path)
+
+    @property
+    def strand(self) -> str:
+        """`"+"`, or `"-"` if the read's reverse complement was aligned."""
+        return orientation_of(self).strand
+
+    @property
+    def span(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        """Where the `core` starts and ends on each given sequence: from 0, with the end excluded.
+
+        A span over the origin of a circle ends past its length.
+        """
+        return orientation_of(self).span(core_path(self._problem, self._path))
+
+    @property
+    def rotation(self) -> int | None:
+        """How many bases of a circular reference moved from its start to its end; None if it is linear."""
+        return orientation_of(self).rotation
+
+    @property
+    def rotation_proven(self) -> bool:
+        """Whether no other rotation can score higher.
+
+        Only a global alignment of circles may lack the proof.
+        """
+        return orientation_of(self).proven
 
     def __len__(self) -> int:
         return len(self._path)
+
+    def core(self) -> "Alignment":
+        """The same alignment without its free overhangs, such as the flanks of a reference round a read.
+
+        Returns
+        -------
+        Alignment
+            With the same score and `span`. Its rows, CIGAR and identity are those of the aligned region.
+
+        Examples
+        --------
+        >>> found = sl.align("ACG", "TTACGTT", mode="infix")
+        >>> found.cigar, found.core().cigar, found.span
+        ('2I3=2I', '3=', ((0, 3), (2, 5)))
+        """
+        return Alignment(self._problem, self._score, core_path(self._problem, self._path), self._orientation)
+
+    def variants(self) -> list[Variant]:
+        """The differences of the read from the reference, within the `core`.
+
+        The read is `a` in infix mode and in a search, and otherwise `b`.
+
+        Returns
+        -------
+        list of Variant
+            In the order of the reference and on its strand, left-aligned, and none overlapping another. A gap
+            that would move into the variant before it is joined with that.
+
+        Examples
+        --------
+        >>> [tuple(each) for each in sl.align("GGCAAAAGTCCTGA", "GGCAAAGTCGTGA").variants()]
+        [(3, 'CA', 'C'), (11, 'C', 'G')]
+        """
+        return variants(self._report().placements()[0])
+
+    @overload
+    def map_position(self, i: int | np.integer[Any], to: str = "b") -> int | None: ...
+    @overload
+    def map_position(
+        self, i: Sequence[int] | NDArray[np.integer[Any]], to: str = "b"
+    ) -> "np.ma.MaskedArray[Any, Any]": ...
+    def map_position(self, i: Any, to: str = "b") -> Any:
+        """The position that is aligned with a position of the other sequence.
+
+        Parameters
+        ----------
+        i : int or array of int
+            From 0, on the sequence as it was given.
+        to : {"b", "a"}
+            The sequence to map to.
+
+        Returns
+        -------
+        int, None or numpy.ma.MaskedArray
+            None opposite a gap and outside the alignment. An array has those places masked, over -1.
+
+        Raises
+        ------
+        InputError
+            If a position is outside its sequence.
+
+        Examples
+        --------
+        >>> found = sl.align("CAAAG", "CAAG")
+        >>> found.map_position(4), found.map_position(1), found.map_position([0, 1, 2]).tolist()
+        (3, None, [0, None, 1])
+        """
+        found = orientation_of(self).partners(self._path, i, to)
+        if found.ndim:
+            return np.ma.masked_array(found, found < 0, fill_value=-1)
+        return None if found < 0 else int(found)
 
     def column_scores(self) -> tuple[int | float, ...]:
         """What each column adds to the score.
@@ -160,7 +267,7 @@ class Alignment(Result):
         Returns
         -------
         Bio.Align.Alignment
-            Of two `SeqRecord`s, with its `score`.
+            Of two `SeqRecord`s, with its `score`. A circle that was rotated is there twice over.
 
         Examples
         --------
@@ -171,19 +278,30 @@ class Alignment(Result):
         from Bio.Seq import Seq
         from Bio.SeqRecord import SeqRecord
 
+        texts, orientation = list(self.sequences), orientation_of(self)
+        if orientation.rotation:
+            texts[orientation.reference] *= 2
         records = [
             SeqRecord(Seq(text), id=name, description="") if text.isascii() else text
-            for name, text in zip(self.names, self.sequences, strict=True)
+            for name, text in zip(self.names, texts, strict=True)
         ]
         alignment = Align.Alignment(records, self.coordinates)
         alignment.score = self.score
         return alignment
 
     def _report(self) -> PairReport:
-        return PairReport(self._problem, self._score, self._path, self._is_hit)
+        return PairReport(self._problem, self._score, self._path, self._orientation)
 
     def _key(self) -> Hashable:
-        return self._path, self.sequences, self.names, self.mode, self.scheme
+        return (
+            self._path,
+            self._problem.texts,
+            self.sequences,
+            self.strand,
+            self.names,
+            self.mode,
+            self.scheme,
+        )
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Alignment) else NotImplemented
@@ -192,7 +310,7 @@ class Alignment(Result):
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Alignment, (self._problem, self._score, self._path, self._is_hit)
+        return Alignment, (self._problem, self._score, self._path, self._orientation)
 
     def __repr__(self) -> str:
         a, b = self.names
@@ -204,6 +322,6 @@ def parts_of(alignment: Alignment) -> tuple[Problem, int, Path]:
     return alignment._problem, alignment._score, alignment._path
 
 
-def as_hit(alignment: Alignment) -> Alignment:
-    """The alignment as a hit of a search: its first sequence is the query, which SAM takes for the read."""
-    return Alignment(*parts_of(alignment), is_hit=True)
+def orientation_of(alignment: Alignment) -> Orientation:
+    """How the alignment's problem relates to the sequences that were given."""
+    return alignment._orientation or as_given(alignment._problem)

@@ -1,30 +1,34 @@
 """How the alignment of two sequences describes itself."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
-from seqlattice.base.errors import InputError
-from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
+from seqlattice.engine import PAIR, Path, Problem
+from seqlattice.pairwise.orientation import Orientation, as_given, core_path, free_overhangs
 from seqlattice.scoring.numbers import unscale
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.sequences import description_of
 from seqlattice.view.report import AlignedRows, Placement, Report
 from seqlattice.view.values import Row
 
-#: For each mode, the moves that cost nothing at either end.
-_FREE_AT_THE_ENDS = {"overlap": (DELETE, INSERT), "infix": (INSERT,)}
-
 
 class PairReport(Report):
     """Reports of winners and sweeps build on its parts."""
 
-    def __init__(self, problem: Problem, score: int, path: Path, is_hit: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, score: int, path: Path, orientation: Orientation | None = None
+    ) -> None:
         super().__init__()
-        self.problem, self.path, self.is_hit = problem, path, is_hit
+        self.problem, self.path = problem, path
+        self.orientation = orientation or as_given(problem)
         self.score = unscale(score, problem.scale)
 
     @cached_property
     def _cigar_and_identities(self) -> tuple[str, int]:
         return self.problem.cigar(self.path)
+
+    @cached_property
+    def core(self) -> Path:
+        return core_path(self.problem, self.path)
 
     @property
     def cigar(self) -> str:
@@ -35,30 +39,59 @@ class PairReport(Report):
         return self._cigar_and_identities[1] / max(len(self.path), 1)
 
     @property
+    def core_identity(self) -> float:
+        return self._cigar_and_identities[1] / max(len(self.core), 1)
+
+    @property
     def rows(self) -> tuple[str, str]:
         return self.path.rows(*self.problem.texts)
 
+    @property
+    def _shows_core(self) -> bool:
+        return self.problem.mode in ("infix", "overlap")
+
     def pair_lines(self) -> Row:
-        (a, b), (m, n) = self.problem.names, map(len, self.problem.texts)
-        return {"a": f"{a} ({m} letters)", "b": f"{b} ({n} letters)", "mode": self.problem.mode}
+        problem, orientation = self.problem, self.orientation
+        facts = [f"{len(text)} letters" for text in problem.texts]
+        if orientation.rotation is not None:
+            facts[orientation.reference] += ", circular"
+        lines = {key: f"{name} ({fact})" for key, name, fact in zip("ab", problem.names, facts, strict=True)}
+        lines["mode"] = problem.mode
+        if orientation.strand == "-":
+            lines["strand"] = f"- ({'ab'[orientation.read]} is shown as its reverse complement)"
+        if orientation.rotation is not None and problem.mode == "global":
+            proof = "proven best" if orientation.proven else "the best found, not proven"
+            start = f"{'ab'[orientation.reference]} starts at its position {orientation.rotation + 1}"
+            lines["rotation"] = f"{orientation.rotation} ({start}), {proof}"
+        return lines
+
+    def region(self, path: Path, index: int) -> str:
+        """A path's first and last position on one sequence. Over the origin the last may be the smaller."""
+        start, end = self.orientation.span(path)[index]
+        return f"{start + 1}-{(end - 1) % len(self.problem.texts[index]) + 1}" if start < end else "none"
 
     def identity_line(self) -> Row:
-        gaps = sum(length for move, length in self.path.runs() if move != PAIR)
-        identities = f"{self._cigar_and_identities[1]}/{len(self.path)}"
-        return {"identity": f"{identities} ({self.identity:.1%}), {gaps} in gaps"}
+        """Free overhangs of an infix or an overlap do not count."""
+        shown = self.core if self._shows_core else self.path
+        gaps = sum(length for move, length in shown.runs() if move != PAIR)
+        identities = self._cigar_and_identities[1]
+        regions = f"{self.region(shown, 0)} of a, {self.region(shown, 1)} of b"
+        lines = {"aligned": regions} if self._shows_core else {}
+        share = identities / max(len(shown), 1)
+        return {**lines, "identity": f"{identities}/{len(shown)} ({share:.1%}), {gaps} in gaps"}
 
     def summary_with(self, scores: Row) -> Row:
         """A line of TSV, with these columns after the names."""
-        a_end, b_end = self.path.corners()[:, -1].tolist()
+        (a_start, a_end), (b_start, b_end) = self.orientation.span(self.path)
         return {
             "a": self.problem.names[0],
             "b": self.problem.names[1],
             **scores,
             "identity": round(self.identity, 4),
             "columns": len(self.path),
-            "a_start": self.path.i + 1,
+            "a_start": a_start + 1,
             "a_end": a_end,
-            "b_start": self.path.j + 1,
+            "b_start": b_start + 1,
             "b_end": b_end,
             "cigar": self.cigar,
         }
@@ -71,6 +104,11 @@ class PairReport(Report):
     def summary(self) -> list[Row]:
         return [self.summary_with({"score": self.score})]
 
+    def _rotation_fields(self) -> Row:
+        orientation = self.orientation
+        fields = {"rotation": orientation.rotation, "rotation_proven": orientation.proven}
+        return {} if orientation.rotation is None else fields
+
     def fields(self) -> Row:
         return {
             "names": self.problem.names,
@@ -81,38 +119,66 @@ class PairReport(Report):
             "detected": self.problem.detected,
             "identity": self.identity,
             "cigar": self.cigar,
-            "coordinates": self.path.corners(),
+            "coordinates": self.orientation.corners(self.path),
+            "strand": self.orientation.strand,
+            "span": self.orientation.span(self.core),
+            "core_identity": self.core_identity,
+            **self._rotation_fields(),
         }
 
-    def alignments(self) -> list[AlignedRows]:
-        problem, path = self.problem, self.path
+    def core_columns(self) -> Row:
+        """The TSV columns that say where the core lies."""
+        (a_start, a_end), (b_start, b_end) = self.orientation.span(self.core)
+        return {
+            "strand": self.orientation.strand,
+            "core_identity": round(self.core_identity, 4),
+            "core_a_start": a_start + 1,
+            "core_a_end": a_end,
+            "core_b_start": b_start + 1,
+            "core_b_end": b_end,
+            **self._rotation_fields(),
+        }
+
+    def last_columns(self) -> Row:
+        return {"type": self.problem.known_type, "scheme": self.problem.scheme.name, **self.core_columns()}
+
+    def _spelled(self, path: Path) -> AlignedRows:
+        problem, orientation = self.problem, self.orientation
         marks = "".join(
             " " if "-" in (x, y) else "|" if x == y else ":" if score > 0 else "."
             for x, y, score in zip(*path.rows(*problem.letters()), problem.column_scores(path), strict=True)
         )
-        starts, descriptions = (path.i, path.j), list(map(description_of, problem.names))
-        return [
-            AlignedRows(problem.names, self.rows, starts, marks, problem.scheme, self.score, descriptions)
-        ]
+        return AlignedRows(
+            problem.names,
+            path.rows(*problem.texts),
+            (path.i, path.j),
+            marks,
+            problem.scheme,
+            self.score,
+            list(map(description_of, problem.names)),
+            () if orientation.is_as_given else [partial(orientation.position, index) for index in (0, 1)],
+        )
+
+    def alignments(self) -> list[AlignedRows]:
+        return [self._spelled(self.path)]
+
+    def displayed(self) -> list[tuple[str, AlignedRows]]:
+        if not self._shows_core:
+            return [("", self._spelled(self.path))]
+        before, _ = free_overhangs(self.problem, self.path)
+        return [("", self._spelled(self.core)._replace(columns_before=before))]
 
     def placements(self) -> list[Placement]:
         """Free end gaps and the flanks of a local alignment are left out."""
-        problem, corners = self.problem, self.path.corners()
-        sequence_type = problem.given_type or problem.detected or guess_type(problem.texts).type
-        if sequence_type == "protein" and any(problem.texts):
-            raise InputError(
-                "SAM holds nucleotides, and its tools turn amino acids into N; for proteins use tsv or fasta"
-            )
-        reference, read = zip(problem.names, problem.texts, strict=True)
-        moves = [move for move, _ in self.path.runs()]
-        if PAIR in moves:
-            free = _FREE_AT_THE_ENDS.get(problem.mode, ())
-            corners = corners[:, (moves[0] in free) : len(moves) + 1 - (moves[-1] in free)]
-        else:
-            corners = corners[:, :0]
-        if self.is_hit or problem.mode == "infix":
-            reference, read, corners = read, reference, corners[::-1]
-        return [Placement(reference, read, corners.T.tolist(), self.score)]
-
-    def last_columns(self) -> Row:
-        return {"type": self.problem.known_type, "scheme": self.problem.scheme.name}
+        problem, orientation = self.problem, self.orientation
+        read, reference, corners = orientation.read, orientation.reference, self.core.corners()
+        turns = orientation.on_circle(corners[reference]).tolist(), corners[read].tolist()
+        records = list(zip(problem.names, orientation.given, strict=True))
+        sequence_type = problem.given_type or problem.detected
+        if not sequence_type and problem.scheme_type != "nucleotide":
+            sequence_type = guess_type(problem.texts).type
+        is_protein = sequence_type == "protein" and any(problem.texts)
+        placed = list(zip(*turns, strict=True)) if len(self.core) else []
+        return [
+            Placement(records[reference], records[read], placed, self.score, orientation.strand, is_protein)
+        ]

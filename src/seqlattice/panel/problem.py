@@ -1,5 +1,6 @@
 """A pair under each scheme of a panel, and under their weighted sum."""
 
+import copy
 from collections.abc import Iterable
 
 from seqlattice.base.errors import LimitError
@@ -58,3 +59,10 @@ class PanelProblem:
                 f"the panel's summed scores of up to {step:,} could pass the limit of 2**58 on sequences "
                 "this long; use smaller scores or weights, or fewer decimals"
             )
+
+    def with_texts(self, a: str, b: str) -> "PanelProblem":
+        """The same panel for another strand or rotation of the pair."""
+        panel = copy.copy(self)
+        panel.members = tuple([member.with_text(0, a).with_text(1, b) for member in self.members])
+        panel.total = panel.members[0].under(self.total.scheme)
+        return panel

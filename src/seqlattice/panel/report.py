@@ -86,11 +86,14 @@ class WinnerReport(Report):
     def alignments(self) -> list[AlignedRows]:
         return self.pair.alignments()
 
+    def displayed(self) -> list[tuple[str, AlignedRows]]:
+        return self.pair.displayed()
+
     def placements(self) -> list[Placement]:
         return self.pair.placements()
 
     def last_columns(self) -> Row:
-        return {"type": self.pair.problem.known_type, "scheme": [scheme.name for scheme in self.schemes]}
+        return {**self.pair.last_columns(), "scheme": [scheme.name for scheme in self.schemes]}
 
 
 @dataclass

@@ -12,12 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, Option
-from seqlattice.batch.many import each_pair, stream
+from seqlattice.batch.many import each_pair, noting_other_strand, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
 from seqlattice.io.result import Result
-from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
+from seqlattice.pairwise.orientation import Orientation
 from seqlattice.pairwise.report import PairReport
+from seqlattice.pairwise.strands import (
+    Strand,
+    is_short_read,
+    note_other_strand,
+    orient,
+    suggests_other_strand,
+)
 from seqlattice.panel._vote import vote
 from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
@@ -101,7 +109,7 @@ class Winner(Result):
         return self.alignment.margins()
 
     def _report(self) -> WinnerReport:
-        pair = PairReport(*parts_of(self.alignment))
+        pair = PairReport(*parts_of(self.alignment), orientation_of(self.alignment))
         return WinnerReport(
             pair, self.rule, self.schemes, self.weights, self.scores, self.optima, self.losses
         )
@@ -124,6 +132,8 @@ def winner(
     rule: str | Sequence[str] = "sum",
     weights: Iterable[Number] | None = None,
     mode: Mode = "global",
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
 ) -> Winner:
     """One alignment that is good under a whole panel of schemes.
@@ -148,6 +158,9 @@ def winner(
         One for each scheme. They multiply the losses in sums and maxima.
     mode : {"global", "local", "overlap", "infix"}
         "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+    strand, circular
+        As for `align`. The panel's summed score chooses the strand and the rotation, and the rule then
+        chooses the alignment there. Each scheme's optimum is its best over all of them.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
 
@@ -173,7 +186,11 @@ def winner(
     >>> sl.winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
     (8, 0)
     """
-    return _solve(PanelProblem(a, b, schemes, weights, mode, given_type=type), _check_rule(rule))
+    panel = PanelProblem(a, b, schemes, weights, mode, given_type=type)
+    found = _solve_oriented(panel, _check_rule(rule), strand, circular)
+    if strand == "+" and suggests_other_strand(*parts_of(found.alignment)[:2]):
+        note_other_strand()
+    return found
 
 
 def pareto(
@@ -223,6 +240,8 @@ def winner_many(
     rule: str | Sequence[str] = "sum",
     weights: Iterable[Number] | None = None,
     mode: Mode = "global",
+    strand: Strand = "+",
+    circular: bool = False,
     type: SequenceType | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
@@ -233,7 +252,7 @@ def winner_many(
     ----------
     pairs : iterable of two sequences
         Read only a little ahead, so memory stays flat on a stream of any length.
-    schemes, rule, weights, mode, type
+    schemes, rule, weights, mode, strand, circular, type
         As for `winner`.
     threads : int, optional
         The default is every core.
@@ -256,11 +275,13 @@ def winner_many(
     [('ACGT', 'A-GT'), ('MKVLA', 'MKILA')]
     """
     panel = None if schemes is None else resolve_panel(schemes)
+    # Bad arguments are refused at once.
     trial = winner(
-        "", "", panel, rule=rule, weights=weights, mode=mode, type=type
-    )  # refuses bad arguments now
-    solve = functools.partial(_solve_records, panel, trial.rule, trial.weights, mode, type)
-    return stream(functools.partial(each_pair, solve), pair_records(pairs), threads, executor)
+        "", "", panel, rule=rule, weights=weights, mode=mode, strand=strand, circular=circular, type=type
+    )
+    solve = functools.partial(_solve_records, panel, trial.rule, trial.weights, mode, type, strand, circular)
+    found = stream(functools.partial(each_pair, solve), pair_records(pairs), threads, executor)
+    return noting_other_strand(found, lambda each: parts_of(each.alignment)[:2]) if strand == "+" else found
 
 
 def _solve_records(
@@ -269,10 +290,29 @@ def _solve_records(
     weights: tuple[Number, ...],
     mode: str,
     given_type: str | None,
+    strand: str,
+    circular: bool,
     a: Record,
     b: Record,
 ) -> Winner:
-    return _solve(PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0]), given_type), rule)
+    panel = PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0]), given_type)
+    return _solve_oriented(panel, rule, strand, circular)
+
+
+def _solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool) -> Winner:
+    if strand == "+" and circular is False and not (rule == "sum" and is_short_read(panel.total)):
+        return _solve(panel, rule)
+    problem, _, path, orientation = orient(panel.total, strand, circular)
+    optima = [orient(member, strand, circular).score for member in panel.members]
+    if not orientation.is_as_given:
+        panel = panel.with_texts(*problem.texts)
+    if rule != "sum":
+        _, _, path = parts_of(_solve(panel, rule).alignment)
+    if (
+        orientation.rotation is not None and problem.mode == "global"
+    ):  # a scheme's own search may have fallen short
+        optima = [max(best, optimum(member)) for best, member in zip(optima, panel.members, strict=True)]
+    return _build_winner(panel, path, optima, rule, orientation)
 
 
 def _check_rule(rule: str | Sequence[str]) -> Rule:
@@ -327,7 +367,9 @@ def _check_votable(panel: PanelProblem, rule: Rule) -> None:
             )
 
 
-def _build_winner(panel: PanelProblem, path: Path, optima: Sequence[int], rule: Rule) -> Winner:
+def _build_winner(
+    panel: PanelProblem, path: Path, optima: Sequence[int], rule: Rule, orientation: Orientation | None = None
+) -> Winner:
     total = 0
     schemes, scores, best, losses = [], [], [], []
     for member, factor, top in zip(panel.members, panel.factors, optima, strict=True):
@@ -338,5 +380,5 @@ def _build_winner(panel: PanelProblem, path: Path, optima: Sequence[int], rule: 
         scores.append(unscale(score, member.scale))
         best.append(unscale(top, member.scale))
         losses.append(unscale(top - score, member.scale))
-    alignment = Alignment(panel.total, total * panel.total.scale // panel.scale, path)
+    alignment = Alignment(panel.total, total * panel.total.scale // panel.scale, path, orientation)
     return Winner(alignment, tuple(schemes), tuple(scores), tuple(best), tuple(losses), rule, panel.weights)

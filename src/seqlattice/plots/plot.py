@@ -1,11 +1,12 @@
 """Pictures of results. matplotlib is loaded only when one is drawn."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from seqlattice.base.errors import InputError
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.panel.sweep import Sweep
 from seqlattice.panel.winner import Winner
 
@@ -62,5 +63,12 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     if kind is not None and kind not in offered:
         raise InputError(f"this result is drawn as {' or '.join(offered)}, not {kind!r}")
     with rc_context(maps.STYLE):
-        figure: Figure = offered[kind or next(iter(offered))](result)
+        figure: Figure = offered[kind or next(iter(offered))](_as_aligned(result))
     return figure
+
+
+def _as_aligned(result: Any) -> Any:
+    """Pictures show the lattice that was searched: that of the read's strand and the circle's rotation."""
+    if isinstance(result, Winner):
+        return replace(result, alignment=_as_aligned(result.alignment))
+    return Alignment(*parts_of(result)) if isinstance(result, Alignment) else result

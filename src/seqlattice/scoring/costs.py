@@ -16,6 +16,7 @@ from seqlattice.scoring.containers import rows_for
 from seqlattice.scoring.costs_classes import CLASSES, Violation, violations
 from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.integer import alphabet_of
+from seqlattice.scoring.nucleotides import IUPAC_LETTERS, iupac_matches
 from seqlattice.scoring.numbers import Number, common_scale, exact, non_negative
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, gap_models
 from seqlattice.scoring.sequences import fold
@@ -142,6 +143,42 @@ class Costs(Frozen):
         return cls._made(
             None, cls("01", table, open=open, end_open=end_open, end_discount=end_discount)._whole, None
         )
+
+    @classmethod
+    def iupac(
+        cls,
+        mismatch: Number = 1,
+        indel: Number = 1,
+        *,
+        open: Number = 0,
+        end_open: Number | None = None,
+        end_discount: Number = 0,
+    ) -> "Costs":
+        """Costs for nucleotides: 0 for two IUPAC codes that have a base in common.
+
+        Parameters
+        ----------
+        mismatch, indel, open, end_open, end_discount
+            As for `uniform`.
+
+        Returns
+        -------
+        Costs
+
+        Raises
+        ------
+        InputError
+            If a cost is negative.
+
+        Examples
+        --------
+        >>> sl.distance("ACRTGYNA", "ACGTGCAA", sl.Costs.iupac())
+        0
+        """
+        other, gap = non_negative(mismatch, "mismatch"), non_negative(indel, "indel")
+        table = [[0 if meet else other for meet in row] + [gap] for row in iupac_matches()]
+        table.append([gap] * len(table) + [0])
+        return cls(IUPAC_LETTERS, table, open=open, end_open=end_open, end_discount=end_discount)
 
     @classmethod
     def load(

@@ -8,6 +8,7 @@ import functools
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Linear
 from seqlattice.scoring.matrix import Matrix, rounded_pfasum
+from seqlattice.scoring.nucleotides import IUPAC_CODES
 from seqlattice.scoring.scheme import Scheme, as_scheme
 
 PANEL_NAMES = ("protein", "nucleotide", "hong-tewfik")
@@ -71,11 +72,6 @@ def with_neutral_n(matrix: Matrix) -> Matrix:
 
 def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int) -> Matrix:
     """Scores for the IUPAC codes: the mean over the bases that each stands for, rounded."""
-    codes = {
-        **{base: base for base in "ACGT"},
-        **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
-        **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
-    }
 
     def score(x: str, y: str) -> int:
         return match if x == y else transition if (x in "AG") == (y in "AG") else transversion
@@ -83,4 +79,5 @@ def _nucleotide_matrix(name: str, match: int, transition: int, transversion: int
     def mean(xs: str, ys: str) -> int:
         return round(sum(score(x, y) for x in xs for y in ys) / (len(xs) * len(ys)))
 
-    return Matrix(codes, [[mean(xs, ys) for ys in codes.values()] for xs in codes.values()], name)
+    bases = IUPAC_CODES.values()
+    return Matrix(IUPAC_CODES, [[mean(xs, ys) for ys in bases] for xs in bases], name)

@@ -16,6 +16,7 @@ from seqlattice.scoring import catalog
 from seqlattice.scoring.alphabet import check_letters
 from seqlattice.scoring.containers import own_letters, rows_for
 from seqlattice.scoring.gaps import Gap
+from seqlattice.scoring.nucleotides import IUPAC_LETTERS, iupac_matches
 from seqlattice.scoring.numbers import Number, common_scale, exact, plain, unscale
 from seqlattice.scoring.sequences import fold
 
@@ -103,6 +104,34 @@ class Matrix(Frozen):
         same, other = exact(match, "match"), exact(mismatch, "mismatch")
         pair = cls("01", [[same, other], [other, same]])
         return cls._scaled(None, pair._table, pair._scale, f"match {plain(same)}, mismatch {plain(other)}")
+
+    @classmethod
+    def iupac(cls, match: Number, mismatch: Number) -> "Matrix":
+        """Scores for nucleotides, in which two IUPAC codes match if they have a base in common.
+
+        Parameters
+        ----------
+        match, mismatch : number
+            Both are scores, so a mismatch is usually negative.
+
+        Returns
+        -------
+        Matrix
+
+        Raises
+        ------
+        InputError
+            If either is no finite number.
+
+        Examples
+        --------
+        >>> matrix = sl.Matrix.iupac(2, -3)
+        >>> matrix["R", "A"], matrix["R", "C"], matrix["R", "S"]
+        (2, -3, 2)
+        """
+        pair = cls.uniform(match, mismatch)
+        table = np.where(iupac_matches(), pair._table[0, 0], pair._table[0, 1])
+        return cls._scaled(IUPAC_LETTERS, table, pair._scale, f"IUPAC {pair.name}")
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Matrix":

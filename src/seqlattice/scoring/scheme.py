@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
+import numpy as np
+
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring.gaps import FREE, Affine, EndGaps, Gap, as_gap
@@ -16,6 +18,8 @@ from seqlattice.scoring.sequences import fold
 
 Mode: TypeAlias = Literal["global", "local", "overlap", "infix"]
 MODES: tuple[str, ...] = get_args(Mode)
+
+_ONLY_AMINO_ACIDS = "EFILPQ"
 
 
 class Scheme(Frozen):
@@ -104,7 +108,11 @@ class Scheme(Frozen):
         """`"nucleotide"` or `"protein"`, by the matrix's letters; None if they show neither."""
         if self.matrix._is_nucleotide:
             return "nucleotide"
-        return "protein" if set("EFILPQ") <= set(fold(self.matrix.letters or "")) else None
+        if not set(_ONLY_AMINO_ACIDS + "N") <= set(fold(self.matrix.letters or "")):
+            return None
+        # The sum of a nucleotide panel spells out that it takes any other letter for N.
+        rows = [fold(self.matrix.letters or "").index(letter) for letter in _ONLY_AMINO_ACIDS + "N"]
+        return "protein" if np.ptp(self.matrix._table[rows], axis=0).any() else "nucleotide"
 
     def _key(self) -> Hashable:
         return self.matrix, self.gap, self.end_gap, self.unknown

@@ -41,8 +41,12 @@ def blocks(
     rows, marked, positions = alignment.rows, alignment.marks, list(alignment.starts)
     names = [label(name) for name in alignment.names]
     name_width = max(map(len, [*names, *(track.label for track in tracks)]))
-    longest = max(start + len(row) - row.count("-") for start, row in zip(positions, rows, strict=True))
-    number_width = len(str(longest))
+    ends = [start + len(row) - row.count("-") for start, row in zip(positions, rows, strict=True)]
+    # On the other strand the first position is the greatest, and on a circle the one before the origin.
+    firsts = [
+        alignment.position(index, start + 1) for index, start in enumerate(positions) if alignment.numbering
+    ]
+    number_width = len(str(max([*ends, *firsts, *(first + len(marked) for first in firsts)])))
     indent = name_width + number_width + 2
     for first in range(0, len(marked), width):
         window = slice(first, first + width)
@@ -58,12 +62,13 @@ def blocks(
                 cells = zip(fold(part), by_column, common, strict=True)
                 styles = ["gap" if x == "-" else style or "similar" * (x == top) for x, style, top in cells]
                 body = _styled(part, styles)
-            left = f"{name:{name_width}} {min(before + 1, after):{number_width}} "
-            lines.append([(left, ""), *body, (f" {after}", "")])
+            left = f"{name:{name_width}} {alignment.position(index, min(before + 1, after)):{number_width}} "
+            lines.append([(left, ""), *body, (f" {alignment.position(index, after)}", "")])
         between = 1 if alignment.scheme else len(lines)
         lines.insert(between, [((" " * indent + marked[window]).rstrip(), "")])
+        column = alignment.columns_before + first
         for track in tracks:
-            symbols = track.symbols[window]
+            symbols = track.symbols[column : column + len(parts[0])]
             styles = [track.styles[symbol] for symbol in symbols]
             lines.append([(track.label.ljust(indent), ""), *_styled(symbols, styles)])
         yield lines

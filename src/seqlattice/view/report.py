@@ -5,7 +5,7 @@ A report computes only the part that is asked for: a line of TSV does not spell 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from seqlattice.scoring.scheme import Scheme
@@ -28,17 +28,29 @@ class AlignedRows(NamedTuple):
     score: int | float | None = None
     #: What follows each name in its header, if anything; empty if no row has that.
     descriptions: Sequence[str] = ()
+    #: For each row, the position on the given sequence of its nth residue; empty if that is simply n.
+    numbering: Sequence[Callable[[int], int]] = ()
+    #: How many columns of the report's tracks come before these rows.
+    columns_before: int = 0
+
+    def position(self, row: int, residues: int) -> int:
+        """The position, from 1, that a row has reached after this many residues, `starts` included."""
+        return self.numbering[row](residues) if self.numbering and residues else residues
 
 
 class Placement(NamedTuple):
     """Where a read lies on a reference."""
 
+    #: Both as they were given.
     reference: Record
     read: Record
     #: Where the alignment starts, turns and ends: the residues of the reference and of the read before each
-    #: such place. A read that lies nowhere has none.
+    #: such place. A read that lies nowhere has none. On the minus strand they count along the read's reverse
+    #: complement, and over the origin of a circle they pass its length.
     corners: Sequence[Sequence[int]]
     score: int | float
+    strand: str
+    is_protein: bool
 
 
 class Track(NamedTuple):
@@ -60,6 +72,8 @@ class Report(ABC):
     def __init__(self) -> None:
         self.extras: dict[str, Any] = {}
         self.tracks: list[Track] = []
+        #: Whether the alignment fell short of a threshold, so that its read counts as lying nowhere.
+        self.is_rejected = False
 
     @abstractmethod
     def heading(self) -> Row:

@@ -1,0 +1,266 @@
+"""Seeds: words of a read that occur exactly in a reference. They bound the score, and show the strand.
+
+The read is cut into words that do not overlap. Let `perfect` be its score if each letter had its best
+partner. An alignment that does not match a word letter for letter falls short of that by at least `loss`
+for the word. So, by the pigeonhole principle:
+
+- no alignment scores above `perfect - loss * (the words that occur nowhere)`;
+- one that scores above `perfect - loss * (all the words)` runs through an occurrence of some word.
+"""
+
+cimport cython
+from cpython.unicode cimport PyUnicode_DATA
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy, memset
+
+from seqlattice.base cimport Buffer
+from seqlattice.engine cimport SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, SL_NONE, Plan
+from seqlattice.engine cimport sl_gap, sl_gap_cost, sl_max, sl_min, sl_plan
+
+cdef enum:
+    HASHED = 8  # the letters of a word that its hash is taken from, and so the shortest word
+    MOST_DIAGONALS = 256  # a read with more occurrences lies in a repeat, which no narrow window holds
+    SAMPLED_WORDS = 64  # enough to tell the strand
+
+
+ctypedef struct Word:
+    uint32_t first, last  # its first and last offsets in the read
+    uint32_t copies  # 0 marks an empty slot
+    uint32_t found
+
+
+cdef int word_length(int64_t reference_length) noexcept nogil:
+    """So long that a word occurs in the reference by chance less than once in a thousand times."""
+    cdef int length = HASHED
+    while (<int64_t>1 << 2 * length) < 1024 * reference_length:
+        length += 1
+    return length
+
+
+@cython.final
+cdef class Words:
+    """A hash table, with open addressing, of some words of a read. Most slots stay empty."""
+
+    cdef Buffer buffer
+    cdef Word *slots
+    cdef const uint8_t *read
+    cdef int length, bits
+    cdef int64_t count, occurrences
+    cdef int64_t diagonals[MOST_DIAGONALS]
+
+    cdef int start(self, const uint8_t *read, int length, int64_t most_words) except -1:
+        self.read, self.length, self.count, self.bits = read, length, 0, 6
+        while (<int64_t>1 << self.bits) < sl_max(sl_min(64 * most_words, 2048), 4 * most_words):
+            self.bits += 1
+        self.buffer = Buffer()
+        self.slots = <Word *>self.buffer.reserve(sizeof(Word) << self.bits)
+        memset(self.slots, 0, sizeof(Word) << self.bits)
+        return 0
+
+    cdef inline Word *slot(self, const uint8_t *letters) noexcept nogil:
+        """The slot that holds this word, or else the empty one where it belongs."""
+        cdef uint64_t head, tail
+        memcpy(&head, letters, HASHED)
+        memcpy(&tail, letters + self.length - HASHED, HASHED)
+        cdef uint64_t at = (head + (tail << 5)) * <uint64_t>0x9E3779B97F4A7C15 >> (64 - self.bits)
+        while self.slots[at].copies and memcmp(self.read + self.slots[at].first, letters, self.length):
+            at = (at + 1) & ((<uint64_t>1 << self.bits) - 1)
+        return self.slots + at
+
+    cdef void add(self, int64_t offset) noexcept nogil:
+        cdef Word *word = self.slot(self.read + offset)
+        if not word.copies:
+            word.first = offset
+        word.last = offset
+        word.copies += 1
+        self.count += 1
+
+    cdef int64_t search(self, const uint8_t *text, int64_t length) noexcept nogil:
+        """How many of the words occur in the text. Notes where the read would start for each occurrence."""
+        cdef int64_t found = 0, at
+        cdef Word *word
+        for at in range(length - self.length + 1):
+            word = self.slot(text + at)
+            if word.copies:
+                found += 0 if word.found else word.copies
+                word.found = True
+                if self.occurrences < MOST_DIAGONALS:
+                    self.diagonals[self.occurrences] = at - word.first
+                    self.diagonals[self.occurrences + 1] = at - word.last
+                self.occurrences += 2
+        return found
+
+
+@cython.final
+cdef class Seeds:
+    """What the words of one read prove.
+
+    No alignment scores above `ceiling`. One that scores above `floor` starts within `allowance` letters
+    before one of the `diagonals`, and ends within as many after the read would end there. `diagonals` is None
+    if there are too many, or if gaps are so cheap that no allowance holds. `found` counts the words that
+    occur.
+    """
+
+    cdef readonly int64_t found, floor, ceiling, allowance
+    cdef readonly object diagonals
+
+
+cdef int64_t least_extension(const sl_gap *gap) noexcept:
+    return gap.piece[gap.count - 1].extend
+
+
+cdef int64_t longest_gap(const sl_gap *gap, int64_t cost) noexcept:
+    """The most letters that gaps of this total cost can hold, or -1 if there is no end to them."""
+    cdef int64_t longest = 0
+    for p in range(gap.count):
+        if gap.piece[p].extend == 0 and gap.piece[p].open <= cost:
+            return -1
+        if gap.piece[p].extend:
+            longest = sl_max(longest, (cost - gap.piece[p].open) // gap.piece[p].extend)
+    return longest
+
+
+cdef int64_t cheapest_skip(const sl_plan *plan, bint read_is_a) noexcept:
+    """The least that it costs to leave one more letter of the read without a partner."""
+    if plan.local:
+        return 0
+    cdef int start = SL_B_START if read_is_a else SL_A_START, end = SL_B_END if read_is_a else SL_A_END
+    cdef int64_t at_an_end = sl_min(least_extension(plan.gap + start), least_extension(plan.gap + end))
+    return sl_min(least_extension(plan.gap + SL_INNER), at_an_end)
+
+
+cdef void judge_letters(
+    const sl_plan *plan, bint read_is_a, const uint8_t *in_read, const uint8_t *in_reference, int64_t *best,
+    int64_t *loss
+) noexcept:
+    """For each letter of the read: the most that it can add, and the least that it loses unless matched."""
+    cdef int64_t rival, own, skipped = -cheapest_skip(plan, read_is_a)
+    cdef int x, y, cell
+    for x in range(plan.letters):
+        if in_read[x]:
+            rival, own = skipped, plan.scores[x * plan.letters + x] if in_reference[x] else SL_NONE
+            for y in range(plan.letters):
+                if in_reference[y] and y != x:
+                    cell = x * plan.letters + y if read_is_a else y * plan.letters + x
+                    rival = sl_max(rival, plan.scores[cell])
+            best[x], loss[x] = sl_max(own, rival), sl_max(own - rival, 0)
+
+
+cdef void mark_letters(const uint8_t *codes, int64_t length, uint8_t *present) noexcept nogil:
+    memset(present, 0, 256)
+    for at in range(length):
+        present[codes[at]] = True
+
+
+def find_seeds(
+    Plan plan not None, bytes read not None, bytes reference not None, bint read_is_a, bint circular
+):
+    """The `Seeds` of a read in a reference, both as codes; None if no word of it proves anything."""
+    cdef int64_t m = plan.pair(read, reference).m
+    cdef int length = word_length(len(reference))
+    if m < length or len(reference) < length:
+        return None
+    if circular:
+        reference += reference[: length - 1]
+    cdef const uint8_t *codes = read
+    cdef const uint8_t *text = reference
+    cdef int64_t n = len(reference), perfect = 0, at, run = 0
+    cdef uint8_t in_read[256]
+    cdef uint8_t in_reference[256]
+    cdef int64_t best[256]
+    cdef int64_t losses[256]
+    mark_letters(codes, m, in_read)
+    mark_letters(text, n, in_reference)
+    judge_letters(&plan.c, read_is_a, in_read, in_reference, best, losses)
+
+    # A word is also broken by a gap in it. Letters such as N, which lose nothing, stand in no word.
+    cdef int64_t loss = sl_gap_cost(plan.c.gap + SL_INNER, 1)
+    cdef Words words = Words()
+    words.start(codes, length, m // length)
+    for at in range(m):
+        perfect += best[codes[at]]
+        run = run + 1 if losses[codes[at]] else 0
+        if run:
+            loss = sl_min(loss, losses[codes[at]])
+        if run == length:
+            words.add(at + 1 - length)
+            run = 0
+    if not words.count or not loss:
+        return None
+
+    cdef Seeds seeds = Seeds()
+    with nogil:
+        seeds.found = words.search(text, n)
+    seeds.floor = perfect - loss * words.count
+    seeds.ceiling = seeds.floor + loss * seeds.found
+    seeds.allowance = longest_gap(plan.c.gap + SL_INNER, loss * words.count)
+    if words.occurrences <= MOST_DIAGONALS and seeds.allowance >= 0:
+        seeds.diagonals = sorted({words.diagonals[at] for at in range(words.occurrences)})
+    return seeds
+
+
+cdef enum:
+    NO_BASE = 4
+
+cdef uint8_t BASE_CODES[256]
+memset(BASE_CODES, NO_BASE, 256)
+for code, letters in enumerate([b"Aa", b"Cc", b"Gg", b"TtUu"]):  # a complement is 3 minus the code
+    for letter in letters:
+        BASE_CODES[letter] = code
+
+
+cdef int64_t sample_and_search(const uint8_t *read, int64_t m, const uint8_t *text, int64_t n, int length,
+                               int64_t count) except -1:
+    """How many of `count` evenly spaced words of the read occur in the text. Words hold plain bases only."""
+    cdef Words words = Words()
+    cdef int64_t word, offset, at
+    words.start(read, length, count)
+    for word in range(count):
+        offset = word * (m // count)
+        for at in range(offset, offset + length):
+            if read[at] == NO_BASE:
+                break
+        else:
+            words.add(offset)
+    return words.search(text, n) if words.count else 0
+
+
+def shares_more_when_turned(str a not None, str b not None):
+    """Whether the two texts plainly share more words if one of them is reverse-complemented."""
+    if len(a) > len(b):
+        a, b = b, a
+    cdef int64_t m = len(a), n = len(b), at
+    cdef int length = word_length(n)
+    if m < length + 2 or not (a.isascii() and b.isascii()):
+        return False
+    if m < 2 * length:  # a primer: it must occur whole
+        length = m
+    cdef Buffer buffer = Buffer()
+    cdef uint8_t *forward = <uint8_t *>buffer.reserve(2 * m + n)
+    cdef uint8_t *turned = forward + m
+    cdef uint8_t *text = turned + m
+    cdef const uint8_t *letters = <const uint8_t *>PyUnicode_DATA(a)
+    for at in range(m):
+        forward[at] = BASE_CODES[letters[at]]
+        turned[m - 1 - at] = NO_BASE if forward[at] == NO_BASE else 3 - forward[at]
+    letters = <const uint8_t *>PyUnicode_DATA(b)
+    for at in range(n):
+        text[at] = BASE_CODES[letters[at]]
+
+    # Unrelated sequences reach this many about once in 100,000 times.
+    cdef int64_t count = sl_min(m // length, SAMPLED_WORDS)
+    cdef int64_t beyond_chance = sl_min(count, 2 + count // 16)
+    cdef int64_t found = sample_and_search(turned, m, text, n, length, count)
+    if found < beyond_chance:
+        return False
+    return found >= beyond_chance + 2 * sample_and_search(forward, m, text, n, length, count)
+
+
+def suggests_other_strand(problem, int64_t score):
+    """`shares_more_when_turned` for nucleotides, unless the score is over half of the highest possible."""
+    if problem.scheme_type == "protein":
+        return False
+    a, b = problem.texts
+    if 2 * score > (<Plan?>problem.plan).c.most * min(len(a), len(b)):
+        return False
+    return shares_more_when_turned(a, b)
