@@ -18,7 +18,7 @@ from seqlattice.engine cimport SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_IN
 from seqlattice.engine cimport sl_gap, sl_gap_cost, sl_max, sl_min, sl_plan
 
 cdef enum:
-    HASHED = 8  # the letters of a word that its hash is taken from, and so the shortest word
+    HASHED = 8  # the letters at each end of a word that its hash is taken from, and so the shortest word
     MOST_DIAGONALS = 256  # a read with more occurrences lies in a repeat, which no narrow window holds
     SAMPLED_WORDS = 64  # enough to tell the strand
 
@@ -35,6 +35,14 @@ cdef int word_length(int64_t reference_length) noexcept nogil:
     while (<int64_t>1 << 2 * length) < 1024 * reference_length:
         length += 1
     return length
+
+
+cdef inline uint64_t hash_of(const uint8_t *letters, int length) noexcept nogil:
+    """Fibonacci hashing of a word's first and last letters. The high bits are the good ones."""
+    cdef uint64_t head, tail
+    memcpy(&head, letters, HASHED)
+    memcpy(&tail, letters + length - HASHED, HASHED)
+    return (head + (tail << 5)) * <uint64_t>0x9E3779B97F4A7C15
 
 
 @cython.final
@@ -59,10 +67,7 @@ cdef class Words:
 
     cdef inline Word *slot(self, const uint8_t *letters) noexcept nogil:
         """The slot that holds this word, or else the empty one where it belongs."""
-        cdef uint64_t head, tail
-        memcpy(&head, letters, HASHED)
-        memcpy(&tail, letters + self.length - HASHED, HASHED)
-        cdef uint64_t at = (head + (tail << 5)) * <uint64_t>0x9E3779B97F4A7C15 >> (64 - self.bits)
+        cdef uint64_t at = hash_of(letters, self.length) >> (64 - self.bits)
         while self.slots[at].copies and memcmp(self.read + self.slots[at].first, letters, self.length):
             at = (at + 1) & ((<uint64_t>1 << self.bits) - 1)
         return self.slots + at
@@ -79,7 +84,11 @@ cdef class Words:
         """How many of the words occur in the text. Notes where the read would start for each occurrence."""
         cdef int64_t found = 0, at
         cdef Word *word
-        for at in range(length - self.length + 1):
+        cdef const Word *slots = self.slots
+        cdef int size = self.length, shift = 64 - self.bits
+        for at in range(length - size + 1):
+            if not slots[hash_of(text + at, size) >> shift].copies:
+                continue
             word = self.slot(text + at)
             if word.copies:
                 found += 0 if word.found else word.copies
@@ -120,30 +129,37 @@ cdef int64_t longest_gap(const sl_gap *gap, int64_t cost) noexcept:
     return longest
 
 
-cdef int64_t cheapest_skip(const sl_plan *plan, bint read_is_a) noexcept:
-    """The least that it costs to leave one more letter of the read without a partner."""
+cdef int64_t overhang_cost(const sl_plan *plan, bint read_is_a) noexcept:
+    """The least that it costs to leave one more letter at an end of the read without a partner."""
     if plan.local:
         return 0
     cdef int start = SL_B_START if read_is_a else SL_A_START, end = SL_B_END if read_is_a else SL_A_END
-    cdef int64_t at_an_end = sl_min(least_extension(plan.gap + start), least_extension(plan.gap + end))
-    return sl_min(least_extension(plan.gap + SL_INNER), at_an_end)
+    return sl_min(least_extension(plan.gap + start), least_extension(plan.gap + end))
+
+
+ctypedef struct Letter:
+    int64_t best  # the most that it can add
+    int64_t loss  # the least that it loses in a mismatch or an inner gap; 0 if it may lose nothing anywhere
+    int64_t end_loss  # the least that it loses in an overhang
 
 
 cdef void judge_letters(
-    const sl_plan *plan, bint read_is_a, const uint8_t *in_read, const uint8_t *in_reference, int64_t *best,
-    int64_t *loss
+    const sl_plan *plan, bint read_is_a, const uint8_t *in_read, const uint8_t *in_reference, Letter *letters
 ) noexcept:
-    """For each letter of the read: the most that it can add, and the least that it loses unless matched."""
-    cdef int64_t rival, own, skipped = -cheapest_skip(plan, read_is_a)
+    cdef int64_t own, rival, overhanging = -overhang_cost(plan, read_is_a)
     cdef int x, y, cell
     for x in range(plan.letters):
-        if in_read[x]:
-            rival, own = skipped, plan.scores[x * plan.letters + x] if in_reference[x] else SL_NONE
-            for y in range(plan.letters):
-                if in_reference[y] and y != x:
-                    cell = x * plan.letters + y if read_is_a else y * plan.letters + x
-                    rival = sl_max(rival, plan.scores[cell])
-            best[x], loss[x] = sl_max(own, rival), sl_max(own - rival, 0)
+        if not in_read[x]:
+            continue
+        own = plan.scores[x * plan.letters + x] if in_reference[x] else SL_NONE
+        rival = -least_extension(plan.gap + SL_INNER)
+        for y in range(plan.letters):
+            if in_reference[y] and y != x:
+                cell = x * plan.letters + y if read_is_a else y * plan.letters + x
+                rival = sl_max(rival, plan.scores[cell])
+        letters[x].best = sl_max(own, sl_max(rival, overhanging))
+        letters[x].loss = own - rival if own > sl_max(rival, overhanging) else 0
+        letters[x].end_loss = own - overhanging
 
 
 cdef void mark_letters(const uint8_t *codes, int64_t length, uint8_t *present) noexcept nogil:
@@ -167,31 +183,34 @@ def find_seeds(
     cdef int64_t n = len(reference), perfect = 0, at, run = 0
     cdef uint8_t in_read[256]
     cdef uint8_t in_reference[256]
-    cdef int64_t best[256]
-    cdef int64_t losses[256]
+    cdef Letter letters[256]
+    cdef Letter *letter
     mark_letters(codes, m, in_read)
     mark_letters(text, n, in_reference)
-    judge_letters(&plan.c, read_is_a, in_read, in_reference, best, losses)
+    judge_letters(&plan.c, read_is_a, in_read, in_reference, letters)
 
     # A word is also broken by a gap in it. Letters such as N, which lose nothing, stand in no word.
-    cdef int64_t loss = sl_gap_cost(plan.c.gap + SL_INNER, 1)
+    cdef int64_t loss = sl_gap_cost(plan.c.gap + SL_INNER, 1), end_loss = loss
     cdef Words words = Words()
     words.start(codes, length, m // length)
     for at in range(m):
-        perfect += best[codes[at]]
-        run = run + 1 if losses[codes[at]] else 0
+        letter = letters + codes[at]
+        perfect += letter.best
+        run = run + 1 if letter.loss else 0
         if run:
-            loss = sl_min(loss, losses[codes[at]])
+            loss, end_loss = sl_min(loss, letter.loss), sl_min(end_loss, letter.end_loss)
         if run == length:
             words.add(at + 1 - length)
             run = 0
+    loss = sl_min(loss, length * end_loss)
     if not words.count or not loss:
         return None
 
     cdef Seeds seeds = Seeds()
     with nogil:
         seeds.found = words.search(text, n)
-    seeds.floor = perfect - loss * words.count
+    # At each end, one word may be broken by a single letter that overhangs.
+    seeds.floor = perfect - loss * words.count + 2 * sl_max(loss - end_loss, 0)
     seeds.ceiling = seeds.floor + loss * seeds.found
     seeds.allowance = longest_gap(plan.c.gap + SL_INNER, loss * words.count)
     if words.occurrences <= MOST_DIAGONALS and seeds.allowance >= 0:
@@ -204,9 +223,9 @@ cdef enum:
 
 cdef uint8_t BASE_CODES[256]
 memset(BASE_CODES, NO_BASE, 256)
-for code, letters in enumerate([b"Aa", b"Cc", b"Gg", b"TtUu"]):  # a complement is 3 minus the code
-    for letter in letters:
-        BASE_CODES[letter] = code
+for code, spellings in enumerate([b"Aa", b"Cc", b"Gg", b"TtUu"]):  # a complement is 3 minus the code
+    for spelling in spellings:
+        BASE_CODES[spelling] = code
 
 
 cdef int64_t sample_and_search(const uint8_t *read, int64_t m, const uint8_t *text, int64_t n, int length,
