@@ -15,6 +15,9 @@ SL_BEGIN_UNFUSED
  * to main memory that it saves. */
 #define ALL_ROWS_BYTES (4 << 20)
 
+/* A member with a smaller share cannot change a chance as it is reported, and gets no forward pass. */
+#define NEGLIGIBLE_SHARE 0x1p-32
+
 /* A cell's work, in the units of sl_interrupted, when it is not in narrow lanes. */
 #define SLOW_CELL 16
 
@@ -107,12 +110,12 @@ static size_t lay_out(const sl_backend *backend, const sl_posterior *job, void *
 
     const size_t row = (size_t)space->depth * SL_STRIPES * sizeof(float);
     space->chances = sl_take(&arena, row);
+    space->scratch = sl_take(&arena, row);
     if (job->count > 1) space->member_chances = sl_take(&arena, row);
     if (job->b_paired) space->b_paired = sl_take(&arena, row);
     if (job->partners) {
         space->words_per_row = (space->depth + SL_MOVES_PER_WORD - 1) / SL_MOVES_PER_WORD * SL_STRIPES;
         space->best = sl_take(&arena, row);
-        space->scratch = sl_take(&arena, row);
         space->moves = sl_take(&arena, (size_t)(job->m * space->words_per_row) * sizeof(uint32_t));
     }
     return arena.used;
@@ -136,12 +139,16 @@ static void fill_end_gap(const sl_end_gap *table, const sl_gap_odds *gap, sl_wei
 
 static void fill_sites(const sl_odds *odds, const uint8_t *codes, int64_t length, float *sites)
 {
-    for (int64_t t = 0; t <= length; t++) sites[t] = 1;
-    for (int d = 0; odds->sites && d < 2 * SL_SITE_REACH; d++) {
-        const float *factors = odds->sites + d * odds->letters;
-        const int64_t offset = d - SL_SITE_REACH;
-        for (int64_t t = sl_max(0, -offset), end = sl_min(length + 1, length - offset); t < end; t++)
-            sites[t] *= factors[codes[t + offset]];
+    const float *factors = odds->sites;
+    for (int64_t t = 0; t <= length; t++) {
+        const int64_t first = t - SL_SITE_REACH;
+        float product = 1;
+        if (factors && first >= 0 && t + SL_SITE_REACH <= length) /* a fixed count, which the compiler unrolls */
+            for (int d = 0; d < 2 * SL_SITE_REACH; d++) product *= factors[d * odds->letters + codes[first + d]];
+        else if (factors)
+            for (int64_t at = sl_max(first, 0); at < sl_min(t + SL_SITE_REACH, length); at++)
+                product *= factors[(at - first) * odds->letters + codes[at]];
+        sites[t] = product;
     }
 }
 
@@ -193,9 +200,25 @@ static int backward_pass(workspace *space, sl_sums *sums, sl_odds_member *member
     }
     if (!(member->total.fraction > 0 && member->total.fraction < INFINITY))
         return sums->passes == &space->kernels->narrow ? SL_TOO_NARROW : SL_NO_ALIGNMENT;
-    sums->per_total = sl_scaled(sl_inverse(member->total), member->share);
+    sums->per_total = sl_inverse(member->total);
+    member->total = sl_times(member->total, sl_power(sums->odds->each_residue, sums->m + sums->n));
     return SL_OK;
 }
+
+static void apply_shares(const workspace *space)
+{
+    const sl_posterior *job = space->job;
+    sl_weight evidence = SL_ZERO;
+    for (int z = 0; z < job->count; z++)
+        evidence = sl_plus(evidence, sl_scaled(job->members[z].total, job->members[z].share));
+    for (int z = 0; z < job->count; z++) {
+        sl_weight share = sl_scaled(SL_ONE, job->members[z].share);
+        if (job->by_evidence) share = sl_times(sl_times(share, job->members[z].total), sl_inverse(evidence));
+        space->sums[z].per_total = sl_plain(share) < NEGLIGIBLE_SHARE ? SL_ZERO : sl_times(space->sums[z].per_total, share);
+    }
+}
+
+static int is_left_out(const sl_sums *sums) { return sums->per_total.fraction == 0; }
 
 /* A chance as it is reported: at most 1, and a multiple of 2^-24, below which lie only the floors. */
 static float reported(float chance) { return chance < 0.5f ? (chance + 0.5f) - 0.5f : chance < 1 ? chance : 1; }
@@ -223,8 +246,8 @@ static void read_chances(const workspace *space, int64_t i)
     if (job->sparse.starts) {
         const sl_sparse *sparse = &job->sparse;
         const int64_t at = sparse->starts[i];
-        sparse->starts[i + 1] =
-            at + space->kernels->compress(chances, depth, sparse->least, sparse->columns + at, sparse->chances + at);
+        sparse->starts[i + 1] = at + space->kernels->compress(chances, depth, sparse->least, space->scratch,
+                                                              sparse->columns + at, sparse->chances + at);
     }
 }
 
@@ -232,12 +255,13 @@ static void read_chances(const workspace *space, int64_t i)
 static int forward_block(workspace *space, int64_t first)
 {
     for (int64_t i = first; i < sl_min(first + space->block, space->job->m); i++) {
-        for (int z = 0; z < space->job->count; z++) {
+        for (int z = 0, added = 0; z < space->job->count; z++) {
             const sl_sums *sums = &space->sums[z];
+            if (is_left_out(sums)) continue;
             const char *row = sums->rows + (size_t)(i - first) * sums->row_bytes;
-            const int status = sums->passes->forward(sums, i, row, z ? space->member_chances : space->chances);
+            const int status = sums->passes->forward(sums, i, row, added ? space->member_chances : space->chances);
             if (status != SL_OK) return status;
-            if (z) space->kernels->add(space->member_chances, space->depth, space->chances);
+            if (added++) space->kernels->add(space->member_chances, space->depth, space->chances);
             if (interrupted(space, sums)) return SL_STOPPED;
         }
         read_chances(space, i);
@@ -270,6 +294,8 @@ __attribute__((noinline)) static int run(workspace *space)
         start_member(&space->sums[z]);
         status = backward_pass(space, &space->sums[z], &job->members[z]);
     }
+    if (status != SL_OK) return status;
+    apply_shares(space);
 
     for (int64_t x = 0; job->partners && x < space->depth * SL_STRIPES; x++) space->best[x] = 1;
     if (job->b_paired) memset(space->b_paired, 0, (size_t)space->depth * SL_STRIPES * sizeof(float));
@@ -277,6 +303,7 @@ __attribute__((noinline)) static int run(workspace *space)
     for (int64_t first = 0; first < job->m && status == SL_OK; first += space->block) {
         for (int z = 0; first && z < job->count && status == SL_OK; z++) {
             const sl_sums *sums = &space->sums[z];
+            if (is_left_out(sums)) continue;
             memcpy(sums->backward, checkpoint(space, sums, first), sums->state_bytes);
             status = backward_block(space, sums, first, NULL);
         }

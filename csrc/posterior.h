@@ -53,6 +53,8 @@ typedef struct {
     sl_weight corner;    /* for starting or ending with a pair and no end gap */
     sl_weight anywhere;  /* for starting or ending with any pair, whatever lies beyond it */
     sl_weight empty;     /* for having no pair, besides what touching gaps give */
+    /* A factor for each residue of both sequences, in every alignment. It changes the total and no chance. */
+    sl_weight each_residue;
 } sl_odds;
 
 /* One model of a panel, with the pair in its codes. The shares of a panel add up to 1. */
@@ -86,6 +88,9 @@ static inline int64_t sl_sparse_room(int64_t m, int64_t n, int least)
 typedef struct {
     sl_odds_member *members;
     int count;
+    /* If set, each member's share is multiplied by its total, and the shares are scaled to add up to 1 again. So
+     * the members that explain the pair best count most. */
+    int by_evidence;
     int64_t m, n;
     int wide;      /* 0 at first; 1 after `run` has returned SL_TOO_NARROW */
     int64_t block; /* rows between checkpoints, or 0 for the best number */

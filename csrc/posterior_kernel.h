@@ -36,6 +36,11 @@ TARGET static void look_up_narrow(const sl_odds *odds, int letter, const ints *c
     float table[257] __attribute__((aligned(SL_ALIGNMENT)));
     memcpy(table, odds->narrow_pairs + letter * odds->letters, (size_t)odds->letters * sizeof *table);
     table[odds->letters] = 0;
+    if (odds->letters < 2 * FLOAT_LANES) {
+        const ints *halves = (const ints *)table;
+        for (int64_t x = 0; x < count; x++) out[x] = (floats)picked(halves[0], halves[1], codes[x]);
+        return;
+    }
     for (int64_t x = 0; x < count * FLOAT_LANES; x++) ((float *)out)[x] = table[((const int32_t *)codes)[x]];
 }
 
@@ -78,23 +83,38 @@ TARGET static float sum_chances(const float *chances, int64_t depth)
 
 TARGET SL_INLINE ints whole_chances(floats chances) { return truncated(chances * (float)SL_CERTAIN + 0.5f); }
 
-/* Few lanes hold any chance worth keeping, so only those are read slot by slot. */
-TARGET static int64_t compress_chances(const float *chances, int64_t depth, int least, int32_t *columns,
-                                       uint16_t *wholes)
+/* Few slots hold a chance worth keeping. Vectors mark them, with a bit for each line in a word of their lane,
+ * and only those are read one by one. */
+TARGET static int64_t compress_chances(const float *chances, int64_t depth, int least, uint32_t *scratch,
+                                       int32_t *columns, uint16_t *wholes)
 {
-    ints peaks[PARTS] = {0};
-    for (int64_t k = 0; k < depth; k++)
-        UNROLLED for (int part = 0; part < PARTS; part++) /* floats above 0 are ordered as their bits are */
-            peaks[part] = max_ints(peaks[part], ((const ints *)chances)[k * PARTS + part]);
-    int64_t count = 0;
-    for (int l = 0; l < SL_STRIPES; l++) {
-        if (whole_chances((floats)peaks[l / FLOAT_LANES])[l % FLOAT_LANES] < least) continue;
-        for (int64_t k = 0; k < depth; k++) {
-            const int32_t whole = (int32_t)(chances[k * SL_STRIPES + l] * (float)SL_CERTAIN + 0.5f);
-            columns[count] = (int32_t)(l * depth + k - 1);
-            wholes[count] = (uint16_t)sl_min(whole, SL_CERTAIN);
-            count += whole >= least;
+    const ints bar = (ints)splat_floats(((float)least - 0.75f) / SL_CERTAIN); /* below all that rounds to `least` */
+    ints marked_lanes[PARTS];
+    UNROLLED for (int part = 0; part < PARTS; part++) {
+        words any_mark = {0};
+        for (int64_t first = 0; first < depth; first += 32) {
+            words marks = {0};
+            for (int64_t k = sl_min(depth, first + 32) - 1; k >= first; k--) /* floats are ordered as their bits */
+                marks = marks + marks - (words)(((const ints *)chances)[k * PARTS + part] > bar);
+            any_mark |= ((words *)scratch)[first / 32 * PARTS + part] = marks;
         }
+        marked_lanes[part] = (any_mark != 0) & (1 << (lane_numbers() + part * FLOAT_LANES));
+    }
+    UNROLLED for (int half = SL_STRIPES / 2; half; half /= 2)
+        UNROLLED for (int part = 0; part < PARTS; part++)
+            if (part * FLOAT_LANES < half) marked_lanes[part] |= moved(marked_lanes, part, -half, splat_ints(0));
+
+    int64_t count = 0;
+    for (uint32_t lanes = (uint32_t)marked_lanes[0][0]; lanes; lanes &= lanes - 1) {
+        const int l = __builtin_ctz(lanes);
+        for (int64_t word = 0; 32 * word < depth; word++)
+            for (uint32_t marks = scratch[word * SL_STRIPES + l]; marks; marks &= marks - 1) {
+                const int64_t k = 32 * word + __builtin_ctz(marks);
+                const int32_t whole = (int32_t)(chances[k * SL_STRIPES + l] * (float)SL_CERTAIN + 0.5f);
+                columns[count] = (int32_t)(l * depth + k - 1);
+                wholes[count] = (uint16_t)sl_min(whole, SL_CERTAIN);
+                count += whole >= least;
+            }
     }
     return count;
 }

@@ -21,8 +21,8 @@ TARGET SL_INLINE ints moved(const ints line[PARTS], int part, int count, ints fi
 {
     const int first = SL_STRIPES + part * FLOAT_LANES - count; /* kept positive, for the division */
     const int low = first / FLOAT_LANES - PARTS, high = low + 1;
-    return lanes_from(low >= 0 && low < PARTS ? line[low] : fill, high >= 0 && high < PARTS ? line[high] : fill,
-                      first % FLOAT_LANES);
+    return picked(low >= 0 && low < PARTS ? line[low] : fill, high >= 0 && high < PARTS ? line[high] : fill,
+                  lane_numbers() + first % FLOAT_LANES);
 }
 
 /* Narrow numbers. */
@@ -46,6 +46,14 @@ TARGET SL_INLINE floats chance_scale_narrow(sl_weight x) { return splat_floats((
 
 SL_INLINE sl_weight get_narrow(const floats *line, int64_t l) { return (sl_weight){((const float *)line)[l], 0}; }
 SL_INLINE void put_narrow(floats *line, int64_t l, sl_weight x) { ((float *)line)[l] = (float)sl_plain(x); }
+
+/* The same as `put`, for a line that is read soon. A vector load would wait for a smaller store to finish. */
+TARGET SL_INLINE void replace_narrow(floats *line, int64_t l, sl_weight x)
+{
+    ints *part = (ints *)line + (size_t)l / FLOAT_LANES;
+    const ints here = lane_numbers() == (int32_t)((size_t)l % FLOAT_LANES);
+    *part = (*part & ~here) | ((ints)splat_narrow(x) & here);
+}
 
 /* Wide numbers: fraction * 2^exponent. `normal` brings the fraction back to between 1 and 2, which is needed
  * only after some operations. */
@@ -137,3 +145,5 @@ SL_INLINE void put_wide(number_wide *line, int64_t l, sl_weight x)
     number_wide *part = line + l / FLOAT_LANES;
     ((float *)&part->fraction)[l % FLOAT_LANES] = split_weight(x, (int32_t *)&part->exponent + l % FLOAT_LANES);
 }
+
+SL_INLINE void replace_wide(number_wide *line, int64_t l, sl_weight x) { put_wide(line, l, x); }

@@ -16,6 +16,13 @@ enum { SL_UP_BIT = 1, SL_PAIR_BIT = 2, SL_MOVES_PER_WORD = 16 };
 static inline int64_t sl_depth(int64_t n) { return (n + 2 + SL_STRIPES - 1) / SL_STRIPES; }
 static inline int64_t sl_striped(int64_t slot, int64_t depth) { return slot % depth * SL_STRIPES + slot / depth; }
 
+/* Puts a value for each of b's n residues into its slot of a row, and 0 into the other slots. */
+static inline void sl_stripe(const float *values, int64_t n, int64_t depth, float *row)
+{
+    for (int64_t l = 0, j = -1; l < SL_STRIPES; l++)
+        for (int64_t k = 0; k < depth; k++, j++) row[k * SL_STRIPES + l] = j >= 0 && j < n ? values[j] : 0;
+}
+
 /* The weight of an end gap by its length, with the model's `corner` for 0. It is constant from `last` on. */
 typedef struct {
     sl_weight *weights;
@@ -35,7 +42,7 @@ typedef struct {
     int64_t m, n, depth;
     sl_end_gap ends[5];       /* by place */
     float *a_sites, *b_sites; /* the factor of a gap that follows so many residues */
-    sl_weight per_total;      /* the member's share over the weight of all alignments */
+    sl_weight per_total;      /* the member's share over the weight of all alignments; 0 if it is left out */
 
     const struct sl_passes *passes;
     void *tables;                  /* what `passes` derives from the pair */
@@ -66,7 +73,8 @@ struct sl_row_kernels {
     void (*add)(const float *chances, int64_t depth, float *sums);
     float (*sum)(const float *chances, int64_t depth);
     /* Returns how many entries it wrote. It may overwrite one more. */
-    int64_t (*compress)(const float *chances, int64_t depth, int least, int32_t *columns, uint16_t *wholes);
+    int64_t (*compress)(const float *chances, int64_t depth, int least, uint32_t *scratch, int32_t *columns,
+                        uint16_t *wholes);
     void (*extend_paths)(const float *chances, int64_t depth, uint32_t *best, uint32_t *scratch, uint32_t *moves);
 };
 

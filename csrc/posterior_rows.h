@@ -25,6 +25,7 @@ typedef struct {
 
 typedef struct {
     sl_weight unit, per_unit; /* the weight that a stored 1 stands for, and its inverse */
+    number anywhere;           /* the model's, in that unit, and the floor */
     number entering[2][PARTS]; /* `right` at each lane's first slot */
     N(cells) lines[];
 } N(state);
@@ -40,9 +41,8 @@ typedef struct {
 } N(decay);
 
 typedef struct {
-    number extend[2];
+    number extend[2], open[2];                           /* `open` with the gap's first column */
     N(decay) along_lane[2], across_lanes[2][SCAN_STEPS]; /* over depth - 1 slots; over 1, 2, 4 and 8 lanes */
-    sl_weight open[2];                                   /* with the gap's first column */
     struct {
         int64_t line, lane;
         sl_weight to_lane_end; /* extend, once for each later slot of the lane */
@@ -80,36 +80,32 @@ TARGET SL_INLINE number N(decayed)(number x, const N(decay) *decay)
     return N(times)(N(times)(x, decay->half[0]), decay->half[1]);
 }
 
-TARGET static void N(copy_b_odds)(const sl_sums *sums, int letter, number *profile)
-{
-    const float *odds = sums->b_odds + letter;
-    const int64_t depth = sums->depth, letters = sums->odds->letters;
-    for (int64_t k = 0; k < depth; k++) {
-        floats line[PARTS];
-        ROLLED for (int64_t l = 0, j = k; l < SL_STRIPES; l++, j += depth)
-            ((float *)line)[l] = j >= 1 && j <= sums->n ? odds[(j - 1) * letters] : 0;
-        ROLLED for (int part = 0; part < PARTS; part++) profile[k * PARTS + part] = N(of_floats)(line[part]);
-    }
-}
-
 /* For each letter of a, its odds along the striped slots; 0 at the borders and beyond. */
 TARGET static void N(build_profile)(const sl_sums *sums)
 {
     const int letters = sums->odds->letters;
-    const int64_t depth = sums->depth;
+    const int64_t depth = sums->depth, slots = depth * SL_STRIPES;
+    /* For each slot, b's code. With `b_odds`, its position in b, or -1. */
     int32_t *codes = (int32_t *)N(profile)(sums, letters);
-    ROLLED for (int64_t l = 0, j = 0; l < SL_STRIPES; l++)
-        for (int64_t k = 0; k < depth; k++, j++)
-            codes[k * SL_STRIPES + l] = j >= 1 && j <= sums->n ? sums->b[j - 1] : letters;
+    ROLLED for (int64_t l = 0, j = -1; l < SL_STRIPES; l++)
+        for (int64_t k = 0; k < depth; k++, j++) {
+            const int inside = j >= 0 && j < sums->n;
+            codes[k * SL_STRIPES + l] = sums->b_odds ? inside ? (int32_t)j : -1 : inside ? sums->b[j] : letters;
+        }
 
     uint8_t present[256] = {0};
     for (int64_t i = 0; i < sums->m; i++) present[sums->a[i]] = 1;
     for (int letter = 0; letter < letters; letter++) {
+        number *profile = N(profile)(sums, letter);
         if (!present[letter]) continue;
-        if (sums->b_odds)
-            N(copy_b_odds)(sums, letter, N(profile)(sums, letter));
-        else
-            N(look_up)(sums->odds, letter, (const ints *)codes, depth * PARTS, N(profile)(sums, letter));
+        if (!sums->b_odds) {
+            N(look_up)(sums->odds, letter, (const ints *)codes, depth * PARTS, profile);
+            continue;
+        }
+        float *plain = (float *)profile;
+        for (int64_t x = 0; x < slots; x++) plain[x] = sums->b_odds[sl_max(codes[x], 0) * letters + letter];
+        for (int64_t x = depth * PARTS - 1; x >= 0; x--) /* from the end, as wide numbers take more room */
+            profile[x] = N(of_floats)((floats)(((ints *)plain)[x] & (((ints *)codes)[x] >= 0)));
     }
 }
 
@@ -120,15 +116,13 @@ TARGET static void N(build_openings)(const sl_sums *sums, int backward)
     const N(tables) *tables = sums->tables;
     const int64_t depth = sums->depth;
     number *openings = N(openings)(sums, backward);
-    for (int64_t k = 0; k < depth; k++) {
-        floats sites[PARTS];
-        ROLLED for (int64_t l = 0, j = k; l < SL_STRIPES; l++, j += depth)
-            ((float *)sites)[l] = j >= 1 && j <= sums->n ? sums->b_sites[j - backward] : 0;
+    floats *sites = (floats *)N(profile)(sums, sums->odds->letters); /* free until the profile is built */
+    sl_stripe(sums->b_sites + !backward, sums->n, depth, (float *)sites);
+    for (int64_t k = 0; k < depth; k++)
         for (int p = 0; p < 2; p++)
             ROLLED for (int part = 0; part < PARTS; part++)
                 openings[(2 * k + p) * PARTS + part] =
-                    N(normal)(N(times)(N(of_floats)(sites[part]), N(splat)(tables->open[p])));
-    }
+                    N(normal)(N(times)(N(of_floats)(sites[k * PARTS + part]), tables->open[p]));
     if (!sums->odds->touching)
         N(put)(openings + 2 * tables->border[backward].line * PARTS, tables->border[backward].lane, SL_ONE);
 }
@@ -140,19 +134,31 @@ TARGET static void N(clear_down)(N(state) *state, int64_t depth)
         for (int part = 0; part < PARTS; part++) state->lines[k].down[0][part] = state->lines[k].down[1][part] = zero;
 }
 
+TARGET static void N(set_unit)(const sl_sums *sums, N(state) *state, sl_weight per_unit)
+{
+    state->per_unit = per_unit;
+    state->unit = sl_inverse(per_unit);
+    state->anywhere = N(splat)(sl_times(sums->odds->anywhere, per_unit));
+    if (NARROW) state->anywhere = N(plus)(state->anywhere, N(splat)((sl_weight){NARROW_FLOOR, 0}));
+}
+
 /* Row 0: `pair` holds the weights of the end gap along it. */
 TARGET static void N(start_pass)(const sl_sums *sums, N(state) *state, int backward)
 {
     const sl_end_gap *gap = &sums->ends[backward ? SL_A_END : SL_A_START];
-    state->per_unit = (sl_weight){NARROW ? NARROW_START : 1, 0};
-    state->unit = sl_inverse(state->per_unit);
+    N(set_unit)(sums, state, (sl_weight){NARROW ? NARROW_START : 1, 0});
     for (int part = 0; part < PARTS; part++) state->entering[0][part] = state->entering[1][part] = N(splat)(SL_ZERO);
     N(clear_down)(state, sums->depth);
+    /* Most slots have the weight of the longest gap. */
+    const number longest = N(splat)(sl_times(gap->weights[gap->last], state->per_unit));
+    for (int64_t k = 0; k < sums->depth; k++)
+        ROLLED for (int part = 0; part < PARTS; part++) state->lines[k].pair[part] = longest;
     ROLLED for (int64_t l = 0, j = 0; l < SL_STRIPES; l++)
         for (int64_t k = 0; k < sums->depth; k++, j++) {
             const int64_t length = backward ? sums->n + 1 - j : j;
+            if (length >= gap->last && length <= sums->n) continue;
             const int inside = length >= 0 && length <= sums->n;
-            N(put)(state->lines[k].pair, l, inside ? sl_times(sl_end_weight(gap, length), state->per_unit) : SL_ZERO);
+            N(put)(state->lines[k].pair, l, inside ? sl_times(gap->weights[length], state->per_unit) : SL_ZERO);
         }
 }
 
@@ -162,7 +168,7 @@ TARGET static void N(start)(const sl_sums *sums)
     const int64_t depth = sums->depth;
     ROLLED for (int p = 0; p < 2; p++) {
         const sl_gap_odds *gap = &sums->odds->inner[p];
-        tables->open[p] = sl_times(gap->open, gap->extend);
+        tables->open[p] = N(splat)(sl_times(gap->open, gap->extend));
         tables->extend[p] = N(splat)(gap->extend);
         tables->along_lane[p] = N(decay_over)(gap->extend, depth - 1);
         ROLLED for (int s = 0; s < SCAN_STEPS; s++) tables->across_lanes[p][s] = N(decay_over)(gap->extend, depth << s);
@@ -276,7 +282,7 @@ TARGET SL_INLINE sl_weight N(sum_lanes)(number line[PARTS])
 }
 
 /* Changes the unit by a power of two, so that a row's sum is back within bounds. */
-TARGET static int N(rescale)(N(state) *state, int64_t depth, double sum)
+TARGET static int N(rescale)(const sl_sums *sums, N(state) *state, double sum)
 {
     if (!(sum >= 1 && sum < INFINITY)) return SL_TOO_NARROW;
     const sl_weight change = {(sum > NARROW_HIGH ? NARROW_AFTER_RISE : NARROW_START) / power_of_two_below(sum), 0};
@@ -284,9 +290,8 @@ TARGET static int N(rescale)(N(state) *state, int64_t depth, double sum)
     number *values = state->entering[0];
     for (int x = 0; x < 2 * PARTS; x++) values[x] = N(times)(values[x], factor);
     values = state->lines[0].pair;
-    for (int64_t x = 0; x < 3 * PARTS * depth; x++) values[x] = N(times)(values[x], factor);
-    state->per_unit = sl_times(state->per_unit, change);
-    state->unit = sl_inverse(state->per_unit);
+    for (int64_t x = 0; x < 3 * PARTS * sums->depth; x++) values[x] = N(times)(values[x], factor);
+    N(set_unit)(sums, state, sl_times(state->per_unit, change));
     return SL_OK;
 }
 
@@ -300,11 +305,10 @@ TARGET SL_INLINE void N(advance)(const sl_sums *sums, N(state) *state, int64_t i
     step->lines = state->lines;
     step->openings = N(openings)(sums, backward);
     step->odds = N(profile)(sums, sums->a[i]);
-    step->anywhere = N(splat)(sl_times(sums->odds->anywhere, state->per_unit));
-    if (NARROW) step->anywhere = N(plus)(step->anywhere, N(splat)((sl_weight){NARROW_FLOOR, 0}));
+    step->anywhere = state->anywhere;
     UNROLLED for (int p = 0; p < PIECES(touching); p++) {
         step->extend[p] = tables->extend[p];
-        step->open_right[p] = N(splat)(sl_scaled(tables->open[p], site));
+        step->open_right[p] = N(normal)(N(times)(tables->open[p], N(of_floats)(splat_floats(site))));
     }
 
     number passed[2][PARTS], lane_sums[PARTS];
@@ -316,27 +320,27 @@ TARGET SL_INLINE void N(advance)(const sl_sums *sums, N(state) *state, int64_t i
     N(cells) *cells = &state->lines[tables->border[backward].line];
     if (touching) {
         const sl_weight onward = sl_times(border, tables->border[backward].to_lane_end);
-        N(put)(passed[0], border_lane, sl_plus(N(get)(passed[0], border_lane), onward));
+        N(replace)(passed[0], border_lane, sl_plus(N(get)(passed[0], border_lane), onward));
     } else if (!done) {
         N(clear_down)(state, sums->depth); /* no inner gap follows the end gap in row 0 */
     }
-    N(put)(touching ? cells->pair : cells->down[0], border_lane, border);
+    N(replace)(touching ? cells->pair : cells->down[0], border_lane, border);
     UNROLLED for (int p = 0; p < PIECES(touching); p++)
         N(scan_lanes)(passed[p], tables->across_lanes[p], backward ? -1 : 1, state->entering[p]);
     *sum = N(sum_lanes)(lane_sums);
 }
 
-TARGET SL_INLINE int N(keep_in_range)(N(state) *state, int64_t depth, sl_weight sum)
+TARGET SL_INLINE int N(keep_in_range)(const sl_sums *sums, N(state) *state, sl_weight sum)
 {
     if (!NARROW || (sum.fraction >= NARROW_LOW && sum.fraction <= NARROW_HIGH)) return SL_OK;
-    return N(rescale)(state, depth, sum.fraction);
+    return N(rescale)(sums, state, sum.fraction);
 }
 
 /* The alignments that start with a's first residue, after an end gap over b's first residues or none. */
 TARGET static sl_weight N(from_top_row)(const sl_sums *sums)
 {
     const N(state) *state = (const N(state) *)sums->backward;
-    const N(tables) *tables = sums->tables;
+    const sl_weight open = sl_times(sums->odds->inner[0].open, sums->odds->inner[0].extend);
     const int touching = sums->odds->touching;
     sl_weight total = SL_ZERO;
     ROLLED for (int64_t l = 0, j = 0; l < SL_STRIPES; l++)
@@ -344,7 +348,7 @@ TARGET static sl_weight N(from_top_row)(const sl_sums *sums)
             if (!j) continue;
             sl_weight rest = N(get)(state->lines[k].pair, l);
             if (touching && j <= sums->n)
-                rest = sl_plus(rest, sl_times(N(get)(state->lines[k].down[0], l), tables->open[0]));
+                rest = sl_plus(rest, sl_times(N(get)(state->lines[k].down[0], l), open));
             total = sl_plus(total, sl_times(rest, sl_end_weight(&sums->ends[SL_A_START], j - 1)));
         }
     return sl_times(total, state->unit);
@@ -366,14 +370,14 @@ TARGET static int N(backward)(const sl_sums *sums, int64_t i, void *memory, sl_w
      * it now holds just what that end gap may follow in the old row. */
     number *first_down = state->lines[sums->depth > 1].down[0];
     const sl_weight after_gap = N(get)(first_down, sums->depth == 1);
-    N(put)(first_down, sums->depth == 1, SL_ZERO);
+    N(replace)(first_down, sums->depth == 1, SL_ZERO);
     if (total) {
         const sl_weight gained = sl_plus(sl_times(after_gap, sl_end_weight(&sums->ends[SL_B_START], i + 1)),
                                          sl_times(row->sum, sums->odds->anywhere));
         *total = sl_plus(*total, sl_times(gained, state->unit));
         if (i == 0) *total = sl_plus(*total, N(from_top_row)(sums));
     }
-    return N(keep_in_range)(state, sums->depth, row->sum);
+    return N(keep_in_range)(sums, state, row->sum);
 }
 
 TARGET static int N(forward)(const sl_sums *sums, int64_t i, const void *memory, float *chances)
@@ -392,7 +396,7 @@ TARGET static int N(forward)(const sl_sums *sums, int64_t i, const void *memory,
         N(advance)(sums, state, i, &step, &sum, 0, 0);
     if (NARROW && !((sum.fraction + row->sum.fraction) * sl_plain(scale) <= NARROW_ERROR / NARROW_FLOOR))
         return SL_TOO_NARROW;
-    return N(keep_in_range)(state, sums->depth, sum);
+    return N(keep_in_range)(sums, state, sum);
 }
 
 #undef number

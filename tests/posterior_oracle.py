@@ -37,8 +37,12 @@ def chains(m, n):
 
 def under_model(a, b, stored, mode):
     """The weights that docs/probabilities.md gives a built-in model, from the content of its file."""
-    code = stored["letters"].index
+    code, charge = stored["letters"].index, stored["local_charge"] if mode == "local" else 0
+    parts = [under_component(a, b, each, code, mode, charge) for each in stored["components"]]
+    return [(weight / len(parts), chain) for part in parts for weight, chain in part]
 
+
+def under_component(a, b, stored, code, mode, charge):
     def inner_gap(length, text, site):
         """`text` has the dashes, after `site` residues."""
         sites = stored.get("sites", [])
@@ -56,12 +60,15 @@ def under_model(a, b, stored, mode):
         flush = 0 if a_left and b_left else 1
         if mode == "overlap":
             return flush
-        return flush * (odds(-stored["end_gap"]) if a_left or b_left else 1) + odds(-stored["both_overhang"])
+        opening, extension = stored["end_gap"]
+        fixed = flush * (odds(-opening) if a_left or b_left else 1) + odds(-stored["both_overhang"])
+        return fixed * odds(-extension * (a_left + b_left))
 
     def weight(chain):
         if not chain:
             return int(mode == "local")
         product = end(*chain[0]) * end(len(a) - 1 - chain[-1][0], len(b) - 1 - chain[-1][1])
+        product *= odds(-charge * (sum(chain[-1]) - sum(chain[0]) + 2))
         for i, j in chain:
             product *= odds(stored["pairs"][code(a[i])][code(b[j])])
         for (i, j), (next_i, next_j) in pairwise(chain):

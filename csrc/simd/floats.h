@@ -18,17 +18,24 @@ SL_INLINE ints max_ints(ints x, ints y) { return x[0] > y[0] ? x : y; }
 SL_INLINE words max_words(words x, words y) { return x[0] > y[0] ? x : y; }
 #endif
 
-/* The lanes from `first` on of `low` followed by `high`. With a constant `first` this is one shuffle. */
-TARGET SL_INLINE ints lanes_from(ints low, ints high, int first)
+/* 0, 1, 2 and so on. */
+TARGET SL_INLINE ints lane_numbers(void)
 {
-    ints picked;
-#if defined(__clang__) || VECTOR_BYTES == 1
-    for (int l = 0; l < FLOAT_LANES; l++)
-        picked[l] = first + l < FLOAT_LANES ? low[first + l] : high[first + l - FLOAT_LANES];
-#else
     static const int32_t rising[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    memcpy(&picked, rising, sizeof picked);
-    picked = __builtin_shuffle(low, high, picked + first);
+    ints numbers;
+    memcpy(&numbers, rising, sizeof numbers);
+    return numbers;
+}
+
+/* For each of `places`, that lane of `low` followed by `high`. */
+TARGET SL_INLINE ints picked(ints low, ints high, ints places)
+{
+#if defined(__clang__) || VECTOR_BYTES == 1
+    ints lanes;
+    for (int l = 0; l < FLOAT_LANES; l++)
+        lanes[l] = places[l] < FLOAT_LANES ? low[places[l]] : high[places[l] - FLOAT_LANES];
+    return lanes;
+#else
+    return __builtin_shuffle(low, high, places);
 #endif
-    return picked;
 }

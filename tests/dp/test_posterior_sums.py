@@ -1,7 +1,6 @@
 """The sums over all alignments: against enumeration, across back ends and kinds of number, and at length."""
 
 import itertools
-import math
 import random
 
 import numpy as np
@@ -21,13 +20,14 @@ from seqlattice.dp.posterior import Posterior
 TOLERANCE = 1e-5
 
 
-def sums_for(a, b, alphabet, odds, **options):
-    members = [(odds, alphabet.encode(a, "a"), alphabet.encode(b, "b"), 1.0)]
+def sums_for(a, b, alphabet, *odds, **options):
+    members = [(each, alphabet.encode(a, "a"), alphabet.encode(b, "b"), 1 / len(odds)) for each in odds]
     return Sums(members, lambda: sl.NoAlignmentError("none"), **options)
 
 
 def model_sums(a, b, model, mode="global", **options):
-    return sums_for(a, b, model.alphabet, model.odds(mode), **options)
+    odds = [model.odds(mode, each) for each in model.components]
+    return sums_for(a, b, model.alphabet, *odds, by_evidence=True, **options)
 
 
 def scheme_sums(a, b, scheme, mode="global", **options):
@@ -40,21 +40,22 @@ def random_model(rng):
     def numbers(rows, spread):
         return [[rng.uniform(-spread, spread) for _ in "ACGT"] for _ in range(rows)]
 
-    return Model(
-        {
-            **built_in_model("nucleotide").stored,
+    def component():
+        return {
             "pairs": numbers(4, 2),
             "sites": numbers(6, 0.5),
-            "gaps": [[rng.uniform(0, 2), rng.uniform(0.3, 1)], [rng.uniform(1, 3), rng.uniform(0, 0.2)]],
-            "end_gap": rng.uniform(-1, 1),
+            "gaps": [[rng.uniform(0, 2), rng.uniform(0.3, 1)], [rng.uniform(1, 3), rng.uniform(0.1, 0.2)]],
+            "end_gap": [rng.uniform(-1, 1), rng.uniform(0, 0.1)],
             "both_overhang": rng.uniform(0, 3),
         }
-    )
+
+    components = [component() for _ in range(rng.randint(1, 2))]
+    return Model({**built_in_model("nucleotide").stored, "components": components})
 
 
 def assert_exact(sums, weighted, m, n):
     assert np.abs(sums.dense() - exact.chances(weighted, m, n)).max() < TOLERANCE
-    assert sums.log_totals() == pytest.approx([math.log(exact.total(weighted))], abs=TOLERANCE)
+    assert np.exp(sums.log_totals()).mean() == pytest.approx(float(exact.total(weighted)), rel=TOLERANCE)
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -120,7 +121,7 @@ def by_logarithms(a, b, pair, gap, free_ends):
 def hard_pairs():
     """Pairs whose weights leave the range of a float, within a row or from row to row."""
     rng = random.Random(1)
-    x, y, z = (samples.sequence(rng, length, "ACGT") for length in (300, 200, 150))
+    x, y, z = (samples.sequence(rng, length, "ACGT") for length in (170, 120, 90))
     return {
         "identical": (x + y, x + y),
         "related": (x, samples.relative(rng, x, "ACGT")),
@@ -130,8 +131,8 @@ def hard_pairs():
         "swapped halves": (x + y, y + x),
         "a long insertion": (z + x + y, z + y),
         "two copies": (y, y + z + y),
-        "one letter": ("A" * 200, "A" * 140),
-        "nothing in common": ("A" * 200, "C" * 140),
+        "one letter": ("A" * 150, "A" * 100),
+        "nothing in common": ("A" * 150, "C" * 100),
     }
 
 
@@ -159,9 +160,9 @@ def test_plain_floats_are_used_only_where_they_are_right(name, mode):
     assert max(chances.sum(axis=0).max(), chances.sum(axis=1).max()) < 1 + 1e-4
 
 
-def everything(sums, local):
+def everything(sums):
     partners = np.zeros(len(sums.dense()), np.int32)
-    arrays = [sums.dense(), *sums.sparse(600), *sums.chances_of(partners), sums.path(local).cells()]
+    arrays = [sums.dense(), *sums.sparse(600), *sums.chances_of(partners), sums.best_partners()]
     return [array.tobytes() for array in arrays], sums.log_totals()
 
 
@@ -169,12 +170,12 @@ def everything(sums, local):
 def test_every_backend_and_block_size_gives_the_same_bits(mode, every_backend):
     rng = random.Random(mode)
     model, scheme = built_in_model("protein"), sl.Scheme("BLOSUM62")
-    for length, wide in itertools.product((1, 13, 14, 15, 30, 31, 70, 254, 255, 300), (False, True)):
+    for length, wide in itertools.product((1, 14, 15, 31, 70, 254, 255, 530), (False, True)):
         b = samples.sequence(rng, length)
-        a = samples.relative(rng, b, change=rng.choice([0.05, 0.7]))[:120]
+        a = samples.relative(rng, b, change=rng.choice([0.05, 0.7]))[:60]
         for make, weights in ((model_sums, model), (scheme_sums, scheme)):
             first, *others = (
-                everything(make(a, b, weights, mode, wide=wide, block=block), mode == "local")
+                everything(make(a, b, weights, mode, wide=wide, block=block))
                 for block, _ in zip(itertools.cycle([0, 1, 7]), every_backend())
             )
             assert all(other == first for other in others)

@@ -12,7 +12,7 @@ from samples import ROOT
 SOURCES = sorted((ROOT / "csrc").glob("*.c"))
 
 #: The programs beside this file, with their arguments. Each prints which back ends agree with the scalar one.
-PROGRAMS = {"backends": (), "shortcuts": ("120", "200")}
+PROGRAMS = {"backends": (), "posterior": (), "shortcuts": ("120", "200")}
 
 
 def needs(*programs):

@@ -28,7 +28,7 @@ cdef extern from "posterior.h" nogil:
         sl_gap_odds inner[2]
         const float *sites
         sl_gap_odds ends[5]
-        sl_weight corner, anywhere, empty
+        sl_weight corner, anywhere, empty, each_residue
 
     ctypedef struct sl_odds_member:
         const sl_odds *odds
@@ -46,7 +46,7 @@ cdef extern from "posterior.h" nogil:
 
     ctypedef struct sl_posterior:
         sl_odds_member *members
-        int count
+        int count, by_evidence
         int64_t m, n
         int wide
         int64_t block

@@ -32,13 +32,16 @@ cdef int64_t NO_CAP = 1 << 40
 cdef sl_weight weight_of(double score) noexcept:
     """e^score, to the precision of a float, which hides the last digit in which libraries differ."""
     if isinf(score):
-        return sl_weight(0, 0)
+        return sl_weight_of(0, 0)
     cdef double bits = floor(score / M_LN2)
     return sl_weight_of(<float>exp(score - bits * M_LN2), <int64_t>bits)
 
 
 cdef sl_gap_odds gap_odds(gap) except *:
-    return sl_gap_odds(weight_of(-gap.open), weight_of(-gap.extend), gap.cap or NO_CAP, gap.limited)
+    cdef sl_gap_odds odds
+    odds.open, odds.extend = weight_of(-gap.open), weight_of(-gap.extend)
+    odds.cap, odds.limited = gap.cap or NO_CAP, gap.limited
+    return odds
 
 
 @cython.final
@@ -55,7 +58,7 @@ cdef class Odds:
         )
         cdef float *narrow = <float *>(weights + cells)
         cdef float *factors = narrow + cells
-        cdef double least = 0, most = 0, score
+        cdef double least = 0, most = 0, worst_site = 0, score
         for x in range(cells):
             score = pairs[x // letters, x % letters]
             weights[x] = weight_of(score)
@@ -64,17 +67,17 @@ cdef class Odds:
         if sites is not None:
             for x in range(2 * SL_SITE_REACH * letters):
                 factors[x] = weight_of(sites[x // letters, x % letters]).fraction
-            self.c.sites = factors
+            self.c.sites, worst_site = factors, scores.sites.min(axis=1).sum()
 
         for x, gap in enumerate(scores.inner):
             self.c.inner[x] = gap_odds(gap)
-            least = min(least, -gap.open - gap.extend)
+            least = min(least, worst_site - gap.open - gap.extend)
         for x, gap in enumerate(scores.ends):
             self.c.ends[SL_A_START + x] = gap_odds(gap)
         self.c.pairs, self.c.letters, self.c.touching = weights, letters, len(scores.inner) == 1
         self.c.narrow_pairs = narrow if NARROW_LEAST <= least and most <= NARROW_MOST else NULL
         self.c.corner, self.c.anywhere = weight_of(scores.corner), weight_of(scores.anywhere)
-        self.c.empty = weight_of(scores.empty)
+        self.c.empty, self.c.each_residue = weight_of(scores.empty), weight_of(scores.each_residue)
         ends = [fabs(gap.open + gap.extend) for gap in scores.ends if not isinf(gap.open)]
         self.column_bits = max(most, -least, *ends, 1) / M_LN2
 
@@ -114,6 +117,7 @@ cdef class Sums:
     """One pair, neither sequence empty, under a panel of `(odds, a's codes, b's codes, share)`.
 
     Each method runs both passes. They raise `no_alignment()` if a member gives no alignment any weight.
+    With `by_evidence`, a member counts in proportion to its share times the weight of all its alignments.
     `wide` and `block` force wide numbers and the rows between checkpoints, for tests.
     """
 
@@ -122,14 +126,14 @@ cdef class Sums:
     cdef Buffer storage
     cdef sl_posterior blank
 
-    def __init__(self, list members, no_alignment, bint wide=False, int64_t block=0):
+    def __init__(self, list members, no_alignment, bint by_evidence=False, bint wide=False, int64_t block=0):
         cdef Odds odds
         cdef bytes a, b
         cdef sl_posterior *job = &self.blank
         self.members, self.no_alignment, self.storage = members, no_alignment, Buffer()
         job.members = <sl_odds_member *>self.storage.reserve(len(members) * sizeof(sl_odds_member))
         job.count, job.m, job.n = len(members), len(members[0][1]), len(members[0][2])
-        job.wide, job.block = wide, block
+        job.by_evidence, job.wide, job.block = by_evidence, wide, block
         memset(job.members, 0, job.count * sizeof(sl_odds_member))
         for z, (odds, a, b, share) in enumerate(members):
             job.members[z].odds, job.members[z].share = &odds.c, share
@@ -186,40 +190,14 @@ cdef class Sums:
         self.run(&job)
         return result[: job.m], result[job.m : 2 * job.m], result[2 * job.m :]
 
-    def path(self, bint local):
-        """The path with the greatest sum of chances. A local one spans only its likely part."""
+    def best_partners(self):
+        """Each residue of a's partner in b, or -1, in the alignment with the greatest sum of chances."""
         cdef sl_posterior job = self.blank
-        cdef Buffer outputs = Buffer()
-        job.partners = <int32_t *>outputs.reserve(job.m * sizeof(int32_t) + (job.m + job.n) * sizeof(float))
-        if local:
-            job.a_paired = <float *>(job.partners + job.m)
-            job.b_paired = job.a_paired + job.m
+        result = np.empty(job.m, dtype=np.int32)
+        cdef int32_t[::1] partners = result
+        job.partners = &partners[0]
         self.run(&job)
-        if local:
-            drop_unlikely_ends(&job)
-        return path_through(job.partners, job.m, job.n, local)
-
-
-cdef inline float chance_inside(const sl_posterior *job, int64_t i) noexcept:
-    return 0 if job.partners[i] < 0 else max(job.a_paired[i], job.b_paired[job.partners[i]])
-
-
-cdef void drop_unlikely_ends(sl_posterior *job) noexcept:
-    """Unpair residues from both ends, up to a pair that is at least half as likely as any to be inside.
-
-    A pair counts as inside the alignment as often as the likelier of its residues has any partner. The
-    pair's own chance would also fall where a gap's place is in doubt, or between two copies of a repeat.
-    """
-    cdef int64_t i, first = 0, last = job.m - 1
-    cdef float peak = 0
-    for i in range(job.m):
-        peak = max(peak, chance_inside(job, i))
-    while chance_inside(job, first) < peak / 2:
-        job.partners[first] = -1
-        first += 1
-    while chance_inside(job, last) < peak / 2:
-        job.partners[last] = -1
-        last -= 1
+        return result
 
 
 cdef int prepend_unpaired(PathBuilder builder, int64_t deleted, int64_t inserted, bint b_first) except -1:
@@ -229,11 +207,14 @@ cdef int prepend_unpaired(PathBuilder builder, int64_t deleted, int64_t inserted
     return 0
 
 
-cdef Path path_through(const int32_t *partners, int64_t m, int64_t n, bint local):
-    """Where both sequences have unpaired residues, b's come first, as in the tie rule of scores. At the
-    ends, the longer run is the outer one, so that it is the end gap."""
+def path_through(const int32_t[::1] partners, int64_t n, bint local):
+    """The path with these partners in b, which has `n` residues. A local one starts and ends with a pair.
+
+    Where both sequences have unpaired residues, b's come first, as in the tie rule of scores. At the
+    ends, the longer run is the outer one, so that it is the end gap.
+    """
     cdef PathBuilder builder = PathBuilder()
-    cdef int64_t i = m, j = n, row, deleted, inserted
+    cdef int64_t m = len(partners), i = m, j = n, row, deleted, inserted
     for row in range(m - 1, -1, -1):
         if partners[row] < 0:
             continue

@@ -1,7 +1,7 @@
 """The weights of alignments: the built-in models, and scoring schemes turned into odds.
 
 An alignment weighs e to the power of its score in nats. The models in `models/` are written by
-benchmarks/fit_posterior.py, and docs/probabilities.md describes them.
+benchmarks/train_posterior.py, and docs/probabilities.md describes them.
 """
 
 import functools
@@ -60,6 +60,12 @@ class LogOdds(NamedTuple):
     corner: float = 0
     anywhere: float = NEVER
     empty: float = NEVER
+    each_residue: float = 0
+
+    def charged(self, nats: float) -> "LogOdds":
+        """The same with a further cost for each residue in a pair or an inner gap."""
+        inner = tuple(gap._replace(extend=gap.extend + nats) for gap in self.inner)
+        return self._replace(pairs=self.pairs - 2 * nats, inner=inner)
 
     def local(self) -> "LogOdds":
         """The same for alignments that start and end with any pair, and the empty one."""
@@ -67,7 +73,11 @@ class LogOdds(NamedTuple):
 
 
 class Model:
-    """A built-in model, from the content of its file. `background` is the share of each standard letter."""
+    """A built-in model, from the content of its file. `background` is the share of each standard letter.
+
+    It has one or more `components`, the first for the most distant sequences. An alignment weighs the mean of
+    what they give it.
+    """
 
     def __init__(self, stored: Mapping[str, Any]) -> None:
         if stored["version"] != MODEL_VERSION:
@@ -83,28 +93,35 @@ class Model:
         meanings = [*standard, *ambiguous.values()]
         shares = np.array([[(x in meaning) * p for x, p in self.background.items()] for meaning in meanings])
         self._meanings = shares / shares.sum(axis=1, keepdims=True)
-        self._odds: dict[str, Odds] = {}
+        self.components = range(len(stored["components"]))
+        self._odds: dict[tuple[str, int], Odds] = {}
 
-    def odds(self, mode: str = "global") -> Odds:
-        """The model as the kernel takes it."""
-        if mode not in self._odds:
-            self._odds[mode] = Odds(self._log_odds(check_mode(mode)))
-        return self._odds[mode]
+    def odds(self, mode: str = "global", component: int = 0) -> Odds:
+        """One component as the kernel takes it."""
+        key = check_mode(mode), component
+        if key not in self._odds:
+            self._odds[key] = Odds(self._log_odds(self.stored["components"][component], mode))
+        return self._odds[key]
 
-    def _log_odds(self, mode: str) -> LogOdds:
-        stored, meanings = self.stored, self._meanings
+    def _log_odds(self, stored: Mapping[str, Any], mode: str) -> LogOdds:
+        meanings = self._meanings
         pairs = np.log(meanings @ np.exp(stored["pairs"]) @ meanings.T)
         sites = np.log(np.exp(stored["sites"]) @ meanings.T) if "sites" in stored else None
         short, long = (GapNats(*piece) for piece in stored["gaps"])
         scores = LogOdds(pairs, (short, long), (FREE,) * 4, sites)
         if mode == "local":
-            return scores.local()
+            return scores.charged(self.stored["local_charge"]).local()
         if mode == "infix":
             return scores._replace(ends=(FREE, FREE, long, long))
         if mode == "overlap":
             return scores
-        return scores._replace(
-            ends=(GapNats(stored["end_gap"], 0, cap=1),) * 4, anywhere=-stored["both_overhang"]
+        # The kernel cannot charge by length where both sequences overhang. So every residue pays the cost
+        # of an overhanging one, and those in pairs and inner gaps get it back.
+        opening, overhang = stored["end_gap"]
+        return scores.charged(-overhang)._replace(
+            ends=(GapNats(opening, 0, cap=1),) * 4,
+            anywhere=-stored["both_overhang"],
+            each_residue=-overhang,
         )
 
 
@@ -116,7 +133,7 @@ def built_in_model(sequence_type: str) -> Model:
 
 
 def scheme_odds(
-    scheme: Scheme, mode: str, texts: tuple[str, str], sequence_type: str
+    scheme: Scheme, mode: str, texts: tuple[str, str], sequence_type: str | None
 ) -> tuple[Alphabet, Odds]:
     """A scheme's alphabet and odds. The texts and their type matter only to a matrix without letters."""
     assumed_type = sequence_type if scheme.matrix.letters is None else scheme.sequence_type

@@ -1,16 +1,16 @@
 """Probabilities over all alignments of a pair, and the path that they favour."""
 
 from collections.abc import Sequence
-from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, LimitError, NoAlignmentError
-from seqlattice.dp._posterior import Sums
+from seqlattice.dp._posterior import CERTAIN, Sums, path_through
 from seqlattice.dp.odds import built_in_model, scheme_odds
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
+from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequence_type import detect
 
@@ -32,15 +32,17 @@ class Posterior:
         names: tuple[str, str] = ("a", "b"),
         mode: str = "global",
         schemes: Sequence[Scheme] | None = None,
-        weights: Sequence[float | Real] | None = None,
+        weights: Sequence[Number] | None = None,
         sequence_type: str | None = None,
     ) -> None:
         self._texts, self._names, self._mode = texts, names, mode
         self._m, self._n = map(len, texts)
-        sequence_type = sequence_type or detect(texts)
+        if schemes is None or any(scheme.matrix.letters is None for scheme in schemes):
+            sequence_type = detect(texts, sequence_type)
         if schemes is None:
             model = built_in_model(sequence_type)
-            self._schemes, shares, models = [], [1.0], [(model.alphabet, model.odds(mode))]
+            models = [(model.alphabet, model.odds(mode, each)) for each in model.components]
+            self._schemes, shares = [], [1 / len(models)] * len(models)
         else:
             given = [1.0] * len(schemes) if weights is None else list(map(float, weights))
             self._schemes = [scheme for scheme, weight in zip(schemes, given, strict=True) if weight]
@@ -55,7 +57,7 @@ class Posterior:
                 optimum(problem)  # raises if the one gap is too long
 
     def _sums(self) -> Sums:
-        return Sums(self._members, self._no_alignment)
+        return Sums(self._members, self._no_alignment, by_evidence=not self._schemes)
 
     def _no_alignment(self) -> NoAlignmentError:
         a, b = self._names
@@ -83,18 +85,25 @@ class Posterior:
             )
         return self._sums().dense() if cells else np.zeros((self._m, self._n), dtype=np.float32)
 
+    def likely_pairs(self, least: float) -> tuple[NDArray[np.intp], NDArray[np.int32], NDArray[np.float64]]:
+        """The positions in a and in b of the pairs with a chance of at least `least`, and those chances."""
+        if not (self._m and self._n):
+            return np.empty(0, np.intp), np.empty(0, np.int32), np.empty(0)
+        starts, columns, chances = self._sums().sparse(round(least * CERTAIN))
+        return np.repeat(np.arange(self._m), np.diff(starts)), columns, chances / CERTAIN
+
     def path(self) -> Path:
         """The path with the most pairs that are expected to be right.
 
-        It is refused if it breaks a scheme's limit on gaps, which a path of likely pairs can do although each
-        alignment in the sum keeps it.
+        A local one is cut to its likely part. The path is refused if it breaks a scheme's limit on gaps,
+        which a path of likely pairs can do although each alignment in the sum keeps it.
         """
-        local = self._mode == "local"
+        local, partners = self._mode == "local", np.full(self._m, -1, dtype=np.int32)
         if self._m and self._n:
-            path = self._sums().path(local)
-        else:
-            moves = np.repeat(np.array([DELETE, INSERT], dtype=np.uint8), [self._m, self._n])
-            path = Path() if local else Path.from_moves(moves)
+            partners = self._sums().best_partners()
+            if local:
+                _keep_likely_part(partners, *self._sums().chances_of(partners))
+        path = path_through(partners, self._n, local)
         for problem in self._limited():
             if problem.path_score(path) is None:
                 a, b = self._names
@@ -119,3 +128,29 @@ class Posterior:
         result[deleted] -= a_paired[i[deleted]]
         result[inserted] -= b_paired[j[inserted]]
         return result
+
+
+def _keep_likely_part(
+    partners: NDArray[np.int32],
+    chances: NDArray[np.float32],
+    a_paired: NDArray[np.float32],
+    b_paired: NDArray[np.float32],
+) -> None:
+    """Unpair the ends of a local alignment, which would else take in every pair of any chance at all.
+
+    A pair counts as inside the alignment as often as the likelier of its residues has any partner. Its own
+    chance would also fall where a gap's place is in doubt, or between two copies of a repeat. If no pair is
+    inside more often than not, as in unrelated sequences, the stretch stays whose chances most exceed half of
+    the greatest.
+    """
+    rows = np.flatnonzero(partners >= 0)
+    if not len(rows):
+        return
+    inside = np.maximum(a_paired[rows], b_paired[partners[rows]])
+    if inside.max() >= 0.5:
+        kept = rows[inside >= 0.5]
+    else:
+        gains = np.cumsum([0, *(chances[rows] - chances.max() / 2)], dtype=float)
+        end = (gains - np.minimum.accumulate(gains)).argmax()
+        kept = rows[gains[:end].argmin() : end]
+    partners[: kept[0]] = partners[kept[-1] + 1 :] = -1
