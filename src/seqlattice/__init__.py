@@ -24,6 +24,7 @@ _NAMES = {
     "pairwise.align": ("align", "score"),
     "pairwise.alignment": ("Alignment",),
     "pairwise.lattice": ("Lattice",),
+    "pairwise.posterior": ("posterior",),
     "pairwise.rescore": ("rescore",),
     "panel.model": ("SpaceModel",),
     "panel.significance": ("Significance", "significance"),

@@ -14,6 +14,7 @@ from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.align import align, score
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.lattice import Lattice
+from seqlattice.pairwise.posterior import posterior
 from seqlattice.pairwise.rescore import rescore
 from seqlattice.panel.model import SpaceModel
 from seqlattice.panel.significance import Significance, significance
@@ -59,6 +60,7 @@ __all__ = [
     "msa_cost",
     "pareto",
     "plot",
+    "posterior",
     "read",
     "rescore",
     "score",

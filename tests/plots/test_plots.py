@@ -21,6 +21,25 @@ def paths(axes):
     return [np.array(line.get_data())[::-1].tolist() for line in axes.lines]
 
 
+def test_posterior_picture_has_the_chances_the_path_and_the_confidence():
+    for schemes in None, ["BLOSUM45", "PAM250"]:
+        winner = sl.winner(A, B, schemes, rule="posterior")
+        whole, close, strip, _ = sl.plot(winner, "posterior").axes
+        assert np.abs(whole.images[0].get_array() - sl.posterior(A, B, schemes)).max() < 0.006
+        assert paths(whole) == paths(close) == [winner.alignment.coordinates.tolist()]
+        assert sum(each.get_data().values for each in strip.patches) == pytest.approx(
+            winner.confidence(schemes)
+        )
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "mode"), [("", "", "global"), ("", "ACG", "global"), ("12", "2", "local")]
+)
+def test_posterior_picture_of_odd_pairs(a, b, mode):
+    figure = sl.plot(sl.align(a, b, UNIT, mode=mode), "posterior")
+    assert figure.axes[0].images[0].get_array().shape == (max(len(a), 1), max(len(b), 1))
+
+
 def test_slack_map_has_the_slack_and_every_path():
     winner = sl.winner(A, B, "hong-tewfik")
     whole = sl.plot(winner).axes[0]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from seqlattice.batch.many import align_many
-from seqlattice.cli import cluster, options, output, pictures, reads, scoring
+from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
@@ -35,8 +35,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     ties.add_argument("--list", type=options.how_many, metavar="N", help="write the N best of them, or all")
     ties.add_argument("--measures", action="store_true", help="add the value of every criterion")
     ties.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
+    ties.add_argument("--confidence", action="store_true", help=confidence.HELP)
     options.add_output(parser)
-    pictures.add_plot(parser, "the slack map, or with --margins the margins", ("slack", "margins"))
+    pictures.add_plot(parser, "the slack map, or what --margins or --confidence adds", pictures.PAIR_KINDS)
     options.add_threads(parser, scheduler=True)
 
 
@@ -45,10 +46,11 @@ def execute(args: argparse.Namespace) -> None:
         raise options.UsageError("--list does not go with --prefer, --plot or --scheduler")
     if args.within and not (args.prefer or args.count or args.list):
         raise options.UsageError("--within needs --prefer, --count or --list")
-    output.check_room(args, "count", "measures", "margins")
+    output.check_room(args, "count", "measures", "margins", "confidence")
     pairs = Pairs(args)
     scheme = scoring.scheme(args, pairs.sample)
-    pictures.check_plot(args, pairs)
+    kind = pictures.pair_kind(args)
+    pictures.check_plot(args, pairs, whole_tables=kind != "posterior")
     thresholds = reads.Thresholds(args)
     with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
         alignments = align_many(
@@ -62,9 +64,7 @@ def execute(args: argparse.Namespace) -> None:
             **scoring.preference(args),
             **reads.orientation(args),
         )
-        drawn = pictures.drawing(
-            args, meter.count(alignments, "pairs"), "margins" if args.margins else "slack"
-        )
+        drawn = pictures.drawing(args, meter.count(alignments, "pairs"), kind)
         listed = (each for alignment in drawn for each in _listed(args, alignment))
         output.write_results(
             args, thresholds.reports(listed, lambda each: each[0], lambda each: _report(args, *each))
@@ -80,6 +80,7 @@ def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -
         report.extras["measures"] = alignment.measures(args.power, args.threshold)
     if args.margins:
         report.tracks.append(margin_track(alignment.margins().tolist()))
+    confidence.add_track(args, report, alignment)
     return report
 
 

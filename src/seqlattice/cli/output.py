@@ -44,6 +44,8 @@ _EXTENSIONS = {
     "jsonl": "json",
     "htm": "html",
 }
+#: The findings that a picture can show where the format cannot.
+_DRAWN = ("margins", "confidence")
 
 
 def _identity(file: str | IO[str]) -> tuple[int, int] | None:
@@ -103,7 +105,7 @@ def is_detailed(args: argparse.Namespace) -> bool:
 def check_room(args: argparse.Namespace, *flags: str) -> None:
     """Refuse flags whose findings the chosen format would silently leave out."""
     for flag in flags:
-        if getattr(args, flag) and not is_detailed(args) and not (flag == "margins" and args.plot):
+        if getattr(args, flag) and not is_detailed(args) and not (flag in _DRAWN and args.plot):
             raise UsageError(
                 f"{chosen_format(args)} has no place for --{flag}; use -f text, tsv, json or html"
             )

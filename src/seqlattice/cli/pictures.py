@@ -16,6 +16,7 @@ from seqlattice.plots.plot import NEEDS_MATPLOTLIB, plot
 Result = TypeVar("Result")
 
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+PAIR_KINDS = ("slack", "margins", "posterior")
 
 
 def _format(path: str) -> str:
@@ -38,6 +39,12 @@ def add_plot(parser: argparse.ArgumentParser, what: str, kinds: Sequence[str] = 
     if kinds:
         parser.add_argument("--plot-kind", choices=kinds, help="choose the picture")
     parser.set_defaults(plot_kind=None)
+
+
+def pair_kind(args: argparse.Namespace, by_chances: bool = False) -> str:
+    """The picture of an alignment or a winner that the options ask for or imply."""
+    implied = "margins" if args.margins else "posterior" if args.confidence or by_chances else "slack"
+    return str(args.plot_kind or implied)
 
 
 def check_plot(args: argparse.Namespace, pairs: Pairs, *, whole_tables: bool = True) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain
 from operator import attrgetter
 
-from seqlattice.cli import cluster, options, output, pictures, reads, scoring
+from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
@@ -27,7 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--rule",
         type=options.listed(options.one_of(RULES)),
         action="extend",
-        help="sum (the default), minimax, priority or vote; several, with commas, are steps taken in order",
+        help="posterior (the most accurate), sum (the default), minimax, priority or vote; several of the "
+        "last four, with commas, are steps taken in order",
     )
     choice.add_argument(
         "--weights", type=options.listed(options.number), metavar="W,W,...", help="one for each scheme"
@@ -36,9 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--pareto", action="store_true", help="write one winner for each undominated loss vector"
     )
     choice.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
+    choice.add_argument("--confidence", action="store_true", help=confidence.HELP)
     options.add_output(parser)
-    what = "the slack map with every path, or with --margins the margins, or with --pareto the front"
-    pictures.add_plot(parser, what, ("slack", "margins"))
+    what = (
+        "the slack map with every path, or what --rule posterior, --margins, --confidence or --pareto finds"
+    )
+    pictures.add_plot(parser, what, pictures.PAIR_KINDS)
     options.add_threads(parser, scheduler=True)
 
 
@@ -49,10 +53,11 @@ def execute(args: argparse.Namespace) -> None:
         raise options.UsageError(
             "--pareto does not go with --strand, --circular, --min-score or --min-identity"
         )
-    output.check_room(args, "margins")
+    output.check_room(args, "margins", "confidence")
     pairs = Pairs(args)
     schemes = scoring.panel(args, pairs.sample)
-    pictures.check_plot(args, pairs, whole_tables=not args.pareto)
+    kind = pictures.pair_kind(args, by_chances=args.rule == ["posterior"])
+    pictures.check_plot(args, pairs, whole_tables=not args.pareto and kind != "posterior")
     thresholds = reads.Thresholds(args)
     with cluster.executor(args) as pool, progress("aligning", pairs.total) as meter:
         if args.pareto:
@@ -73,7 +78,7 @@ def execute(args: argparse.Namespace) -> None:
             executor=pool,
             **reads.orientation(args),
         )
-        drawn = pictures.drawing(args, meter.count(winners, "pairs"), "margins" if args.margins else "slack")
+        drawn = pictures.drawing(args, meter.count(winners, "pairs"), kind)
         output.write_results(args, thresholds.reports(drawn, attrgetter("alignment"), partial(_report, args)))
     thresholds.note_count()
 
@@ -82,4 +87,5 @@ def _report(args: argparse.Namespace, winner: Winner) -> Report:
     report = report_of(winner)
     if args.margins:
         report.tracks.append(margin_track(winner.margins().tolist(), margin_unit(winner)))
+    confidence.add_track(args, report, winner)
     return report

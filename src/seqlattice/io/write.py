@@ -25,6 +25,15 @@ def _tracks(report: Report) -> Row:
     return {track.key: list(track.values) for track in report.tracks}
 
 
+def _rounded_tracks(report: Report) -> Row:
+    return {
+        track.key: [
+            value if track.decimals is None else round(value, track.decimals) for value in track.values
+        ]
+        for track in report.tracks
+    }
+
+
 def _wrapping(name: str, width: int | None) -> dict[str, int]:
     """The argument that makes a writer depart from its usual width, if one was asked for."""
     if width is None:
@@ -50,7 +59,7 @@ def document(
         )
     if name == "tsv":
         return tables.tsv(
-            {**row, **report.flat_extras(), **_tracks(report), **report.last_columns()}
+            {**row, **report.flat_extras(), **_rounded_tracks(report), **report.last_columns()}
             for report in reports
             for row in report.summary()
         )

@@ -1,6 +1,6 @@
 """The alignment of two sequences, as a result."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -11,8 +11,10 @@ from seqlattice.engine import Path, Problem
 from seqlattice.io.result import Result
 from seqlattice.io.variants import Variant, variants
 from seqlattice.pairwise.orientation import Orientation, as_given, core_path
+from seqlattice.pairwise.posterior import posterior_of
 from seqlattice.pairwise.report import PairReport
 from seqlattice.scoring.numbers import Number, unscale
+from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, Scheme
 from seqlattice.ties.criteria import measures
 
@@ -260,6 +262,40 @@ class Alignment(Result):
         array([9., 0., 0., 0., 9.])
         """
         return margins(self._problem, self._path)
+
+    def confidence(
+        self, schemes: PanelLike = None, *, weights: Iterable[Number] | None = None
+    ) -> NDArray[np.float64]:
+        """For each column, the chance that it is right, over all alignments in the same mode.
+
+        A pair is right if those residues are paired, and a residue against a dash if it has no partner.
+
+        Parameters
+        ----------
+        schemes, weights
+            As for `posterior`. The default is the built-in model, whatever scheme made the alignment, so
+            that all alignments of proteins or of nucleotides are judged alike.
+
+        Returns
+        -------
+        numpy.ndarray
+            From 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If the sequences are neither proteins nor nucleotides and no `schemes` are given, or a scheme's
+            scores are log odds at no scale.
+        LimitError
+            If the lattice has more than 4 billion cells.
+
+        Examples
+        --------
+        >>> x = sl.align("MKWCHAAAAYWCF", "MKWCHAAAYWCF")
+        >>> x.rows[1], (x.confidence() > 0.5).astype(int)
+        ('MKWCH-AAAYWCF', array([1, 1, 1, 1, 1, 0, 0, 1, 1, 1, 1, 1, 1]))
+        """
+        return posterior_of(self._problem, schemes, weights).confidence(self._path)
 
     def to_biopython(self) -> Any:
         """The same alignment as Biopython has it.

@@ -42,7 +42,10 @@ class WinnerReport(Report):
 
     def heading(self) -> Row:
         pair = self.pair
-        return {**pair.pair_lines(), **_panel_line(pair), "rule": self.rule, **pair.identity_line()}
+        rule = self.rule
+        if rule == "posterior" and pair.problem.detected:
+            rule = f"posterior, under the built-in {pair.problem.detected} model"
+        return {**pair.pair_lines(), **_panel_line(pair), "rule": rule, **pair.identity_line()}
 
     def table(self) -> list[Row]:
         weighted = any(weight != 1 for weight in self.weights)

@@ -18,6 +18,7 @@ from seqlattice.engine import Path, solve_all
 from seqlattice.io.result import Result
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.orientation import Orientation
+from seqlattice.pairwise.posterior import check_weights_have_schemes, model_type, posterior_of
 from seqlattice.pairwise.report import PairReport
 from seqlattice.pairwise.strands import (
     Strand,
@@ -42,7 +43,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 #: The steps of the paper's comparing function, in its order. Each is a rule as well.
-RULES = ("vote", "sum", "minimax", "priority")
+STEPS = ("vote", "sum", "minimax", "priority")
+RULES = (*STEPS, "posterior")
 
 Rule: TypeAlias = str | tuple[str, ...]
 
@@ -108,6 +110,34 @@ class Winner(Result):
         """
         return self.alignment.margins()
 
+    def confidence(
+        self, schemes: PanelLike = None, *, weights: Iterable[Number] | None = None
+    ) -> NDArray[np.float64]:
+        """For each column of the alignment, the chance that it is right.
+
+        Parameters
+        ----------
+        schemes, weights
+            As for `Alignment.confidence`. The default is the built-in model, and not the winner's panel.
+
+        Returns
+        -------
+        numpy.ndarray
+            From 0 to 1.
+
+        Raises
+        ------
+        InputError, LimitError
+            As for `Alignment.confidence`.
+
+        Examples
+        --------
+        >>> found = sl.winner("MKWCHAAAAYWCF", "MKWCHAAAYWCF", rule="posterior")
+        >>> (found.confidence() > 0.9).astype(int)
+        array([1, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1])
+        """
+        return self.alignment.confidence(schemes, weights=weights)
+
     def _report(self) -> WinnerReport:
         pair = PairReport(*parts_of(self.alignment), orientation_of(self.alignment))
         return WinnerReport(
@@ -122,6 +152,14 @@ class Winner(Result):
 def margin_unit(result: Alignment | Winner) -> float:
     """The margin that stands for one point under a single scheme: a winner's are summed over its panel."""
     return sum(map(float, result.weights)) if isinstance(result, Winner) else 1
+
+
+def schemes_to_judge_by(result: Alignment | Winner) -> tuple[PanelLike, tuple[Number, ...] | None]:
+    """The arguments of `confidence`: None if a built-in model fits, else the result's own schemes."""
+    if isinstance(result, Winner):
+        fits = model_type(parts_of(result.alignment)[0])
+        return (None, None) if fits else (result.schemes, result.weights)
+    return None if model_type(parts_of(result)[0]) else result.scheme, None
 
 
 def winner(
@@ -154,8 +192,11 @@ def winner(
         - "vote": the paper's FWA procedure, in which the candidate that loses less under more schemes
           goes on. Voting is not transitive, so this is a defined answer and not an optimum.
         - a sequence of those four: FWA with its comparing steps in that order, the rest following.
+        - "posterior": the most pairs that are expected to be right, by the chances that `posterior` gives
+          for these `schemes`. Without any, this is the most accurate rule: a built-in model then chooses
+          the alignment, and the default panel only scores it.
     weights : sequence of numbers, optional
-        One for each scheme. They multiply the losses in sums and maxima.
+        One for each scheme. They multiply the losses in sums and maxima, and the chances in their mean.
     mode : {"global", "local", "overlap", "infix"}
         "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
     strand, circular
@@ -186,8 +227,11 @@ def winner(
     >>> sl.winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
     (8, 0)
     """
+    checked = _check_rule(rule)
+    if checked == "posterior":
+        check_weights_have_schemes(schemes, weights)
     panel = PanelProblem(a, b, schemes, weights, mode, given_type=type)
-    found = _solve_oriented(panel, _check_rule(rule), strand, circular)
+    found = _solve_oriented(panel, checked, strand, circular)
     if strand == "+" and suggests_other_strand(*parts_of(found.alignment)[:2]):
         note_other_strand()
     return found
@@ -319,7 +363,9 @@ def _check_rule(rule: str | Sequence[str]) -> Rule:
     is_steps = isinstance(rule, Iterable) and not isinstance(rule, str)
     steps = in_order(rule, "a rule of several steps") if is_steps else (rule,)
     if not steps or any(step not in RULES for step in steps):
-        raise InputError(f"rule must be {', '.join(RULES)} or a sequence of those steps, not {rule!r}")
+        raise InputError(f"rule must be {', '.join(RULES)} or a sequence of the first four, not {rule!r}")
+    if "posterior" in steps and len(steps) > 1:
+        raise InputError(f"posterior is a whole rule, and cannot be one step of {rule!r}")
     if len(set(steps)) < len(steps):
         raise InputError(f"a rule may have each step only once, not {rule!r}")
     if is_steps and steps[0] == "minimax":
@@ -328,7 +374,7 @@ def _check_rule(rule: str | Sequence[str]) -> Rule:
             Option("rule", "minimax"),
             " alone finds that winner exactly",
         )
-    return tuple(map(str, steps)) if is_steps else str(rule)
+    return tuple(map(str, steps)) if is_steps and "posterior" not in steps else str(steps[0])
 
 
 def _solve(panel: PanelProblem, rule: Rule) -> Winner:
@@ -338,7 +384,10 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
         jobs = [(member.plan, member.a, member.b, False) for member in members]
         (_, path), *optima = solve_all([(total.plan, total.a, total.b, True), *jobs])
         return _build_winner(panel, path, optima, rule)
-    if steps[0] == "minimax":
+    if rule == "posterior":
+        given = (None, None) if total.detected else ([each.scheme for each in members], panel.weights)
+        path = posterior_of(members[0], *given).path()
+    elif steps[0] == "minimax":
         path = minimax_path(panel)
     elif steps[0] == "priority":
         path = priority_path(panel)
@@ -346,7 +395,7 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
         if steps != ("sum",):
             _check_votable(panel, rule)
             if total.a and total.b:
-                order = [RULES.index(step) for step in dict.fromkeys(steps + RULES)]
+                order = [STEPS.index(step) for step in dict.fromkeys(steps + STEPS)]
                 path, optima = vote(panel, order)
                 return _build_winner(panel, path, optima, rule)
         _, path = optimal_path(total)
@@ -354,7 +403,7 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
 
 
 def _check_votable(panel: PanelProblem, rule: Rule) -> None:
-    remedy = 'the rules "sum", "minimax" and "priority" can'
+    remedy = 'the rules "sum", "minimax", "priority" and "posterior" can'
     if panel.total.plan.local:
         raise InputError(
             f"rule {rule!r} cannot serve local mode, as votes start from the last cell; {remedy}"

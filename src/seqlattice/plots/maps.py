@@ -38,7 +38,7 @@ _WINNER = "#fff3c4"
 _MOST_PIXELS = 1000
 
 
-def _frame(axes: Axes, alignment: Alignment) -> None:
+def frame(axes: Axes, alignment: Alignment) -> None:
     """Rows of the lattice run down along a, columns to the right along b."""
     m, n = map(len, alignment.sequences)
     axes.set(xlim=(-0.5, n + 0.5), ylim=(m + 0.5, -0.5))
@@ -91,7 +91,7 @@ def slack(result: Alignment | Winner) -> Figure:
         (whole, overview, (0, 0), table.shape),
         (close, table[top : top + side, left : left + side], (top, left), (side, side)),
     ):
-        _frame(axes, chosen)
+        frame(axes, chosen)
         extent = (corner[1] - 0.5, corner[1] + shape[1] - 0.5, corner[0] + shape[0] - 0.5, corner[0] - 0.5)
         shading = axes.imshow(cells, _SLACK_SHADES, vmin=0, vmax=deepest, extent=extent, aspect="auto")
         width = 1.0 if axes is whole else 1.8
@@ -118,7 +118,7 @@ def space(sweep: Sweep) -> Figure:
     shade: Any = {"color": "#dcdbd4", "linewidth": 0, "step": "mid", "label": "search space"}
     axes.fill_betweenx(np.arange(len(first)), first - 0.5, last + 0.5, **shade)
     _paths(axes, sweep.alignments, 0.8)
-    _frame(axes, sweep.alignments[0])
+    frame(axes, sweep.alignments[0])
     axes.set_title(f"Search space: {sweep.space}, {sweep.cell_fraction:.1%} of the cells")
     figure.legend(loc="outside right center")
     return figure

@@ -23,8 +23,8 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     ----------
     result : Alignment, Winner, Sweep, or the list that `pareto` returns
     kind : str, optional
-        For an alignment or a winner, "slack" (the default) or "margins". A sweep is drawn as "space", and a
-        front as "pareto".
+        For an alignment or a winner, "slack" (the default), "margins" or "posterior", the chances of all
+        pairs of residues. A sweep is drawn as "space", and a front as "pareto".
 
     Returns
     -------
@@ -36,7 +36,7 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     InputError
         If the result cannot be drawn as that kind.
     LimitError
-        If its lattice has more than 50 million cells.
+        If its lattice has more than 50 million cells, or 4 billion for "posterior".
     ModuleNotFoundError
         Without matplotlib, which the extra "plot" installs.
 
@@ -48,10 +48,14 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
         raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")
     from matplotlib import rc_context
 
-    from seqlattice.plots import charts, maps
+    from seqlattice.plots import charts, maps, probabilities
 
     if isinstance(result, Alignment | Winner):
-        offered: dict[str, Any] = {"slack": maps.slack, "margins": charts.margins}
+        offered: dict[str, Any] = {
+            "slack": maps.slack,
+            "margins": charts.margins,
+            "posterior": probabilities.posterior,
+        }
     elif isinstance(result, Sweep):
         offered = {"space": maps.space}
     elif isinstance(result, Sequence) and result and all(isinstance(each, Winner) for each in result):

@@ -64,6 +64,8 @@ class Track(NamedTuple):
     symbols: str
     styles: Mapping[str, str]
     legend: str
+    #: What TSV rounds the values to, if they are not exact anyway.
+    decimals: int | None = None
 
 
 class Report(ABC):

@@ -6,6 +6,11 @@ from collections.abc import Sequence
 from seqlattice.view.report import Track
 
 _MARGIN_STYLES = {"0": "tied", **dict.fromkeys("123456789", "weak"), "*": "firm"}
+_CONFIDENCE_STYLES = {
+    **dict.fromkeys("01234", "tied"),
+    **dict.fromkeys("5678", "weak"),
+    **dict.fromkeys("9*", "firm"),
+}
 
 
 def margin_track(margins: Sequence[float], unit: float = 1) -> Track:
@@ -14,3 +19,11 @@ def margin_track(margins: Sequence[float], unit: float = 1) -> Track:
     each = "" if unit == 1 else " per scheme"
     legend = f"margin: score lost{each} by aligning the column otherwise; 0 is a tie, * is above 9"
     return Track("margins", "margin", margins, digits, _MARGIN_STYLES, legend)
+
+
+def confidence_track(chances: Sequence[float], *, built_in: bool = True) -> Track:
+    """A digit for each chance, to the nearest tenth, and `*` from 0.95."""
+    digits = "".join("0123456789*"[int(chance * 10 + 0.5)] for chance in chances)
+    under = "" if built_in else " under these scores"
+    legend = f"confidence: the chance{under} that the column is right, in tenths; * is 0.95 or more"
+    return Track("confidence", "confidence", chances, digits, _CONFIDENCE_STYLES, legend, decimals=4)
