@@ -13,6 +13,9 @@
 
 static inline size_t sl_round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
 
+/* x / y for y > 0. Small numbers are divided in 32 bits, which is several times quicker on many processors. */
+static inline int64_t sl_divide(int64_t x, int64_t y) { return (x | y) >> 32 ? x / y : (uint32_t)x / (uint32_t)y; }
+
 /* Hands out aligned buffers from the caller's memory; without memory it only adds up their sizes. */
 typedef struct {
     char *memory;
@@ -83,9 +86,10 @@ typedef struct {
     uint8_t open, extend, bias;
 } sl_lanes;
 
-/* The jobs of wavefront_kernel.h and edit_kernel.h. */
+/* The jobs that wavefront.h and edits.h describe. */
 struct sl_wave;
 struct sl_edit_strip;
+struct sl_edit_group;
 
 /* Lanes of 16, 32 and 64 bits. */
 enum { SL_WIDTHS = 3 };
@@ -98,6 +102,8 @@ struct sl_backend {
     void (*tile[SL_WIDTHS])(sl_tile *tile);
     int (*vote[SL_WIDTHS])(sl_vote *job, void *memory, sl_poll poll);
     int (*band[SL_WIDTHS])(const sl_band *job, sl_arena *arena, sl_poll poll);
+    void (*edit_scan[SL_WIDTHS])(const struct sl_edit_group *group, const sl_sequence *query, int64_t *distances);
+    int (*encode)(const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes);
     void (*wave_step)(struct sl_wave *wave, int64_t from, int64_t to);
     int64_t (*edit_strip)(const struct sl_edit_strip *strip);
     void (*scan_strip)(const sl_lanes *job, int64_t first, int width);
@@ -105,6 +111,9 @@ struct sl_backend {
 };
 
 extern const sl_backend sl_scalar, sl_sse41, sl_avx2, sl_avx512, sl_neon;
+
+/* Sets the plan's fields that say which methods can serve it. */
+void sl_find_methods(sl_plan *plan);
 
 /* The most that an alignment of the pair, or of any parts of it, can score. */
 int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair);

@@ -1,6 +1,7 @@
 /* The score of some good alignment, in about linear time: find stretches that match without gaps, chain
  * them, and join the links. This is a heuristic, but its result only ever serves as a score to beat, and it
  * is the true score of an alignment. A poor chain costs time and cannot change an answer. */
+#include "backend.h"
 #include "runs.h"
 
 /* Every SEED_STRIDE-th seed of a is indexed, and all of b's are looked up. Past LONG_SEQUENCE, short seeds
@@ -104,11 +105,8 @@ static int64_t diagonal_score(const chain *c, int64_t i, int64_t j, int64_t leng
     const uint8_t *a = c->pair.a + i, *b = c->pair.b + j;
     const int64_t *scores = c->plan->scores, letters = c->plan->letters;
     int64_t score = 0;
-    if (c->plan->uniform) {
-        int32_t equal = 0;
-        for (int64_t x = 0; x < length; x++) equal += a[x] == b[x];
-        return equal * c->plan->most + (length - equal) * c->plan->least;
-    }
+    if (c->plan->uniform)
+        return length * c->plan->most - sl_count_unequal(a, b, length) * (c->plan->most - c->plan->least);
     for (int64_t x = 0; x < length; x++) score += scores[a[x] * letters + b[x]];
     return score;
 }

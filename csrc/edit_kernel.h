@@ -3,24 +3,6 @@
  *
  * A word needs the horizontal difference that leaves the word above it. So lane l works l columns behind
  * lane 0, and takes that difference from what the lane before it found one step earlier. */
-#include "edits.h"
-
-typedef struct {
-    vec up, down;     /* the vertical differences of the last column, */
-    vec rises, falls; /* and the horizontal ones that led to it */
-} edit_column;
-
-/* Myers's step. `rise` and `fall` are 1 where the row above a word has that horizontal difference. */
-TARGET SL_INLINE void next_column(edit_column *c, vec equal, vec rise, vec fall)
-{
-    const vec vertical = either(equal, c->down), start = either(equal, fall);
-    const vec horizontal = either(differ(V(add)(both(start, c->up), c->up), c->up), start);
-    c->rises = either(c->down, differ(either(horizontal, c->up), V(splat)((lane)-1)));
-    c->falls = both(c->up, horizontal);
-    const vec rises = either(V(add)(c->rises, c->rises), rise), falls = either(V(add)(c->falls, c->falls), fall);
-    c->up = either(falls, differ(either(vertical, rises), V(splat)((lane)-1)));
-    c->down = both(rises, vertical);
-}
 
 /* The plane of one bit for the strip's rows. */
 TARGET SL_INLINE vec row_plane(const uint32_t *codes, uint32_t bit)
@@ -41,7 +23,7 @@ TARGET SL_INLINE vec row_plane(const uint32_t *codes, uint32_t bit)
 
 /* Steps with lane 0 from column `from` to `to`. Only rows in `real` can match. */
 TARGET SL_INLINE void sweep_columns(const sl_edit_strip *strip, const vec *rows, const int planes, vec real,
-                                    edit_column *c, int64_t from, int64_t to)
+                                    V(edit_column) *c, int64_t from, int64_t to)
 {
     const lane *columns = strip->columns;
     const int64_t stride = strip->stride;
@@ -49,8 +31,8 @@ TARGET SL_INLINE void sweep_columns(const sl_edit_strip *strip, const vec *rows,
     for (int64_t j = from; j <= to; j++) {
         vec unequal = V(splat)(0);
         for (int p = 0; p < planes; p++) unequal = either(unequal, differ(rows[p], V(load)(columns + p * stride - j)));
-        next_column(c, unless(unequal, real), V(top_bit)(V(shift)(c->rises, rises[-j])),
-                    V(top_bit)(V(shift)(c->falls, falls[-j])));
+        V(next_column)(c, unless(unequal, real), V(shift_down)(V(shift)(c->rises, rises[-j]), BITS - 1),
+                       V(shift_down)(V(shift)(c->falls, falls[-j]), BITS - 1));
         V(store)(rises - j, c->rises); /* each column's entry is last written by the last lane */
         V(store)(falls - j, c->falls);
     }
@@ -68,7 +50,7 @@ TARGET static int64_t edit_strip(const sl_edit_strip *strip)
     }
     /* Down the first column D rises by 1 in each real row. A filler row repeats the row above it. */
     const vec real = V(load)(words);
-    edit_column c = {real, started, started, started};
+    V(edit_column) c = {real, started, started, started};
     const int64_t all_started = strip->first + LANES, end = strip->last + LANES - 1;
     for (int64_t j = strip->first + 1; j < all_started; j++) { /* lanes yet to start stay as they were */
         started = V(shift)(started, (lane)-1);

@@ -47,4 +47,12 @@ typedef struct sl_edit_strip {
     void *rises, *falls;
 } sl_edit_strip;
 
+/* A group of targets, one in each lane, for edit_scan_kernel.h. */
+typedef struct sl_edit_group {
+    int64_t words;
+    const void *rows; /* for each letter, `words` vectors that mark where each target has it */
+    const void *real; /* `words` vectors that mark where each target has any letter */
+    void *carries;    /* room for two vectors for each letter of a query */
+} sl_edit_group;
+
 #endif

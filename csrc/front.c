@@ -13,9 +13,9 @@ void sl_wave_extend(sl_wave *w, int64_t x, int64_t i)
     const int64_t k = w->first + x, end = w->ends[x];
     const int shift = w->shift;
     for (;; i++) {
-        i += sl_run_after(w->a + (i << shift), w->b_matching + ((i + k) << shift), (end - i) << shift) >> shift;
+        i += sl_run_after(w->a + (i << shift), w->b + ((i + k) << shift), (end - i) << shift) >> shift;
         if (i == end) break;
-        const int32_t penalty = w->pairs ? w->pairs[w->a[i] * w->letters + w->b[i + k]] : w->mismatch;
+        const int32_t penalty = w->pairs ? sl_wave_penalty(w, w->a[i], w->b[i + k]) : w->mismatch;
         if (penalty) {
             w->furthest[x] = (int32_t)i;
             w->due[x] = w->penalty + penalty;

@@ -54,7 +54,7 @@ int sl_front_advance(sl_front *front, int64_t until, sl_poll poll, int64_t *work
 static inline int32_t *sl_front_line(const sl_front *front, int64_t s)
 {
     const int64_t line = s - front->origin;
-    return front->history + (line < front->depth ? line : line % front->depth) * front->stride;
+    return front->history + (line < front->depth ? line : (uint32_t)line % (uint32_t)front->depth) * front->stride;
 }
 
 #endif

@@ -12,6 +12,7 @@
  *   max_signed
  *   widen(v)               the first bytes of v, one to a lane, as signed numbers
  *   sign(v)                -1, 0 or 1
+ *   shift_down(v, bits)    the bits within each lane move down
  *
  * for any width, without a suffix:
  *
@@ -23,7 +24,6 @@
  *
  *   min_signed
  *   greater_bits(x, y)      an integer with bit l set if x > y in lane l, as signed numbers
- *   top_bit(v)              the highest bit, moved down to the lowest
  *
  * and for 8 bits only:
  *
@@ -31,6 +31,7 @@
  *   lookup(table, codes)    table[code], for a table of 32 bytes
  */
 
+#include "edits.h"
 #include "trace.h"
 
 #define PASTE_(x, y) x##y
@@ -47,12 +48,16 @@
 #if VECTOR_BYTES > 1
 #define BITS 16
 #include "band_kernel.h"
+#include "edit_step.h"
+#include "edit_scan_kernel.h"
 #include "tile_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
 #define BITS 32
 #include "band_kernel.h"
+#include "edit_step.h"
 #include "edit_kernel.h"
+#include "edit_scan_kernel.h"
 #include "tile_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
@@ -60,7 +65,9 @@
 #else
 #define BITS 64
 #include "band_kernel.h"
+#include "edit_step.h"
 #include "edit_kernel.h"
+#include "edit_scan_kernel.h"
 #include "tile_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
@@ -68,6 +75,7 @@
 #endif
 
 #include "posterior_kernel.h"
+#include "encode_kernel.h"
 #include "scan_kernel.h"
 #include "wavefront_kernel.h"
 
@@ -78,8 +86,10 @@ const sl_backend PASTE(sl_, BACKEND) = {
     .tile = BY_WIDTH(tile),
     .vote = BY_WIDTH(vote),
     .band = BY_WIDTH(band),
+    .encode = encode,
     .wave_step = wave_step,
     .edit_strip = edit_strip,
+    .edit_scan = BY_WIDTH(edit_scan),
     .scan_strip = scan_strip,
     .scan_local = scan_local,
 };

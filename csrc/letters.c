@@ -1,4 +1,4 @@
-/* What the kernels of panels need to know about a pair's letters. */
+/* Letters to codes, and what the kernels of panels need to know about a pair's letters. */
 #include "backend.h"
 
 int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair)
@@ -39,4 +39,9 @@ void sl_number_letters(const sl_pair *pair, int b_backwards, sl_arena *arena, sl
     out->b = sl_take(arena, (size_t)pair->n + SL_ALIGNMENT);
     out->a_count = renumber(pair->a, pair->m, 0, out->a, out->a_seen);
     out->b_count = renumber(pair->b, pair->n, b_backwards, out->b, out->b_seen);
+}
+
+int sl_encode(const sl_backend *backend, const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes)
+{
+    return (length < backend->vector_bytes ? &sl_scalar : backend)->encode(text, length, table, codes);
 }

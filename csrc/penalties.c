@@ -18,11 +18,14 @@
 static int64_t gcd(int64_t x, int64_t y)
 {
     while (y && x != 1) {
-        const int64_t rest = x % y;
+        const int64_t rest = x - sl_divide(x, y) * y;
         x = y, y = rest;
     }
     return x;
 }
+
+/* A difference of scores as a penalty, rounded down. */
+static int64_t in_units(const sl_penalties *p, int64_t loss) { return sl_divide(loss * p->scale, p->unit); }
 
 /* What an insertion and a deletion lose against the best pair. A pair that loses more is never taken. */
 static int64_t two_gaps(const sl_plan *plan) { return plan->most + 2 * sl_gap_cost(&plan->gap[SL_INNER], 1); }
@@ -32,7 +35,7 @@ int64_t sl_pair_penalty(const sl_waves *waves, int64_t score)
     const sl_plan *plan = waves->solver->plan;
     const sl_penalties *p = &waves->penalties;
     const int64_t loss = plan->most - score;
-    return loss > two_gaps(plan) ? two_gaps(plan) * p->scale / p->unit + 1 : loss * p->scale / p->unit;
+    return loss > two_gaps(plan) ? in_units(p, two_gaps(plan)) + 1 : in_units(p, loss);
 }
 
 /* Takes one pair's loss against the best score into the unit and the extremes. */
@@ -67,9 +70,9 @@ int sl_waves_start(sl_waves *waves, sl_solver *solver)
         }
     p->uniform &= p->cheapest == p->dearest;
     if (p->unit == both_ways) p->scale = 2; /* either kind of column must cost at least one unit */
-    if ((both_ways + inner.open) * p->scale / p->unit > MAX_GAP_PENALTY) return 0;
+    if (in_units(p, both_ways + inner.open) > MAX_GAP_PENALTY) return 0;
 
-    p->open = inner.open * p->scale / p->unit;
+    p->open = in_units(p, inner.open);
     p->cheapest = sl_max(sl_pair_penalty(waves, plan->most - p->cheapest), 1);
     p->dearest = p->uniform ? p->cheapest : sl_pair_penalty(waves, plan->most - p->dearest);
     return 1;
@@ -95,7 +98,7 @@ int64_t sl_waves_slack_for_score(const sl_waves *waves, int64_t score)
     const sl_pair *pair = &waves->solver->pair;
     const int64_t extend = least_extend(plan, pair->n > pair->m ? SL_A_START : SL_B_START);
     const int64_t ceiling = sl_min(pair->m, pair->n) * plan->most - length_difference(pair) * extend;
-    return (ceiling - score) * waves->penalties.scale / waves->penalties.unit;
+    return in_units(&waves->penalties, ceiling - score);
 }
 
 /* A search takes quadratic * slack^2 + linear * slack + constant. Each diagonal between the two corners is
@@ -137,14 +140,14 @@ int sl_waves_limit(sl_waves *waves, int64_t slack)
     const sl_pair *pair = &waves->solver->pair;
     sl_penalties *p = &waves->penalties;
     const int64_t extend = plan->gap[SL_INNER].piece[0].extend, corner = pair->n - pair->m;
-    const int64_t both_ways = (plan->most + 2 * extend) * p->scale / p->unit;
+    const int64_t both_ways = in_units(p, plan->most + 2 * extend);
 
     /* The shares only divide `both_ways` between insertions and deletions, so any division is right in which
      * both cost something and no end gap gains. An even one keeps the wavefronts narrow. If the lengths
      * differ by much, the kind of gap that makes up for that gets the least, which saves steps. */
     int64_t discount[5] = {0};
     for (int place = SL_A_START; plan->ends_differ && place <= SL_B_END; place++)
-        discount[place] = (extend - plan->gap[place].piece[0].extend) * p->scale / p->unit;
+        discount[place] = in_units(p, extend - plan->gap[place].piece[0].extend);
     const int64_t least = sl_max(sl_max(discount[SL_A_START], discount[SL_A_END]), 1);
     const int64_t most = both_ways - sl_max(sl_max(discount[SL_B_START], discount[SL_B_END]), 1);
     if (least > most) return 0;
@@ -154,13 +157,13 @@ int sl_waves_limit(sl_waves *waves, int64_t slack)
     p->b_share = p->insert * p->unit - extend * p->scale;
     p->a_share = plan->most * p->scale - p->b_share;
     for (int place = SL_A_START; place <= SL_B_END; place++) {
-        p->end[place].open = plan->ends_differ ? plan->gap[place].piece[0].open * p->scale / p->unit : p->open;
+        p->end[place].open = plan->ends_differ ? in_units(p, plan->gap[place].piece[0].open) : p->open;
         p->end[place].extend = (place < SL_B_START ? p->insert : p->delete) - discount[place];
     }
 
     const int64_t across = sl_min(p->end[SL_A_START].extend, p->end[SL_A_END].extend);
     const int64_t down = sl_min(p->end[SL_B_START].extend, p->end[SL_B_END].extend);
-    const int64_t stray = across + down ? slack / (across + down) : pair->m + pair->n;
+    const int64_t stray = across + down ? sl_divide(slack, across + down) : pair->m + pair->n;
     waves->floor = corner > 0 ? corner * across : -corner * down;
     waves->limit = waves->floor + slack;
     waves->first = sl_max(sl_min(corner, 0) - stray, -pair->m);

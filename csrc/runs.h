@@ -1,13 +1,14 @@
-/* The length of a run of equal bytes in two sequences, found a word at a time. */
+/* Compares two sequences of bytes, a word at a time. */
 #ifndef SL_RUNS_H
 #define SL_RUNS_H
 
-#include "backend.h"
+#include <stdint.h>
+#include <string.h>
 
 enum { SL_WORD = 8 };
 
 /* Eight bytes from any address, the first in the lowest bits. */
-SL_INLINE uint64_t sl_word_at(const uint8_t *bytes)
+static inline uint64_t sl_word_at(const uint8_t *bytes)
 {
     uint64_t word;
     memcpy(&word, bytes, sizeof word);
@@ -18,7 +19,7 @@ SL_INLINE uint64_t sl_word_at(const uint8_t *bytes)
 }
 
 /* How many bytes from x and y on are equal, up to `most`. */
-SL_INLINE int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t most)
+static inline int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t most)
 {
     int64_t run = 0;
     for (; run + SL_WORD <= most; run += SL_WORD) {
@@ -29,8 +30,22 @@ SL_INLINE int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t most)
     return run;
 }
 
+/* How many of `length` bytes differ. */
+static inline int64_t sl_count_unequal(const uint8_t *x, const uint8_t *y, int64_t length)
+{
+    const uint64_t ones = UINT64_MAX / UINT8_MAX, low_bits = 0x7f * ones;
+    int64_t count = 0, at = 0;
+    for (; at + SL_WORD <= length; at += SL_WORD) {
+        const uint64_t different = sl_word_at(x + at) ^ sl_word_at(y + at);
+        const uint64_t flags = (((different & low_bits) + low_bits) | different) >> 7 & ones;
+        count += (int64_t)(flags * ones >> 56); /* the top byte of the product is the sum of all bytes */
+    }
+    for (; at < length; at++) count += x[at] != y[at];
+    return count;
+}
+
 /* How many bytes just before x and y are equal, up to `most`. */
-SL_INLINE int64_t sl_run_before(const uint8_t *x, const uint8_t *y, int64_t most)
+static inline int64_t sl_run_before(const uint8_t *x, const uint8_t *y, int64_t most)
 {
     int64_t run = 0;
     for (; run + SL_WORD <= most; run += SL_WORD) {

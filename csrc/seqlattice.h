@@ -100,6 +100,10 @@ typedef struct sl_backend sl_backend;
 const sl_backend *sl_backend_at(int index);
 const char *sl_backend_name(const sl_backend *backend);
 
+/* Turns text into codes by a table of 256 in which case does not count. It serves the letters A to Z, and
+ * returns 0 if the text has anything else, or a letter whose code is 255. */
+int sl_encode(const sl_backend *backend, const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes);
+
 /* Tables: H of one pair, filled tile by tile. */
 
 /* What a table keeps: the score only; H in little memory, recomputed tile by tile on demand; all of H. */
@@ -211,13 +215,11 @@ typedef struct {
     /* sl_solver_start sets these to 0, and the caller may then change them. */
     int wide;       /* The codes have 32 bits. Then the plan must be uniform, and either count edits and be
                      * asked for the score, or have wavefronts; otherwise the answer is SL_NOT_FOUND. */
-    double time;    /* If set: answer SL_NOT_FOUND rather than take much more than so many nanoseconds. */
     int method;     /* Tests force a method, if it applies. Afterwards, the one that gave the answer. */
     int64_t grain;  /* Tests set the size of a tile and the steps between the checkpoints of wavefronts. */
 
     sl_path path;   /* the answer; its runs lie in the memory that was given last */
     size_t bytes;   /* the memory that is asked for */
-    int64_t tiles;  /* how many tiles were filled */
 
     int stage;
     int64_t slack;
@@ -247,6 +249,19 @@ typedef struct {
 
 size_t sl_scan_bytes(const sl_backend *backend, const sl_scan *job);
 int sl_scan_run(const sl_backend *backend, const sl_scan *job, void *memory, sl_poll poll);
+
+/* The edit distances among sequences, with lanes across them. */
+
+typedef struct {
+    const sl_sequence *sequences; /* of codes below `letters`; those that need the same lanes should be together */
+    const int64_t *places;        /* the row and the column of each in the matrix */
+    int letters;
+    int64_t first, end; /* each of these is compared with itself and with all before it */
+    int64_t *matrix, stride;
+} sl_edit_matrix;
+
+size_t sl_edit_matrix_bytes(const sl_edit_matrix *job);
+int sl_edit_matrix_run(const sl_backend *backend, const sl_edit_matrix *job, void *memory, sl_poll poll);
 
 /* One scheme of a panel, with the pair in its codes. Gap costs have one piece, and the mode is not local. */
 typedef struct {

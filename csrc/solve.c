@@ -11,6 +11,7 @@
 
 #include "bound.h"
 #include "edits.h"
+#include "runs.h"
 #include "wavefront.h"
 
 enum { START, FIRST_WAVES, CHAIN, SECOND_WAVES, SURE_WAVES, WIDE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
@@ -51,12 +52,31 @@ typedef struct {
     sl_poll poll;
 } attempt;
 
+/* Wavefronts need most letters of a sequence to match themselves with the best score: at least the bases. */
+#define BASES 4
+
+void sl_find_methods(sl_plan *plan)
+{
+    const int letters = plan->letters;
+    const sl_piece gap = plan->gap[SL_INNER].piece[0];
+    int free_letters = 0, least_pairs = 0;
+    for (int x = 0; x < letters; x++) free_letters += plan->scores[x * letters + x] == plan->most;
+    for (int x = 0; x < letters * letters; x++) least_pairs += plan->scores[x] == plan->least;
+    plan->uniform = free_letters == letters && least_pairs == letters * (letters - 1);
+    plan->ends_differ = 0;
+    for (int place = SL_A_START; place <= SL_B_END; place++)
+        plan->ends_differ |= !sl_same_gap(&plan->gap[place], &plan->gap[SL_INNER]);
+    plan->has_wavefronts = !plan->local && plan->cheap_ends && plan->most + 2 * gap.extend > 0 &&
+                           free_letters >= sl_min(letters, BASES) && (plan->uniform || letters <= SL_MARK);
+    plan->counts_edits = plan->has_wavefronts && plan->uniform && !plan->ends_differ && gap.open == 0 &&
+                         2 * (plan->most - plan->least) == plan->most + 2 * gap.extend;
+}
+
 void sl_solver_start(sl_solver *s, const sl_backend *backend, const sl_plan *plan, sl_pair pair, int trace)
 {
     s->backend = backend, s->plan = plan, s->pair = pair, s->trace = trace;
     s->wide = s->method = 0;
-    s->time = 0;
-    s->grain = s->tiles = 0;
+    s->grain = 0;
     s->stage = START;
     s->a_letters.count = s->b_letters.count = 0;
 }
@@ -69,11 +89,16 @@ static int go_to(sl_solver *s, int stage)
     return GO_ON;
 }
 
+/* The list may have letters that do not occur. That is so for plain bases, whose codes are the first four. */
 static void list_letters(const uint8_t *codes, int64_t length, int letters, sl_letter_list *list)
 {
-    uint8_t seen[256] = {0};
     if (list->count) return;
-    for (int64_t x = 0; x < length; x++) seen[codes[x]] = 1;
+    uint8_t seen[256] = {0}, bits = 0;
+    for (int64_t x = 0; x < length; x++) bits |= codes[x];
+    if (bits < BASES)
+        memset(seen, 1, BASES);
+    else
+        for (int64_t x = 0; x < length; x++) seen[codes[x]] = 1;
     int count = 0;
     for (int code = 0; code < letters; code++) {
         list->codes[count] = (uint8_t)code;
@@ -110,9 +135,6 @@ static double table_time(const sl_solver *s)
     return m * n * cell_time(s) * (s->trace ? TRACED_TABLE : 1) + (m + n) * TILE_EDGE_TIME;
 }
 
-/* The time that a shortcut has to beat. */
-static double time_to_beat(const sl_solver *s) { return s->time ? s->time : table_time(s); }
-
 /* How far live cells lie from the best path, at most. */
 static double stray_of(const sl_solver *s) { return (double)(s->known.last - sl_max(s->pair.n - s->pair.m, 0)); }
 
@@ -148,13 +170,9 @@ static int found_edits(sl_solver *s, int64_t edits)
 
 static int looks_alike(const sl_pair *pair)
 {
-    uint8_t first = 0, last = 0;
     if (sl_min(pair->m, pair->n) < LOOK) return 0;
-    for (int x = 0; x < LOOK; x++) {
-        first += pair->a[x] == pair->b[x];
-        last += pair->a[pair->m - LOOK + x] == pair->b[pair->n - LOOK + x];
-    }
-    return 4 * sl_max(first, last) >= 3 * LOOK;
+    const int64_t first = sl_count_unequal(pair->a, pair->b, LOOK);
+    return 4 * sl_min(first, sl_count_unequal(pair->a + pair->m - LOOK, pair->b + pair->n - LOOK, LOOK)) <= LOOK;
 }
 
 static int is_small(const sl_solver *s) { return !s->wide && s->pair.m * s->pair.n < SMALL_CELLS; }
@@ -202,7 +220,7 @@ static int first_waves(const attempt *at)
     sl_waves waves;
     const int next = without_luck(s);
     if (!start_waves(s, &waves)) return go_to(s, next);
-    double time = next == FULL_TABLE ? time_to_beat(s) * (is_small(s) ? SMALL_SHARE : SPARE_SHARE)
+    double time = next == FULL_TABLE ? table_time(s) * (is_small(s) ? SMALL_SHARE : SPARE_SHARE)
                                      : 2 * CHAIN_TIME * (double)(s->pair.m + s->pair.n);
     /* Bit vectors slow down with the edits too, so the point where both take as long is found in rounds. */
     for (int round = 0; next == BIT_VECTORS && round < (is_small(s) ? 1 : 4); round++)
@@ -227,13 +245,13 @@ static int chain(const attempt *at)
     sl_solver *s = at->solver;
     int64_t score;
     if (lacks_memory(at, sl_chain_bytes(s->backend, s->plan, &s->pair))) return SL_NEEDS_MEMORY;
-    const int64_t cells = (int64_t)(time_to_beat(s) / table_time(s) * SPARE_SHARE * (double)(s->pair.m * s->pair.n));
+    const int64_t cells = (int64_t)(SPARE_SHARE * (double)(s->pair.m * s->pair.n));
     if (sl_chain_score(s->backend, s->plan, &s->pair, cells, at->memory, at->poll, &score)) return SL_STOPPED;
     list_both_letters(s);
     s->known = sl_know_score(s, score);
 
     sl_waves waves;
-    const double other = fmin(bounded_time(s), time_to_beat(s));
+    const double other = fmin(bounded_time(s), table_time(s));
     if (s->method == SL_BY_BOUND || !start_waves(s, &waves)) return go_to(s, BOUNDED_TABLE);
     s->slack = sl_waves_slack_for_score(&waves, score);
     if (s->method || sl_waves_time(&waves, s->slack) < other) return go_to(s, SURE_WAVES);
@@ -258,7 +276,6 @@ static int run_table(const attempt *at, sl_table *table, size_t bytes, sl_arena 
     s->path.runs = sl_take(arena, s->trace ? sl_path_bytes(&s->pair) : 0);
     if (sl_table_fill(table, sl_take(arena, bytes), at->poll)) return SL_STOPPED;
     s->path.score = table->score;
-    s->tiles = table->filled;
     s->method = table->bound ? SL_BY_BOUND : SL_BY_TABLE;
     return s->trace ? sl_table_trace(table, &s->path, at->poll) : SL_OK;
 }
@@ -269,7 +286,7 @@ static int bounded_table(const attempt *at)
 {
     sl_solver *s = at->solver;
     const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
-    if (!s->method && bounded_time(s) > time_to_beat(s)) return go_to(s, FULL_TABLE);
+    if (!s->method && bounded_time(s) > table_time(s)) return go_to(s, FULL_TABLE);
     sl_table table;
     sl_bound bound;
     sl_arena arena = sl_arena_over(NULL);
@@ -289,7 +306,6 @@ static int bounded_table(const attempt *at)
 static int full_table(const attempt *at)
 {
     sl_solver *s = at->solver;
-    if (s->time) return SL_NOT_FOUND;
     sl_table table;
     const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
     const size_t bytes = sl_table_plan(&table, s->backend, s->plan, s->pair, keep, 0);

@@ -1,27 +1,6 @@
 /* Runs one tile on the narrowest lanes that provably hold it. */
 #include "backend.h"
 
-/* Wavefronts need most letters of a sequence to match themselves with the best score. Four are the bases. */
-#define LEAST_FREE_LETTERS 4
-
-/* Which of the methods that solve.c chooses from can serve the plan. */
-static void find_methods(sl_plan *plan)
-{
-    const int letters = plan->letters;
-    const sl_piece gap = plan->gap[SL_INNER].piece[0];
-    int free_letters = 0, least_pairs = 0;
-    for (int x = 0; x < letters; x++) free_letters += plan->scores[x * letters + x] == plan->most;
-    for (int x = 0; x < letters * letters; x++) least_pairs += plan->scores[x] == plan->least;
-    plan->uniform = free_letters == letters && least_pairs == letters * (letters - 1);
-    plan->ends_differ = 0;
-    for (int place = SL_A_START; place <= SL_B_END; place++)
-        plan->ends_differ |= !sl_same_gap(&plan->gap[place], &plan->gap[SL_INNER]);
-    plan->has_wavefronts = !plan->local && plan->cheap_ends && plan->most + 2 * gap.extend > 0 &&
-                           free_letters >= sl_min(letters, LEAST_FREE_LETTERS) && letters <= UINT8_MAX;
-    plan->counts_edits = plan->has_wavefronts && plan->uniform && !plan->ends_differ && gap.open == 0 &&
-                         2 * (plan->most - plan->least) == plan->most + 2 * gap.extend;
-}
-
 void sl_plan_finish(sl_plan *plan)
 {
     const int letters = plan->letters;
@@ -40,7 +19,7 @@ void sl_plan_finish(sl_plan *plan)
     for (const sl_gap *end = plan->gap; end < plan->gap + 5; end++)
         plan->cheap_ends &= end->count == 1 && end->piece->extend <= gap.extend &&
                             sl_gap_cost(end, 1) <= gap.open + gap.extend;
-    find_methods(plan);
+    sl_find_methods(plan);
     plan->in_bytes = letters < 32 && gap.open <= -INT8_MIN && plan->least + 2 * gap.extend >= INT8_MIN &&
                      plan->most + 2 * gap.extend <= INT8_MAX;
     for (int y = 0; plan->in_bytes && y < letters; y++) {

@@ -22,7 +22,7 @@ typedef struct {
     const sl_waves *waves;
     sl_front front; /* of all diagonals */
     int32_t *pairs;
-    uint8_t *b_matching;
+    uint8_t *b_marked;
 
     int64_t interval; /* the steps between checkpoints, or 0 for none */
     int64_t margin;   /* a triangle serves this much more penalty than it was first asked for */
@@ -49,14 +49,16 @@ static size_t lay_out(search *s, const sl_waves *waves, void *memory)
     s->waves = waves;
     s->interval = 0;
     s->pairs = p->uniform ? NULL : sl_take(&arena, (size_t)(letters * letters) * sizeof *s->pairs);
-    s->b_matching = p->uniform ? NULL : sl_take(&arena, (size_t)solver->pair.n);
+    s->b_marked = p->uniform ? NULL : sl_take(&arena, (size_t)solver->pair.n);
     if (solver->trace) solver->path.runs = sl_take(&arena, sl_path_bytes(&solver->pair));
     sl_front_lay_out(&s->front, waves, width, keeps_all ? waves->limit + 1 : 1, &arena);
     if (!solver->trace || keeps_all) return arena.used;
 
-    /* Checkpoints shrink with the interval and triangles grow with it; this makes the sum of both least. */
-    const int64_t balanced = (int64_t)sqrt((double)(lines * width * sl_min(p->insert, p->delete)));
-    s->interval = solver->grain ? solver->grain : sl_max(balanced, lines);
+    /* Checkpoints shrink with the interval and triangles grow with it. The first interval makes the time for both
+     * least, and the second their memory. */
+    const double state = (double)(lines * width * sl_min(p->insert, p->delete));
+    const double balanced = fmax(sqrt(state), cbrt(state * (double)waves->limit / (4 * TRIANGLES)));
+    s->interval = solver->grain ? solver->grain : sl_max((int64_t)balanced, lines);
     s->margin = p->dearest + lines;
     const int64_t steps = s->interval + s->margin + sl_look_back(p);
     for (int t = 0; t < TRIANGLES; t++) {
@@ -79,8 +81,7 @@ static void describe_pair(const search *s, sl_wave *wave)
 {
     const sl_solver *solver = s->waves->solver;
     wave->a = solver->pair.a;
-    wave->b = solver->pair.b;
-    wave->b_matching = s->b_matching ? s->b_matching : solver->pair.b;
+    wave->b = s->b_marked ? s->b_marked : solver->pair.b;
     wave->shift = solver->wide ? 2 : 0;
     wave->pairs = s->pairs;
     wave->letters = solver->plan->letters;
@@ -91,17 +92,16 @@ static void tabulate_pairs(search *s)
 {
     const sl_solver *solver = s->waves->solver;
     const sl_plan *plan = solver->plan;
-    uint8_t *matching = s->b_matching;
-    s->b_matching = NULL;
+    uint8_t *marked = s->b_marked;
+    s->b_marked = NULL;
     for (int x = 0; x < solver->a_letters.count; x++)
         for (int y = 0; y < solver->b_letters.count; y++) {
             const uint8_t a = solver->a_letters.codes[x], b = solver->b_letters.codes[y];
             const int place = a * plan->letters + b;
             s->pairs[place] = (int32_t)sl_pair_penalty(s->waves, plan->scores[place]);
             if (a != b || !s->pairs[place]) continue;
-            if (!s->b_matching) s->b_matching = memcpy(matching, solver->pair.b, (size_t)solver->pair.n);
-            for (int64_t j = 0, n = solver->pair.n; j < n; j++) /* a plan has at most 255 letters */
-                matching[j] = matching[j] == b ? UINT8_MAX : matching[j];
+            if (!s->b_marked) s->b_marked = memcpy(marked, solver->pair.b, (size_t)solver->pair.n);
+            for (int64_t j = 0, n = solver->pair.n; j < n; j++) marked[j] |= marked[j] == b ? SL_MARK : 0;
         }
 }
 
@@ -181,21 +181,21 @@ static const sl_front *triangle_for(search *s, int64_t penalty, int64_t k)
     return f;
 }
 
-SL_INLINE int reaches(void *table, int64_t i, int64_t j, int64_t h)
+static inline int reaches(void *table, int64_t i, int64_t j, int64_t h)
 {
     search *s = table;
     const sl_waves *waves = s->waves;
     const sl_penalties *p = &waves->penalties;
     const int64_t k = j - i, units = i * p->a_share + j * p->b_share - p->scale * h;
     if (units < 0 || k < waves->first || k > waves->last) return 0;
-    const int64_t penalty = p->unit == 1 ? units : units / p->unit;
+    const int64_t penalty = sl_divide(units, p->unit);
     if (i == waves->solver->pair.m || j == waves->solver->pair.n)
         return s->front.wave.arrived[k - waves->first] <= penalty;
     const sl_front *f = s->interval ? triangle_for(s, penalty, k) : &s->front;
     return sl_front_line(f, penalty)[k - f->first] >= i;
 }
 
-SL_INLINE int64_t pair_score(void *table, int64_t i, int64_t j)
+static inline int64_t pair_score(void *table, int64_t i, int64_t j)
 {
     const sl_solver *solver = ((search *)table)->waves->solver;
     if (!solver->wide) return sl_pair_score(solver->plan, &solver->pair, i, j);
@@ -204,13 +204,13 @@ SL_INLINE int64_t pair_score(void *table, int64_t i, int64_t j)
 }
 
 /* D never falls along a diagonal, so a free pair is always optimal, except beside a cheaper end gap. */
-SL_INLINE int64_t matches(void *table, int64_t i, int64_t j)
+static inline int64_t matches(void *table, int64_t i, int64_t j)
 {
     const search *s = table;
     const sl_wave *w = &s->front.wave;
     if (i == s->waves->solver->pair.m || j == s->waves->solver->pair.n) return 0;
     const int shift = w->shift;
-    return sl_run_before(w->a + (i << shift), w->b_matching + (j << shift), sl_min(i, j) << shift) >> shift;
+    return sl_run_before(w->a + (i << shift), w->b + (j << shift), sl_min(i, j) << shift) >> shift;
 }
 
 int sl_waves_run(const sl_waves *waves, void *memory, sl_poll poll)
@@ -224,7 +224,8 @@ int sl_waves_run(const sl_waves *waves, void *memory, sl_poll poll)
     describe_pair(&s, &s.front.wave);
     const int status = search_forward(&s, poll);
     if (status != SL_OK) return status;
-    solver->path.score = (m * p->a_share + n * p->b_share - s.front.goal.limit * p->unit) / p->scale;
+    const int64_t scaled = m * p->a_share + n * p->b_share - s.front.goal.limit * p->unit;
+    solver->path.score = p->scale == 2 ? scaled / 2 : scaled;
     if (!solver->trace) return SL_OK;
 
     add_end_gaps(s.front.wave.arrived, 0, n - m - waves->first, 1, p->end[SL_A_END]);

@@ -18,12 +18,16 @@
 #ifndef SL_WAVEFRONT_H
 #define SL_WAVEFRONT_H
 
+#include "backend.h"
 #include "runs.h"
 
 /* No row: it stays negative however many steps add 1 to it. And a penalty that is never reached. */
 #define SL_NO_ROW (-(INT32_C(1) << 30))
 #define SL_NEVER INT32_MAX
 #define SL_MAX_PENALTY (INT64_C(1) << 29)
+
+/* Unless a plan is uniform, wavefronts need its codes to be below this bit. */
+enum { SL_MARK = 128 };
 
 typedef struct {
     int64_t scale, unit, a_share, b_share;
@@ -65,9 +69,9 @@ int sl_waves_run(const sl_waves *waves, void *memory, sl_poll poll);
 
 /* One step of wavefront_kernel.h. Arrays have an entry for each diagonal from `first` on. */
 typedef struct sl_wave {
-    /* The sequences, with 1 << shift bytes to a letter. `b_matching` is b with each letter that has a
-     * penalty against itself replaced by one that a lacks, so equal letters there are free. */
-    const uint8_t *a, *b, *b_matching;
+    /* The sequences, with 1 << shift bytes to a letter. In b, each letter that has a penalty against itself
+     * has the bit SL_MARK added, so equal bytes are always free. */
+    const uint8_t *a, *b;
     int shift;
     const int32_t *pairs; /* letters x letters penalties; NULL if they are uniform */
     int32_t letters, mismatch;
@@ -84,6 +88,12 @@ typedef struct sl_wave {
     const int32_t *insert_from, *delete_from; /* of the steps from which a gap opens, */
     const int32_t *old_inserts, *old_deletes; /* and the gaps that are extended */
 } sl_wave;
+
+/* The penalty of a byte of a with one of b, if `pairs` is set. */
+static inline int32_t sl_wave_penalty(const sl_wave *wave, int x, int y)
+{
+    return wave->pairs[x * wave->letters + (y & ~SL_MARK)];
+}
 
 /* Moves entry x from row i past all free pairs, and notes what stops it. */
 void sl_wave_extend(sl_wave *wave, int64_t x, int64_t i);

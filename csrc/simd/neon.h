@@ -38,7 +38,8 @@ SL_INLINE vec unless(vec mask, vec v) { return vbicq_u8(v, mask); }
 SL_INLINE int any(vec v) { return vmaxvq_u32(U32(v)) != 0; }
 
 SL_INLINE vec min_signed32(vec x, vec y) { return (vec)vminq_s32(S(32, x), S(32, y)); }
-SL_INLINE vec top_bit32(vec v) { return (vec)vshrq_n_u32(U32(v), 31); }
+SL_INLINE vec shift_down16(vec v, int bits) { return (vec)vshlq_u16(U16(v), vdupq_n_s16((int16_t)-bits)); }
+SL_INLINE vec shift_down32(vec v, int bits) { return (vec)vshlq_u32(U32(v), vdupq_n_s32(-bits)); }
 
 SL_INLINE uint64_t greater_bits32(vec x, vec y)
 {

@@ -23,7 +23,7 @@ SL_INLINE vec equal64(vec x, vec y) { return -(vec)(x == y); }
 SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
 SL_INLINE vec widen64(vec v) { return (vec)(int8_t)v; }
 SL_INLINE vec scan64(vec v) { return v; }
-SL_INLINE vec top_bit64(vec v) { return v >> 63; }
+SL_INLINE vec shift_down64(vec v, int bits) { return v >> bits; }
 
 SL_INLINE vec load32(const void *from) { return *(const uint32_t *)from; }
 SL_INLINE void store32(void *to, vec v) { *(uint32_t *)to = (uint32_t)v; }

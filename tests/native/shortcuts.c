@@ -120,6 +120,32 @@ static int check(const sl_backend *backend, const sl_plan *plan, sl_pair pair, c
     return wrong;
 }
 
+/* Parts of the pair as a matrix of edit distances, against each of its entries on its own. */
+static int check_matrix(const sl_backend *backend, const sl_plan *plan, sl_pair pair)
+{
+    enum { COUNT = 5 };
+    sl_sequence parts[COUNT];
+    int64_t places[COUNT], matrix[COUNT * COUNT], wrong = 0;
+    const int64_t longest = draw(2) ? 16 : 100;
+    for (int x = 0; x < COUNT; x++) {
+        parts[x] = (sl_sequence){x % 2 ? pair.a : pair.b, sl_min(draw(longest + 1), x % 2 ? pair.m : pair.n)};
+        places[x] = x;
+    }
+    const sl_edit_matrix job = {parts, places, LETTERS, 0, COUNT, matrix, COUNT};
+    void *memory = malloc(sl_edit_matrix_bytes(&job));
+    sl_edit_matrix_run(backend, &job, memory, NULL);
+    free(memory);
+    for (int x = 0; x < COUNT * COUNT; x++) {
+        const sl_sequence a = parts[x / COUNT], b = parts[x % COUNT];
+        sl_solver solver;
+        sl_solver_start(&solver, sl_backend_at(0), plan, (sl_pair){a.codes, b.codes, a.length, b.length}, 0);
+        solver.method = SL_BY_TABLE;
+        free(solve(&solver));
+        wrong += 2 * (solver.path.score + matrix[x] * (plan->most - plan->least)) != (a.length + b.length) * plan->most;
+    }
+    return wrong && printf("a matrix of edit distances is wrong\n");
+}
+
 int main(int count, char **arguments)
 {
     if (count < 3) return 2;
@@ -137,7 +163,8 @@ int main(int count, char **arguments)
         full.method = SL_BY_TABLE;
         void *memory = solve(&full);
         for (int index = 0; sl_backend_at(index) && !wrong; index++)
-            if ((wrong = check(sl_backend_at(index), &plan, pair, &full.path, used)))
+            if ((wrong = check(sl_backend_at(index), &plan, pair, &full.path, used) +
+                         (plan.counts_edits && check_matrix(sl_backend_at(index), &plan, pair))))
                 printf("%s disagrees in trial %d\n", sl_backend_name(sl_backend_at(index)), trial);
         free(memory);
     }

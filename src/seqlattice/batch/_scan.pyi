@@ -4,3 +4,9 @@ from numpy.typing import NDArray
 from seqlattice.engine import Plan
 
 def scan(plan: Plan, queries: list[bytes], targets: list[bytes]) -> NDArray[np.int64]: ...
+
+class EditMatrix:
+    def __init__(
+        self, sequences: list[bytes], letters: int, places: NDArray[np.int64], matrix: NDArray[np.int64]
+    ) -> None: ...
+    def fill(self, part: range) -> None: ...

@@ -9,7 +9,7 @@ from libc.stdlib cimport free
 
 from seqlattice.base cimport poll
 from seqlattice.engine cimport (
-    SL_NONE, Kernels, Plan, allocate, checked, kernels, sl_poll, sl_scan, sl_sequence,
+    SL_NONE, Kernels, Plan, allocate, checked, kernels, sl_edit_matrix, sl_poll, sl_scan, sl_sequence,
 )
 
 cdef Py_ssize_t PAIRS_AT_ONCE = 1024
@@ -47,3 +47,38 @@ def scan(Plan plan not None, list queries, list targets):
         scores[tuple(part.T)] = solve_all([(plan, queries[q], targets[t], False) for q, t in part.tolist()])
         poll()
     return scores
+
+
+cdef class EditMatrix:
+    """Fills `matrix` with the edit distances among the sequences at `places`, by bit vectors across lanes.
+
+    All codes are below `letters`. Sequences of about the same length should follow each other in `places`.
+    """
+
+    cdef sl_edit_matrix job
+    cdef object keep_alive
+
+    def __cinit__(self, list sequences, int letters, const int64_t[::1] places, int64_t[:, ::1] matrix):
+        cdef sl_sequence *ordered = <sl_sequence *>allocate(len(places) * sizeof(sl_sequence))
+        self.job = sl_edit_matrix(ordered, &places[0], letters, 0, 0, &matrix[0, 0], matrix.shape[1])
+        self.keep_alive = sequences, places, matrix
+        cdef Py_ssize_t index
+        cdef bytes codes
+        for index in range(len(places)):
+            codes = sequences[places[index]]
+            ordered[index] = sl_sequence(codes, len(codes))
+
+    def __dealloc__(self):
+        free(<void *>self.job.sequences)
+
+    def fill(self, part):
+        """Compares each sequence in a range of `places` with all up to it. Threads may fill different parts."""
+        cdef Kernels kernel = kernels()
+        cdef sl_edit_matrix job = self.job
+        job.first, job.end = part.start, part.stop
+        cdef void *memory = allocate(kernel.edit_matrix_bytes(&job))
+        try:
+            with nogil:
+                checked(kernel.edit_matrix_run(kernel.backend, &job, memory, <sl_poll>poll))
+        finally:
+            free(memory)

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import random
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from seqlattice.base.stages import in_stage
 from seqlattice.batch._scan import scan
 from seqlattice.batch.pool import ordered_map, thread_count
 from seqlattice.dp.optimum import optimum
-from seqlattice.engine import Plan, Problem
+from seqlattice.engine import Plan, Problem, solve_all
 from seqlattice.engine.compiled import compile_scheme
 from seqlattice.pairwise.orientation import read_index
 from seqlattice.pairwise.strands import Strand, check_orientation, orient
@@ -40,6 +41,9 @@ _THREAD_CELLS, _EXECUTOR_CELLS = 1 << 27, 1 << 29
 
 #: Targets come in groups that fill the widest lanes.
 _GROUP = 64
+
+#: From this mean length on, wavefronts on one pair can beat lanes across targets. A few pairs are tried.
+_LONG, _PROBES = 1000, 4
 
 
 def score_matrix(
@@ -208,24 +212,58 @@ def plan_scores(
     targets = queries if targets is None else targets
     _check_size(len(queries), len(targets))
     budget = _THREAD_CELLS if executor is None else _EXECUTOR_CELLS
-    blocks = list(_blocks(queries, targets, mirrored, budget))
+    by_pairs = _better_by_pairs(plan, queries, targets)
+    blocks = list((_row_parts if by_pairs else _blocks)(queries, targets, mirrored, budget))
     tasks = (
         ([queries[q] for q in rows.tolist()], [targets[t] for t in columns.tolist()])
         for rows, columns in blocks
     )
     if executor is None:
         threads = min(thread_count(threads), len(blocks) or 1)
-    found = ordered_map(functools.partial(_scan_block, plan), tasks, threads=threads, executor=executor)
-    try:
-        scores = np.empty((len(queries), len(targets)), dtype=np.int64)
-    except MemoryError:
-        size = len(queries) * len(targets) * 8 / 1e9
-        raise LimitError(f"the scores need {size:,.1f} GB, more than the system gives; {_WAY_OUT}") from None
+    work = functools.partial(_solve_block if by_pairs else _scan_block, plan)
+    found = ordered_map(work, tasks, threads=threads, executor=executor)
+    scores = empty_scores(len(queries), len(targets))
     for block, (rows, columns) in in_stage("scoring pairs", zip(found, blocks, strict=True), len(blocks)):
         scores[rows[:, None], columns] = block
         if mirrored:
             scores[columns, rows[:, None]] = block
     return scores
+
+
+def empty_scores(rows: int, columns: int) -> NDArray[np.int64]:
+    try:
+        return np.empty((rows, columns), dtype=np.int64)
+    except MemoryError:
+        size = rows * columns * 8 / 1e9
+        raise LimitError(f"the scores need {size:,.1f} GB, more than the system gives; {_WAY_OUT}") from None
+
+
+def _better_by_pairs(plan: Plan, queries: Sequence[bytes], targets: Sequence[bytes]) -> bool:
+    """Whether the sequences are long, and either too few for the lanes or so alike that wavefronts win."""
+    if any(sum(map(len, group)) <= _LONG * len(group) for group in (queries, targets)):
+        return False
+    if plan.counts_edits or len(targets) < _GROUP // 2:
+        return True
+    rng = random.Random(0)
+    probes = min(_PROBES, len(queries))
+    pairs = zip(rng.choices(queries, k=probes), rng.choices(targets, k=probes), strict=True)
+    return all(plan.solve_by("any", a, b, False)[0] == "wavefronts" for a, b in pairs)
+
+
+def _solve_block(plan: Plan, task: tuple[list[bytes], list[bytes]]) -> NDArray[np.int64]:
+    (query,), targets = task
+    return np.array([solve_all([(plan, query, target, False) for target in targets])], dtype=np.int64)
+
+
+def _row_parts(
+    queries: Sequence[bytes], targets: Sequence[bytes], mirrored: bool, budget: int
+) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+    """Cuts each row into parts of about `budget` cells. A mirrored matrix ends at its diagonal."""
+    mean_length = sum(map(len, targets)) // len(targets)
+    for row, query in enumerate(queries):
+        end, size = row + 1 if mirrored else len(targets), budget // (len(query) * mean_length + 1) + 1
+        for first in range(0, end, size):
+            yield np.array([row]), np.arange(first, min(first + size, end))
 
 
 def _scan_block(plan: Plan, task: tuple[list[bytes], list[bytes]]) -> NDArray[np.int64]:

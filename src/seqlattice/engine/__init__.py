@@ -1,7 +1,28 @@
 """One encoded pair under one scheme, the way into the C kernels, and the paths that come back."""
 
-from seqlattice.engine._kernels import Plan, Table, backend, backends, solve_all
+from seqlattice.engine._kernels import (
+    Plan,
+    Table,
+    backend,
+    backends,
+    edit_distance,
+    solve_all,
+    text_edit_distance,
+)
 from seqlattice.engine._path import DELETE, INSERT, PAIR, Path
 from seqlattice.engine._problem import Problem
 
-__all__ = ["DELETE", "INSERT", "PAIR", "Path", "Plan", "Problem", "Table", "backend", "backends", "solve_all"]
+__all__ = [
+    "DELETE",
+    "INSERT",
+    "PAIR",
+    "Path",
+    "Plan",
+    "Problem",
+    "Table",
+    "backend",
+    "backends",
+    "edit_distance",
+    "solve_all",
+    "text_edit_distance",
+]

@@ -10,7 +10,7 @@ cdef extern from "seqlattice.h" nogil:
         SL_PAIR, SL_DELETE, SL_INSERT
         SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END
         SL_KEEP_SCORE, SL_KEEP_CHECKPOINTS, SL_KEEP_ALL
-        SL_OK, SL_NEEDS_MEMORY, SL_NOT_FOUND
+        SL_NEEDS_MEMORY
 
     ctypedef int (*sl_poll)() noexcept nogil
 
@@ -24,7 +24,7 @@ cdef extern from "seqlattice.h" nogil:
 
     ctypedef struct sl_plan:
         const int64_t *scores
-        int letters, local, has_wavefronts, counts_edits
+        int letters, local, counts_edits
         int64_t least, most, step
         sl_gap gap[5]
 
@@ -48,7 +48,6 @@ cdef extern from "seqlattice.h" nogil:
     ctypedef struct sl_solver:
         sl_pair pair
         int trace, wide, method
-        double time
         int64_t grain
         sl_path path
         size_t bytes
@@ -63,6 +62,14 @@ cdef extern from "seqlattice.h" nogil:
         const sl_sequence *targets
         int64_t query_count, target_count
         int64_t *scores
+
+    ctypedef struct sl_edit_matrix:
+        const sl_sequence *sequences
+        const int64_t *places
+        int letters
+        int64_t first, end
+        int64_t *matrix
+        int64_t stride
 
     ctypedef struct sl_member:
         const sl_plan *plan

@@ -1,5 +1,5 @@
 from seqlattice.engine._csrc cimport (
-    sl_backend, sl_band, sl_pair, sl_plan, sl_poll, sl_scan, sl_table, sl_vote,
+    sl_backend, sl_band, sl_edit_matrix, sl_pair, sl_plan, sl_poll, sl_scan, sl_table, sl_vote,
 )
 
 
@@ -13,8 +13,11 @@ cdef struct Kernels:
     int (*vote_run)(const sl_backend *, sl_vote *, int, void *, sl_poll) noexcept nogil
     size_t (*band_bytes)(const sl_backend *, const sl_band *) noexcept nogil
     int (*band_run)(const sl_backend *, const sl_band *, void *, sl_poll) noexcept nogil
+    size_t (*edit_matrix_bytes)(const sl_edit_matrix *) noexcept nogil
+    int (*edit_matrix_run)(const sl_backend *, const sl_edit_matrix *, void *, sl_poll) noexcept nogil
 
 cdef Kernels kernels() except *
+cdef bytes encode(str text, bytes table)
 cdef void *allocate(size_t size) except NULL
 
 

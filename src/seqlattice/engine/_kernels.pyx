@@ -7,7 +7,9 @@ import numpy as np
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.scoring.integer import IntegerScores
 
-from libc.stdint cimport int64_t, uint32_t
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.unicode cimport PyUnicode_1BYTE_KIND, PyUnicode_DATA, PyUnicode_KIND
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
@@ -17,6 +19,7 @@ from seqlattice.engine._csrc cimport (
     sl_solver, sl_table_at,
 )
 from seqlattice.engine._path cimport scored_path
+from seqlattice.scoring cimport encode_ascii
 
 
 cdef extern from "seqlattice.h" nogil:
@@ -30,6 +33,9 @@ cdef extern from "seqlattice.h" nogil:
     int sl_solve(sl_solver *, void *memory, size_t size, sl_poll) except -1
     size_t sl_scan_bytes(const sl_backend *, const sl_scan *)
     int sl_scan_run(const sl_backend *, const sl_scan *, void *memory, sl_poll)
+    size_t sl_edit_matrix_bytes(const sl_edit_matrix *)
+    int sl_edit_matrix_run(const sl_backend *, const sl_edit_matrix *, void *memory, sl_poll)
+    int sl_encode(const sl_backend *, const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes)
     int sl_vote_width(const sl_backend *, const sl_vote *, int least)
     size_t sl_vote_bytes(const sl_backend *, const sl_vote *, int width)
     int sl_vote_run(const sl_backend *, sl_vote *, int width, void *memory, sl_poll)
@@ -48,6 +54,11 @@ cdef int64_t BRIEF_CELLS = 1 << 13
 
 # Less memory than this needs no check and no huge pages, so it is taken without the GIL.
 cdef size_t SMALL_BYTES = 4 << 20
+
+cdef enum:
+    SHORTEST_BY_VECTORS = 64
+    # A short pair needs no more memory than this, which is on the stack.
+    FIRST_BYTES = 24 << 10
 
 cdef const sl_backend *chosen = NULL
 
@@ -78,7 +89,7 @@ cdef const sl_backend *current_backend() except NULL:
 cdef Kernels kernels() except *:
     return Kernels(
         current_backend(), sl_scan_bytes, sl_scan_run, sl_vote_width, sl_vote_bytes, sl_vote_run,
-        sl_band_bytes, sl_band_run,
+        sl_band_bytes, sl_band_run, sl_edit_matrix_bytes, sl_edit_matrix_run,
     )
 
 
@@ -127,6 +138,19 @@ cdef void *allocate(size_t size) except NULL:
     return memory
 
 
+cdef bytes encode(str text, bytes table):
+    """`encode_ascii`, by vectors if the text is long enough and has only letters. Case must not count."""
+    cdef Py_ssize_t length = len(text)
+    cdef bytes codes
+    if PyUnicode_KIND(text) == PyUnicode_1BYTE_KIND and SHORTEST_BY_VECTORS <= length < 1 << 30:
+        codes = PyBytes_FromStringAndSize(NULL, length)
+        if sl_encode(
+            current_backend(), <uint8_t *>PyUnicode_DATA(text), length, table, <uint8_t *>PyBytes_AS_STRING(codes)
+        ):
+            return codes
+    return encode_ascii(text, table)
+
+
 cdef class Plan:
     """`IntegerScores` as the C kernels take them, with what those derive from them once.
 
@@ -160,6 +184,11 @@ cdef class Plan:
         return self.c.step
 
     @property
+    def counts_edits(self):
+        """Whether the best alignments are those with the fewest edits."""
+        return bool(self.c.counts_edits)
+
+    @property
     def affine(self):
         """Whether each gap cost is one piece without a limit."""
         cdef int place
@@ -191,9 +220,9 @@ cdef class Plan:
         return answer(&solver)
 
     def solve_by(self, method, bytes a not None, bytes b not None, bint align, int64_t grain=0):
-        """For tests: the method that answers when one of `METHODS` is asked for, and its answer.
+        """The method that answers when one of `METHODS` is asked for, and its answer.
 
-        `grain` sets the side of a tile, or the steps between the checkpoints of wavefronts.
+        For tests, `grain` sets the side of a tile, or the steps between the checkpoints of wavefronts.
         """
         cdef sl_solver solver
         sl_solver_start(&solver, current_backend(), &self.c, self.pair(a, b), align)
@@ -214,27 +243,27 @@ cdef int check_size(size_t size, sl_pair pair) except -1:
 cdef struct Memory:
     void *start
     size_t size
+    void *allocated  # the same as `start`, unless that is on the stack
 
 
 cdef int solve(sl_solver *solver, Memory *memory) except -1 nogil:
     """Runs a solver to its end, and replaces the memory whenever it asks for more."""
     cdef int status
     while (status := sl_solve(solver, memory.start, memory.size, <sl_poll>poll)) == SL_NEEDS_MEMORY:
-        free(memory.start)
-        memory[0] = Memory(NULL, 0)
-        if solver.bytes < SMALL_BYTES:
-            memory.start = malloc(solver.bytes)
-        if memory.start == NULL:
+        free(memory.allocated)
+        memory.allocated = malloc(solver.bytes) if solver.bytes < SMALL_BYTES else NULL
+        if memory.allocated == NULL:
             with gil:
                 check_size(solver.bytes, solver.pair)
-                memory.start = allocate(solver.bytes)
-        memory.size = solver.bytes
+                memory.allocated = allocate(solver.bytes)
+        memory.start, memory.size = memory.allocated, solver.bytes
     return status
 
 
 cdef answer(sl_solver *solver):
     """The score, or the score and the path."""
-    cdef Memory memory = Memory(NULL, 0)
+    cdef char first[FIRST_BYTES]
+    cdef Memory memory = Memory(&first[0], FIRST_BYTES, NULL)
     try:
         if (solver.pair.m + 1) * (solver.pair.n + 1) < BRIEF_CELLS:
             solve(solver, &memory)
@@ -243,7 +272,33 @@ cdef answer(sl_solver *solver):
                 solve(solver, &memory)
         return scored_path(&solver.path) if solver.trace else solver.path.score
     finally:
-        free(memory.start)
+        free(memory.allocated)
+
+
+# Scores that are minus the edits. Bit vectors and wavefronts only compare codes, so two letters stand for all.
+cdef int64_t[4] EDIT_SCORES = [0, -1, -1, 0]
+cdef sl_plan edit_plan
+edit_plan.scores, edit_plan.letters = EDIT_SCORES, 2
+for place in range(5):
+    edit_plan.gap[place].count, edit_plan.gap[place].piece[0] = 1, sl_piece(0, 1)
+sl_plan_finish(&edit_plan)
+
+
+cpdef edit_distance(bytes a, bytes b, bint wide=False):
+    """Levenshtein's distance of two sequences of codes: bytes or, if `wide`, 32-bit numbers in native order."""
+    cdef sl_solver solver
+    cdef int shift = 2 * wide
+    sl_solver_start(&solver, current_backend(), &edit_plan, sl_pair(a, b, len(a) >> shift, len(b) >> shift), False)
+    solver.wide = wide
+    return -answer(&solver)
+
+
+def text_edit_distance(a, b, bytes table not None):
+    """The same for two strings, with their codes in a table as for `encode`. None for any other input."""
+    if type(a) is not str or type(b) is not str:
+        return None
+    cdef bytes first = encode(a, table), second = encode(b, table)
+    return None if first is None or second is None else edit_distance(first, second)
 
 
 cdef struct Job:
@@ -261,7 +316,7 @@ def solve_all(list jobs):
     cdef Job *job
     cdef Plan plan
     cdef sl_solver solver
-    cdef Memory memory = Memory(NULL, 0)
+    cdef Memory memory = Memory(NULL, 0, NULL)
     cdef uint32_t *runs = NULL
     cdef uint32_t *unused_runs
     cdef int64_t most_runs = 0, cells = 0
@@ -287,7 +342,7 @@ def solve_all(list jobs):
         return [scored_path(&queue[index].path) if queue[index].align else queue[index].path.score
                 for index in range(count)]
     finally:
-        free(memory.start)
+        free(memory.allocated)
         free(runs)
         free(queue)
 

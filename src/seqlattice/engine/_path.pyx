@@ -16,6 +16,10 @@ from libc.string cimport memcpy
 from seqlattice.base cimport Buffer
 from seqlattice.engine._csrc cimport SL_DELETE, SL_INSERT, SL_PAIR
 
+
+cdef extern from "runs.h" nogil:
+    int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t most)
+
 PAIR, DELETE, INSERT = SL_PAIR, SL_DELETE, SL_INSERT
 
 
@@ -100,34 +104,61 @@ cdef class Path:
         """The part of each text that the path covers, with its dashes."""
         return spell_row(self, a, self.i, SL_INSERT), spell_row(self, b, self.j, SL_DELETE)
 
-    def cigar(self, str a, str b):
-        """The path as a CIGAR of =, X, D and I, with the number of its = columns."""
+    def cigar(self, str a, str b, bint u_is_t):
+        """The path as a CIGAR of =, X, D and I, with the number of its = columns. ASCII's case does not count."""
         cdef Buffer buffer = Buffer()
         cdef char *text = <char *>buffer.reserve(2 * len(self))
         cdef char *end = text
-        cdef Py_ssize_t run, i = self.i, j = self.j, start, stop, identical = 0
-        cdef int a_kind = PyUnicode_KIND(a), b_kind = PyUnicode_KIND(b)
-        cdef void *x = PyUnicode_DATA(a)
-        cdef void *y = PyUnicode_DATA(b)
+        cdef Py_ssize_t run, i = self.i, j = self.j, length, rest, identical = 0
+        cdef Texts texts = Texts(PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t)
         cdef bint same
         for run in range(self.count):
+            rest = self.length(run)
             if self.move(run) == SL_DELETE:
-                end = put_operation(end, self.length(run), c"D")
-                i += self.length(run)
-                continue
-            if self.move(run) == SL_INSERT:
-                end = put_operation(end, self.length(run), c"I")
-                j += self.length(run)
-                continue
-            stop = i + self.length(run)
-            while i < stop:
-                start, same = i, PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)
-                while i < stop and (PyUnicode_READ(a_kind, x, i) == PyUnicode_READ(b_kind, y, j)) == same:
-                    i += 1
-                    j += 1
-                end = put_operation(end, i - start, c"=" if same else c"X")
-                identical += (i - start) * same
+                end = put_operation(end, rest, c"D")
+                i += rest
+            elif self.move(run) == SL_INSERT:
+                end = put_operation(end, rest, c"I")
+                j += rest
+            else:
+                while rest:
+                    same = is_identical(&texts, i, j)
+                    length = count_alike(&texts, i, j, rest, same)
+                    end = put_operation(end, length, c"=" if same else c"X")
+                    identical += length * same
+                    i, j, rest = i + length, j + length, rest - length
         return PyUnicode_DecodeASCII(text, end - text, NULL), identical
+
+
+cdef struct Texts:
+    const void *a
+    const void *b
+    int a_kind, b_kind
+    bint u_is_t
+
+
+cdef inline uint32_t residue(uint32_t letter, bint u_is_t) noexcept:
+    if c"a" <= letter <= c"z":
+        letter -= c"a" - c"A"
+    return c"T" if u_is_t and letter == c"U" else letter
+
+
+cdef inline bint is_identical(const Texts *texts, Py_ssize_t i, Py_ssize_t j) noexcept:
+    cdef uint32_t x = PyUnicode_READ(texts.a_kind, <void *>texts.a, i)
+    cdef uint32_t y = PyUnicode_READ(texts.b_kind, <void *>texts.b, j)
+    return x == y or residue(x, texts.u_is_t) == residue(y, texts.u_is_t)
+
+
+cdef Py_ssize_t count_alike(const Texts *texts, Py_ssize_t i, Py_ssize_t j, Py_ssize_t most, bint same) noexcept:
+    """How many of up to `most` pairs are all identical, or all not, as the first is. Equal bytes go by words."""
+    cdef Py_ssize_t count = 1
+    cdef bint by_words = same and texts.a_kind == texts.b_kind == 1
+    while True:
+        if by_words:
+            count += sl_run_after(<uint8_t *>texts.a + i + count, <uint8_t *>texts.b + j + count, most - count)
+        if count == most or is_identical(texts, i + count, j + count) != same:
+            return count
+        count += 1
 
 
 cdef str spell_row(Path path, str text, Py_ssize_t start, int dashes):

@@ -16,9 +16,8 @@ from libc.stdint cimport int64_t
 from seqlattice.engine._csrc cimport (
     SL_DELETE, SL_NONE, SL_PAIR, sl_column_gap, sl_gap, sl_gap_cost, sl_pair, sl_pair_score, sl_row_gap,
 )
-from seqlattice.engine._kernels cimport Plan
+from seqlattice.engine._kernels cimport Plan, encode
 from seqlattice.engine._path cimport Path
-from seqlattice.scoring cimport encode_ascii
 
 
 @cython.final
@@ -60,7 +59,7 @@ cdef class Problem:
         compiled = by_mode.get(self.mode) if by_mode and type(self.mode) is str else None
         if compiled is not None:
             table = compiled[0].ascii_codes
-            self.a, self.b = encode_ascii(a, table), encode_ascii(b, table)
+            self.a, self.b = encode(a, table), encode(b, table)
         if self.a is None or self.b is None:
             compiled = compile_scheme(self.scheme, self.mode, self.texts)
             self.a, self.b = map(compiled.alphabet.encode, self.texts, self.names)
@@ -92,8 +91,10 @@ cdef class Problem:
 
     def cigar(self, Path path not None):
         """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
-        a, b = self.letters()
-        return path.cigar(a, b)
+        a, b = self.texts
+        if not (a.isascii() and b.isascii()):
+            a, b = fold(a), fold(b)
+        return path.cigar(a, b, self.scheme_type == "nucleotide")
 
     def path_score(self, Path path not None):
         """The plan's score for the path; None if one of its gaps is too long."""

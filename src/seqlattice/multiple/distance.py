@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
+from seqlattice.batch.edit_distances import edit_distances
 from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
+from seqlattice.engine import text_edit_distance
 from seqlattice.multiple.budget import DEFAULT_MEMORY
 from seqlattice.multiple.encode import choice, family_of, members
 from seqlattice.multiple.exact.table import check_table, table_value
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
+from seqlattice.scoring.alphabet import ASCII_LETTERS, Alphabet
 from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
 from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import IntegerCosts
@@ -28,6 +31,8 @@ METHODS = ("exact", "table", "approximate")
 MAX_MATRIX_SEQUENCES = 20_000
 
 _PAIRS_PER_TASK = 64
+
+_ASCII_CODES = Alphabet(ASCII_LETTERS).ascii_codes
 
 _aligner = lru_cache(maxsize=64)(CostAligner)
 
@@ -71,6 +76,11 @@ def distance(
     >>> sl.distance("kitten", "sitting"), sl.distance("AC", "CA", normalized=True)
     (3, Fraction(2, 3))
     """
+    if costs is None and not normalized and method == "exact":
+        # For plain text, the checks and tables below would take far longer than the distance.
+        edits = text_edit_distance(a, b, _ASCII_CODES)
+        if edits is not None:
+            return edits
     choice(method, "method", METHODS)
     if method == "approximate" and not normalized:
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
@@ -135,8 +145,13 @@ def distance_matrix(
     family = family_of(named, UNIT_COSTS if costs is None else as_costs(costs), "sp")
     (whole_costs,), codes, k = family.costs, list(family.codes), len(family)
     if not normalized:
-        aligner = _aligner(whole_costs)
-        whole = aligner.costs_of(plan_scores(aligner.plan, codes, None, threads, executor), codes)
+        if executor is None and (edit_cost := _cost_of_each_edit(whole_costs)):
+            whole = edit_distances(codes, len(whole_costs.table) - 1, threads)
+            if edit_cost > 1:
+                whole *= edit_cost
+        else:
+            aligner = _aligner(whole_costs)
+            whole = aligner.costs_of(plan_scores(aligner.plan, codes, None, threads, executor), codes)
         return whole if family.scale == 1 else whole / family.scale
     symmetric = np.array_equal(whole_costs.table, whole_costs.table.T)
     blocks = [(row, at) for row in range(k) for at in range(row if symmetric else 0, k, _PAIRS_PER_TASK)]
@@ -150,6 +165,13 @@ def distance_matrix(
         if symmetric:
             matrix[at : at + len(ratios), row] = ratios
     return matrix
+
+
+def _cost_of_each_edit(costs: IntegerCosts) -> int:
+    """What each substitution, insertion and deletion costs, if all cost the same; otherwise 0."""
+    cost = int(costs.table[0, -1])
+    alike = np.array_equal(costs.table, cost * (1 - np.eye(len(costs.table), dtype=np.int64)))
+    return cost if alike and cost > 0 and not any(costs.gaps) else 0
 
 
 def _ratios(whole_costs: IntegerCosts, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:

@@ -47,7 +47,7 @@ def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, Path
 
     A path is the answer if it minimizes cost - rate * length where the rate is its own ratio. By concavity it
     does so between any two rates where it does, so the nearest fractions with small denominators are tried
-    first: they keep the kernels in narrow lanes.
+    first: they keep tables in narrow lanes, and the wavefronts of a similar pair few.
     """
     indels, residues = sum(costs.indels(a, b)), len(a) + len(b)
     most_denominator = max(1, _NARROW_LANES // (1 + 2 * costs.max_cost * min(len(a), len(b))))
@@ -64,7 +64,9 @@ def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, Path
         attained = [least for (p, q), least in minima.items() if least == q * cost - p * length]
         if min(attained) <= 0 <= max(attained):
             return ratio, path
-        rates = [*_neighbours(ratio, most_denominator), ratio.as_integer_ratio()]
+        similar = ratio * _FINE_ENOUGH < costs.max_cost
+        denominator = max(most_denominator, _FINE_ENOUGH) if similar else most_denominator
+        rates = [*_neighbours(ratio, denominator), ratio.as_integer_ratio()]
         rate = next((each for each in rates if each not in minima), rates[-1])
 
 
