@@ -138,6 +138,8 @@ BENT = [
     (f"LOCUS\tpX\t12bp\tDNA\n{BODY}", "pX"),
     (f"LOCUS pX DNA circular\n{BODY}", "pX"),
     (f"LOCUS                12 bp    DNA\n{BODY}", "sequence1"),
+    (f"LOCUS pX 12 DNA\n{BODY}", "pX"),
+    (f"LOCUS pX 0 bp DNA\n{BODY}", "pX"),
     (f"LOCUS\n{BODY}", "sequence1"),
     (f"LOCUS       pX   12 BP DNA SYN 2020/1/1\nACCESSION   .\nVERSION     .\n{BODY}", "pX"),
     (f'LOCUS       pX   12 bp\nACCESSION   <unknown id>\nVERSION\nFEATURES\n  odd 1..\n  /a="\n{BODY}', "pX"),
@@ -157,6 +159,10 @@ BENT = [
 @pytest.mark.parametrize(("content", "name"), BENT)
 def test_bent_headers(load, content, name):
     assert load(content) == [(name, "ACGTACGTACGT")]
+
+
+def test_a_length_with_a_separator(load):
+    assert load(f"LOCUS pX 1,200 bp DNA\nORIGIN\n1 {'acgt' * 300}\n//\n") == [("pX", "ACGT" * 300)]
 
 
 @pytest.mark.parametrize("kind", ["genbank", "embl"])

@@ -25,6 +25,7 @@ def data(matrix, form="datatype=dna", dimensions="ntax=2 nchar=6"):
 NEXUS_FORMS = {
     "plain": data("one ACGTTA\ntwo AC-CTA"),
     "on one line": data("one ACGTTA two AC-CTA").replace("\n", " "),
+    "a title": data("one ACGTTA\ntwo AC-CTA").replace("\n", "\nmy primates\n", 1),
     "wrapped": data("one\nACG\nTTA\ntwo\nAC- CTA"),
     "interleaved": data("one ACG\ntwo AC-\n\none TTA\ntwo CTA", "datatype=DNA interleave=yes"),
     "interleaved without saying so": data("one ACG\ntwo AC-\none TTA\ntwo CTA"),
@@ -54,6 +55,7 @@ MEGA_FORMS = {
     "!Gene=b;\n#one TTA\n#two CTA\n",
     "own symbols": "#MEGA !Title a;\n!Format DataType=DNA\n Identical = * Indel = .\n ;\n"
     "#one ACGTTA\n#two **.C**",
+    "a title with ;": "#MEGA\n!Title two; or more\n#one AC\nGTTA\n#two AC-CTA\n",
     "words after a name": "#MEGA\n#one Homo sapiens\nACGTTA\n#two mouse\nAC-CTA\n",
 }
 PHYLIP_FORMS = {
@@ -127,7 +129,7 @@ def test_names_and_letters(load, content, expected):
         ("#MEGA\n!Format NSites=4;\n#a ACGT\n#b ACG\n", "'b' has 3 columns instead of 4"),
         ("#MEGA\n!Format NSeqs=3;\n#a ACGT\n#b ACGT\n", "do not fill blocks of 3"),
         ("#MEGA\n#CYC YEAST\nMKVLATG\n#CYC WHEAT\nMKVLATG\n", "a name with a blank"),
-        ("#MEGA\nsome words\n#a ACGT\n", "expected # and a name"),
+        ("#MEGA\nACGTACGTACGTACGTACGT\n#a ACGT\n", "expected # and a name"),
         ("2 4\none A.-T\ntwo ....\n", "first row has dots"),
     ],
 )

@@ -42,6 +42,7 @@ def test_forms(load, form):
     [
         ("sequence\nMKVL\nMKIL\n", [("sequence1", "MKVL"), ("sequence2", "MKIL")]),
         ("name,sequence\nseq1,mkvl\nseq2,mkil\n", [("seq1", "mkvl"), ("seq2", "mkil")]),
+        ("name,peptide\nseq1,MKV\nALPHA,MKqI\n", [("seq1", "MKV"), ("ALPHA", "MKqI")]),
         ("id,sequence\n7,MKVL\n,MKIL\n", [("7", "MKVL"), ("sequence2", "MKIL")]),
         ('gene,sequence\n"a, ""b""",MKVL\n', [('a, "b"', "MKVL")]),
         ("Oligo name,Sequence (5'-3')\nF,5'-ACG TTA C-3'\nR,acgtt\n", [("F", "ACGTTAC"), ("R", "acgtt")]),
@@ -49,7 +50,7 @@ def test_forms(load, form):
         ("Sequences, May\n>a, b\nMKV\n", [("a,", "MKV")]),
         ("name,sequence\n>a\nMKV\n", [("a", "MKV")]),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_names_and_cells(load, content, expected):
     limit = csv.field_size_limit()
@@ -70,7 +71,7 @@ def test_a_column_without_a_known_heading_gets_a_note(load, content, expected):
         assert load(content) == expected
 
 
-@pytest.mark.parametrize("nothing", ["", "NA", "#N/A", "-"])
+@pytest.mark.parametrize("nothing", ["", "NA", "#N/A", "-", "pending"])
 def test_a_row_without_a_sequence_gets_a_note(load, nothing):
     with pytest.warns(UserWarning, match="line 3: skipped this row"):
         assert load(f"name,sequence\none,MKVLATG\nx,{nothing}\ntwo,MKILAG\nTotal: 3\n") == RECORDS
@@ -80,7 +81,10 @@ def test_a_row_without_a_sequence_gets_a_note(load, nothing):
     ("content", "message"),
     [
         ("id,heavy_seq,light_seq\na,MKV,MKI\n", r"line 1: several columns .*'heavy_seq', 'light_seq'"),
-        ("name,sequence\na,MKV\nb,pending\n", "line 3: expected a sequence in column 2, found 'pending'"),
+        ("name,sequence\na,MKV\nb,ordered\n", "line 3: expected a sequence in column 2, found 'ordered'"),
+        ("name,sequence\na,see the lab book\n", "line 2: expected a sequence in column 2"),
+        ("name,sequence\n", "holds no sequence"),
+        ("name,sequence,notes\none,MKV,a,b\n", "line 2: the row has more cells"),
         ("name,sequence\na,MKV\nb,#NAME?\n", "found '#NAME"),
         ("name,note,sequence\na,,MKV\nb,x,ALPHA,MKI\n", "line 3: the row has more cells"),
         ('name,sequence,note\na,MKV,\nb,MKI,"x\nc,MRV,\n', "line 3: .*check its quotes"),
@@ -91,6 +95,11 @@ def test_a_row_without_a_sequence_gets_a_note(load, nothing):
 def test_bad_tables_name_the_cause(load, content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+def test_a_short_cell_in_another_case_gets_a_note(load):
+    with pytest.warns(UserWarning, match="line 3: took 'mkilag' for residues"):
+        assert load("name,sequence\none,MKV\ntwo,mkilag\n") == [("one", "MKV"), ("two", "mkilag")]
 
 
 def test_descriptions_are_kept():

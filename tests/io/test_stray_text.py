@@ -74,6 +74,12 @@ def test_words_around_a_row_never_become_letters(load, recwarn, kind, around):
         ("CLUSTAL\n\na ACGT\nb ACGA\n\nScore 1234\n", "found 'Score 1234'"),
         ("2 8\none       ACGTTA12\ntwo       ACGCTA12\n", "2 rows of 8 columns"),
         ("LOCUS x DNA\nORIGIN\n 1 acgtacgtac gt\n sent from my phone\n//\n", "has the text"),
+        (">a\nMKVLATGWHE HUMAN\n", "the text"),
+        (">a\nmkvlatg\nhuman\n", "the text 'human'"),
+        (">a\tMKVLATG\n>b\tMKILAG\n", "line 1: .*its sequence in its header"),
+        ("CLUSTAL\n\na MKVLATG\nb MKILATG\n\nCreated Tuesday\n", "found 'Created Tuesday'"),
+        ("CLUSTAL\n\na ACGTAC6\nb ACGTAC6\n", "found 'a ACGTAC6'"),
+        ("2 5\none ACGTTA human\ntwo ACGCTA mouse\n", "2 rows of 5 columns"),
         ("Forbidden\n", "expected FASTA"),
         ("NOT FOUND\n", "expected FASTA"),
         ("HBA MKVLATG\nHBB MKILAG\n", "line 1: expected FASTA"),
@@ -101,6 +107,10 @@ def test_text_is_refused(load, content, message):
         "ACGTAC\nacgt",
         "GGGGGGGGGG LLK",
         "AAAAAAAAA\nWK",
+        "ACGURACGUA" * 6 + "\nacgu",
+        "1 vcaevfttls vtkrsgasil\n21 qagcug",
+        "1MKVLA\nTGWHE10\n=====",
+        "5'-ACGTAC-3'",
     ],
 )
 def test_residues_in_any_usual_layout_are_kept(load, lines):
@@ -114,7 +124,7 @@ def test_doubtful_residues_get_a_note(load, lines, expected):
 
 
 def test_annotation_in_the_form_of_rows_is_skipped(load):
-    clustal = "CLUSTAL\n\n  1   5\nConservation: 9 9 6\na ACGTA\nb ACG-A\nConsensus_ss: hhhhh\n"
+    clustal = "CLUSTAL\n\n  1   5\nConservation: 9 9 6\na ACGTA\nb ACG-A\ncons ***.*\nConsensus_ss: hhh\n"
     assert load(clustal, aligned=True) == [("a", "ACGTA"), ("b", "ACG-A")]
     assert load(">P1;a\nsome protein\nMKV*\nC;Species: Homo sapiens\n") == [("a", "MKV")]
 

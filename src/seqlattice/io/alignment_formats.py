@@ -7,7 +7,7 @@ from typing import Any
 
 from seqlattice.base.text import excerpt
 from seqlattice.io.entry import Entry, Handle, described, quietly
-from seqlattice.io.residues import is_sequence, without_numbers
+from seqlattice.io.residues import has_rare_letters, is_sequence, is_word, without_numbers
 from seqlattice.io.rows import each_alignment, with_matches_spelled
 
 CLUSTAL_HEADER = re.compile(
@@ -19,8 +19,10 @@ MSF_HEADER = re.compile(r"(.{0,500}\s)?MSF:\s+\d+\s+Type:")
 
 _REPEAT = "\0"  # joins a repeated name to its count while Biopython, which would merge the rows, reads
 _DOT = "\0"  # stands for a dot while Biopython, which refuses them in PHYLIP, reads
-#: What PROMALS3D writes among the rows, in the form of rows.
-_CLUSTAL_ANNOTATION = re.compile(r"\s*(Conservation|Consensus_(aa|ss)):")
+#: What PROMALS3D and T-Coffee write among the rows, in the form of rows.
+_CLUSTAL_ANNOTATION = re.compile(r"\s*(Conservation:|Consensus_(aa|ss):|[Cc]ons\s[\s*:.]*$)")
+_WITH_A_COUNT = re.compile(r"\d+[A-Z-]{4,}|[A-Z-]{4,}\d+")
+_NAME_AND_ROW = re.compile(r"\S+ +[A-Z\0-]{4,}")
 _STOCKHOLM_DESCRIPTION = re.compile(r"\s*#=GS\s+(\S+)\s+DE\s(.*)")
 
 
@@ -69,9 +71,20 @@ def _row(line: str) -> str:
     words = without_numbers(rest)
     if not words and not without_numbers([name]):  # a ruler
         return ""
-    if not words or (len(words) > 1 and not is_sequence(words)):
+    if not words or (len(words) > 1 and not is_sequence(words)) or _WITH_A_COUNT.fullmatch(words[0]):
         raise ValueError(f"expected only a name and its letters, found {excerpt(' '.join(line.split()))}")
     return " ".join([name, *words])
+
+
+def _without_words(entries: list[Entry]) -> list[Entry]:
+    """The entries, unless one is two words of prose, the second of which is as long as the rows."""
+    for entry in entries[1:]:
+        could_be_masked = entry.text.islower() and not has_rare_letters(entry.text)
+        if not could_be_masked and not entry.text.isupper() and is_word(entry.text, entries[0].text):
+            raise ValueError(
+                f"expected a name and its letters, found {excerpt(f'{entry.name} {entry.text}')}"
+            )
+    return entries
 
 
 def _clustal(lines: list[str]) -> list[Entry]:
@@ -79,7 +92,7 @@ def _clustal(lines: list[str]) -> list[Entry]:
         return bool(line.strip(" \t*:.")) and not line.startswith("#") and not _CLUSTAL_ANNOTATION.match(line)
 
     rows = (_row(line) if is_row(line) else "" for line in lines[1:])
-    return _read(["CLUSTAL", "", *_blocks(rows), ""], "clustal")
+    return _without_words(_read(["CLUSTAL", "", *_blocks(rows), ""], "clustal"))
 
 
 def _stockholm(lines: list[str]) -> list[Entry]:
@@ -93,7 +106,10 @@ def _stockholm(lines: list[str]) -> list[Entry]:
     for found in filter(None, map(_STOCKHOLM_DESCRIPTION.match, lines)):
         descriptions.setdefault(found[1], []).append(found[2])
     entries = _read(["# STOCKHOLM 1.0", *_blocks(map(_row, rows[:end])), "//"], "stockholm")
-    return [described(each.name, " ".join(descriptions.get(each.name, [])), each.text) for each in entries]
+    return [
+        described(each.name, " ".join(descriptions.get(each.name, [])), each.text)
+        for each in _without_words(entries)
+    ]
 
 
 def _msf(lines: list[str]) -> list[Entry]:
@@ -166,7 +182,9 @@ def _phylip_readings(body: list[str], count: int, width: int) -> list[list[Entry
         letters = "".join(rows)
         # Rows of digits are characters of morphology. Among letters, digits are parts of names or positions.
         mixed = re.search("[0-9]", letters) and re.search("[A-Za-z]", letters)
-        if len(rows[0]) == width and not mixed and not re.search(r"[\s_|]", letters):
+        # Names of ten columns can swallow short rows, and leave a word beside them as the letters.
+        swallowed = not letters.isupper() and all(_NAME_AND_ROW.fullmatch(record.id) for record in alignment)
+        if len(rows[0]) == width and not (mixed or swallowed) and not re.search(r"[\s_|]", letters):
             names = (record.id.replace(_DOT, ".") for record in alignment)
             readings.setdefault(rows, [described(n, "", row) for n, row in zip(names, rows, strict=True)])
     return list(readings.values())

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from itertools import chain
 
 from seqlattice.base.text import excerpt
-from seqlattice.io import alignment_formats, emboss, flat_files, mega, nexus, sequence_formats, spreadsheets
+from seqlattice.io import alignment_formats, emboss, flat_files, mega, nexus, sequence_formats
 from seqlattice.io.bare import bare
 from seqlattice.io.entry import Entry, Parser, SequenceFile
 from seqlattice.io.residues import could_be_residues, is_sequence, residue_words
+from seqlattice.io.spreadsheets import DELIMITERS, SAMPLE_LINES, find_layout, table
 
 _FORMATS: list[tuple[re.Pattern[str], Parser]] = [
     (re.compile(r">(P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);"), sequence_formats.pir),
@@ -45,13 +46,12 @@ def entries(lines: SequenceFile) -> Iterator[Entry]:
         before.append(line)
         opens = line and _ANY_FORMAT.match(line)
         # A table has no opening line, and a name in it may start with `>` or `@`.
-        may_be_a_row = (
-            opens and 1 < len(before) < spreadsheets.SAMPLE_LINES and set(line) & set(spreadsheets.DELIMITERS)
-        )
-        if may_be_a_row or (not opens and len(before) == spreadsheets.SAMPLE_LINES):
-            layout = spreadsheets.find_layout(before)
-            if layout and (len(layout.headings) > 1 or not opens):
-                return spreadsheets.table(chain(before, text), layout, lines)
+        if opens:
+            may_be_a_table = 1 < len(before) < SAMPLE_LINES and any(each in line for each in DELIMITERS)
+        else:
+            may_be_a_table = len(before) == SAMPLE_LINES
+        if may_be_a_table and (layout := find_layout(before, beyond_doubt=bool(opens))):
+            return table(chain(before, text), layout, lines)
         if opens:
             parser = next(parser for pattern, parser in _FORMATS if pattern.match(line))
             if parser in (sequence_formats.fasta, sequence_formats.fastq):
@@ -59,8 +59,8 @@ def entries(lines: SequenceFile) -> Iterator[Entry]:
             return parser(chain([line], text), lines)
     if lines.data:
         return sequence_formats.abi(lines)
-    if len(before) < spreadsheets.SAMPLE_LINES and (layout := spreadsheets.find_layout(before)):
-        return spreadsheets.table(before, layout, lines)
+    if len(before) < SAMPLE_LINES and (layout := find_layout(before)):
+        return table(before, layout, lines)
     return bare(before, lines)
 
 

@@ -22,7 +22,7 @@ HEADER = re.compile(
 #: A keyword may be indented, as pasted text is, but not as far as the text that continues a field.
 _OPENING = re.compile(r" {0,8}(LOCUS|ID)(\s|$)")
 _LETTERS_FOLLOW = re.compile(r" {0,8}(ORIGIN|SQ)\b")
-_LENGTH = re.compile(r"(?<!\d)(\d{1,30}) *(?:bp|aa)\b", re.IGNORECASE)
+_LENGTH = re.compile(r"(?<!\d)(\d{1,3}(?:,\d{3}){1,3}|\d{1,30}) *(?:bp|aa)\b", re.IGNORECASE)
 _AFTER_THE_NAME = re.compile(r";|\s(standard|((ss|ds)-)?[a-z]{0,2}[DR]NA|linear|circular|\d\d-\w{3}-\d{4})\b")
 _SWISS_PROT = re.compile(r"(Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\.")
 _EMBL_VERSION = re.compile(r";\s*(SV \d+);")
@@ -58,10 +58,11 @@ def _name_and_length(first: str, held: int) -> tuple[str, int | None]:
     declared = None
     if lengths := list(_LENGTH.finditer(rest)):
         digits, rest = lengths[-1][1], rest[: lengths[-1].start()]
-        declared = int(digits)
+        declared = int(digits.replace(",", "")) or None  # some editors write 0 for any length
         if rest[-1:].strip(" \t;") and digits.endswith(str(held)):  # a long name has run into the length
             rest, declared = rest + digits.removesuffix(str(held)), held
-    return " ".join(_AFTER_THE_NAME.split(rest, 1)[0].split()), declared
+    name = " ".join(_AFTER_THE_NAME.split(rest, 1)[0].split())
+    return name if lengths else name.removesuffix(f" {held}"), declared
 
 
 def _fields(head: list[str], keywords: tuple[str, ...], indent: int) -> Iterator[str]:

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 from seqlattice.base.text import excerpt
 from seqlattice.io import rows
 from seqlattice.io.entry import Entry, described
-from seqlattice.io.residues import is_sequence, without_numbers
+from seqlattice.io.residues import LONGEST_WORD, are_bases, is_sequence, without_numbers
 
 HEADER = re.compile(r"(?i:\s*#\s?mega\s*(?:v?\d+\.[\d.]*\s*)?(?:;\s*)?(?=$|[!\[]|title\b))")
 
@@ -45,7 +45,7 @@ def _piece(text: str, as_gaps: dict[int, str]) -> Entry:
     if first := without_numbers(beside):
         if lines and not fits(first, lines[0]):
             description = " ".join([*beside, description])
-        elif lines and len("".join(first)) < len("".join(lines[0])):
+        elif lines and len("".join(first)) < len("".join(lines[0])) and not are_bases("".join(first)):
             raise ValueError(f"{excerpt(label)} may be a name with a blank in it; use _ instead")
         else:
             lines.insert(0, first)
@@ -68,7 +68,8 @@ def _mega(lines: list[str]) -> list[Entry]:
     symbols = match, given.get("indel", "-"), given.get("missing", "?")
     as_gaps = {ord(symbol): "-" for symbol in symbols if len(symbol) == 1}
     before, *named = re.split(r"(?<!\S)#", data)
-    if without_numbers(before.split()) or not named:
+    # Other text before the first name is a title, or the rest of one with a `;` in it.
+    if not named or any(word.isalpha() and len(word) > LONGEST_WORD for word in before.split()):
         raise ValueError(f"expected # and a name, found {excerpt(before.strip())}")
     pieces = [_piece(text, as_gaps) for text in named]
     entries = rows.joined_blocks(pieces, rows.declared_count(given, "nseqs", "ntaxa") or _block_size(pieces))

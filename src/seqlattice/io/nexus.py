@@ -163,6 +163,10 @@ def _nexus(lines: list[str]) -> list[Entry]:
     given: dict[str, str] = {}
     of_taxa: dict[str, str] = {}
     for name, rest in _commands(HEADER.sub("", "\n".join(lines), 1)):
+        if not block and (
+            begins := re.search(r"(?i)\bbegin\s+(\w+)\s*$", rest)
+        ):  # after text that is no comment
+            name, rest = "begin", begins[1]
         if name in ("begin", "end", "endblock"):
             block, given = rest.strip().lower(), dict(of_taxa)
         elif name == "taxlabels":

@@ -20,6 +20,7 @@ _BASES_THAT_SHOW_DNA = 8
 _BASES_IN_A_WORD = 0.6
 
 _NUMBER = re.compile(r"[(\[]?\d+([-,]\d+)?[)\]:.]?")
+_OLIGO_END = re.compile(r"^5['\u2032\u2019]-?|-?3['\u2032\u2019]$")
 _SYMBOLS = re.compile(r"[A-Za-z*?.~-]+")
 _BASES = re.compile(r"[ACGTUNacgtun?.~-]*")
 _NUCLEOTIDE_CODES = re.compile(r"[ACGTUNRYSWKMBDHVX?.~-]*", re.IGNORECASE)
@@ -35,11 +36,16 @@ def without_numbers(words: Sequence[str]) -> list[str]:
     return [word for word in words if word[0].isalpha() or not _NUMBER.fullmatch(word)]
 
 
+def without_ends(text: str) -> str:
+    """The text without the `5'-` and `-3'` around an oligo."""
+    return _OLIGO_END.sub("", text)
+
+
 def residue_words(line: str) -> list[str]:
     """The words of a line, but for comments and the numbers and keywords that come with pasted GenBank."""
-    if line.lstrip().startswith(("#", ";", "!", "//")) or line.strip() == "ORIGIN":
+    if line.lstrip().startswith(("#", ";", "!", "//", "===", "___")) or line.strip() == "ORIGIN":
         return []
-    return without_numbers(line.split())
+    return without_numbers(without_ends(line.strip()).split())
 
 
 def are_bases(text: str) -> bool:
@@ -54,8 +60,10 @@ def are_nucleotides(text: str) -> bool:
 
 def shows_dna(text: str) -> bool:
     """Whether the text is bases, and too many and too varied to be a piece of a protein."""
+    if not are_bases(text):
+        return False
     bases = re.sub("[^ACGTU]", "", text[:200].upper())
-    return len(bases) >= _BASES_THAT_SHOW_DNA and len(set(bases)) >= 3 and are_bases(text)
+    return len(bases) >= _BASES_THAT_SHOW_DNA and len(set(bases)) >= 3
 
 
 def has_rare_letters(text: str) -> bool:
@@ -74,7 +82,14 @@ def is_word(text: str, near: str) -> bool:
     if _WORD.fullmatch(text) and (near.isupper() or (text[0].isupper() and _has_one_case(near))):
         return True
     if not shows_dna(near):
-        return False
+        # A selenoprotein often ends in U, but it has whole lines before that.
+        short = len(text) > 3 and 0 < len(near) <= LONGEST_WORD
+        return (
+            short
+            and has_rare_letters(text)
+            and not has_rare_letters(near)
+            and not are_nucleotides(near + text)
+        )
     mostly_codes = len(text) > 2 and sum(map(are_bases, text)) <= _BASES_IN_A_WORD * len(text)
     return mostly_codes or not are_nucleotides(text.rstrip("*"))
 

@@ -12,6 +12,8 @@ from seqlattice.io.entry import Entry, Handle, SequenceFile, is_plain, parsing, 
 
 _NOT_IN_A_SEQUENCE = re.compile(r'[>,;"]|[^!-~]')
 _LABELLED_VALUE = re.compile("[A-Za-z][a-z]+[:=]")
+_TOUCHING_NUMBERS = re.compile(r"(\d*)([A-Za-z*-]{4,})(\d*)")
+_ENDS_IN_A_SEQUENCE = re.compile(r"([\t,;][A-Z]{6,}|[\t,;][acgtu]{6,}|[A-Z]{20}|[acgtu]{20})$")
 #: The records in which HH-suite keeps secondary structure and its confidence.
 _ANNOTATION = re.compile(r">(ss_(pred|conf|dssp)|sa_dssp|aa_(pred|dssp))(\s|$)")
 _END = ">\0"  # no file has a zero byte
@@ -21,89 +23,111 @@ _QUALITY_CHARACTERS = bytes(range(33, 127))
 
 
 class _Record:
-    """Checks that the lines of one FASTA or PIR record are residues."""
+    """The residues of one FASTA or PIR record. Its lines are checked as they are added."""
 
     def __init__(self, title: str, lines: SequenceFile) -> None:
         self._title, self._lines = title, lines
-        self._first_number = 0
-        #: The letters of the line before, and the number of letters in the line before that.
-        self.previous, self.width = "", 0
+        self._start, self._first_number = lines.number, 0
+        #: The letters of each line. Long lines of nothing else need no check, and may be appended directly.
+        self.pieces: list[str] = []
+        self._counted = self._length = 0
 
     def _text_error(self, text: str, line: int | None = None) -> InputError:
-        cause = f"record {excerpt(self._title)} has the text {excerpt(text.strip())} in its sequence"
+        cause = f"record {excerpt(self._title)} has the text {excerpt(text)} in its sequence"
         return self._lines.error(f"{cause}; remove it, or start the line with ';'", line)
 
-    def check_word(self, line: str) -> None:
-        """Refuse a line of letters, or the first line before it, that is a word."""
-        previous = self.previous
-        if not self.width and len(previous) < len(line) and residues.is_word(previous, line):
-            raise self._text_error(previous, self._lines.number - 1)
+    def _check_word(self, line: str) -> None:
+        """Refuse a line of letters that is a word."""
+        previous = self.pieces[-1]
         if not residues.is_word(line, previous):
             return
         # A word can also be the masked or inserted end of a sequence, if it stands where wrapping puts that.
-        wrapped = len(line) <= len(previous) and self.width in (0, len(previous))
-        usual = wrapped and (self.width or len(previous) % 10 == 0 or len(previous) in residues.USUAL_WIDTHS)
-        if residues.shows_dna(previous):
-            fits = usual and (line.isupper() or residues.are_nucleotides(line))
+        wrapped = len(line) <= len(previous) == len(self.pieces[0])
+        usual_width = len(previous) in residues.USUAL_WIDTHS
+        usual = wrapped and (usual_width or len(self.pieces) > 1 or len(previous) % 10 == 0)
+        if residues.are_nucleotides(previous + line):
+            fits = usual or (wrapped and not residues.shows_dna(previous))
+        elif residues.shows_dna(previous):
+            fits = usual and line.isupper()
         else:
             fits = (usual or (wrapped and line.islower())) and not residues.has_rare_letters(line)
         if not fits:
             raise self._text_error(line)
-        if len(previous) not in residues.USUAL_WIDTHS:
+        if not usual_width:
             self._lines.note("word", f"took {excerpt(line)} for residues", self._lines.number)
 
-    def letters(self, line: str) -> str:
+    def _without_count(self, line: str) -> str:
+        """The line without a position that touches its letters. Other digits stay, for a scheme to refuse."""
+        found = _TOUCHING_NUMBERS.fullmatch(line)
+        if not found:
+            return line
+        self._length += sum(map(len, self.pieces[self._counted :]))
+        self._counted = len(self.pieces)
+        first, last = str(self._length + 1), str(self._length + len(found[2]))
+        return found[2] if found[1] in ("", first) and found[3] in ("", last) else line
+
+    def _letters(self, line: str) -> str:
         """The residues of a line that has more than letters in it."""
         words = residues.residue_words(line)
-        letters = "".join(words)
+        letters, previous = "".join(words), "".join(self.pieces[-1:])
         if not words:
-            if line.strip() and line.split()[0].isdigit():
+            if line and line.split()[0].isdigit():
                 self._first_number = self._first_number or self._lines.number
-            return ""
-        if found := _NOT_IN_A_SEQUENCE.search(letters):
+        elif found := _NOT_IN_A_SEQUENCE.search(letters):
             letter = f"{excerpt(found[0])} (U+{ord(found[0]):04X})"
             hint = "; a header needs a line of its own" if found[0] == ">" else ""
             raise self._lines.error(f"record {excerpt(self._title)} has {letter} in its sequence{hint}")
-        if letters == line.strip():
+        elif letters == line:
             if _LABELLED_VALUE.match(letters):
                 raise self._text_error(line)
-            if self.previous and letters.rstrip(".").isalpha():
-                self.check_word(letters)
-        elif not residues.is_sequence(words, self.previous):
-            if not (letters.isupper() and residues.could_be_residues(words, self.previous)):
+            if previous and letters.rstrip(".").isalpha():
+                self._check_word(letters)
+        elif not residues.is_sequence(words, previous):
+            if not (letters.isupper() and residues.could_be_residues(words, previous)):
                 raise self._text_error(line)
-            self._lines.note(
-                "blanks", f"took all of {excerpt(line.strip())} for residues", self._lines.number
-            )
+            self._lines.note("blanks", f"took all of {excerpt(line)} for residues", self._lines.number)
         return letters
 
-    def close(self) -> None:
-        if self._first_number and not self.previous:
+    def add(self, line: str) -> None:
+        if not is_plain(line) or line == "ORIGIN":
+            line = self._letters(self._without_count(line.strip()))
+        elif self.pieces:
+            self._check_word(line)
+        if line:
+            self.pieces.append(line)
+
+    def text(self) -> str:
+        """All the residues, once the last line is in."""
+        pieces = self.pieces
+        if len(pieces) > 1 and len(pieces[0]) < len(pieces[1]) and residues.is_word(pieces[0], pieces[1]):
+            raise self._text_error(pieces[0], self._start + 1)
+        if not pieces and _ENDS_IN_A_SEQUENCE.search(self._title.rstrip()[-100:]):
+            cause = "has its sequence in its header; put that on a line of its own"
+            raise self._lines.error(f"record {excerpt(self._title)} {cause}", self._start)
+        if not pieces and self._first_number:
             cause = f"record {excerpt(self._title)} holds numbers and no letters"
             raise self._lines.error(cause, self._first_number)
+        return "".join(pieces)
 
 
 def _sequence_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:
-    """The headers and the residues of FASTA."""
-    record, skipping = _Record("", lines), False
+    """The headers of FASTA, and the residues of each record as one line."""
+    record = None
     for line in chain(text, [_END]):
-        if is_plain(line) and line != "ORIGIN":
-            if skipping:
-                continue
-            if record.previous and min(len(line), len(record.previous)) <= residues.LONGEST_WORD:
-                record.check_word(line)
+        if len(line) > residues.LONGEST_WORD and is_plain(line.replace("-", "A")):
+            if record:
+                record.pieces.append(line)
         elif (header := line.lstrip()).startswith(">"):
-            record.close()
-            record, skipping = _Record(header[1:], lines), bool(_ANNOTATION.match(header))
-            if skipping:
+            if record and (letters := record.text()):
+                yield letters
+            record = None
+            if _ANNOTATION.match(header):
                 lines.note("annotation", f"skipped {excerpt(header)} and any other annotation", lines.number)
             elif line is not _END:
+                record = _Record(header[1:], lines)
                 yield header
-            continue
-        elif skipping or not (line := line and record.letters(line)):
-            continue
-        record.previous, record.width = line, len(record.previous)
-        yield line
+        elif record and header:
+            record.add(line)
 
 
 def fasta(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
@@ -117,14 +141,15 @@ def _pir_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:
     """Each header, the description below it, and the residues. Annotation such as `C;Date:` is left out."""
     record = _Record("", lines)
     remaining = iter(text)
-    for line in remaining:
+    for line in chain(remaining, [_END]):
         if line.startswith(">"):
-            record = _Record(line[4:], lines)
-            yield line
-            yield from islice(remaining, 1)
-        elif line[1:2] != ";" and (letters := record.letters(re.sub(r"\s\*\s*$", "*", line))):
-            record.previous, record.width = letters, len(record.previous)
-            yield letters
+            yield from filter(None, [record.text()])
+            if line is not _END:
+                record = _Record(line[4:], lines)
+                yield line
+                yield from islice(remaining, 1)
+        elif line[1:2] != ";":
+            record.add(re.sub(r"\s\*\s*$", "*", line))
 
 
 def pir(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from seqlattice.base.text import excerpt
 from seqlattice.io import residues
 from seqlattice.io.bare import is_wrapped
-from seqlattice.io.entry import Entry, SequenceFile, described
+from seqlattice.io.entry import Entry, SequenceFile, described, is_plain
 
 #: The lines that are looked at to find the columns.
 SAMPLE_LINES = 200
@@ -31,7 +31,7 @@ _NAME_HEADING = re.compile(
 )
 _ABOUT_A_SEQUENCE = re.compile(r"\b(length|len|type|source|status|version|description|quality|number|no)\b")
 _DESCRIPTION_HEADING = re.compile("description|desc|definition")
-_NO_VALUE = re.compile(r"|-|\?|NA|N/A|n/a|#N/A|<NA>|NaN|nan|None|NULL|null")
+_NO_VALUE = re.compile(r"|-|\?|<?NA>?|TBD|(?i:#?n/a|nan|none|null|unknown|missing|pending|failed|empty)")
 #: Under no known heading, a shorter run of capitals is as likely a code or a name.
 _SHORTEST_UNHEADED = 5
 _LONGEST_CELL = 2**31 - 1
@@ -46,7 +46,7 @@ class Layout(NamedTuple):
     sequences: list[int]
     name: int | None
     description: int | None = None
-    #: Whether short sequences in lower case are usual here. Otherwise they are taken for words.
+    #: Whether short sequences in lower case are usual here. Otherwise they may be words.
     any_case: bool = False
 
 
@@ -54,6 +54,8 @@ class Layout(NamedTuple):
 Row = tuple[int, list[str]]
 #: A possible layout, after a key that is least for the plainest heading and then for the most letters.
 Candidate = tuple[tuple[int, int], Layout]
+#: The key of plain headings with no sequences below them. Reading such a table names the first bad cell.
+_LAST_RESORT = len(_SEQUENCE_HEADINGS), 0
 
 
 def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
@@ -79,7 +81,7 @@ def _cell(row: list[str], column: int | None) -> str:
 
 def _words(cell: str) -> list[str]:
     """A cell's words, without the `5'-` and `-3'` of an oligo or the `'` that keeps a leading gap as text."""
-    return residues.without_numbers(re.sub("^5['\u2032\u2019]-?|-?3['\u2032\u2019]$|^'", "", cell).split())
+    return residues.without_numbers(residues.without_ends(cell.removeprefix("'")).split())
 
 
 def _is_sequence(cell: str, shortest: int = 1, any_case: bool = False) -> bool:
@@ -118,10 +120,11 @@ def _layout_under(
     headings: list[str], below: list[list[str]], delimiter: str, start: int
 ) -> Candidate | None:
     """The layout in which a row is the headings, if any of them announces the sequences that are below it."""
-    if not below or (not any(headings[1:]) and any(below[0][1:])):  # a title
+    if not any(headings[1:]) and below and any(below[0][1:]):  # a title
         return None
-    if all(len(row) == len(headings) + 1 for row in below) and any(row[-1] for row in below):
-        headings = ["", *headings]  # R gives the names of its rows no heading
+    numbered = any(_rank(each) is not None and each[-1].isdigit() for each in headings)
+    if numbered and any(_rank(each) is None and _is_sequence(each, 3) for each in headings):
+        return None  # a row of data, with a name such as seq1
     plain = list(map(_plain, headings))
     if delimiter == " " and not any(map(_NAME_HEADING.fullmatch, plain)):
         return None
@@ -133,7 +136,10 @@ def _layout_under(
             if good and 2 * len(good) >= len(cells):
                 ranks[column], sequences[column] = rank, good
     if not ranks:
-        return None
+        plainest = [column for column, heading in enumerate(headings) if _rank(heading) == 0]
+        if not plainest or numbered or delimiter == " " or not any(map(_NAME_HEADING.fullmatch, plain)):
+            return None
+        return _LAST_RESORT, Layout(delimiter, start, headings, plainest[:1], None)
     columns = [column for column, rank in ranks.items() if rank < _VAGUE] or list(ranks)
     if len(columns) > 1 and min(ranks.values()) == _VAGUE:  # as in `protein,peptide`
         columns = [c for c in columns if max(map(len, sequences[c])) > _SHORTEST_UNHEADED] or columns
@@ -150,8 +156,11 @@ def _headed(rows: list[Row], delimiter: str) -> Iterator[Candidate]:
     for index, (number, headings) in enumerate(rows[:_MOST_TITLE_ROWS]):
         if any(_rank(heading) is not None for heading in headings):
             below = [row for _, row in rows[index + 1 :] if not _is_comment(row)]
-            if candidate := _layout_under(headings, below, delimiter, number):
-                yield candidate
+            # R gives the names of its rows no heading.
+            shifted = all(len(row) == len(headings) + 1 for row in below) and any(row[-1] for row in below)
+            for each in [headings, ["", *headings]][: 1 + shifted]:
+                if candidate := _layout_under(each, below, delimiter, number):
+                    yield candidate
 
 
 def _unheaded(rows: list[Row], delimiter: str) -> Layout | None:
@@ -185,8 +194,11 @@ def _is_comment(row: list[str]) -> bool:
     return row[0].startswith("#") and not any(row[1:])
 
 
-def find_layout(sample: list[str]) -> Layout | None:
-    """Where the sequences and their names are, if the first lines of a file are a table that has any."""
+def find_layout(sample: list[str], *, beyond_doubt: bool = False) -> Layout | None:
+    """Where the sequences and their names are, if the first lines of a file are a table that has any.
+
+    It is one `beyond_doubt` if it has several headings, and sequences below one of them.
+    """
     parsed: dict[str, list[Row]] = {}
     for delimiter in DELIMITERS + " ":
         if delimiter == "\t" or any(delimiter in line for line in sample):  # one column has no delimiter
@@ -194,19 +206,27 @@ def find_layout(sample: list[str]) -> Layout | None:
                 parsed.setdefault(delimiter, []).extend(_rows(sample, delimiter))
     headed = [each for delimiter, rows in parsed.items() for each in _headed(rows, delimiter)]
     if not headed:
-        return next(
-            filter(None, (_unheaded(parsed[each], each) for each in DELIMITERS if each in parsed)), None
-        )
-    layout = min(headed, key=lambda each: each[0])[1]
+        unheaded = (_unheaded(parsed[each], each) for each in DELIMITERS if each in parsed)
+        return None if beyond_doubt else next(filter(None, unheaded), None)
+    key, layout = min(headed, key=lambda each: each[0])
+    if len(layout.headings) > 1:
+        return None if beyond_doubt and key == _LAST_RESORT else layout
     lengths = [len(line.strip()) for line in sample[layout.start :] if line.strip()]
-    if (
-        len(layout.headings) == 1
-        and len(lengths) > 1
-        and lengths[0] in residues.USUAL_WIDTHS
-        and is_wrapped(lengths)
-    ):
-        return None  # a title above one wrapped sequence
-    return layout
+    is_a_title = len(lengths) > 1 and lengths[0] in residues.USUAL_WIDTHS and is_wrapped(lengths)
+    return None if beyond_doubt or is_a_title else layout
+
+
+def _letters(cell: str, layout: Layout, lines: SequenceFile, number: int) -> str:
+    """The residues of a cell in the column of sequences, on line `number`."""
+    if len(cell) > residues.LONGEST_WORD and is_plain(cell):
+        return cell
+    if not _is_sequence(cell, any_case=layout.any_case):
+        if residues.has_rare_letters(cell) or not _is_sequence(cell, any_case=True):
+            cause = f"expected a sequence in column {layout.sequences[0] + 1}, found {excerpt(cell)}"
+            raise lines.error(cause, number)
+        if cell.islower():
+            lines.note("word", f"took {excerpt(cell)} for residues", number)
+    return "".join(_words(cell))
 
 
 def table(text: Iterable[str], layout: Layout, lines: SequenceFile) -> Iterator[Entry]:
@@ -232,10 +252,6 @@ def table(text: Iterable[str], layout: Layout, lines: SequenceFile) -> Iterator[
             if _NO_VALUE.fullmatch(cell):
                 lines.note("empty", "skipped this row and any later one that has no sequence", number)
                 continue
-            if not _is_sequence(cell, any_case=layout.any_case):
-                raise lines.error(
-                    f"expected a sequence in column {column + 1}, found {excerpt(cell)}", number
-                )
-            yield described(name, _cell(row, layout.description), "".join(_words(cell)))
+            yield described(name, _cell(row, layout.description), _letters(cell, layout, lines, number))
     except csv.Error as error:
         raise lines.error(f"cannot read this table: {error}; check its quotes", number + 1) from None
