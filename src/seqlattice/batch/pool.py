@@ -79,15 +79,21 @@ def ordered_map(
 
 
 def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], count: int) -> Iterator[Result]:
-    if isinstance(items, list) and len(items) < 2:
-        yield from map(function, items)
+    rest, first = iter(items), list[Item]()
+    try:
+        first.extend(itertools.islice(rest, 2))
+    except Exception:
+        yield from map(function, first)
+        raise
+    if len(first) < 2:  # one task needs no threads
+        yield from map(function, first)
         return
     from concurrent.futures import ThreadPoolExecutor
 
     stop = threading.Event()
     with ThreadPoolExecutor(count, "seqlattice", stop_when, (stop, current_checks())) as pool:
         try:
-            yield from _on_executor(function, iter(items), pool, 2 * count)
+            yield from _on_executor(function, itertools.chain(first, rest), pool, 2 * count)
         finally:
             stop.set()
 

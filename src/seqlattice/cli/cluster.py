@@ -2,16 +2,18 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from seqlattice.base.errors import InputError, SeqlatticeError, in_context
 from seqlattice.base.text import excerpt
 from seqlattice.batch.pool import ordered_map
 from seqlattice.cli.inputs import Pair
 from seqlattice.cli.options import UsageError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 Result = TypeVar("Result")
 
@@ -32,7 +34,7 @@ def _without_logs() -> Iterator[None]:
 
 
 @contextmanager
-def executor(args: argparse.Namespace) -> Iterator[Executor | None]:
+def executor(args: argparse.Namespace) -> "Iterator[Executor | None]":
     """An executor on the Dask scheduler that the arguments name, or `None` to work on this machine."""
     if args.scheduler is None:
         yield None
@@ -64,7 +66,7 @@ def for_each(
     solve: Callable[[Any, Any], Result],
     pairs: Iterable[Pair],
     args: argparse.Namespace,
-    pool: Executor | None,
+    pool: "Executor | None",
 ) -> Iterator[Result]:
     """`solve(a, b)` for each pair, in parallel and in order."""
     return ordered_map(partial(_naming_the_pair, solve), pairs, threads=args.threads, executor=pool)

@@ -3,16 +3,13 @@
 import argparse
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from seqlattice.cli import scoring
 from seqlattice.cli.options import InputPath, UsageError, number
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.defaults import family_scheme
 from seqlattice.scoring.sequence_type import detect, note_wrong_scheme
-
-if TYPE_CHECKING:
-    from Bio.SeqRecord import SeqRecord
+from seqlattice.scoring.sequences import FileRecord
 
 _GAP_OPTIONS = {
     "open": "the cost of opening a gap (default: 0)",
@@ -30,11 +27,11 @@ def add_costs(parser: argparse.ArgumentParser) -> None:
     scoring.add_scheme(parser)
 
 
-def _texts(family: "Sequence[SeqRecord]") -> list[str]:
-    return [str(each.seq).replace("-", "") for each in family]
+def _texts(family: Sequence[FileRecord]) -> list[str]:
+    return [each.seq.replace("-", "") for each in family]
 
 
-def costs(args: argparse.Namespace, family: "Sequence[SeqRecord] | None" = None) -> Costs | None:
+def costs(args: argparse.Namespace, family: Sequence[FileRecord] | None = None) -> Costs | None:
     """The costs that the options ask for. Without any, a `family` gets its default and a pair unit costs."""
     gaps = {name: getattr(args, name) for name in _GAP_OPTIONS if getattr(args, name) is not None}
     # Unless a score is given too, --iupac says which letters the costs take for equal.

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, combinations, islice, zip_longest
 from math import comb
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
@@ -14,11 +14,9 @@ from seqlattice.cli.options import UsageError
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import read_all, read_each
 from seqlattice.scoring.sequence_type import guess_type
+from seqlattice.scoring.sequences import FileRecord
 
-if TYPE_CHECKING:
-    from Bio.SeqRecord import SeqRecord
-
-Pair: TypeAlias = "tuple[SeqRecord, SeqRecord]"
+Pair: TypeAlias = tuple[FileRecord, FileRecord]
 Item = TypeVar("Item")
 
 _LENGTH_THAT_SHOWS_A_TYPE = 30
@@ -30,10 +28,7 @@ class Typed(NamedTuple):
     name: str
     text: str
 
-    def record(self) -> "SeqRecord":
-        from Bio.Seq import Seq
-        from Bio.SeqRecord import SeqRecord
-
+    def record(self) -> FileRecord:
         letters = "".join(self.text.split())  # as pasted, in groups or on several lines
         if not letters.isalpha() and os.path.isfile(self.text):
             raise UsageError(f"-{self.name} takes the sequence itself; give the file {self.text} without it")
@@ -42,7 +37,7 @@ class Typed(NamedTuple):
             raise InputError(
                 f"-{self.name} has the character {place}", record=self.name, position=found.end()
             )
-        return SeqRecord(Seq(letters), self.name, self.name, "")
+        return FileRecord(self.name, letters)
 
 
 #: Where records come from: a path, `-`, or the command line.
@@ -64,7 +59,7 @@ def sources(args: argparse.Namespace, files: Sequence[str]) -> list[Source]:
     return found
 
 
-def records(paths: Sequence[Source], *, aligned: bool = False) -> "list[SeqRecord]":
+def records(paths: Sequence[Source], *, aligned: bool = False) -> list[FileRecord]:
     """Every record of the files, held in memory. With `aligned`, rows keep their gaps."""
     return [
         record
@@ -73,7 +68,7 @@ def records(paths: Sequence[Source], *, aligned: bool = False) -> "list[SeqRecor
     ]
 
 
-def streamed(path: Source, *, notes: bool = True) -> "Iterator[SeqRecord]":
+def streamed(path: Source, *, notes: bool = True) -> Iterator[FileRecord]:
     if isinstance(path, Typed):
         return iter([path.record()])
     return read_each(path, note if notes else lambda message: None)
@@ -99,7 +94,7 @@ class Pairs:
         part, parts = args.shard
         rest = iter(pairs)
         first = next(rest)
-        self.sample = [str(record.seq) for record in first]
+        self.sample = [record.seq for record in first]
         types = [guess_type([text]).type for text in self.sample]
         if not args.type and min(map(len, self.sample)) >= _LENGTH_THAT_SHOWS_A_TYPE and types[0] != types[1]:
             a, b = (f"{excerpt(each.id)} looks like {kind}" for each, kind in zip(first, types, strict=True))
@@ -136,7 +131,7 @@ def _across(first: Source, second: Source, *, all_pairs: bool) -> tuple[Iterable
 
 
 def _in_step(
-    left: "Iterator[SeqRecord]", right: "Iterator[SeqRecord]", first: Source, second: Source
+    left: Iterator[FileRecord], right: Iterator[FileRecord], first: Source, second: Source
 ) -> tuple[Iterable[Pair], int | None]:
     """Record by record, or the one record of a file with each of the other's."""
     a, b = next(left), next(right)

@@ -4,6 +4,7 @@ Each subcommand is a module with `configure(parser)` and `execute(args)`. Its do
 """
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -20,6 +21,10 @@ from seqlattice.cli.terminal import note, showing_progress
 
 COMMANDS = "winner align sweep search distance msa score train-space matrices info".split()  # noqa: SIM905
 BAD_DATA, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+#: At Python's own threshold, a tenth of a small job goes to looking for garbage among the modules being
+#: loaded.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -116,9 +121,12 @@ def run() -> NoReturn:
     """The entry point of the installed command."""
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that no command needs
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = main()
     try:
         sys.stdout.flush()
     except OSError:  # already reported; keep Python from trying again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # Python would search all objects for cycles several times as it exits
     sys.exit(status)

@@ -11,7 +11,6 @@ from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.options import OutputPath, UsageError, checked
 from seqlattice.dp.tables import check_size
 from seqlattice.io.atomic import replacing
-from seqlattice.plots.plot import NEEDS_MATPLOTLIB, plot
 
 Result = TypeVar("Result")
 
@@ -30,6 +29,8 @@ def _picture_path(text: str) -> OutputPath:
     try:
         import_module("matplotlib.figure")
     except ImportError:
+        from seqlattice.plots.plot import NEEDS_MATPLOTLIB
+
         raise ValueError(NEEDS_MATPLOTLIB) from None
     return OutputPath(text)
 
@@ -67,6 +68,8 @@ def drawing(args: argparse.Namespace, results: Iterable[Result], kind: str | Non
 def draw(args: argparse.Namespace, result: object, kind: str | None = None) -> None:
     """Write the picture that `--plot` asks for, if it does."""
     if args.plot:
+        from seqlattice.plots.plot import plot  # which loads every kind of result
+
         with replacing(args.plot) as draft, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
             plot(result, args.plot_kind or kind).savefig(draft, format=_format(args.plot))

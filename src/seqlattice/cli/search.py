@@ -7,7 +7,6 @@ import argparse
 import os
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING
 
 from seqlattice.base.text import excerpt
 from seqlattice.batch.many import Settings
@@ -18,10 +17,8 @@ from seqlattice.io.result import report_of
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.orientation import between_pairs
 from seqlattice.pairwise.report import PairReport
+from seqlattice.scoring.sequences import FileRecord
 from seqlattice.view.report import Report
-
-if TYPE_CHECKING:
-    from Bio.SeqRecord import SeqRecord
 
 #: Targets are kept for the next query up to this many letters, each record counting 500 more.
 _HELD_LETTERS = 30_000_000
@@ -47,9 +44,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_threads(parser, scheduler=True)
 
 
-def _passes(path: inputs.Source, again: bool) -> "Iterator[Iterable[SeqRecord]]":
+def _passes(path: inputs.Source, again: bool) -> Iterator[Iterable[FileRecord]]:
     """The targets, as often as asked: from memory if they are few or come from a pipe, else read anew."""
-    held: list[SeqRecord] = []
+    held: list[FileRecord] = []
     records = inputs.streamed(path)
     if again and (path == "-" or isinstance(path, inputs.Typed) or not os.path.isfile(path)):
         held = inputs.records([path])
@@ -72,7 +69,7 @@ def execute(args: argparse.Namespace) -> None:
         raise options.UsageError("give the queries and the targets")
     queries = inputs.streamed(given[0])
     first = list(islice(queries, 2))
-    scheme = scoring.scheme(args, [str(query.seq) for query in first])
+    scheme = scoring.scheme(args, [query.seq for query in first])
     passes = _passes(given[1], again=len(first) > 1)
     settings = Settings(
         scheme, args.mode, scoring.preference(args), given_type=args.type, **reads.orientation(args)

@@ -2,8 +2,7 @@
 
 import os
 import re
-import shutil
-import tempfile
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -32,6 +31,9 @@ def open_descriptor(path: str | os.PathLike[str]) -> int | None:
 @contextmanager
 def _appending(descriptor: int) -> Iterator[Path]:
     """A file whose content goes to the descriptor afterwards. Opening that anew would empty its file."""
+    import shutil
+    import tempfile
+
     with tempfile.NamedTemporaryFile() as draft, open(descriptor, "wb", closefd=False) as target:
         try:
             yield Path(draft.name)
@@ -57,7 +59,7 @@ def replacing(path: str | os.PathLike[str], rescue: Callable[[Path], bool] | Non
     draft = _claim(target)
     try:
         if target.exists():
-            shutil.copymode(target, draft)
+            os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
         yield draft
         with open(draft, "rb") as written:
             os.fsync(written.fileno())

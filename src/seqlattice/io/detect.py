@@ -12,7 +12,7 @@ from seqlattice.io.residues import could_be_residues, is_sequence, residue_words
 from seqlattice.io.spreadsheets import DELIMITERS, SAMPLE_LINES, find_layout, table
 
 _FORMATS: list[tuple[re.Pattern[str], Parser]] = [
-    (re.compile(r">(P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);"), sequence_formats.pir),
+    (sequence_formats.PIR_HEADER, sequence_formats.pir),
     (re.compile(r"\s*>"), sequence_formats.fasta),
     (re.compile("@"), sequence_formats.fastq),
     (flat_files.HEADER, flat_files.flat_file),
@@ -34,9 +34,8 @@ _ANY_FORMAT = re.compile("|".join(f"(?:{pattern.pattern})" for pattern, _ in _FO
 _LETTERS_OF_A_LOST_SEQUENCE = 30
 
 
-def entries(lines: SequenceFile) -> Iterator[Entry]:
+def entries(text: Iterator[str], lines: SequenceFile) -> Iterator[Entry]:
     """The records of a file in any known format."""
-    text = iter(lines)
     before: list[str] = []
     for line in text:
         if line and not (before and before[-1]):

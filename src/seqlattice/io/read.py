@@ -3,14 +3,15 @@
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from itertools import compress
-from typing import TYPE_CHECKING
+from itertools import chain, compress, islice
+from typing import TYPE_CHECKING, TypeVar
 
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.base.lines import Source
 from seqlattice.base.notes import warn
 from seqlattice.base.text import excerpt
 from seqlattice.io.entry import Entry, SequenceFile, is_plain
+from seqlattice.scoring.sequences import FileRecord
 
 if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
@@ -20,6 +21,7 @@ MAX_HELD_RECORDS = 1_000_000
 MAX_HELD_CHARACTERS = 500_000_000
 
 Note = Callable[[str], None]
+Made = TypeVar("Made")
 
 
 def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
@@ -67,19 +69,25 @@ def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
     ['MKV--LATG', 'MKVqeLA-G']
     """
     notes: list[str] = []
-    records = read_all(source, aligned, notes.append)
+    records = _held(source, aligned, notes.append, _seq_records)
     for note in notes:
         warn(note)
     return records
 
 
-def read_each(source: Source, note: Note) -> "Iterator[SeqRecord]":
+def read_each(source: Source, note: Note) -> Iterator[FileRecord]:
     """The records that `read` gives, one at a time, so that a file of any size takes little memory."""
-    return _records(_tidy(_open(source, note), aligned=False))
+    return _file_records(_tidy(_open(source, note), aligned=False))
 
 
-def read_all(source: Source, aligned: bool, note: Note) -> "list[SeqRecord]":
+def read_all(source: Source, aligned: bool, note: Note) -> list[FileRecord]:
     """`read`, with its notes going to `note`."""
+    return _held(source, aligned, note, _file_records)
+
+
+def _held(
+    source: Source, aligned: bool, note: Note, records: Callable[[Iterable[Entry]], Iterator[Made]]
+) -> list[Made]:
     lines = _open(source, note)
     held: list[Entry] = []
     try:
@@ -91,7 +99,7 @@ def read_all(source: Source, aligned: bool, note: Note) -> "list[SeqRecord]":
                     f"{MAX_HELD_CHARACTERS:,} characters that can be held at once; "
                     "split it"
                 )
-        return list(_records(_as_rows(held, lines) if aligned else held))
+        return list(records(_as_rows(held, lines) if aligned else held))
     except MemoryError:
         held.clear()
         raise LimitError(f"{lines.name} does not fit in memory; split it") from None
@@ -103,7 +111,11 @@ def _open(source: Source, note: Note) -> SequenceFile:
     return SequenceFile(source, MAX_RECORD_CHARACTERS, note)
 
 
-def _records(entries: Iterable[Entry]) -> "Iterator[SeqRecord]":
+def _file_records(entries: Iterable[Entry]) -> Iterator[FileRecord]:
+    return (FileRecord(name, text, description, qualities) for name, description, text, qualities in entries)
+
+
+def _seq_records(entries: Iterable[Entry]) -> "Iterator[SeqRecord]":
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
 
@@ -128,15 +140,27 @@ def _as_rows(held: list[Entry], lines: SequenceFile) -> Iterator[Entry]:
         yield entry._replace(text=row.replace(".", "-"))
 
 
+def _entries(lines: SequenceFile) -> Iterator[Entry]:
+    """A file that opens as FASTA does is read without loading the parsers of all other formats."""
+    from seqlattice.io.sequence_formats import PIR_HEADER, fasta
+
+    text = iter(lines)
+    first = list(islice(text, 1))
+    if first and first[0].startswith(">") and not PIR_HEADER.match(first[0]):
+        return fasta(chain(first, text), lines)
+    from seqlattice.io.detect import entries
+
+    return entries(chain(first, text), lines)
+
+
 def _tidy(lines: SequenceFile, aligned: bool) -> Iterator[Entry]:
     """Name the nameless, and drop what is no residue. Aligned rows keep `.`, which A2M tells from `-`."""
-    from seqlattice.io.detect import entries
 
     def dropped(what: str) -> None:
         lines.note(what, f"dropped {what} from {excerpt(name)} and any later record")
 
     number = 0
-    for number, (name, description, text, qualities) in enumerate(entries(lines), 1):
+    for number, (name, description, text, qualities) in enumerate(_entries(lines), 1):
         lines.renew()
         name = name or f"sequence{number}"
         if not is_plain(text):

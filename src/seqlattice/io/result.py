@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from seqlattice.base.errors import InputError
 from seqlattice.io.write import FORMATS, document
-from seqlattice.view import html, text
+from seqlattice.view import text
 from seqlattice.view.report import Report
 
 
@@ -55,6 +55,8 @@ class Result(ABC):
         return text.render(self._report())
 
     def _repr_html_(self) -> str:
+        from seqlattice.view import html
+
         return html.fragment(self._report())
 
 

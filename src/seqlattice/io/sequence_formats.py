@@ -1,4 +1,4 @@
-"""FASTA, PIR, FASTQ and ABI. Each parser tidies or checks the text, and Biopython reads it."""
+"""FASTA, PIR, FASTQ and ABI. Each parser tidies or checks the text, and but for FASTA Biopython reads it."""
 
 import io
 import re
@@ -10,6 +10,7 @@ from seqlattice.base.text import excerpt
 from seqlattice.io import residues
 from seqlattice.io.entry import Entry, Handle, SequenceFile, is_plain, parsing, quietly, titled
 
+PIR_HEADER = re.compile(r">(P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);")
 _NOT_IN_A_SEQUENCE = re.compile(r'[>,;"]|[^!-~]')
 _LABELLED_VALUE = re.compile("[A-Za-z][a-z]+[:=]")
 _TOUCHING_NUMBERS = re.compile(r"(\d*)([A-Za-z*-]{4,})(\d*)")
@@ -131,10 +132,14 @@ def _sequence_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:
 
 
 def fasta(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
-    from Bio.SeqIO.FastaIO import SimpleFastaParser
-
-    for title, sequence in SimpleFastaParser(_sequence_lines(text, lines)):
-        yield titled(title, sequence)
+    title, pieces = None, list[str]()
+    for line in chain(_sequence_lines(text, lines), [_END]):
+        if not line.startswith(">"):
+            pieces.append(line)
+            continue
+        if title is not None:
+            yield titled(title, "".join(pieces))
+        title, pieces = line[1:].rstrip(), []
 
 
 def _pir_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:

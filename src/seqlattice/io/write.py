@@ -8,7 +8,6 @@ from seqlattice.io import row_writers, tables
 from seqlattice.io.sam import paf, sam
 from seqlattice.io.vcf import vcf
 from seqlattice.scoring.numbers import whole
-from seqlattice.view.html import page
 from seqlattice.view.report import Report
 from seqlattice.view.text import render
 from seqlattice.view.values import Row
@@ -64,6 +63,8 @@ def document(
             for row in report.summary()
         )
     if name == "html":
+        from seqlattice.view.html import page
+
         return page(reports, **wrapping)
     if name in PLACEMENT_WRITERS:
         return PLACEMENT_WRITERS[name](reports)

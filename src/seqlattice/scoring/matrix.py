@@ -1,6 +1,5 @@
 """Substitution matrices, held exactly."""
 
-import difflib
 import functools
 import os
 from collections.abc import Hashable, Iterable
@@ -164,6 +163,8 @@ class Matrix(Frozen):
             if is_built_in(name):
                 return _built_in(name)
             if not os.path.exists(name_or_path):
+                import difflib
+
                 close = difflib.get_close_matches(name, catalog.names(), 1)
                 hint = f"did you mean {close[0]}?" if close else "`seqlattice matrices` lists the names"
                 raise InputError(f"{name_or_path!r} is neither a built-in matrix nor a file; {hint}")

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
 
 #: One sequence. Those of Biotite and scikit-bio serve too.
-SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord"]
+SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord", "FileRecord"]
 
 #: A sequence's name and text. The name is a `Header` if its record has more to say.
 Record: TypeAlias = tuple[str, str]
@@ -43,6 +43,21 @@ class Header(str):
         header = super().__new__(cls, name)
         header.description, header.qualities = description, qualities
         return header
+
+
+class FileRecord:
+    """A record as the commands hold it.
+
+    Loading Biopython for its `SeqRecord` takes longer than a small job.
+    """
+
+    __slots__ = ("id", "seq")
+
+    def __init__(self, name: str, seq: str, description: str = "", qualities: bytes | None = None) -> None:
+        self.id, self.seq = _header(name, description, qualities), seq
+
+    def __len__(self) -> int:
+        return len(self.seq)
 
 
 def description_of(name: str) -> str:
@@ -93,6 +108,8 @@ def record(sequence: Any, default_name: str) -> Record:
     """The name and text of a sequence. Records of Biopython and scikit-bio bring a name of their own."""
     if type(sequence) is str:
         return default_name, sequence
+    if type(sequence) is FileRecord:
+        return sequence.id, sequence.seq
     if isinstance(sequence, str):
         return default_name, str(sequence)
     if isinstance(sequence, bytes | bytearray):
@@ -125,7 +142,7 @@ def record(sequence: Any, default_name: str) -> Record:
 
 def is_sequence(value: object) -> bool:
     """Whether the value is one sequence, which would iterate letter by letter."""
-    return isinstance(value, str | bytes | bytearray) or _library_of(value) is not None
+    return isinstance(value, str | FileRecord | bytes | bytearray) or _library_of(value) is not None
 
 
 def records(sequences: Iterable[SequenceLike], prefix: str) -> Iterator[Record]:
