@@ -69,7 +69,7 @@ def failing_reader(good):
         (lambda good: [*good, ("MKV", "MK1V"), *good], sl.InputError, "pair 38: sequence 'b' has '1'"),
         (lambda good: [*good, ("MKV", 7), *good], sl.InputError, "pair 38: sequence 'b' must be"),
         (lambda good: [*good, "MK", *good], sl.InputError, "pair 38 must be two sequences"),
-        (lambda good: [*good, ("M" * 4_000_000,) * 2], sl.LimitError, "pair 38: aligning"),
+        (lambda good: [*good, ("MKV" * 1_500_000, "WDE" * 1_500_000)], sl.LimitError, "pair 38: aligning"),
         (failing_reader, sl.InputError, "line 9"),
     ],
 )

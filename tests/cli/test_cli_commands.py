@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import combinations
 
 import pytest
-from command import GLOBINS, HEMOGLOBIN, PAIR, UNIT, fasta, objects, run
+from command import GLOBINS, HEMOGLOBIN, MYOGLOBIN, PAIR, UNIT, fasta, objects, run
 from samples import globins
 
 import seqlattice as sl
@@ -39,7 +39,11 @@ A, B = (sl.read(path)[0] for path in PAIR)
     ],
 )
 def test_align(flags, scheme, options):
-    assert run("align", *PAIR, *flags.split()) == (0, f"{sl.align(A, B, scheme, **options)}\n", "")
+    assert run("align", *PAIR, *flags.split(), "-f", "json") == (
+        0,
+        sl.align(A, B, scheme, **options).format("json"),
+        "",
+    )
 
 
 def test_count_and_list(tmp_path):
@@ -188,3 +192,18 @@ def test_every_command_writes_every_format(command, kind, tmp_path):
     pair = fasta(tmp_path / "a.fa", first="GGCAAAAGTCCTGA"), fasta(tmp_path / "b.fa", second="GGCAAAGTCGTGA")
     done = run(command, *pair, "-f", kind)
     assert (done.status, done.err) == (0, "") and "first" in done.out and "second" in done.out
+
+
+def test_prefer_names_its_value_and_its_price():
+    text = run("align", *PAIR, "--prefer", "shortest", "--within", "9").out
+    a, b = sl.read(HEMOGLOBIN) + sl.read(MYOGLOBIN)
+    found, best = sl.align(a, b, prefer="shortest", within=9), sl.score(a, b)
+    assert f"shortest = {len(found)} (the least), among those within 9" in text
+    assert found.score < best and f"given up   {best - found.score} of the optimum {best}" in text
+
+
+def test_a_front_starts_with_its_table():
+    words = "winner", "-a", "HEAGAWGHEE", "-b", "PAWHEAE", "-s", "BLOSUM62", "-s", "BLOSUM50:4,1", "--pareto"
+    lines = run(*words).out.splitlines()
+    assert [line.split()[:5] for line in lines[1:3]] == [list("10999"), list("28088")]
+    assert lines[0].startswith("winner  loss, BLOSUM62:11,1") and "winner    2 of 2" in lines

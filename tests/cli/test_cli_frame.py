@@ -268,5 +268,5 @@ def test_every_option_is_in_the_manual():
     manual = (ROOT / "docs" / "cli.md").read_text()
     for name, parser in parsers()[1].items():
         assert f"## {name}\n" in manual
-        flags = re.findall(r"--[a-z-]+", parser.format_usage())
+        flags = {each.option_strings[-1] for each in parser._actions if each.option_strings} - {"--help"}
         assert [flag for flag in flags if f"`{flag}" not in manual] == []

@@ -191,38 +191,17 @@ def test_json_and_tsv():
         "identity": 6 / 7,
         "cigar": "3=1D3=",
         "coordinates": [[2, 5, 6, 9], [0, 3, 3, 6]],
+        "strand": "+",
+        "span": [[2, 9], [0, 6]],
+        "core_identity": 6 / 7,
         "format_version": 1,
     }
-    assert list(csv.reader(io.StringIO(alignment.format("tsv")), delimiter="\t")) == [
-        [
-            "a",
-            "b",
-            "score",
-            "identity",
-            "columns",
-            "a_start",
-            "a_end",
-            "b_start",
-            "b_end",
-            "cigar",
-            "type",
-            "scheme",
-        ],
-        [
-            "z",
-            "a",
-            "5",
-            "0.8571",
-            "7",
-            "3",
-            "9",
-            "1",
-            "6",
-            "3=1D3=",
-            "",
-            "match 1, mismatch -1, gap n * 1",
-        ],
-    ]
+    (row,) = csv.DictReader(io.StringIO(alignment.format("tsv")), delimiter="\t")
+    assert " ".join(f"{key}={value}" for key, value in row.items()) == (
+        "a=z b=a score=5 identity=0.8571 columns=7 a_start=3 a_end=9 b_start=1 b_end=6 cigar=3=1D3= type= "
+        "scheme=match 1, mismatch -1, gap n * 1 strand=+ core_identity=0.8571 core_a_start=3 core_a_end=9 "
+        "core_b_start=1 core_b_end=6"
+    )
 
 
 @pytest.mark.parametrize("name", HOSTILE)
@@ -239,7 +218,13 @@ def test_names_stay_text(name):
     assert "<script" not in alignment.format("html") + alignment._repr_html_()
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+def test_an_empty_sequence_lies_nowhere():
+    assert sl.align("", "ACG").format("paf") == ""
+    with pytest.raises(sl.InputError, match="VCF cannot hold a variant without a base"):
+        sl.align("", "ACG").format("vcf")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in FORMATS if kind not in ("paf", "vcf")])
 def test_empty_sequences(kind):
     assert sl.align("", "", samples.UNIT).format(kind).endswith("\n")
     assert kind == "tsv" or "ACG" in sl.align("", "ACG", samples.UNIT).format(kind).upper()

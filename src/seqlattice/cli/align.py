@@ -11,11 +11,15 @@ from seqlattice.batch.many import align_many
 from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
+from seqlattice.dp.optimum import optimum
 from seqlattice.io.result import report_of
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.lattice import Lattice
+from seqlattice.scoring.numbers import unscale
+from seqlattice.ties.criteria import sought
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import margin_track
+from seqlattice.view.values import shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -76,12 +80,25 @@ def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -
     report = report_of(alignment)
     if count is not None:
         report.extras["count"] = count
+    if args.prefer and output.chosen_format(args) in ("text", "html"):
+        report.remarks |= _preference(args, alignment)
     if args.measures:
         report.extras["measures"] = alignment.measures(args.power, args.threshold)
     if args.margins:
         report.tracks.append(margin_track(alignment.margins().tolist()))
     confidence.add_track(args, report, alignment)
     return report
+
+
+def _preference(args: argparse.Namespace, alignment: Alignment) -> dict[str, str]:
+    """What chose the alignment, and at what price."""
+    problem, score, _ = parts_of(alignment)
+    values = alignment.measures(args.power, args.threshold)
+    best = optimum(problem) if args.within else score
+    among = f"those within {shown(args.within)} of the optimum" if args.within else "the optimal alignments"
+    chosen = ", then ".join(f"{name} = {shown(values[name])} (the {sought(name)})" for name in args.prefer)
+    lost, top = (shown(unscale(each, problem.scale)) for each in (best - score, best))
+    return {"preferred": f"{chosen}, among {among}", "given up": f"{lost} of the optimum {top}"}
 
 
 def _listed(args: argparse.Namespace, best: Alignment) -> Iterator[tuple[Alignment, int | None]]:

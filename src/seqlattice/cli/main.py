@@ -7,6 +7,7 @@ import argparse
 import gc
 import os
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -17,11 +18,13 @@ from seqlattice import __version__
 from seqlattice.base.errors import Option, SeqlatticeError, parts_of_message
 from seqlattice.base.notes import Note
 from seqlattice.base.text import printable
+from seqlattice.cli.examples import EXAMPLES
 from seqlattice.cli.terminal import note, showing_progress
 
-COMMANDS = "winner align sweep search distance msa score train-space matrices info".split()  # noqa: SIM905
+COMMANDS = "align winner search msa distance score sweep train-space matrices info".split()  # noqa: SIM905
 BAD_DATA, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
+_HELP_WIDTH = 78
 #: At Python's own threshold, a tenth of a small job goes to looking for garbage among the modules being
 #: loaded.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -32,18 +35,42 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_USAGE, f"{self.prog}: error: {printable(message)}\nSee '{self.prog} --help'.\n")
 
 
+def _positionals(parser: argparse.ArgumentParser) -> Iterator[str]:
+    """The usage line names only these. The options are many, and are listed below it by group."""
+    for action in parser._actions:
+        if not action.option_strings:
+            yield {"?": "[{}]", "*": "[{} ...]", "+": "{} ..."}.get(str(action.nargs), "{}").format(
+                action.metavar
+            )
+
+
 def parsers(
     names: Sequence[str] = COMMANDS,
 ) -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The parser of the command, and that of each subcommand."""
-    top = _Parser(prog="seqlattice", description="Exact sequence alignment without arbitrary choices.")
+    description = "Align proteins, DNA or text: pairs, reads, families and searches."
+    epilog = "'seqlattice COMMAND --help' has examples and options."
+    top = _Parser(prog="seqlattice", description=description, epilog=epilog)
     top.add_argument("--version", action="version", version=f"seqlattice {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
     for name in names:
         module = import_module(f"seqlattice.cli.{name.replace('-', '_')}")
         text = module.__doc__ or ""
-        parser = commands.add_parser(name, help=text.partition("\n")[0], description=text, allow_abbrev=False)
+        summary, _, more = text.strip().partition("\n\n")
+        paragraphs = (
+            textwrap.fill(summary, _HELP_WIDTH),
+            "examples:" + EXAMPLES[name],
+            textwrap.fill(more, _HELP_WIDTH),
+        )
+        parser = commands.add_parser(
+            name,
+            help=summary,
+            description="\n\n".join(filter(None, paragraphs)),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
         module.configure(parser)
+        parser.usage = " ".join(["%(prog)s", *_positionals(parser), "[options]"])
         parser.set_defaults(execute=module.execute)
     return top, dict(commands.choices)
 

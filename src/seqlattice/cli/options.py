@@ -85,14 +85,20 @@ def _shard(text: str) -> tuple[int, int]:
     return int(part), int(parts)
 
 
+def group(parser: argparse.ArgumentParser, title: str) -> "argparse._ArgumentGroup":
+    """The group of options with this title in the help, which is made on first use."""
+    known = (each for each in parser._action_groups if each.title == title)
+    return next(known, None) or parser.add_argument_group(title)
+
+
 def add_files(parser: argparse.ArgumentParser, help: str = "sequence files, or - for standard input") -> None:
     parser.add_argument("files", nargs="+", type=InputPath, metavar="FILE", help=help)
 
 
 def add_typed_sequences(parser: argparse.ArgumentParser, first: str, second: str) -> None:
     """The arguments that `inputs.sources` reads."""
-    parser.add_argument("-a", metavar="SEQUENCE", help=f"{first} itself, in place of a file")
-    parser.add_argument("-b", metavar="SEQUENCE", help=f"{second}, likewise")
+    group(parser, "input").add_argument("-a", metavar="SEQUENCE", help=f"{first} itself, in place of a file")
+    group(parser, "input").add_argument("-b", metavar="SEQUENCE", help=f"{second}, likewise")
 
 
 def add_pairs(parser: argparse.ArgumentParser) -> None:
@@ -100,27 +106,33 @@ def add_pairs(parser: argparse.ArgumentParser) -> None:
     help = "one file with both records, or two files; - is standard input"
     parser.add_argument("files", nargs="*", type=InputPath, metavar="FILE", help=help)
     add_typed_sequences(parser, "the first sequence", "the second")
-    parser.add_argument("--all-pairs", action="store_true", help="pair every record with every other")
+    group(parser, "input").add_argument(
+        "--all-pairs", action="store_true", help="pair every record with every other"
+    )
     add_shard(parser, "pair")
 
 
 def add_shard(parser: argparse.ArgumentParser, item: str) -> None:
     help = f"do only every Nth {item}, starting with the Ith (for array jobs)"
-    parser.add_argument("--shard", type=_shard, default=(1, 1), metavar="I/N", help=help)
+    group(parser, "input").add_argument("--shard", type=_shard, default=(1, 1), metavar="I/N", help=help)
 
 
 def add_threads(parser: argparse.ArgumentParser, *, scheduler: bool = False) -> None:
     """`--threads`, and on request the `--scheduler` that `cluster.executor` reads."""
-    parser.add_argument("-t", "--threads", type=whole(1), metavar="N", help="default: every core")
+    group(parser, "cores and clusters").add_argument(
+        "-t", "--threads", type=whole(1), metavar="N", help="default: every core"
+    )
     if scheduler:
-        parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+        group(parser, "cores and clusters").add_argument(
+            "--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler"
+        )
 
 
 def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNMENT_FORMATS) -> None:
     """The arguments that `output` reads. The first of `formats` is the default."""
-    group = parser.add_argument_group("output")
-    group.add_argument("-o", "--output", type=OutputPath, metavar="FILE", help="default: standard output")
-    group.add_argument(
+    output = group(parser, "output")
+    output.add_argument("-o", "--output", type=OutputPath, metavar="FILE", help="default: standard output")
+    output.add_argument(
         "-f",
         "--format",
         type=str.lower,
@@ -130,7 +142,7 @@ def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNME
     )
     if "fasta" in formats:
         help = "colour text output (default: on a terminal, unless NO_COLOR is set)"
-        group.add_argument("--color", choices=("auto", "always", "never"), default="auto", help=help)
+        output.add_argument("--color", choices=("auto", "always", "never"), default="auto", help=help)
         help = "columns on a line of text, html, fasta, clustal or emboss; 0 is all (default: 60)"
-        group.add_argument("--width", type=whole(0), metavar="N", help=help)
+        output.add_argument("--width", type=whole(0), metavar="N", help=help)
     parser.set_defaults(formats=formats)

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import TypeVar
 
 from seqlattice.cli.inputs import Pairs
-from seqlattice.cli.options import OutputPath, UsageError, checked
+from seqlattice.cli.options import OutputPath, UsageError, checked, group
 from seqlattice.dp.tables import check_size
 from seqlattice.io.atomic import replacing
 
@@ -36,9 +36,11 @@ def _picture_path(text: str) -> OutputPath:
 
 
 def add_plot(parser: argparse.ArgumentParser, what: str, kinds: Sequence[str] = ()) -> None:
-    parser.add_argument("--plot", type=_picture_path, metavar="FILE", help=f"draw {what} (.png, .svg, .pdf)")
+    group(parser, "output").add_argument(
+        "--plot", type=_picture_path, metavar="FILE", help=f"draw {what} (.png, .svg, .pdf)"
+    )
     if kinds:
-        parser.add_argument("--plot-kind", choices=kinds, help="choose the picture")
+        group(parser, "output").add_argument("--plot-kind", choices=kinds, help="choose the picture")
     parser.set_defaults(plot_kind=None)
 
 

@@ -32,7 +32,7 @@ def add_options(
     parser: argparse.ArgumentParser, read: str = "the first sequence in infix mode, else the second"
 ) -> None:
     """The arguments that `orientation` and `Thresholds` read."""
-    group = parser.add_argument_group("reads", f"The read is {read}. The other is the reference.")
+    group = parser.add_argument_group("reads", f"The read is {read}.\nThe other is the reference.")
     group.add_argument("--strand", choices=STRANDS, help="of the read (default: +)")
     group.add_argument("--circular", action="store_true", help="join the ends of the reference")
     help = "leave out alignments that score less; SAM has them as unmapped"

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from seqlattice.base.notes import warn
+from seqlattice.cli import options
 from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
 from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
@@ -31,7 +32,7 @@ def _end_gap(text: str) -> tuple[str | None, Gap]:
 
 def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
     """The arguments that `scheme` and `panel` read."""
-    group = parser.add_argument_group("scoring")
+    group = options.group(parser, "scoring")
     many = "; repeat it for a panel, or name the panel hong-tewfik" if panel else ""
     group.add_argument(
         "-s",
@@ -67,7 +68,7 @@ def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
 
 def add_mode(parser: argparse.ArgumentParser) -> None:
     help = "overlap frees all end gaps; infix finds the first sequence in the second (default: global)"
-    parser.add_argument("--mode", choices=MODES, default="global", help=help)
+    options.group(parser, "scoring").add_argument("--mode", choices=MODES, default="global", help=help)
 
 
 def add_prefer(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":

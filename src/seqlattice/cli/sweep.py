@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--seed", type=options.whole(0), default=0, metavar="N", help="of the shuffles (default: 0)"
     )
-    parser.add_argument(
+    options.group(parser, "output").add_argument(
         "--alignments", action="store_true", help="as text, also show each scheme's alignment"
     )
     options.add_output(parser)

@@ -4,6 +4,7 @@ The table shows the alignment's score under each scheme, that scheme's optimum, 
 """
 
 import argparse
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 from operator import attrgetter
@@ -12,7 +13,7 @@ from seqlattice.cli import cluster, confidence, options, output, pictures, reads
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
-from seqlattice.panel.winner import RULES, Winner, margin_unit, pareto, winner_many
+from seqlattice.panel.winner import RULES, Winner, front_table, margin_unit, pareto, winner_many
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import margin_track
 
@@ -64,8 +65,10 @@ def execute(args: argparse.Namespace) -> None:
             fronts = cluster.for_each(
                 partial(pareto, schemes=schemes, mode=args.mode, type=args.type), pairs, args, pool
             )
-            members = chain.from_iterable(pictures.drawing(args, meter.count(fronts, "pairs")))
-            return output.write_results(args, (_report(args, member) for member in members))
+            drawn_fronts = pictures.drawing(args, meter.count(fronts, "pairs"))
+            return output.write_results(
+                args, chain.from_iterable(_front(args, each) for each in drawn_fronts)
+            )
         steps = args.rule or ["sum"]
         winners = winner_many(
             pairs,
@@ -81,6 +84,14 @@ def execute(args: argparse.Namespace) -> None:
         drawn = pictures.drawing(args, meter.count(winners, "pairs"), kind)
         output.write_results(args, thresholds.reports(drawn, attrgetter("alignment"), partial(_report, args)))
     thresholds.note_count()
+
+
+def _front(args: argparse.Namespace, front: list[Winner]) -> Iterator[Report]:
+    for number, winner in enumerate(front, 1):
+        report = _report(args, winner)
+        report.preface = front_table(front) if number == 1 else []
+        report.remarks["winner"] = f"{number} of {len(front)}"
+        yield report
 
 
 def _report(args: argparse.Namespace, winner: Winner) -> Report:

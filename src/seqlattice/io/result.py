@@ -1,11 +1,16 @@
 """The base of results: anything that can describe itself as a report has text, HTML and file formats."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from seqlattice.base.errors import InputError
 from seqlattice.io.write import FORMATS, document
 from seqlattice.view import text
 from seqlattice.view.report import Report
+from seqlattice.view.values import Row
+
+Item = TypeVar("Item")
 
 
 class Result(ABC):
@@ -63,3 +68,29 @@ class Result(ABC):
 def report_of(result: Result) -> Report:
     """A new report of the result, to which a command may add."""
     return result._report()
+
+
+class Figures(ABC):
+    """A result that is a few named values and no alignment. A notebook shows them as a table."""
+
+    __slots__: tuple[str, ...] = ()
+
+    @abstractmethod
+    def _figures(self) -> Row | list[Row]:
+        """The values, or the rows of a table."""
+
+    def _repr_html_(self) -> str:
+        from seqlattice.view import html
+
+        return html.values_fragment(self._figures())
+
+
+class Results(list[Item], Figures):
+    """A list of results, of which a notebook shows the table that `describe` makes."""
+
+    def __init__(self, results: Iterable[Item], describe: Callable[[Sequence[Item]], list[Row]]) -> None:
+        super().__init__(results)
+        self._describe = describe
+
+    def _figures(self) -> Row | list[Row]:
+        return self._describe(self) or {"results": "none"}

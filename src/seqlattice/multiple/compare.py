@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from seqlattice.base.errors import InputError
+from seqlattice.io.result import Figures
 from seqlattice.multiple.encode import code_points, rows_of
 from seqlattice.scoring.integer_costs import Integers
 from seqlattice.scoring.sequences import Record, SequenceLike, fold
+from seqlattice.view.values import Row
 
 _NO_GAPS = str.maketrans("", "", "-.")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Figures):
     """How much of a reference an alignment reproduces. `compare` makes these.
 
     Attributes
@@ -30,6 +32,9 @@ class Comparison:
 
     q: float
     tc: float
+
+    def _figures(self) -> Row:
+        return {"Q, the share of pairs": round(self.q, 3), "TC, the share of columns": round(self.tc, 3)}
 
     def __str__(self) -> str:
         return f"Q {self.q:.3f}, TC {self.tc:.3f}"

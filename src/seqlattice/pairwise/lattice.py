@@ -9,17 +9,19 @@ from seqlattice.base.frozen import Frozen
 from seqlattice.dp import tables
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Problem
+from seqlattice.io.result import Figures
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.ties.graph import allowance, is_forced, near_optimal, pair_with_prefix_bounds
+from seqlattice.view.values import Row
 
 Array = NDArray[np.float64]
 
 
-class Lattice(Frozen):
+class Lattice(Figures, Frozen):
     """Every alignment of two sequences at once: cell (i, j) stands after i residues of a and j of b.
 
     The tables `scores`, `losses` and `slack` are read-only arrays of floats, each computed on first use.
@@ -190,6 +192,17 @@ class Lattice(Frozen):
                     for _, path in graph.only(outcome).paths():
                         yield Alignment(problem, score, path)
             listed = reach
+
+    def _figures(self) -> Row:
+        (a, b), (rows, columns) = self.names, tables.shape(self._problem)
+        return {
+            "a": a,
+            "b": b,
+            "mode": self.mode,
+            "scheme": self.scheme,
+            "score": self.score,
+            "cells": f"{rows} x {columns}",
+        }
 
     def _key(self) -> Hashable:
         return self.sequences, self.names, self.mode, self.scheme

@@ -10,10 +10,12 @@ from seqlattice.base.errors import LimitError
 from seqlattice.batch.scores import plan_scores, record_scores
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import Problem
+from seqlattice.io.result import Figures
 from seqlattice.scoring.numbers import unscale, whole
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.view.values import Row
 
 MAX_SHUFFLES = 10**7
 
@@ -24,7 +26,7 @@ _EULER_GAMMA = 0.5772156649015329
 
 
 @dataclass(frozen=True, slots=True)
-class Significance:
+class Significance(Figures):
     """How a score compares with those of shuffled sequences. `significance` makes these.
 
     Attributes
@@ -52,6 +54,15 @@ class Significance:
     mean: float
     deviation: float
     shuffles: int
+
+    def _figures(self) -> Row:
+        shuffled = f"{self.shuffles} with mean {self.mean:.1f} and deviation {self.deviation:.1f}"
+        return {
+            "score": self.score,
+            "z": round(self.z, 1),
+            "p-value": f"{self.p_value:.2g}",
+            "shuffles": shuffled,
+        }
 
     def __repr__(self) -> str:
         return f"<Significance: score {self.score}, z {self.z:.1f}, p {self.p_value:.2g}>"

@@ -15,7 +15,8 @@ from seqlattice.base.errors import InputError, Option
 from seqlattice.batch.many import each_pair, noting_other_strand, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
-from seqlattice.io.result import Result
+from seqlattice.io.names import distinct
+from seqlattice.io.result import Result, Results
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.orientation import Orientation
 from seqlattice.pairwise.posterior import check_weights_have_schemes, model_type, posterior_of
@@ -38,6 +39,7 @@ from seqlattice.scoring.panels import PanelLike, resolve_panel
 from seqlattice.scoring.scheme import Mode, Scheme, gap_models
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
+from seqlattice.view.values import Row
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -274,7 +276,22 @@ def pareto(
     panel = PanelProblem(a, b, schemes, None, mode, given_type=type)
     optima = [optimum(member) for member in panel.members]
     front = [_build_winner(panel, path, optima, "pareto") for path in front_paths(panel)]
-    return sorted(front, key=lambda each: each.losses)
+    return Results(sorted(front, key=lambda each: each.losses), front_table)
+
+
+def front_table(front: Sequence[Winner]) -> list[Row]:
+    """A row for each winner of a front, with its loss under each scheme."""
+    names = distinct([scheme.name for scheme in front[0].schemes]) if front else []
+    return [
+        {
+            "winner": number,
+            **{f"loss, {name}": loss for name, loss in zip(names, each.losses, strict=True)},
+            "total": sum(each.losses),
+            "maximum": max(each.losses),
+            "identity": f"{each.alignment.core().identity:.1%}",
+        }
+        for number, each in enumerate(front, 1)
+    ]
 
 
 def winner_many(

@@ -101,6 +101,11 @@ def measures(
     }
 
 
+def sought(name: str) -> str:
+    """Which value of a criterion is preferred."""
+    return "least" if _SOUGHT[name] == _LEAST else "greatest"
+
+
 def rank_key(
     problem: Problem, path: Path, prefer: object, power: object = 2, threshold: object = 0
 ) -> tuple[int, ...]:

@@ -56,6 +56,11 @@ def _table(rows: list[Row]) -> str:
     return f"<table><thead>{line('th', rows[0])}</thead><tbody>\n{body}</tbody></table>\n"
 
 
+def _listing(row: Row) -> str:
+    lines = (f"<tr><th>{_text(key)}</th><td>{_text(value)}</td></tr>\n" for key, value in row.items())
+    return f"<table>\n{''.join(lines)}</table>\n"
+
+
 def _line(line: layout.Line) -> str:
     return "".join(
         f'<span class="{style}">{escape(text)}</span>' if style else escape(text) for text, style in line
@@ -63,10 +68,9 @@ def _line(line: layout.Line) -> str:
 
 
 def _section(report: Report, room: float, width: int = layout.WIDTH) -> Iterator[str]:
-    yield '<div class="seqlattice">\n<table>\n'
-    for key, value in {**report.heading(), **report.flat_extras()}.items():
-        yield f"<tr><th>{_text(key)}</th><td>{_text(value)}</td></tr>\n"
-    yield "</table>\n" + _table(report.table())
+    yield '<div class="seqlattice">\n'
+    yield _table(report.preface) + _listing(report.whole_heading())
+    yield _table(report.table())
     for caption, alignment in report.displayed():
         if caption:
             yield f"<p>{_text(caption)}</p>\n"
@@ -84,6 +88,12 @@ def _section(report: Report, room: float, width: int = layout.WIDTH) -> Iterator
 def fragment(report: Report) -> str:
     """A piece of HTML with its own styles."""
     return _STYLE + "".join(_section(report, NOTEBOOK_LETTERS))
+
+
+def values_fragment(values: Row | list[Row]) -> str:
+    """The same for named values, or for a table of them."""
+    table = _table(values) if isinstance(values, list) else _listing(values)
+    return f'{_STYLE}<div class="seqlattice">{table}</div>'
 
 
 def page(reports: Iterable[Report], width: int = layout.WIDTH) -> Iterator[str]:

@@ -74,6 +74,9 @@ class Report(ABC):
     def __init__(self) -> None:
         self.extras: dict[str, Any] = {}
         self.tracks: list[Track] = []
+        #: What only text and HTML show: a table before all else, and lines that end the heading.
+        self.preface: list[Row] = []
+        self.remarks: dict[str, Any] = {}
         #: Whether the alignment fell short of a threshold, so that its read counts as lying nowhere.
         self.is_rejected = False
 
@@ -108,6 +111,9 @@ class Report(ABC):
     def last_columns(self) -> Row:
         """What ends each line of TSV, after extras and tracks: the type and the scheme that were used."""
         return {}
+
+    def whole_heading(self) -> Row:
+        return {**self.heading(), **self.flat_extras(), **self.remarks}
 
     def flat_extras(self) -> Row:
         """The extras for a table, where each member of a mapping stands on its own."""

@@ -15,7 +15,11 @@ def _line(line: layout.Line, colour: bool) -> str:
 
 def render(report: Report, colour: bool = False, width: int = layout.WIDTH) -> str:
     """The heading, the table of a panel, and the alignment in blocks of `width` columns."""
-    paragraphs = [listing({**report.heading(), **report.flat_extras()}), "".join(columns(report.table()))]
+    paragraphs = [
+        "".join(columns(report.preface)),
+        listing(report.whole_heading()),
+        "".join(columns(report.table())),
+    ]
     for caption, alignment in report.displayed():
         if caption:
             paragraphs.append(printable(caption) + "\n")

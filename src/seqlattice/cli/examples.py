@@ -1,0 +1,54 @@
+"""The two examples that open each command's help. The tests run them on the files in `examples`."""
+
+EXAMPLES = {
+    "winner": """
+  # two distant proteins, with the chance that each column is right
+  seqlattice winner hemoglobin.fa myoglobin.fa --rule posterior --confidence
+  # one alignment that is good under both matrices
+  seqlattice winner hemoglobin.fa myoglobin.fa -s BLOSUM45 -s PAM250""",
+    "align": """
+  # the differences between two genomes
+  seqlattice align viruses.fa -o differences.vcf
+  # reads from both strands of a plasmid
+  seqlattice align reads.fq plasmid.fa --mode infix --strand both --circular -o reads.sam""",
+    "search": """
+  # the homologs of a protein
+  seqlattice search myoglobin.fa globins.fa --evalue 0.001
+  # each query's three best hits, as BLAST's table
+  seqlattice search globins.fa globins.fa --top 3 -f blast6""",
+    "msa": """
+  # a family, as a page in colour
+  seqlattice msa globins.fa -o globins.html
+  # its reliable columns, and a tree from them
+  seqlattice msa globins.fa --trim --tree globins.nwk -o trimmed.fa""",
+    "distance": """
+  # the edit distance of two words
+  seqlattice distance -a kitten -b sitting
+  # the distance per column of all pairs
+  seqlattice distance globins.fa --all-pairs --normalized -f tsv""",
+    "score": """
+  # how far an alignment is at most from the least cost
+  seqlattice score globins.aln --objective sp
+  # how much of a reference it reproduces
+  seqlattice score globins.aln --reference globins.aln""",
+    "sweep": """
+  # which of three matrices fits a pair best
+  seqlattice sweep hemoglobin.fa myoglobin.fa -s BLOSUM45 -s BLOSUM80 -s PAM250
+  # four alignments, searched near the first
+  seqlattice sweep hemoglobin.fa myoglobin.fa -s hong-tewfik --space adaptive --alignments""",
+    "train-space": """
+  # from all pairs of a family
+  seqlattice train-space globins.fa --all-pairs -s BLOSUM45 -s PAM250 -o model.json
+  # from one sequence with each of its relatives
+  seqlattice train-space myoglobin.fa globins.fa -s hong-tewfik -o model.json""",
+    "matrices": """
+  # the names and their default gap costs
+  seqlattice matrices
+  # a matrix to edit and give to -s
+  seqlattice matrices BLOSUM62 -o my.mat""",
+    "info": """
+  # for a bug report
+  seqlattice info
+  # for a script
+  seqlattice info -f json""",
+}
