@@ -195,10 +195,10 @@ def test_every_command_writes_every_format(command, kind, tmp_path):
 
 
 def test_prefer_names_its_value_and_its_price():
-    text = run("align", *PAIR, "--prefer", "shortest", "--within", "9").out
+    text = run("align", *PAIR, "--prefer", "longest", "--within", "9").out
     a, b = sl.read(HEMOGLOBIN) + sl.read(MYOGLOBIN)
-    found, best = sl.align(a, b, prefer="shortest", within=9), sl.score(a, b)
-    assert f"shortest = {len(found)} (the least), among those within 9" in text
+    found, best = sl.align(a, b, prefer="longest", within=9), sl.score(a, b)
+    assert f"longest = {len(found)} (the greatest), among those within 9" in text
     assert found.score < best and f"given up   {best - found.score} of the optimum {best}" in text
 
 
