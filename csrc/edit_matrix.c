@@ -73,6 +73,18 @@ static void store_distances(const sl_edit_matrix *job, int64_t found[][MOST_LANE
     }
 }
 
+/* Storing distances misses the cache and would take longer than finding them, so the two are overlapped. This
+ * asks for a query's entries in its own row, and for its share of those in the rows of the targets. */
+static void prefetch_entries(const sl_edit_matrix *job, int64_t query, int64_t first, int64_t count)
+{
+    enum { EVERY = 4 }; /* entries: neighbours in a group are seldom adjacent in the matrix */
+    const int64_t place = job->places[query], *targets = job->places + first;
+    for (int64_t t = 0; t < count; t += EVERY) {
+        __builtin_prefetch(job->matrix + place * job->stride + targets[sl_min(t + EVERY, count) - 1], 1);
+        __builtin_prefetch(job->matrix + targets[sl_min(t + query % EVERY, count - 1)] * job->stride + place, 1);
+    }
+}
+
 int sl_edit_matrix_run(const sl_backend *backend, const sl_edit_matrix *job, void *memory, sl_poll poll)
 {
     workspace w;
@@ -88,6 +100,7 @@ int sl_edit_matrix_run(const sl_backend *backend, const sl_edit_matrix *job, voi
             const int64_t queries = sl_min(QUERIES, first + count - start);
             for (int64_t q = 0; q < queries; q++) {
                 const sl_sequence *query = &job->sequences[start + q];
+                prefetch_entries(job, start + q, first, count);
                 backend->edit_scan[width](&group, query, found[q]);
                 if (sl_interrupted(poll, &work, (query->length + 1) * group.words * SL_ALIGNMENT)) return SL_STOPPED;
             }

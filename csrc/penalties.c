@@ -7,10 +7,13 @@
  * that nearly all steps are empty. */
 #define MAX_GAP_PENALTY 1024
 
-/* Measured times, in nanoseconds: of a step, of a vector of diagonals in it, and of extending one. */
-#define STEP_TIME 45.0
-#define VECTOR_TIME 5.0
-#define EXTEND_TIME 3.0
+/* Measured times, in nanoseconds: of a step; of the recurrence on a diagonal, which is bound by memory, and
+ * what a vector of them adds to that; and of extending a diagonal, if penalties are uniform and if not. */
+#define STEP_TIME 90.0
+#define DIAGONAL_TIME 0.4
+#define VECTOR_TIME 2.5
+#define UNIFORM_EXTEND_TIME 2.7
+#define EXTEND_TIME 5.5
 
 /* Off the best path, a diagonal moves about this often while the penalty rises by one mismatch. */
 #define MOVES_PER_MISMATCH 2.0
@@ -112,7 +115,8 @@ static search_time time_terms(const sl_waves *waves)
     const sl_solver *solver = waves->solver;
     const sl_penalties *p = &waves->penalties;
     const double moves = p->cheapest > MOVES_PER_MISMATCH ? MOVES_PER_MISMATCH / (double)p->cheapest : 1;
-    const double cell = VECTOR_TIME * 4 / (solver->backend->vector_bytes + 7) + EXTEND_TIME * moves;
+    const double lanes = (double)sl_max(solver->backend->vector_bytes / 4, 1);
+    const double cell = DIAGONAL_TIME + VECTOR_TIME / lanes + (p->uniform ? UNIFORM_EXTEND_TIME : EXTEND_TIME) * moves;
     const double between = (double)length_difference(&solver->pair), stray = (double)detour(solver->plan);
     const double letters = (double)(solver->pair.m + solver->pair.n);
     if (stray == 0) return (search_time){0, cell * letters + STEP_TIME, STEP_TIME * letters};

@@ -20,7 +20,8 @@ enum { START, FIRST_WAVES, CHAIN, SECOND_WAVES, SURE_WAVES, WIDE_WAVES, BOUNDED_
 enum { GO_ON = SL_NOT_FOUND + 1 };
 
 /* Measured times, in nanoseconds. */
-#define VECTOR_TIME 4.0      /* a vector of 16-bit cells */
+#define LANE_TIME 0.09       /* a cell in a 16-bit lane, */
+#define VECTOR_TIME 1.5      /* and what a vector of them adds to that */
 #define SCALAR_TIME 2.5      /* a cell on its own, for each piece of the gap cost */
 #define TILE_EDGE_TIME 12.0  /* each row and column of a tile */
 #define CHAIN_TIME 3.0       /* each letter of the pair */
@@ -125,7 +126,7 @@ static int start_waves(sl_solver *s, sl_waves *waves)
 static double cell_time(const sl_solver *s)
 {
     const int pieces = s->plan->gap[SL_INNER].count;
-    return pieces == 1 && s->backend->vector_bytes > 1 ? 2 * VECTOR_TIME / s->backend->vector_bytes
+    return pieces == 1 && s->backend->vector_bytes > 1 ? LANE_TIME + 2 * VECTOR_TIME / s->backend->vector_bytes
                                                        : SCALAR_TIME * pieces;
 }
 

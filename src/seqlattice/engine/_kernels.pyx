@@ -50,7 +50,7 @@ MAX_TABLE_BYTES = 4 << 30
 METHODS = ("any", "table", "bound", "wavefronts", "bit vectors")
 
 # Below this many cells, giving up the GIL costs more than it frees.
-cdef int64_t BRIEF_CELLS = 1 << 13
+cdef int64_t BRIEF_CELLS = 1 << 15
 
 # Less memory than this needs no check and no huge pages, so it is taken without the GIL.
 cdef size_t SMALL_BYTES = 4 << 20

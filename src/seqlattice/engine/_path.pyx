@@ -106,8 +106,8 @@ cdef class Path:
 
     def cigar(self, str a, str b, bint u_is_t):
         """The path as a CIGAR of =, X, D and I, with the number of its = columns. ASCII's case does not count."""
-        cdef Buffer buffer = Buffer()
-        cdef char *text = <char *>buffer.reserve(2 * len(self))
+        cdef Buffer buffer = Buffer.__new__(Buffer)
+        cdef char *text = <char *>buffer.reserve(2 * (len(a) + len(b)))
         cdef char *end = text
         cdef Py_ssize_t run, i = self.i, j = self.j, length, rest, identical = 0
         cdef Texts texts = Texts(PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t)

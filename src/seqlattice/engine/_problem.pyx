@@ -20,6 +20,10 @@ from seqlattice.engine._kernels cimport Plan, encode
 from seqlattice.engine._path cimport Path
 
 
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
+
+
 @cython.final
 cdef class Problem:
     """The pair (`names`, `texts`, and the codes `a` and `b`) with its `scheme`, `mode` and `plan`.
@@ -56,13 +60,13 @@ cdef class Problem:
         """The usual case is ASCII text under a scheme that was used before. The other raises the errors."""
         a, b = self.texts
         cdef dict by_mode = (<dict>compiled_schemes).get(PyLong_FromVoidPtr(<void *>self.scheme))
-        compiled = by_mode.get(self.mode) if by_mode and type(self.mode) is str else None
+        cdef tuple compiled = <tuple>by_mode.get(self.mode) if by_mode and type(self.mode) is str else None
         if compiled is not None:
             table = compiled[0].ascii_codes
             self.a, self.b = encode(a, table), encode(b, table)
         if self.a is None or self.b is None:
-            compiled = compile_scheme(self.scheme, self.mode, self.texts)
-            self.a, self.b = map(compiled.alphabet.encode, self.texts, self.names)
+            compiled = <tuple>compile_scheme(self.scheme, self.mode, self.texts)
+            self.a, self.b = map(compiled[0].encode, self.texts, self.names)
         self.plan, self.scale, self.scheme_type = compiled[1], compiled[2], compiled[3]
         return 0
 
@@ -92,7 +96,7 @@ cdef class Problem:
     def cigar(self, Path path not None):
         """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
         a, b = self.texts
-        if not (a.isascii() and b.isascii()):
+        if not (PyUnicode_IS_ASCII(a) and PyUnicode_IS_ASCII(b)):
             a, b = fold(a), fold(b)
         return path.cigar(a, b, self.scheme_type == "nucleotide")
 
