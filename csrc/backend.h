@@ -161,11 +161,6 @@ int64_t sl_band_range(const sl_member *member, int64_t *base);
 size_t sl_table_plan_bounded(sl_table *table, const sl_backend *backend, const struct sl_bound *bound, int keep,
                              int64_t side);
 
-/* The score of some good alignment, found by chain.c with at most `cells` cells of tables. */
-size_t sl_chain_bytes(const sl_backend *backend, const sl_plan *plan, const sl_pair *pair);
-int sl_chain_score(const sl_backend *backend, const sl_plan *plan, const sl_pair *pair, int64_t cells,
-                   void *memory, sl_poll poll, int64_t *score);
-
 size_t sl_tile_scratch(const sl_plan *plan, int64_t rows, int lane_bytes);
 void sl_tile_run(const sl_backend *backend, sl_tile *tile);
 

@@ -1,7 +1,5 @@
-/* The score of some good alignment, in about linear time: find stretches that match without gaps, chain
- * them, and join the links. This is a heuristic, but its result only ever serves as a score to beat, and it
- * is the true score of an alignment. A poor chain costs time and cannot change an answer. */
-#include "backend.h"
+/* The walk and the chain of chain.h. */
+#include "chain.h"
 #include "runs.h"
 
 /* Every SEED_STRIDE-th seed of a is indexed, and all of b's are looked up. Past LONG_SEQUENCE, short seeds
@@ -21,6 +19,13 @@
 /* The longest stretch between two anchors that is joined by a table. */
 #define LONGEST_JOIN 8192
 
+/* After a difference, a walk looks this many letters ahead and this many diagonals to either side. */
+#define WALK_AHEAD 24
+#define WALK_ASIDE 6
+
+/* A walk may have lost this share more than its progress allows, since differences come in clusters. */
+#define WALK_HEAD_START 0.3
+
 /* An entry of the index has the high half of its seed's hash, and its position from 1 or REPEATED. */
 #define REPEATED UINT32_MAX
 
@@ -34,6 +39,7 @@ typedef struct {
     const sl_backend *backend;
     const sl_plan *plan;
     sl_pair pair;
+    int equal_is_best; /* whether all pairs of equal letters score plan->most */
     int seed, index_bits;
     uint64_t *index;
     anchor *anchors;
@@ -60,9 +66,18 @@ static size_t lay_out(chain *c, void *memory)
                                       SL_KEEP_SCORE, 0);
 }
 
-size_t sl_chain_bytes(const sl_backend *backend, const sl_plan *plan, const sl_pair *pair)
+static chain start_chain(const sl_solver *solver, sl_poll poll)
 {
-    chain c = {backend, plan, *pair};
+    const sl_plan *plan = solver->plan;
+    chain c = {solver->backend, plan, solver->pair, .equal_is_best = 1, .poll = poll};
+    for (int x = 0; !plan->uniform && x < solver->a_letters.count; x++)
+        c.equal_is_best &= plan->scores[solver->a_letters.codes[x] * (plan->letters + 1)] == plan->most;
+    return c;
+}
+
+size_t sl_chain_bytes(const sl_solver *solver)
+{
+    chain c = start_chain(solver, NULL);
     return lay_out(&c, NULL);
 }
 
@@ -105,9 +120,12 @@ static int64_t diagonal_score(const chain *c, int64_t i, int64_t j, int64_t leng
     const uint8_t *a = c->pair.a + i, *b = c->pair.b + j;
     const int64_t *scores = c->plan->scores, letters = c->plan->letters;
     int64_t score = 0;
-    if (c->plan->uniform)
-        return length * c->plan->most - sl_count_unequal(a, b, length) * (c->plan->most - c->plan->least);
-    for (int64_t x = 0; x < length; x++) score += scores[a[x] * letters + b[x]];
+    for (int64_t x = 0; x < length;) {
+        const int64_t end = sl_min(x + SL_WORD, length);
+        if (c->equal_is_best && end == x + SL_WORD && sl_word_at(a + x) == sl_word_at(b + x))
+            score += SL_WORD * c->plan->most, x = end;
+        for (; x < end; x++) score += scores[a[x] * letters + b[x]];
+    }
     return score;
 }
 
@@ -220,11 +238,13 @@ static int join(chain *c, int64_t i, int64_t j, int64_t rows, int64_t columns, i
     return status ? status : sl_interrupted(c->poll, &c->work, cells) ? SL_STOPPED : SL_OK;
 }
 
-int sl_chain_score(const sl_backend *backend, const sl_plan *plan, const sl_pair *pair, int64_t cells,
-                   void *memory, sl_poll poll, int64_t *score)
+int sl_chain_score(const sl_solver *solver, int64_t cells, void *memory, sl_poll poll, int64_t *score)
 {
-    chain c = {backend, plan, *pair, .cells = cells, .poll = poll};
+    const sl_plan *plan = solver->plan;
+    const sl_pair *pair = &solver->pair;
+    chain c = start_chain(solver, poll);
     int64_t last;
+    c.cells = cells;
     lay_out(&c, memory);
     if (index_seeds(&c) || find_chain(&c, &last)) return SL_STOPPED;
     if (last < 0) {
@@ -248,5 +268,42 @@ int sl_chain_score(const sl_backend *backend, const sl_plan *plan, const sl_pair
         *score += joined + next->score - diagonal_score(&c, next->i, next->j, cut);
     }
     *score += next->score + (plan->local ? 0 : join_by_one_gap(&c, 0, 0, next->i, next->j));
+    return SL_OK;
+}
+
+/* Finds the rows and columns from cell (i, j) to the nearest word that matches, if there is one. */
+static int find_word(const sl_pair *pair, int64_t i, int64_t j, int64_t *rows, int64_t *columns)
+{
+    const uint8_t *a = pair->a + i, *b = pair->b + j;
+    const int64_t most = sl_min(sl_min(pair->m - i, pair->n - j) - SL_WORD, WALK_AHEAD);
+    for (int64_t ahead = 1; ahead <= most; ahead++) {
+        const uint64_t in_a = sl_word_at(a + ahead), in_b = sl_word_at(b + ahead);
+        for (int64_t behind = ahead; behind >= sl_max(ahead - WALK_ASIDE, 0); behind--) {
+            if (in_a == sl_word_at(b + behind)) return *rows = ahead, *columns = behind, 1;
+            if (in_b == sl_word_at(a + behind)) return *rows = behind, *columns = ahead, 1;
+        }
+    }
+    return 0;
+}
+
+int sl_walk_score(const sl_solver *solver, double most_loss, sl_poll poll, int64_t *score)
+{
+    chain c = start_chain(solver, poll);
+    const int64_t m = c.pair.m, n = c.pair.n, most = c.plan->most;
+    const double loss_per_letter = most_loss / (double)(m + n);
+    int64_t i = 0, j = 0, total = 0, rows, columns;
+    *score = SL_NONE;
+    for (;;) { /* a matching word follows each join, so the gaps of two joins never touch */
+        const int64_t run = sl_run_after(c.pair.a + i, c.pair.b + j, sl_min(m - i, n - j));
+        total += c.equal_is_best ? run * most : diagonal_score(&c, i, j, run);
+        i += run, j += run;
+        if (!find_word(&c.pair, i, j, &rows, &columns)) break;
+        total += join_by_one_gap(&c, i, j, rows, columns);
+        i += rows, j += columns;
+        const double loss = (double)((i + j) * most - 2 * total) / 2;
+        if (loss > loss_per_letter * (double)(i + j) + WALK_HEAD_START * most_loss) return SL_OK;
+        if (sl_interrupted(poll, &c.work, run + 1024)) return SL_STOPPED;
+    }
+    if (sl_min(m - i, n - j) <= WALK_AHEAD + SL_WORD) *score = total + join_by_one_gap(&c, i, j, m - i, n - j);
     return SL_OK;
 }

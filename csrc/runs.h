@@ -30,20 +30,6 @@ static inline int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t m
     return run;
 }
 
-/* How many of `length` bytes differ. */
-static inline int64_t sl_count_unequal(const uint8_t *x, const uint8_t *y, int64_t length)
-{
-    const uint64_t ones = UINT64_MAX / UINT8_MAX, low_bits = 0x7f * ones;
-    int64_t count = 0, at = 0;
-    for (; at + SL_WORD <= length; at += SL_WORD) {
-        const uint64_t different = sl_word_at(x + at) ^ sl_word_at(y + at);
-        const uint64_t flags = (((different & low_bits) + low_bits) | different) >> 7 & ones;
-        count += (int64_t)(flags * ones >> 56); /* the top byte of the product is the sum of all bytes */
-    }
-    for (; at < length; at++) count += x[at] != y[at];
-    return count;
-}
-
 /* How many bytes just before x and y are equal, up to `most`. */
 static inline int64_t sl_run_before(const uint8_t *x, const uint8_t *y, int64_t most)
 {

@@ -1,20 +1,19 @@
 /* Chooses how to solve one pair. The choice rests on estimated times, and never changes the answer.
  *
- * 1. Wavefronts try their luck, for about as long as the next step would take. That settles pairs with few
- *    differences, and a distant pair is given up early.
- * 2. A chain of matches gives a score that the optimum must reach. That tells how long wavefronts, and a
- *    table that skips tiles, would take to finish for certain.
+ * 1. Some good alignment is found in linear time (chain.h): by a walk along the pair or, where that loses its
+ *    way, by a chain of matches. The optimum scores at least as much.
+ * 2. That score tells how long wavefronts, and a table that skips tiles, take to finish for certain.
  * 3. The quicker of those runs, unless the full table is quicker still.
  *
- * Under unit costs, bit vectors take the place of steps 2 and 3 if only the score is needed. */
+ * Under unit costs the score alone comes from bit vectors, unless a hasty search by wavefronts finds it first. */
 #include <math.h>
 
 #include "bound.h"
+#include "chain.h"
 #include "edits.h"
-#include "runs.h"
 #include "wavefront.h"
 
-enum { START, FIRST_WAVES, CHAIN, SECOND_WAVES, SURE_WAVES, WIDE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
+enum { START, FIRST_WAVES, WALK, CHAIN, SECOND_WAVES, SURE_WAVES, WIDE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
 
 /* What a stage returns, besides a status, if it has set the stage that follows. */
 enum { GO_ON = SL_NOT_FOUND + 1 };
@@ -30,14 +29,19 @@ enum { GO_ON = SL_NOT_FOUND + 1 };
 /* The share of the full table's time that may go into joining a chain, and into a second try of wavefronts. */
 #define SPARE_SHARE (1.0 / 16)
 
-/* Shorter sequences than this leave too few tiles to skip. */
-#define LEAST_BOUNDED 512
+/* Shorter sequences than the first take a table hardly longer than setting up anything else, and those shorter
+ * than the second leave too few tiles to skip. */
+#define LEAST_WALKED 64
+#define LEAST_BOUNDED 800
 
-/* On a pair this small, even a hasty search shows beside the table. It is tried only if the pair looks
- * alike over the first or last LOOK letters, and may then take this share of the table's time. */
+/* The estimates are rough, so a shortcut must promise to take at most this share of the full table's time. */
+#define WORTH_SHARE 0.8
+
+/* A chain is looked for after a walk only if wavefronts would take this many times longer than the chain. */
+#define WAVES_PER_CHAIN 32
+
+/* Bit vectors on a pair with fewer cells than this are too brief to poll, or to estimate with care. */
 #define SMALL_CELLS (INT64_C(1) << 18)
-#define LOOK 16
-#define SMALL_SHARE 0.5
 
 /* The sides of skipped tiles. They widen the band, and their edges cost time. */
 #define LEAST_SIDE 128
@@ -77,7 +81,8 @@ void sl_solver_start(sl_solver *s, const sl_backend *backend, const sl_plan *pla
 {
     s->backend = backend, s->plan = plan, s->pair = pair, s->trace = trace;
     s->wide = s->method = 0;
-    s->grain = 0;
+    s->grain = s->slack = s->path.i = s->path.j = 0;
+    s->known = (sl_known){SL_NONE, -pair.m, pair.n};
     s->stage = START;
     s->a_letters.count = s->b_letters.count = 0;
 }
@@ -143,8 +148,8 @@ static double stray_of(const sl_solver *s) { return (double)(s->known.last - sl_
  * the time that falls with the side. This side makes the sum of both least. */
 static int64_t bounded_side(const sl_solver *s)
 {
-    const double side = sqrt(stray_of(s) * 2 * TILE_EDGE_TIME / cell_time(s) / (s->trace ? 2.5 : 1.5));
     if (s->grain) return (int64_t)sl_round_up((size_t)s->grain, SL_ALIGNMENT);
+    const double side = sqrt(stray_of(s) * 2 * TILE_EDGE_TIME / cell_time(s) / (s->trace ? 2.5 : 1.5));
     return sl_min(sl_max((int64_t)side / 64 * 64, LEAST_SIDE), MOST_SIDE);
 }
 
@@ -169,16 +174,7 @@ static int found_edits(sl_solver *s, int64_t edits)
     return SL_OK;
 }
 
-static int looks_alike(const sl_pair *pair)
-{
-    if (sl_min(pair->m, pair->n) < LOOK) return 0;
-    const int64_t first = sl_count_unequal(pair->a, pair->b, LOOK);
-    return 4 * sl_min(first, sl_count_unequal(pair->a + pair->m - LOOK, pair->b + pair->n - LOOK, LOOK)) <= LOOK;
-}
-
-static int is_small(const sl_solver *s) { return !s->wide && s->pair.m * s->pair.n < SMALL_CELLS; }
-
-/* The stage after the first wavefronts. */
+/* The stage if no quick search has succeeded. */
 static int without_luck(const sl_solver *s)
 {
     if (by_bit_vectors(s)) return BIT_VECTORS;
@@ -196,10 +192,10 @@ static int start(sl_solver *s)
     }
     if (s->pair.m == 0 || s->pair.n == 0) return go_to(s, FULL_TABLE); /* which then reads no code */
     if (s->wide) return go_to(s, s->method ? without_luck(s) : FIRST_WAVES);
-    if (s->method == SL_BY_BOUND || s->method == SL_BY_WAVEFRONTS) return go_to(s, CHAIN);
+    if (s->method == SL_BY_BOUND || s->method == SL_BY_WAVEFRONTS) return go_to(s, WALK);
     if (s->method) return go_to(s, by_bit_vectors(s) ? BIT_VECTORS : FULL_TABLE);
-    const int worth_trying = s->plan->has_wavefronts && (!is_small(s) || looks_alike(&s->pair));
-    return go_to(s, worth_trying ? FIRST_WAVES : without_luck(s));
+    if (by_bit_vectors(s)) return go_to(s, FIRST_WAVES);
+    return go_to(s, sl_min(s->pair.m, s->pair.n) >= LEAST_WALKED ? WALK : FULL_TABLE);
 }
 
 /* Searches within a slack, and goes on to stage `otherwise` if that does not succeed. */
@@ -215,16 +211,16 @@ static int try_waves(const attempt *at, sl_waves *waves, int64_t slack, int othe
     return status == SL_NOT_FOUND ? go_to(s, otherwise) : status;
 }
 
+/* Wavefronts try their luck on a pair that gets no walk. */
 static int first_waves(const attempt *at)
 {
     sl_solver *s = at->solver;
     sl_waves waves;
-    const int next = without_luck(s);
+    const int next = without_luck(s), rounds = s->pair.m * s->pair.n < SMALL_CELLS ? 1 : 4;
     if (!start_waves(s, &waves)) return go_to(s, next);
-    double time = next == FULL_TABLE ? table_time(s) * (is_small(s) ? SMALL_SHARE : SPARE_SHARE)
-                                     : 2 * CHAIN_TIME * (double)(s->pair.m + s->pair.n);
+    double time = table_time(s) * SPARE_SHARE;
     /* Bit vectors slow down with the edits too, so the point where both take as long is found in rounds. */
-    for (int round = 0; next == BIT_VECTORS && round < (is_small(s) ? 1 : 4); round++)
+    for (int round = 0; next == BIT_VECTORS && round < rounds; round++)
         time = sl_edits_time(s->backend, s->pair, round ? sl_waves_slack_for_time(&waves, time) : 0);
     waves.hasty = 1;
     return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), next);
@@ -241,18 +237,38 @@ static int wide_waves(const attempt *at)
     return status;
 }
 
+static int walk(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    sl_waves waves;
+    const int next = s->method ? CHAIN : without_luck(s);
+    if (!start_waves(s, &waves)) return go_to(s, next);
+    const int64_t slack = s->method ? SL_MAX_PENALTY : sl_waves_slack_for_time(&waves, WORTH_SHARE * table_time(s));
+    const double most_loss = (double)slack * (double)waves.penalties.unit / (double)waves.penalties.scale;
+    if (sl_walk_score(s, most_loss, at->poll, &s->known.score)) return SL_STOPPED;
+    if (s->known.score == SL_NONE || s->method) return go_to(s, next);
+
+    s->slack = sl_waves_slack_for_score(&waves, s->known.score);
+    const double chain_time = CHAIN_TIME * (double)(s->pair.m + s->pair.n);
+    if (s->slack > slack || (next == CHAIN && sl_waves_time(&waves, s->slack) > WAVES_PER_CHAIN * chain_time))
+        return go_to(s, next);
+    s->stage = SURE_WAVES;
+    return try_waves(at, &waves, s->slack, next);
+}
+
 static int chain(const attempt *at)
 {
     sl_solver *s = at->solver;
     int64_t score;
-    if (lacks_memory(at, sl_chain_bytes(s->backend, s->plan, &s->pair))) return SL_NEEDS_MEMORY;
-    const int64_t cells = (int64_t)(SPARE_SHARE * (double)(s->pair.m * s->pair.n));
-    if (sl_chain_score(s->backend, s->plan, &s->pair, cells, at->memory, at->poll, &score)) return SL_STOPPED;
+    if (lacks_memory(at, sl_chain_bytes(s))) return SL_NEEDS_MEMORY;
     list_both_letters(s);
+    const int64_t cells = (int64_t)(SPARE_SHARE * (double)(s->pair.m * s->pair.n));
+    if (sl_chain_score(s, cells, at->memory, at->poll, &score)) return SL_STOPPED;
+    score = sl_max(score, s->known.score);
     s->known = sl_know_score(s, score);
 
     sl_waves waves;
-    const double other = fmin(bounded_time(s), table_time(s));
+    const double other = fmin(bounded_time(s), WORTH_SHARE * table_time(s));
     if (s->method == SL_BY_BOUND || !start_waves(s, &waves)) return go_to(s, BOUNDED_TABLE);
     s->slack = sl_waves_slack_for_score(&waves, score);
     if (s->method || sl_waves_time(&waves, s->slack) < other) return go_to(s, SURE_WAVES);
@@ -287,7 +303,7 @@ static int bounded_table(const attempt *at)
 {
     sl_solver *s = at->solver;
     const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
-    if (!s->method && bounded_time(s) > table_time(s)) return go_to(s, FULL_TABLE);
+    if (!s->method && bounded_time(s) > WORTH_SHARE * table_time(s)) return go_to(s, FULL_TABLE);
     sl_table table;
     sl_bound bound;
     sl_arena arena = sl_arena_over(NULL);
@@ -331,7 +347,8 @@ int sl_solve(sl_solver *s, void *memory, size_t size, sl_poll poll)
     int status = GO_ON;
     while (status == GO_ON) {
         switch (s->stage) {
-        case START: s->slack = 0, s->path.i = s->path.j = 0, status = start(s); break;
+        case START: status = start(s); break;
+        case WALK: status = walk(&at); break;
         case FIRST_WAVES: status = first_waves(&at); break;
         case CHAIN: status = chain(&at); break;
         case SECOND_WAVES:

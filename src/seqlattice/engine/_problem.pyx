@@ -60,14 +60,14 @@ cdef class Problem:
         """The usual case is ASCII text under a scheme that was used before. The other raises the errors."""
         a, b = self.texts
         cdef dict by_mode = (<dict>compiled_schemes).get(PyLong_FromVoidPtr(<void *>self.scheme))
-        cdef tuple compiled = <tuple>by_mode.get(self.mode) if by_mode and type(self.mode) is str else None
+        compiled = by_mode.get(self.mode) if by_mode and type(self.mode) is str else None
         if compiled is not None:
-            table = compiled[0].ascii_codes
+            table = (<tuple>compiled)[0].ascii_codes
             self.a, self.b = encode(a, table), encode(b, table)
         if self.a is None or self.b is None:
-            compiled = <tuple>compile_scheme(self.scheme, self.mode, self.texts)
-            self.a, self.b = map(compiled[0].encode, self.texts, self.names)
-        self.plan, self.scale, self.scheme_type = compiled[1], compiled[2], compiled[3]
+            compiled = compile_scheme(self.scheme, self.mode, self.texts)
+            self.a, self.b = map(compiled.alphabet.encode, self.texts, self.names)
+        _, self.plan, self.scale, self.scheme_type = <tuple>compiled
         return 0
 
     def __reduce__(self):
