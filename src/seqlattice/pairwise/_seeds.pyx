@@ -280,6 +280,9 @@ def suggests_other_strand(problem, int64_t score):
     if problem.scheme_type == "protein":
         return False
     a, b = problem.texts
-    if 2 * score > (<Plan?>problem.plan).c.most * min(len(a), len(b)):
+    cdef Plan plan = problem.plan
+    # Where matches score nothing, a quarter of the pairs as mismatches stands for half of the highest score.
+    cdef double half = plan.c.most / 2.0 if plan.c.most > 0 else plan.c.most - (plan.c.most - plan.c.least) / 4.0
+    if score > half * min(len(a), len(b)):
         return False
     return shares_more_when_turned(a, b)
