@@ -53,8 +53,9 @@ def test_auto_says_what_it_did():
     rng = random.Random(0)
     small, large = sl.msa(relatives(rng, 3, 50, "ACGT")), sl.msa(sequences := relatives(rng, 15, 50, "ACGT"))
     assert (small.method, small.optimal, small.guarantee) == ("exact", True, 1)
-    assert (large.method, large.optimal, large.guarantee) == ("refine", False, None)
+    assert (large.method, large.optimal, large.guarantee) == ("posterior", False, None)
     assert large == sl.msa(sequences, threads=1)
+    assert sl.msa(sequences, large.costs).method == sl.msa(sequences, objective="pooled").method == "refine"
 
 
 @pytest.mark.parametrize(
@@ -81,8 +82,15 @@ def test_bad_input(call, message):
 
 
 def test_too_many_sequences_are_refused():
-    with pytest.raises(sl.LimitError, match="5,000"):
+    with pytest.raises(sl.LimitError, match="200,000"):
         sl.msa("A" for _ in range(10**9))
+    for options in (
+        {"method": "star"},
+        {"costs": "BLOSUM62"},
+        {"method": "posterior", "objective": "per-pair"},
+    ):
+        with pytest.raises(sl.LimitError, match="5,000"):
+            sl.msa(["A"] * 5001, **options)
 
 
 def test_compare_counts_pairs_and_columns():

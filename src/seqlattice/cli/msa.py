@@ -1,4 +1,4 @@
-"""Align a family of sequences, with a proven bound on how far the result is from optimal."""
+"""Align a family of sequences, as accurately as possible or at a proven least cost."""
 
 import argparse
 import re
@@ -11,7 +11,7 @@ from seqlattice.cli.terminal import note, progress
 from seqlattice.io.result import report_of
 from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
-from seqlattice.multiple.msa import METHODS, msa
+from seqlattice.multiple.msa import METHODS, minimizes, msa
 from seqlattice.scoring.costs import Exact
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d{1,9})?) ?([KMGT]?)I?B?")
@@ -36,8 +36,10 @@ def _seconds(text: str) -> Exact:
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser)
     parser.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
-    help = "default: auto, which is exact if a fixed amount of work suffices and else refines"
+    help = "default: auto, which is exact if that is quick, and else posterior or, under given costs, refine"
     parser.add_argument("--method", choices=METHODS, default="auto", help=help)
+    help = "an alignment to add the sequences to; its rows come first and keep their columns"
+    parser.add_argument("--add-to", type=options.InputPath, metavar="FILE", help=help)
     help = "for the whole job; then return the best alignment found"
     parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
     parser.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
@@ -49,20 +51,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     started = time.monotonic()
     records = inputs.records(args.files)
-    chosen = costs.costs(args, records)
+    given = inputs.records([args.add_to], aligned=True) if args.add_to else None
+    chosen = costs.costs(args, [*(given or ()), *records])
+    closes_in = given is None and minimizes(args.method, chosen, args.objective)
     with progress("aligning") as meter, listening(meter.describe):
         found = msa(
             records,
             chosen,
             objective=args.objective,
             method=args.method,
+            add_to=given,
             type=args.type,
             time_limit=_time_left(args.time_limit, started),
             memory_limit=args.memory_limit,
             threads=args.threads,
-            progress=lambda cost, bound: meter.say(_bounds(cost, bound)),
+            progress=(lambda cost, bound: meter.say(_bounds(cost, bound))) if closes_in else None,
         )
-    if found.timed_out:
+    if found.timed_out and found.method == "posterior":
+        note("the time limit was reached, so the rows may be less well aligned than without it")
+    elif found.timed_out:
         note(f"the time limit was reached, at {_bounds(found.cost, found.lower_bound)}")
     elif args.method in ("exact", "table") and not found.optimal:
         note(f"a limit was reached before optimality was proven: {_bounds(found.cost, found.lower_bound)}")

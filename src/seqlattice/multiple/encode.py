@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from seqlattice.base.errors import InputError, LimitError
+from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.multiple.family import OBJECTIVES, Family, Grid
 from seqlattice.scoring.costs import Costs, as_costs
 from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
@@ -17,7 +17,9 @@ from seqlattice.scoring.scheme import SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
 from seqlattice.scoring.sequences import Record, SequenceLike, records
 
-MAX_SEQUENCES = 5_000
+MAX_SEQUENCES = 200_000
+#: The most sequences for anything that visits each pair of them.
+MAX_ALL_PAIRS = 5_000
 
 CostsLike: TypeAlias = "Costs | SchemeLike | Sequence[Costs | SchemeLike] | None"
 Resolved: TypeAlias = Costs | tuple[Costs, ...]
@@ -29,15 +31,26 @@ def choice(value: object, what: str, allowed: Sequence[str]) -> str:
     return value
 
 
-def members(sequences: Iterable[SequenceLike], most: int = MAX_SEQUENCES) -> list[Record]:
+def members(sequences: Iterable[SequenceLike], most: int = MAX_SEQUENCES, first: int = 1) -> list[Record]:
+    """The records. Those without a name are numbered from `first`."""
     found = []
-    for each in records(sequences, "seq"):
+    for each in records(sequences, "seq", first=first):
         found.append(each)
-        if len(found) > most:
-            raise LimitError(
-                f"there are more than {most:,} sequences, the limit; cluster or sample them first"
-            )
+        check_count(len(found), most)
     return found
+
+
+def check_count(count: int, most: int = MAX_SEQUENCES) -> None:
+    if count > most:
+        raise LimitError(f"there are more than {most:,} sequences, the limit; cluster or sample them first")
+
+
+def check_all_pairs(count: int, what: str, *way_out: str | Option) -> None:
+    if count > MAX_ALL_PAIRS:
+        raise LimitError(
+            f"there are more than {MAX_ALL_PAIRS:,} sequences, the limit for {what}; ",
+            *way_out,
+        )
 
 
 def rows_of(alignment: object) -> list[Record]:
@@ -81,7 +94,8 @@ def resolve(costs: CostsLike, texts: Sequence[str], given_type: str | None = Non
 
 
 def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Family:
-    choice(objective, "objective", OBJECTIVES)
+    if choice(objective, "objective", OBJECTIVES) == "per-pair":
+        check_all_pairs(len(named), "the objective per-pair", "use ", Option("objective", "sp"))
     texts = [text for _, text in named]
     if isinstance(costs, Costs):
         alphabet = cost_alphabet(costs, texts)

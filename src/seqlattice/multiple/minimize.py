@@ -25,9 +25,15 @@ _STARS = ("star", "split-star")
 
 
 def minimize(
-    family: Family, costs: Resolved, method: str, budget: Budget, on_change: Callable[[Incumbent], None]
+    family: Family,
+    costs: Resolved,
+    method: str,
+    budget: Budget,
+    on_change: Callable[[Incumbent], None] = lambda best: None,
+    widest_gap: float = inf,
 ) -> Incumbent:
     """The best alignment that the method finds within the budget. `on_change` sees each improvement.
+    No search starts if refinement leaves more than `widest_gap` between the cost and the bound.
 
     A time limit may strike anywhere, and the step under way is then lost. So under a limit a fallback is made
     first. The method never builds on it, which keeps a limit that is not reached from changing the result.
@@ -54,7 +60,7 @@ def minimize(
             if method == "table":
                 best = _optimal(family, table_alignments(family))
             elif method not in _STARS and not best.proven:
-                _improve(best, pairs, costs, method, budget)
+                _improve(best, pairs, costs, method, budget, widest_gap)
     if fallback and budget.timed_out:
         best = _after_time_limit(best, fallback, method)
     assert best
@@ -96,7 +102,9 @@ def _after_time_limit(found: Incumbent | None, fallback: Incumbent, method: str)
     return best
 
 
-def _improve(best: Incumbent, pairs: PairOptima, costs: Resolved, method: str, budget: Budget) -> None:
+def _improve(
+    best: Incumbent, pairs: PairOptima, costs: Resolved, method: str, budget: Budget, widest_gap: float
+) -> None:
     objective = best.family.objective
     if pairs.few and _factor(costs, objective, "split-star") and not _factor(costs, objective, "star"):
         with suppress(LimitError):  # to inherit its guarantee
@@ -105,7 +113,7 @@ def _improve(best: Incumbent, pairs: PairOptima, costs: Resolved, method: str, b
     joins = average_linkage(pairs.distances())
     best.keep_if_cheaper(progressive_alignment(best, joins))
     refine(best, joins)
-    if method != "refine":
+    if method != "refine" and best.value - (best.lower_bound or 0) <= widest_gap:
         with suppress(LimitError) if method == "auto" else nullcontext():
             search(pairs, best, budget)
 

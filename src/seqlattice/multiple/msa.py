@@ -2,15 +2,24 @@
 
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
+from typing import TypeAlias
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, Option
+from seqlattice.base.interrupt import checking
 from seqlattice.batch.pool import thread_count
-from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget, Incumbent
+from seqlattice.multiple.auto import proven_optimum
+from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget, BudgetExhausted, Incumbent
 from seqlattice.multiple.encode import (
+    MAX_ALL_PAIRS,
     CostsLike,
+    Resolved,
     aligned_family,
+    check_all_pairs,
+    check_count,
     choice,
     family_of,
     members,
@@ -19,14 +28,20 @@ from seqlattice.multiple.encode import (
     spelled,
     ungapped,
 )
+from seqlattice.multiple.family import Family
+from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.minimize import guarantee, minimize
+from seqlattice.multiple.pair_optima import quick_to_bound
+from seqlattice.multiple.progressive.rows import posterior_rows
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.numbers import Number, non_negative, whole
-from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.sequence_type import SequenceType, detect
+from seqlattice.scoring.sequences import Record, SequenceLike
 
-METHODS = ("auto", "exact", "refine", "star", "split-star", "table")
+METHODS = ("auto", "exact", "refine", "star", "split-star", "table", "posterior")
+
+Progress: TypeAlias = Callable[[Exact, Exact], object]
 
 _AUTO_WORK = 3 * 10**8
 
@@ -37,13 +52,14 @@ def msa(
     *,
     objective: str = "sp",
     method: str = "auto",
+    add_to: "MultipleAlignment | Iterable[SequenceLike] | None" = None,
     type: SequenceType | None = None,
     time_limit: Number | None = None,
     memory_limit: int | None = None,
     threads: int | None = None,
-    progress: Callable[[Exact, Exact], object] | None = None,
+    progress: Progress | None = None,
 ) -> MultipleAlignment:
-    """Align any number of sequences, and prove how far from optimal the result can be.
+    """Align any number of sequences, as accurately as possible or at the least cost.
 
     Parameters
     ----------
@@ -52,17 +68,24 @@ def msa(
         One for all pairs, or one for each in the order 12, 13, ..., 23, ... The default goes by the type.
     objective : {"sp", "per-column", "per-pair", "pooled"}
         The sum of pairs, or one of its three normalizations by length.
-    method : {"auto", "exact", "refine", "star", "split-star", "table"}
-        "auto" is exact if a fixed amount of work suffices, and else refines.
+    method : {"auto", "posterior", "exact", "refine", "star", "split-star", "table"}
+        "posterior" is the most accurate for proteins and nucleotides, at any size. It goes by the
+        probabilities of pairs of residues, and uses `costs` and `objective` only to report. The others
+        minimize the cost. "auto" is "exact" if a fixed amount of work proves the optimum and the family has
+        no fragments, and else "posterior". With `costs` or another objective it always minimizes, by "exact"
+        or else "refine".
+    add_to : alignment, optional
+        Rows that are aligned already. They come first in the result and keep their columns, between which the
+        new sequences may insert others.
     type : {"protein", "nucleotide"}, optional
         Overrides the detection of the type.
     time_limit, memory_limit : number, optional
-        In seconds, and in bytes (by default 2 GiB). At either, the result is the best alignment found.
-        The time limit covers the whole call, and the result says whether it `timed_out`.
+        In seconds, and in bytes of a search (by default 2 GiB). At either, the result is the best alignment
+        found. The time limit covers the whole call, and the result says whether it `timed_out`.
     threads : int, optional
         The default is every core.
     progress : callable, optional
-        Is called with the cost and the lower bound as they close in.
+        Is called with the cost and the lower bound as they close in; by "posterior", once at the end.
 
     Returns
     -------
@@ -77,6 +100,9 @@ def msa(
 
     Examples
     --------
+    >>> family = sl.msa(["MKVLAAGWWCH", "MKVLGWWCH", "MRVLAAGWYCH"], method="posterior")
+    >>> sl.msa(["AAGWYC"], add_to=family).rows
+    ('MKVLAAGWWCH', 'MKVL--GWWCH', 'MRVLAAGWYCH', '----AAGWYC-')
     >>> found = sl.msa(["abc", "acb", "cba"], sl.Costs.uniform(7, 9), objective="per-pair")
     >>> found.rows, found.cost, found.optimal
     (('a-bc', 'acb-', '-cba'), Fraction(61, 4), True)
@@ -88,31 +114,120 @@ def msa(
         thread_count(threads),
         _AUTO_WORK if method == "auto" else inf,
     )
-    named = members(sequences)
+    given = [] if add_to is None else _rows_to_add_to(add_to, method)
+    named = [*zip((name for name, _ in given), ungapped(given), strict=True)]
+    named += members(sequences, first=len(given) + 1)
+    check_count(len(named))
     if not named:
         raise InputError("there are no sequences to align")
-    resolved = resolve(costs, [text for _, text in named], type)
-    family = family_of(named, resolved, objective)
-
-    def report(best: Incumbent) -> None:
-        if progress is not None and best.lower_bound is not None:
-            progress(simplest(best.value / family.scale), simplest(best.lower_bound / family.scale))
-
-    best = minimize(family, resolved, method, budget, report)
-    if method == "auto":
-        method = "exact" if best.proven else "refine"
-    return MultipleAlignment(
-        tuple(spelled(text, row, family.gap) for (_, text), row in zip(named, best.grid, strict=True)),
-        tuple(name for name, _ in named),
-        resolved,
-        objective,
-        method,
-        cost=simplest(best.value / family.scale),
-        lower_bound=simplest((best.lower_bound or Fraction(0)) / family.scale),
-        guarantee=guarantee(best, resolved, method),
-        timed_out=best.timed_out,
-        given_type=type,
+    texts = [text for _, text in named]
+    minimizing = add_to is None and minimizes(method, costs, objective)
+    if minimizing:
+        check_all_pairs(len(named), "minimizing a cost", "use ", Option("method", "posterior"))
+    known_type = type if minimizing else detect(texts, type)
+    resolved = resolve(costs, texts, known_type)
+    job = _Job(named, resolved, family_of(named, resolved, objective), known_type, budget)
+    if minimizing:
+        return job.minimized(method, progress)
+    found = (
+        job.chosen() if method == "auto" and add_to is None else job.by_posterior([row for _, row in given])
     )
+    if progress is not None:
+        quick = found.method == "exact" or quick_to_bound(list(map(len, texts)))
+        progress(found.cost, found.lower_bound if quick else job.bound_from_lengths())
+    return found
+
+
+def minimizes(method: str, costs: CostsLike, objective: str) -> bool:
+    """Whether `msa` with these arguments seeks the least cost, whatever the sequences."""
+    return costs is not None or objective != "sp" if method == "auto" else method != "posterior"
+
+
+def _rows_to_add_to(alignment: object, method: str) -> list[Record]:
+    if method not in ("auto", "posterior"):
+        raise InputError(
+            f"the method {method} cannot add to an alignment; use ", Option("method", "posterior")
+        )
+    rows = rows_of(alignment)
+    if not rows:
+        raise InputError("the alignment to add to has no rows")
+    return rows
+
+
+@dataclass
+class _Job:
+    """A checked call of `msa`, with each way to its result."""
+
+    named: list[Record]
+    costs: Resolved
+    family: Family
+    type: str | None
+    budget: Budget
+
+    def minimized(self, method: str, progress: Progress | None) -> MultipleAlignment:
+        def report(best: Incumbent) -> None:
+            if progress is not None and best.lower_bound is not None:
+                progress(self._unscaled(best.value), self._unscaled(best.lower_bound))
+
+        best = minimize(self.family, self.costs, method, self.budget, report)
+        return self._of_incumbent(
+            best, ("exact" if best.proven else "refine") if method == "auto" else method
+        )
+
+    def chosen(self) -> MultipleAlignment:
+        """The proven optimum, or else the posterior alignment. A time limit puts the safe one of them
+        first."""
+        assert self.type
+        budget = self.budget
+        rows = self._posterior_rows([]) if budget.deadline < inf else None
+        with suppress(BudgetExhausted), checking(budget.check_first_alignment):
+            if not budget.timed_out and (best := proven_optimum(self.family, self.costs, self.type, budget)):
+                return self._of_incumbent(best, "exact")
+        return self._of_posterior(rows or self._posterior_rows([]))
+
+    def by_posterior(self, given: list[str]) -> MultipleAlignment:
+        return self._of_posterior(self._posterior_rows(given))
+
+    def bound_from_lengths(self) -> Exact:
+        return self._unscaled(bound_from_lengths(self.family))
+
+    def _posterior_rows(self, given: list[str]) -> list[str]:
+        assert self.type
+        return posterior_rows(self.family, self.named, given, self.type, self.budget)
+
+    def _of_posterior(self, rows: list[str]) -> MultipleAlignment:
+        """Under a time limit, printing the result must not start on all pairs, so it gets the weaker
+        bound."""
+        slow_bound = self.budget.deadline < inf and not quick_to_bound(self.family.lengths.tolist())
+        known = {"lower_bound": self.bound_from_lengths()} if slow_bound else {}
+        return self._result(rows, "posterior", None, self.budget.timed_out, **known)
+
+    def _of_incumbent(self, best: Incumbent, method: str) -> MultipleAlignment:
+        rows = [
+            spelled(text, row, self.family.gap) for (_, text), row in zip(self.named, best.grid, strict=True)
+        ]
+        cost, bound = self._unscaled(best.value), self._unscaled(best.lower_bound or Fraction(0))
+        factor = guarantee(best, self.costs, method)
+        return self._result(rows, method, factor, best.timed_out, cost=cost, lower_bound=bound)
+
+    def _unscaled(self, value: Fraction) -> Exact:
+        return simplest(value / self.family.scale)
+
+    def _result(
+        self, rows: list[str], method: str, factor: int | None, timed_out: bool, **known: Exact
+    ) -> MultipleAlignment:
+        return MultipleAlignment(
+            tuple(rows),
+            tuple(name for name, _ in self.named),
+            self.costs,
+            self.family.objective,
+            method,
+            guarantee=factor,
+            timed_out=timed_out,
+            given_type=self.type,
+            threads=self.budget.threads,
+            **known,
+        )
 
 
 def _seconds(time_limit: Number | None) -> float:
@@ -156,4 +271,4 @@ def msa_cost(
     """
     named = rows_of(rows)
     family, grid = aligned_family(named, resolve(costs, ungapped(named), type), objective)
-    return simplest(family.value(grid, pair_by_pair=True) / family.scale)
+    return simplest(family.value(grid, pair_by_pair=len(family) <= MAX_ALL_PAIRS) / family.scale)

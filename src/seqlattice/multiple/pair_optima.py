@@ -25,6 +25,14 @@ _FEW_PAIRS = 2_000
 _FEW_CELLS = 10**8
 #: Otherwise a rate is rounded to a denominator of at most this, which keeps the kernels in narrow lanes.
 _ROUGH_DENOMINATOR = 16
+#: The cells that are scored in about half a second, and what a pair costs besides its own.
+_QUICK_CELLS, _CELLS_PER_PAIR = 2 * 10**9, 1000
+
+
+def quick_to_bound(lengths: Sequence[int]) -> bool:
+    """Whether the optima of all pairs of sequences of these lengths take at most about half a second."""
+    cells = (sum(lengths) ** 2 - sum(length**2 for length in lengths)) // 2
+    return cells + _CELLS_PER_PAIR * comb(len(lengths), 2) <= _QUICK_CELLS
 
 
 class PairOptima:

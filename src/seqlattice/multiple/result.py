@@ -1,18 +1,36 @@
 """The alignment of any number of sequences, as a result."""
 
 from collections.abc import Hashable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.batch.pool import thread_count
+from seqlattice.dp.odds import built_in_model
+from seqlattice.dp.posterior import Posterior
 from seqlattice.io.result import Result
-from seqlattice.multiple.encode import CostsLike, Resolved, aligned_family, resolve, rows_of, ungapped
+from seqlattice.multiple.encode import (
+    MAX_ALL_PAIRS,
+    CostsLike,
+    Resolved,
+    aligned_family,
+    resolve,
+    rows_of,
+    ungapped,
+)
 from seqlattice.multiple.family import Family, Grid
-from seqlattice.multiple.pair_optima import PairOptima
+from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
+from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
+from seqlattice.multiple.progressive.confidence import Chances, built_in_chances, chances_under, evidence
 from seqlattice.multiple.report import FamilyReport
+from seqlattice.pairwise.posterior import check_weights_have_schemes
 from seqlattice.scoring.costs import Costs, Exact, simplest
+from seqlattice.scoring.numbers import Number
+from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.sequence_type import SequenceType, guess_type
 from seqlattice.scoring.sequences import SequenceLike, description_of
 
@@ -132,10 +150,21 @@ class MultipleAlignment(Result, Frozen):
 
     @cached_property
     def lower_bound(self) -> Exact:
-        """No alignment of the sequences costs less. Unless a search proved it, it takes all pairs' optima."""
+        """No alignment of the sequences costs less. Unless a search proved it, it takes all pairs' optima.
+
+        With more than 5,000 rows it is a far weaker bound, from their lengths alone.
+        """
         family, grid = self._encoded()
+        if len(family) > MAX_ALL_PAIRS:
+            return simplest(bound_from_lengths(family) / family.scale)
         bound = PairOptima(family, thread_count(self._threads)).lower_bound(family.value(grid))
         return simplest(bound / family.scale)
+
+    @cached_property
+    def _shows_bound(self) -> bool:
+        """Whether text that is meant for reading has the bound. It does not if that would take long."""
+        lazy = self.method in ("posterior", "given")
+        return not lazy or quick_to_bound([len(row) - row.count("-") for row in self.rows])
 
     @property
     def optimal(self) -> bool:
@@ -144,6 +173,59 @@ class MultipleAlignment(Result, Frozen):
 
     def __len__(self) -> int:
         return len(self.rows[0])
+
+    def confidence(
+        self, schemes: PanelLike = None, *, weights: Iterable[Number] | None = None
+    ) -> NDArray[np.float64]:
+        """For each column, the share of its pairs of residues that is expected to be right.
+
+        A column with one residue has the chance that this has no partner in another row, and one with none 0.
+
+        Parameters
+        ----------
+        schemes, weights
+            As for `posterior`. The default is the built-in model, whatever made the alignment, so that all
+            alignments of proteins or of nucleotides are judged alike.
+
+        Returns
+        -------
+        numpy.ndarray
+            From 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If a row has a character that is no letter and no `schemes` are given, or a scheme's scores are
+            log odds at no scale.
+
+        Examples
+        --------
+        >>> given = sl.MultipleAlignment.from_rows(["MKWCHYW-CF", "MKWCHYWC-F", "MRWCHYWC-F"])
+        >>> (given.confidence() > 0.5).astype(int)
+        array([1, 1, 1, 1, 1, 1, 1, 0, 1, 1])
+        """
+        if schemes is None and weights is None:
+            return self._confidence.copy()
+        check_weights_have_schemes(schemes, weights)
+        panel = resolve_panel(schemes)
+        shares = check_weights(weights, len(panel))
+        return self._judged(
+            chances_under(partial(Posterior, schemes=panel, weights=shares, sequence_type=self._type))
+        )
+
+    @cached_property
+    def _confidence(self) -> NDArray[np.float64]:
+        alphabet = built_in_model(self._type).alphabet
+        if others := [each for each in set().union(*self.rows) if each != "-" and each not in alphabet]:
+            raise InputError(
+                f"the built-in models are for proteins and nucleotides, but a row has {min(others)!r}; "
+                "give the schemes to judge the rows by, as in confidence(schemes=...)"
+            )
+        return self._judged(built_in_chances(self._type))
+
+    def _judged(self, chances: Chances) -> NDArray[np.float64]:
+        named = list(zip(self.names, self.rows, strict=True))
+        return evidence(named, chances, thread_count(self._threads)).confidence()
 
     def to_biopython(self) -> Any:
         """The same rows as an alignment of Biopython's.
@@ -175,15 +257,14 @@ class MultipleAlignment(Result, Frozen):
         )
 
     def _report(self) -> FamilyReport:
-        figures = self.objective, self.method, self.cost, self.lower_bound, self.guarantee, self.timed_out
-        return FamilyReport(self._headers, self.rows, self._type, self.costs, *figures)
+        return FamilyReport(self, self._headers, self._type, self._shows_bound)
 
     def _key(self) -> Hashable:
         return self.rows, self.names, self.costs, self.objective, self.method, self.guarantee
 
     def __repr__(self) -> str:
+        start = f"<MultipleAlignment of {len(self.rows)}: {len(self)} columns"
+        if not self._shows_bound:
+            return f"{start}, {self.method}>"
         proof = "optimal" if self.optimal else f"at least {float(self.lower_bound):.10g}"
-        return (
-            f"<MultipleAlignment of {len(self.rows)}: {len(self)} columns, "
-            f"{self.objective} cost {float(self.cost):.10g}, {proof}>"
-        )
+        return f"{start}, {self.objective} cost {float(self.cost):.10g}, {proof}>"

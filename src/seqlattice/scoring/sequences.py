@@ -145,19 +145,19 @@ def is_sequence(value: object) -> bool:
     return isinstance(value, str | FileRecord | bytes | bytearray) or _library_of(value) is not None
 
 
-def records(sequences: Iterable[SequenceLike], prefix: str) -> Iterator[Record]:
-    """Each sequence's name and text. A label is its name; the nameless are numbered from 1 after `prefix`."""
+def records(sequences: Iterable[SequenceLike], prefix: str, first: int = 1) -> Iterator[Record]:
+    """Each sequence's name and text. A label is its name; the nameless get `prefix` and a rising number."""
     if is_sequence(sequences):
         raise InputError(f"expected a list of sequences, not one {type(sequences).__name__}")
     check_collection(sequences, "a list of sequences")
     if is_labelled(sequences):
         return (
             record(item, f"{prefix}{number}") if label is None else _labelled_record(item, label)
-            for number, (label, item) in enumerate(labelled_members(sequences), 1)
+            for number, (label, item) in enumerate(labelled_members(sequences), first)
         )
     return (
         (f"{prefix}{number}", item) if type(item) is str else record(item, f"{prefix}{number}")
-        for number, item in enumerate(sequences, 1)
+        for number, item in enumerate(sequences, first)
     )
 
 

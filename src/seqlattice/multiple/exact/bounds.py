@@ -50,6 +50,18 @@ def _check_range(family: Family, relaxation: Relaxation, unit: int) -> None:
     check_total(unit * comb(len(family) + 1, 3) << 31, 2**62)
 
 
+def _pair_table_size(family: Family) -> tuple[int, int]:
+    """The states of a cell, and the cells of all pairs' tables."""
+    area = sum((len(family.codes[a]) + 2) * (len(family.codes[b]) + 2) for a, b in family.pairs)
+    return 3 if family.affine else 1, area
+
+
+def pair_table_work(family: Family) -> int:
+    """The work that every search starts with."""
+    states, area = _pair_table_size(family)
+    return 2 * _WORK_PER_ENTRY * states * area
+
+
 class Bounds:
     """`root` is the sum of the tables at the origin, in which each pair counts `share` times.
 
@@ -58,12 +70,11 @@ class Bounds:
 
     def __init__(self, family: Family, relaxation: Relaxation, budget: Budget, threaded: Map) -> None:
         self.family, self._budget, self._threaded = family, budget, threaded
-        states = 3 if family.affine else 1
-        area = sum((len(family.codes[a]) + 2) * (len(family.codes[b]) + 2) for a, b in family.pairs)
+        states, area = _pair_table_size(family)
         self.memory = budget.memory - 4 * (2 * states + 1) * area
         if self.memory < 0:
             raise MemoryError
-        self.work = 2 * _WORK_PER_ENTRY * states * area
+        self.work = pair_table_work(family)
         budget.spend(self.work)
         unit = 1 + relaxation.max_cost * 6 * int(family.lengths.max()) // _TABLE_RANGE
         _check_range(family, relaxation, unit)

@@ -12,6 +12,7 @@ from seqlattice.multiple.budget import Budget, BudgetExhausted, Incumbent
 from seqlattice.multiple.exact._layered_search import LayeredSearch
 from seqlattice.multiple.exact._layers import MAX_LENGTH, MAX_ROWS, MAX_SHARDS
 from seqlattice.multiple.exact.bounds import Bounds, Terms, priced_pairs
+from seqlattice.multiple.family import Family
 from seqlattice.multiple.pair_optima import PairOptima
 from seqlattice.multiple.relaxation import dinkelbach, per_pair, plain
 
@@ -20,10 +21,14 @@ _UNBOUNDED = 0
 _NODES_WORTH_THREADS = 2000
 
 
+def searchable(family: Family) -> bool:
+    return len(family) <= MAX_ROWS and bool(family.lengths.max() <= MAX_LENGTH)
+
+
 def search(pairs: PairOptima, best: Incumbent, budget: Budget) -> None:
     """Close the gap between `best` and its lower bound, as far as the budget allows."""
     family = pairs.family
-    if best.proven or len(family) > MAX_ROWS or family.lengths.max() > MAX_LENGTH:
+    if best.proven or not searchable(family):
         return
     announce("searching")
     stop, workers = Event(), min(budget.threads, MAX_SHARDS)

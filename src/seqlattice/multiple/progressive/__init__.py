@@ -1,0 +1,1 @@
+"""Progressive alignment by pair probabilities, and the confidence of columns."""

@@ -1,0 +1,6 @@
+from seqlattice.dp import Odds
+from seqlattice.multiple.progressive._sparse import Sparse
+
+class PairSummer:
+    def __init__(self, models: tuple[list[Odds], ...], least: float) -> None: ...
+    def support(self, pairs: list[tuple[bytes, bytes, list[tuple[int, int]]]]) -> list[Sparse]: ...

@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Places: TypeAlias = NDArray[np.int32]
+
+class Columns:
+    def __init__(self, lengths: NDArray[np.int64]) -> None: ...
+    def residues(self, member: int) -> _Places: ...
+    def of(self, member: int) -> _Places: ...
+    def gather(self, members: Sequence[int], places: list[_Places]) -> _Places: ...
+    def merge(
+        self, first: _Places, second: _Places, partners: _Places
+    ) -> tuple[_Places, _Places, _Places]: ...

@@ -1,0 +1,116 @@
+"""A family's sequences, and the support for pairing the residues of any two of them.
+
+The *support* of two residues is the square root of the chance that they pair. Supports are summed over many
+pairs of sequences, and the root lets what many of them allow outweigh what a few are sure of.
+"""
+
+import functools
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from seqlattice.base.stages import in_stage
+from seqlattice.batch.pool import chunks, ordered_map
+from seqlattice.dp import Odds
+from seqlattice.dp.odds import NEVER, NO_GAP, LogOdds, built_in_model
+from seqlattice.multiple.progressive._chances import PairSummer
+from seqlattice.multiple.progressive._sparse import Sparse, product, side_by_side
+from seqlattice.multiple.progressive.cuts import cuts
+
+Pair = tuple[int, int]
+
+#: Smaller chances are dropped. That leaves a few entries for each residue.
+LEAST_CHANCE = 0.02
+#: The same for the means of products that consistency gives.
+_LEAST_CONSISTENT = 0.01
+
+#: The protein model is fitted to distant pairs, and a family has closer ones. So for joins its scores of
+#: pairs are multiplied by the first number and lose the second, and its gaps open for less, by the third. All
+#: are in nats.
+_SHARPNESS, _PAIR_CHARGE, _OPENING_RELIEF = 1.15, 0.07, 0.5
+
+#: The cells of one task on a thread: some tens of milliseconds.
+TASK_CELLS = 2**24
+#: What a row of the kernel costs besides its cells, in cells.
+_ROW_CELLS = 100
+
+
+class Library:
+    """`sequences` are codes of the built-in model for their type, and none is empty."""
+
+    def __init__(
+        self,
+        sequences: Sequence[bytes],
+        sequence_type: str,
+        least_chance: float = LEAST_CHANCE,
+        sharpened: bool = True,
+    ) -> None:
+        self.sequences, self.type, self.least_chance = sequences, sequence_type, least_chance
+        self.sharpened = sharpened
+        self.lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
+        self._kept: dict[Pair, Sparse] = {}
+
+    def __len__(self) -> int:
+        return len(self.sequences)
+
+    def cells(self, pair: Pair) -> int:
+        """About how much work the pair's support takes if it is not cut."""
+        return len(self.sequences[pair[0]]) * (len(self.sequences[pair[1]]) + _ROW_CELLS)
+
+    def support(self, pairs: Sequence[Pair]) -> list[Sparse]:
+        """For each pair, a matrix with a row for each residue of its first sequence."""
+        if self._kept:
+            return [self._kept[pair] for pair in pairs]
+        codes = self.sequences
+        others = [(codes[x], codes[y], cuts(codes[x], codes[y], self.type)) for x, y in pairs if x != y]
+        found = iter(PairSummer(_piece_odds(self.type, self.sharpened), self.least_chance).support(others))
+        return [Sparse.identity(len(codes[x])) if x == y else next(found) for x, y in pairs]
+
+    def keep_all_pairs(self, threads: int) -> None:
+        """For a small family: compute every pair's support now, and make it consistent with all other pairs'.
+
+        That replaces the matrix of x with y by the mean, over all z, of x with z times z with y.
+        """
+        tasks = list(chunks(combinations(range(len(self)), 2), self.cells, TASK_CELLS // 4))
+        results = in_stage(
+            "comparing all pairs", ordered_map(self.support, tasks, threads=threads), len(tasks)
+        )
+        kept = {(x, x): Sparse.identity(len(codes)) for x, codes in enumerate(self.sequences)}
+        for matrices, task in zip(results, tasks, strict=True):
+            for (x, y), matrix in zip(task, matrices, strict=True):
+                kept[x, y], kept[y, x] = matrix, matrix.transposed()
+        everyone = range(len(self))
+        profiles = [side_by_side([kept[x, z] for z in everyone]) for x in everyone]
+        kept.clear()
+
+        def with_earlier(y: int) -> list[Sparse]:
+            transposed = profiles[y].transposed()
+            return [product(profiles[x], transposed, 1 / len(self), _LEAST_CONSISTENT) for x in range(y)]
+
+        products = ordered_map(with_earlier, everyone, threads=threads)
+        for y, matrices in enumerate(in_stage("comparing all triples", products, len(self))):
+            for x, matrix in enumerate(matrices):
+                self._kept[x, y], self._kept[y, x] = matrix, matrix.transposed()
+
+
+@functools.cache
+def _piece_odds(sequence_type: str, sharpened: bool) -> tuple[list[Odds], ...]:
+    """The model for a whole pair, and for a first, a middle and a last piece, which meet at cuts."""
+    model = built_in_model(sequence_type)
+    whole = [model.odds("global", component).scores for component in model.components]
+    if sharpened and sequence_type == "protein":
+        whole = list(map(_sharpened, whole))
+
+    def piece(scores: LogOdds, cut_before: bool, cut_after: bool) -> Odds:
+        at_cut = (cut_before, cut_after) * 2
+        ends = tuple(NO_GAP if cut else end for cut, end in zip(at_cut, scores.ends, strict=True))
+        return Odds(scores._replace(ends=ends, anywhere=NEVER, empty=NEVER))
+
+    kinds = (False, True), (True, True), (True, False)
+    return list(map(Odds, whole)), *([piece(scores, *kind) for scores in whole] for kind in kinds)
+
+
+def _sharpened(scores: LogOdds) -> LogOdds:
+    inner = tuple(gap._replace(open=gap.open - _OPENING_RELIEF) for gap in scores.inner)
+    return scores._replace(pairs=scores.pairs * _SHARPNESS - _PAIR_CHARGE, inner=inner)
