@@ -90,3 +90,33 @@ def test_score(run):
 )
 def test_mistakes(run, command, status, message):
     assert message in run(command, status).err
+
+
+def test_what_follows_an_alignment(run, tmp_path):
+    (tmp_path / "given.fa").write_text(">x\nMKV-LE\n>=y\nMKI-LD\n>z\nMRICL-\n")
+    after = "--trim --min-confidence 0 --max-gaps 50% --consensus --identities same.tsv --tree tree.nwk"
+    done = run(f"msa given.fa --keep {after} -f fasta")
+    assert done.out.split()[1::2] == ["MKVLE", "MKILD", "MRIL-", "MKILD"] and ">consensus" in done.out
+    assert done.err == "seqlattice: trimming kept 5 of 6 columns\n"
+    assert (tmp_path / "same.tsv").read_text().splitlines()[:2] == ["name\tx\t'=y\tz", "x\t1.0\t0.6\t0.5"]
+    assert (tmp_path / "tree.nwk").read_text() == "(x:0.325000,=y:0.075000,z:0.175000);\n"
+    (found,) = objects(run(f"msa given.fa --keep {after} --confidence -f json"))
+    assert (found["kept_columns"], found["consensus"], len(found["confidence"])) == (
+        [0, 1, 2, 4, 5],
+        "MKILD",
+        5,
+    )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--keep --method star",
+        "--max-gaps 0.5",
+        "--confidence -f fasta",
+        "--tree aligned.fa",
+        "--trim --max-gaps 200",
+    ],
+)
+def test_options_that_do_not_go_together(run, words):
+    assert not run(f"msa aligned.fa {words}", 2).out

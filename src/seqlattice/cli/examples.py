@@ -1,4 +1,14 @@
-"""The two examples that open each command's help. The tests run them on the files in `examples`."""
+"""What opens each command's help. The tests run the examples on the files in `examples`."""
+
+#: The usage line names only the operands. The options are many, and are listed below it by group.
+PAIR_OPERANDS = "FILE [FILE] "
+OPERANDS = {
+    "search": "QUERIES TARGETS ",
+    "msa": "FILE ... ",
+    "score": "FILE ",
+    "matrices": "[MATRIX] ",
+    "info": "",
+}
 
 EXAMPLES = {
     "winner": """

@@ -18,7 +18,7 @@ from seqlattice import __version__
 from seqlattice.base.errors import Option, SeqlatticeError, parts_of_message
 from seqlattice.base.notes import Note
 from seqlattice.base.text import printable
-from seqlattice.cli.examples import EXAMPLES
+from seqlattice.cli.examples import EXAMPLES, OPERANDS, PAIR_OPERANDS
 from seqlattice.cli.terminal import note, showing_progress
 
 COMMANDS = "align winner search msa distance score sweep train-space matrices info".split()  # noqa: SIM905
@@ -33,15 +33,6 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_USAGE, f"{self.prog}: error: {printable(message)}\nSee '{self.prog} --help'.\n")
-
-
-def _positionals(parser: argparse.ArgumentParser) -> Iterator[str]:
-    """The usage line names only these. The options are many, and are listed below it by group."""
-    for action in parser._actions:
-        if not action.option_strings:
-            yield {"?": "[{}]", "*": "[{} ...]", "+": "{} ..."}.get(str(action.nargs), "{}").format(
-                action.metavar
-            )
 
 
 def parsers(
@@ -65,12 +56,12 @@ def parsers(
         parser = commands.add_parser(
             name,
             help=summary,
+            usage=f"%(prog)s {OPERANDS.get(name, PAIR_OPERANDS)}[options]",
             description="\n\n".join(filter(None, paragraphs)),
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
         module.configure(parser)
-        parser.usage = " ".join(["%(prog)s", *_positionals(parser), "[options]"])
         parser.set_defaults(execute=module.execute)
     return top, dict(commands.choices)
 

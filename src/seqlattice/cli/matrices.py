@@ -40,5 +40,5 @@ def execute(args: argparse.Namespace) -> None:
         rows = zip(letters, matrix.scores.tolist(), strict=True)
         output.write_table(args, ({"": x, **dict(zip(letters, row, strict=True))} for x, row in rows))
     else:
-        with output.destination(args) as destination:
+        with output.destination(args.output) as destination:
             destination.write([f"{matrix}\n"])

@@ -6,12 +6,12 @@ import time
 from fractions import Fraction
 
 from seqlattice.base.stages import listening
-from seqlattice.cli import costs, inputs, options, output
+from seqlattice.cli import costs, family, inputs, options
 from seqlattice.cli.terminal import note, progress
-from seqlattice.io.result import report_of
 from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
 from seqlattice.multiple.msa import METHODS, minimizes, msa
+from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.scoring.costs import Exact
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d{1,9})?) ?([KMGT]?)I?B?")
@@ -35,23 +35,43 @@ def _seconds(text: str) -> Exact:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser)
-    parser.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
+    how = parser.add_argument_group("aligning")
+    how.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
     help = "default: auto, which is exact if that is quick, and else posterior or, under given costs, refine"
-    parser.add_argument("--method", choices=METHODS, default="auto", help=help)
+    how.add_argument("--method", choices=METHODS, default="auto", help=help)
     help = "an alignment to add the sequences to; its rows come first and keep their columns"
-    parser.add_argument("--add-to", type=options.InputPath, metavar="FILE", help=help)
+    how.add_argument("--add-to", type=options.InputPath, metavar="FILE", help=help)
+    how.add_argument("--keep", action="store_true", help="take the input as already aligned")
     help = "for the whole job; then return the best alignment found"
-    parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
-    parser.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
-    options.add_threads(parser)
+    how.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
+    how.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
+    family.add_options(parser)
     costs.add_costs(parser)
     options.add_output(parser, [name for name in options.ALIGNMENT_FORMATS if name not in PLACEMENT_WRITERS])
+    options.add_threads(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
+    family.write(args, _as_given(args) if args.keep else _aligned(args))
+
+
+def _as_given(args: argparse.Namespace) -> MultipleAlignment:
+    if args.add_to or args.method != "auto" or args.time_limit is not None or args.memory_limit is not None:
+        raise options.UsageError(
+            "--keep aligns nothing, so it does not go with --add-to, --method or the limits"
+        )
+    rows = inputs.records(args.files, aligned=True)
+    family.check(args, len(rows))
+    return MultipleAlignment.from_rows(
+        rows, costs.costs(args, rows), objective=args.objective, type=args.type, threads=args.threads
+    )
+
+
+def _aligned(args: argparse.Namespace) -> MultipleAlignment:
     started = time.monotonic()
     records = inputs.records(args.files)
     given = inputs.records([args.add_to], aligned=True) if args.add_to else None
+    family.check(args, len(records) + len(given or ()))
     chosen = costs.costs(args, [*(given or ()), *records])
     closes_in = given is None and minimizes(args.method, chosen, args.objective)
     with progress("aligning") as meter, listening(meter.describe):
@@ -73,7 +93,7 @@ def execute(args: argparse.Namespace) -> None:
         note(f"the time limit was reached, at {_bounds(found.cost, found.lower_bound)}")
     elif args.method in ("exact", "table") and not found.optimal:
         note(f"a limit was reached before optimality was proven: {_bounds(found.cost, found.lower_bound)}")
-    output.write_results(args, [report_of(found)])
+    return found
 
 
 def _time_left(limit: Exact | None, started: float) -> Exact | None:

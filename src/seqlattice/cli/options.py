@@ -4,7 +4,8 @@ import argparse
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from seqlattice.base.errors import LimitError
 from seqlattice.io.write import FORMATS
@@ -78,6 +79,16 @@ def number(text: str) -> int | Fraction:
 
 
 @checked
+def share(text: str) -> Fraction:
+    """The argument type of a share from 0 to 1, which may be given in percent."""
+    value = exact(text.removesuffix("%"), "the share")
+    part = value / 100 if text.endswith("%") or value > 1 else value
+    if not 0 <= part <= 1:
+        raise ValueError(f"expected a share such as 0.9 or 90%, not {text!r}")
+    return part
+
+
+@checked
 def _shard(text: str) -> tuple[int, int]:
     part, _, parts = text.partition("/")
     if not (part.isdecimal() and parts.isdecimal() and int(part) <= int(parts) > 0):
@@ -85,10 +96,10 @@ def _shard(text: str) -> tuple[int, int]:
     return int(part), int(parts)
 
 
-def group(parser: argparse.ArgumentParser, title: str) -> "argparse._ArgumentGroup":
+@lru_cache(maxsize=64)
+def group(parser: argparse.ArgumentParser, title: str) -> Any:
     """The group of options with this title in the help, which is made on first use."""
-    known = (each for each in parser._action_groups if each.title == title)
-    return next(known, None) or parser.add_argument_group(title)
+    return parser.add_argument_group(title)
 
 
 def add_files(parser: argparse.ArgumentParser, help: str = "sequence files, or - for standard input") -> None:

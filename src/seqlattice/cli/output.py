@@ -128,10 +128,10 @@ class Destination:
 
 
 @contextmanager
-def destination(args: argparse.Namespace) -> Iterator[Destination]:
-    """Open the output. If the work fails, `-o` stays as it was and finished results are kept beside it."""
-    descriptor = 1 if args.output in (None, "-") else open_descriptor(args.output)
-    if descriptor in (1, 2):
+def destination(path: str | None) -> Iterator[Destination]:
+    """Open an output. If the work fails, the file stays as it was and finished results are kept beside it."""
+    descriptor = 1 if path is None or path == "-" else open_descriptor(path)
+    if path is None or descriptor in (1, 2):
         yield Destination(sys.stdout if descriptor == 1 else sys.stderr)
         return
     opened = None
@@ -139,10 +139,10 @@ def destination(args: argparse.Namespace) -> Iterator[Destination]:
     def rescue(draft: Path) -> bool:
         keep = opened is not None and opened.used and not isinstance(sys.exception(), OSError)
         if keep:
-            note(f"{args.output} was not written; the results that were finished are in {draft}")
+            note(f"{path} was not written; the results that were finished are in {draft}")
         return keep
 
-    with replacing(args.output, rescue) as draft, _open(draft, _suffixes(args.output)[1]) as stream:
+    with replacing(path, rescue) as draft, _open(draft, _suffixes(path)[1]) as stream:
         opened = Destination(stream)
         yield opened
 
@@ -157,7 +157,7 @@ def _open(path: Path, suffix: str) -> Any:
 
 def write_results(args: argparse.Namespace, reports: Iterable[Report]) -> None:
     """Write the reports of results as they come, in one of `ALIGNMENT_FORMATS`."""
-    with destination(args) as output:
+    with destination(args.output) as output:
         colour = wants_colour(output.stream, args.color)
         output.write(document(reports, chosen_format(args), colour, args.width))
 
@@ -165,7 +165,7 @@ def write_results(args: argparse.Namespace, reports: Iterable[Report]) -> None:
 def write_table(args: argparse.Namespace, rows: Iterable[Row]) -> None:
     """Write rows of named values as they come, in one of `TABLE_FORMATS`."""
     writer = {"text": columns, "tsv": tables.tsv, "json": tables.json_lines}[chosen_format(args)]
-    with destination(args) as output:
+    with destination(args.output) as output:
         output.write(writer(rows))
 
 
@@ -173,5 +173,5 @@ def write_facts(args: argparse.Namespace, facts: Row) -> None:
     """Write one row of named values; as text, each gets a line."""
     if chosen_format(args) != "text":
         return write_table(args, [facts])
-    with destination(args) as output:
+    with destination(args.output) as output:
         output.write([listing(facts)])

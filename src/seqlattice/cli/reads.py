@@ -3,29 +3,18 @@
 import argparse
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
 from typing import Any, TypeVar
 
 from seqlattice.cli import output
-from seqlattice.cli.options import checked, number
+from seqlattice.cli.options import number, share
 from seqlattice.cli.terminal import note
 from seqlattice.io.result import report_of
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import core_path
 from seqlattice.pairwise.strands import OTHER_STRAND_FITS, STRANDS
-from seqlattice.scoring.numbers import exact
 from seqlattice.view.report import Report
 
 Result = TypeVar("Result")
-
-
-@checked
-def _share(text: str) -> Fraction:
-    value = exact(text.removesuffix("%"), "the identity")
-    share = value / 100 if text.endswith("%") or value > 1 else value
-    if not 0 <= share <= 1:
-        raise ValueError(f"expected a share such as 0.9 or 90%, not {text!r}")
-    return share
 
 
 def add_options(
@@ -38,7 +27,7 @@ def add_options(
     help = "leave out alignments that score less; SAM has them as unmapped"
     group.add_argument("--min-score", type=number, metavar="X", help=help)
     help = "likewise for the identity of the aligned region, such as 0.9 or 90%%"
-    group.add_argument("--min-identity", type=_share, metavar="SHARE", help=help)
+    group.add_argument("--min-identity", type=share, metavar="SHARE", help=help)
 
 
 def orientation(args: argparse.Namespace) -> dict[str, Any]:

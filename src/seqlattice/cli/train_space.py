@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     pairs = Pairs(args)
     schemes = resolve_panel(scoring.panel(args, pairs.sample), pairs.sample, args.type)
-    with output.destination(args) as destination:
+    with output.destination(args.output) as destination:
         with cluster.executor(args) as pool, progress("training", pairs.total) as meter:
             model = SpaceModel.train(
                 meter.count(pairs, "pairs"), schemes, threads=args.threads, executor=pool

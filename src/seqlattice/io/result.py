@@ -32,7 +32,7 @@ class Result(ABC):
             json or html.
         width : int, optional
             The columns on a line of text, html, fasta, clustal or emboss; 0 puts all on one. The default is
-            60, and 50 for emboss.
+            60, and 50 for emboss; a multiple alignment in html scrolls.
 
         Returns
         -------

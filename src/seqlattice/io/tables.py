@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -33,6 +33,13 @@ def tsv(rows: Iterable[Row]) -> Iterator[str]:
             headings = row.keys()
             yield "\t".join(map(_tsv_cell, row)) + "\n"
         yield "\t".join(map(_tsv_cell, row.values())) + "\n"
+
+
+def square(names: Sequence[str], rows: Iterable[Sequence[float]]) -> Iterator[str]:
+    """TSV with the names along its top and down its side."""
+    yield "\t".join(map(_tsv_cell, ["name", *names])) + "\n"
+    for name, row in zip(names, rows, strict=True):
+        yield "\t".join([_tsv_cell(name), *map(str, row)]) + "\n"
 
 
 def _plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ from seqlattice.io import row_writers, tables
 from seqlattice.io.sam import paf, sam
 from seqlattice.io.vcf import vcf
 from seqlattice.scoring.numbers import whole
-from seqlattice.view.report import Report
+from seqlattice.view.report import Report, Track
 from seqlattice.view.text import render
 from seqlattice.view.values import Row
 
@@ -20,17 +20,15 @@ FORMATS = ("text", *_ROW_FORMATS, *PLACEMENT_WRITERS, "tsv", "json", "html")
 _WRAPPING = ("text", "html", "fasta", "clustal", "emboss")
 
 
-def _tracks(report: Report) -> Row:
-    return {track.key: list(track.values) for track in report.tracks}
-
-
-def _rounded_tracks(report: Report) -> Row:
-    return {
-        track.key: [
-            value if track.decimals is None else round(value, track.decimals) for value in track.values
+def _tracks(report: Report, rounded: bool = False) -> Row:
+    def values(track: Track) -> object:
+        if isinstance(track.values, str):
+            return track.values
+        return [
+            round(value, track.decimals) if rounded and track.decimals else value for value in track.values
         ]
-        for track in report.tracks
-    }
+
+    return {track.key: values(track) for track in report.tracks}
 
 
 def _wrapping(name: str, width: int | None) -> dict[str, int]:
@@ -58,7 +56,7 @@ def document(
         )
     if name == "tsv":
         return tables.tsv(
-            {**row, **report.flat_extras(), **_rounded_tracks(report), **report.last_columns()}
+            {**row, **report.flat_extras(), **_tracks(report, rounded=True), **report.last_columns()}
             for report in reports
             for row in report.summary()
         )

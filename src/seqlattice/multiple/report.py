@@ -1,12 +1,20 @@
 """How a multiple alignment describes itself."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.errors import SeqlatticeError
 from seqlattice.scoring.costs import Costs, Exact
-from seqlattice.scoring.sequences import description_of, fold
-from seqlattice.view.report import AlignedRows, Report
+from seqlattice.scoring.sequences import description_of
+from seqlattice.view.columns import Columns
+from seqlattice.view.report import AlignedRows, Report, Track
+from seqlattice.view.tracks import confidence_track, conservation_track
 from seqlattice.view.values import Row
 
 
@@ -25,6 +33,8 @@ class Aligned(Protocol):
 
     @property
     def lower_bound(self) -> Exact: ...
+
+    def confidence(self) -> NDArray[np.float64]: ...
 
 
 @dataclass
@@ -81,15 +91,36 @@ class FamilyReport(Report):
             "timed_out": self.found.timed_out,
         }
 
+    @cached_property
+    def _conservation(self) -> list[float]:
+        shares: list[float] = Columns(self.found.rows, self.type).conservation().tolist()
+        return shares
+
+    def _spelled(self) -> AlignedRows:
+        marks = "".join("*" if share == 1 else " " for share in self._conservation)
+        rows, descriptions = self.found.rows, list(map(description_of, self.names))
+        return AlignedRows(
+            self.names, rows, [0] * len(rows), marks, descriptions=descriptions, sequence_type=self.type
+        )
+
     def alignments(self) -> list[AlignedRows]:
-        first = fold(self.found.rows[0])
-        conserved = {column for column, letter in enumerate(first) if letter != "-"}
-        for row in map(fold, self.found.rows[1:]):
-            conserved = {column for column in conserved if row[column] == first[column]}
-        marks = "".join("*" if column in conserved else " " for column in range(len(first)))
-        descriptions = list(map(description_of, self.names))
+        """A file of rows has no place for a track, so the consensus is its last row."""
+        own = self._spelled()
+        consensus = [str(track.values) for track in self.tracks if track.key == "consensus"]
+        if not consensus:
+            return [own]
+        names, rows = [*own.names, "consensus"], [*own.rows, *consensus]
         return [
-            AlignedRows(
-                self.names, self.found.rows, [0] * len(self.found.rows), marks, descriptions=descriptions
-            )
+            own._replace(names=names, rows=rows, starts=[0] * len(rows), descriptions=[*own.descriptions, ""])
         ]
+
+    def displayed(self) -> list[tuple[str, AlignedRows]]:
+        return [("", self._spelled())]
+
+    def displayed_tracks(self, on_a_page: bool = False) -> list[Track]:
+        """A page has the confidence unasked, if the built-in models can judge the rows."""
+        tracks = [conservation_track(self._conservation), *self.tracks]
+        if on_a_page and all(track.key != "confidence" for track in tracks):
+            with suppress(SeqlatticeError):
+                tracks.insert(1, confidence_track(self.found.confidence().tolist()))
+        return tracks

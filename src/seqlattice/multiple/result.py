@@ -18,6 +18,7 @@ from seqlattice.multiple.encode import (
     CostsLike,
     Resolved,
     aligned_family,
+    code_points,
     resolve,
     rows_of,
     ungapped,
@@ -25,14 +26,16 @@ from seqlattice.multiple.encode import (
 from seqlattice.multiple.family import Family, Grid
 from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
+from seqlattice.multiple.phylogeny import identity_matrix, newick
 from seqlattice.multiple.progressive.confidence import Chances, built_in_chances, chances_under, evidence
 from seqlattice.multiple.report import FamilyReport
 from seqlattice.pairwise.posterior import check_weights_have_schemes
 from seqlattice.scoring.costs import Costs, Exact, simplest
-from seqlattice.scoring.numbers import Number
+from seqlattice.scoring.numbers import Number, exact
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.sequence_type import SequenceType, guess_type
 from seqlattice.scoring.sequences import SequenceLike, description_of
+from seqlattice.view.columns import Columns
 
 
 class MultipleAlignment(Result, Frozen):
@@ -49,7 +52,8 @@ class MultipleAlignment(Result, Frozen):
     objective : str
         What `cost` measures.
     method : str
-        The method that gave the result, which is never "auto"; "given" for `from_rows`.
+        The method that gave the result, which is never "auto"; "given" for `from_rows`, and "trimmed" for
+        `trim`.
     guarantee : int or None
         A factor from a theorem: the cost is at most this many times the optimum.
     timed_out : bool
@@ -86,9 +90,9 @@ class MultipleAlignment(Result, Frozen):
         timed_out: bool = False,
         given_type: str | None = None,
         threads: int | None = None,
-        **known: Exact,
+        **known: Any,
     ) -> None:
-        """`known` may hold the `cost` and the `lower_bound`, which are otherwise computed on first use."""
+        """`known` may hold `cost`, `lower_bound` and `_confidence`, which else wait for their first use."""
         self._set(rows=rows, names=tuple(map(str, names)), costs=costs, objective=objective, method=method)
         self._set(guarantee=guarantee, timed_out=timed_out)
         self._set(_headers=names, _given_type=given_type, _threads=threads, **known)
@@ -163,7 +167,7 @@ class MultipleAlignment(Result, Frozen):
     @cached_property
     def _shows_bound(self) -> bool:
         """Whether text that is meant for reading has the bound. It does not if that would take long."""
-        lazy = self.method in ("posterior", "given")
+        lazy = self.method in ("posterior", "given", "trimmed")
         return not lazy or quick_to_bound([len(row) - row.count("-") for row in self.rows])
 
     @property
@@ -202,7 +206,7 @@ class MultipleAlignment(Result, Frozen):
         --------
         >>> given = sl.MultipleAlignment.from_rows(["MKWCHYW-CF", "MKWCHYWC-F", "MRWCHYWC-F"])
         >>> (given.confidence() > 0.5).astype(int)
-        array([1, 1, 1, 1, 1, 1, 1, 0, 1, 1])
+        array([1, 1, 1, 1, 1, 1, 1, 1, 0, 1])
         """
         if schemes is None and weights is None:
             return self._confidence.copy()
@@ -226,6 +230,107 @@ class MultipleAlignment(Result, Frozen):
     def _judged(self, chances: Chances) -> NDArray[np.float64]:
         named = list(zip(self.names, self.rows, strict=True))
         return evidence(named, chances, thread_count(self._threads)).confidence()
+
+    @cached_property
+    def _columns(self) -> Columns:
+        return Columns(self.rows, self._type)
+
+    def consensus(self) -> str:
+        """One letter or dash for each column.
+
+        Returns
+        -------
+        str
+            A dash where more than half of the rows have one. Otherwise the commonest letter, in upper case;
+            of several, the first in the alphabet.
+
+        Examples
+        --------
+        >>> sl.MultipleAlignment.from_rows(["MKV-LE", "MKI-LD", "MRICL-"]).consensus()
+        'MKI-LD'
+        """
+        return self._columns.consensus()
+
+    def identities(self) -> NDArray[np.float64]:
+        """How alike each two rows are.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (k, k): the share of identical residues among the columns in which both rows have one,
+            or 0 if there is no such column.
+
+        Raises
+        ------
+        LimitError
+            If there are more than 20,000 rows.
+
+        Examples
+        --------
+        >>> sl.MultipleAlignment.from_rows(["MKVLE", "MKIL-"]).identities().tolist()
+        [[1.0, 0.75], [0.75, 1.0]]
+        """
+        return identity_matrix(self._columns)
+
+    def tree(self) -> str:
+        """A tree of the rows by neighbour joining, with 1 minus `identities` as the distances.
+
+        Returns
+        -------
+        str
+            In Newick's format, unrooted. A negative branch length is given as 0, and repeated names get
+            `_2`, `_3` and so on.
+
+        Raises
+        ------
+        LimitError
+            If there are more than 20,000 rows.
+
+        Examples
+        --------
+        >>> print(sl.MultipleAlignment.from_rows({"x": "MKVLE", "y": "MKILE", "z": "MRILD"}).tree(), end="")
+        (x:0.200000,y:0.000000,z:0.400000);
+        """
+        shares = self.identities()
+        return newick(self.names, np.subtract(1, shares, out=shares))
+
+    def trim(
+        self, min_confidence: Number = 0, max_gaps: Number = 1
+    ) -> "tuple[MultipleAlignment, NDArray[np.intp]]":
+        """Only the columns that pass both tests.
+
+        Parameters
+        ----------
+        min_confidence : number
+            The least `confidence` of a column.
+        max_gaps : number
+            The greatest share of the rows that have a gap in it.
+
+        Returns
+        -------
+        trimmed : MultipleAlignment
+            If trimmed by confidence, its columns keep what they had in the whole alignment.
+        kept : numpy.ndarray
+            Which columns those were, from 0.
+
+        Raises
+        ------
+        InputError
+            If either is not from 0 to 1, or as for `confidence`.
+
+        Examples
+        --------
+        >>> trimmed, kept = sl.MultipleAlignment.from_rows(["MKV-LE", "MKI-LD", "MRICL-"]).trim(max_gaps=0.5)
+        >>> trimmed.rows, kept
+        (('MKVLE', 'MKILD', 'MRIL-'), array([0, 1, 2, 4, 5]))
+        """
+        least, most = _share(min_confidence, "min_confidence"), _share(max_gaps, "max_gaps")
+        passes = self._columns.gap_shares() <= most
+        kept = np.flatnonzero(passes & (self._confidence >= least) if least else passes)
+        rows = tuple(code_points(row)[kept].tobytes().decode("utf-32-le") for row in self.rows)
+        known: dict[str, Any] = {"_confidence": self._confidence[kept]} if least else {}
+        arguments = rows, self._headers, self.costs, self.objective, "trimmed"
+        return MultipleAlignment(*arguments, given_type=self._type, threads=self._threads, **known), kept
 
     def to_biopython(self) -> Any:
         """The same rows as an alignment of Biopython's.
@@ -268,3 +373,9 @@ class MultipleAlignment(Result, Frozen):
             return f"{start}, {self.method}>"
         proof = "optimal" if self.optimal else f"at least {float(self.lower_bound):.10g}"
         return f"{start}, {self.objective} cost {float(self.cost):.10g}, {proof}>"
+
+
+def _share(value: Number, what: str) -> float:
+    if not 0 <= (share := exact(value, what)) <= 1:
+        raise InputError(f"{what} must be from 0 to 1, not {value!r}")
+    return float(share)

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from seqlattice.base.errors import InputError
+from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.panel.sweep import Sweep
 from seqlattice.panel.winner import Winner
@@ -21,10 +22,11 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
 
     Parameters
     ----------
-    result : Alignment, Winner, Sweep, or the list that `pareto` returns
+    result : Alignment, Winner, MultipleAlignment, Sweep, or the list that `pareto` returns
     kind : str, optional
         For an alignment or a winner, "slack" (the default), "margins" or "posterior", the chances of all
-        pairs of residues. A sweep is drawn as "space", and a front as "pareto".
+        pairs of residues. A multiple alignment is drawn as "alignment", a sweep as "space", and a front as
+        "pareto".
 
     Returns
     -------
@@ -48,7 +50,7 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
         raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")
     from matplotlib import rc_context
 
-    from seqlattice.plots import charts, maps, probabilities
+    from seqlattice.plots import charts, family, maps, probabilities
 
     if isinstance(result, Alignment | Winner):
         offered: dict[str, Any] = {
@@ -56,13 +58,16 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
             "margins": charts.margins,
             "posterior": probabilities.posterior,
         }
+    elif isinstance(result, MultipleAlignment):
+        offered = {"alignment": family.alignment}
     elif isinstance(result, Sweep):
         offered = {"space": maps.space}
     elif isinstance(result, Sequence) and result and all(isinstance(each, Winner) for each in result):
         offered = {"pareto": charts.pareto}
     else:
         raise InputError(
-            f"plot takes an Alignment, Winner, Sweep or Pareto front, not {type(result).__name__}"
+            f"plot takes an Alignment, Winner, MultipleAlignment, Sweep or Pareto front, "
+            f"not {type(result).__name__}"
         )
     if kind is not None and kind not in offered:
         raise InputError(f"this result is drawn as {' or '.join(offered)}, not {kind!r}")

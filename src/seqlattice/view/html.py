@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from typing import Any
 
-from seqlattice.view import layout
+from seqlattice.view import family_html, layout
 from seqlattice.view.report import Report
 from seqlattice.view.values import Row, is_figure, shown
 
@@ -26,8 +26,8 @@ overflow-x:auto;white-space:pre}
 .seqlattice .gap{opacity:.5}
 .seqlattice .tied{background:#e3494899}
 .seqlattice .weak{background:#eda10066}
-</style>
 """
+_STYLE += f"{family_html.STYLE}</style>\n"
 _PAGE_START = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -35,7 +35,8 @@ _PAGE_START = """<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
 <title>seqlattice</title>
-<style>body{margin:2em auto;padding:0 1em;max-width:56em}</style>
+<style>body{margin:2em auto;padding:0 1em;max-width:56em}body:has(.sheet){max-width:none;margin:1.5em
+1em}</style>
 """
 
 
@@ -67,20 +68,25 @@ def _line(line: layout.Line) -> str:
     )
 
 
-def _section(report: Report, room: float, width: int = layout.WIDTH) -> Iterator[str]:
+def _section(report: Report, room: float, width: int | None = None) -> Iterator[str]:
     yield '<div class="seqlattice">\n'
     yield _table(report.preface) + _listing(report.whole_heading())
     yield _table(report.table())
+    tracks = report.displayed_tracks(on_a_page=room == float("inf"))
     for caption, alignment in report.displayed():
         if caption:
             yield f"<p>{_text(caption)}</p>\n"
-        for block in layout.blocks(alignment, report.tracks, True, width):
+        if alignment.sequence_type:
+            yield from family_html.sheets(alignment, tracks, width, room)
+            tracks = ()  # a sheet has its own key to them
+            continue
+        for block in layout.blocks(alignment, tracks, True, width or layout.WIDTH):
             if room <= 0:
                 yield '<p>The rest is left out here; <code>.format("html")</code> has all of it.</p>\n'
                 break
-            room -= len(block) * width
+            room -= len(block) * (width or layout.WIDTH)
             yield "<pre>" + "\n".join(map(_line, block)) + "</pre>\n"
-    for track in report.tracks:
+    for track in tracks:
         yield f"<p>{_text(track.legend)}</p>\n"
     yield "</div>\n"
 
@@ -96,7 +102,7 @@ def values_fragment(values: Row | list[Row]) -> str:
     return f'{_STYLE}<div class="seqlattice">{table}</div>'
 
 
-def page(reports: Iterable[Report], width: int = layout.WIDTH) -> Iterator[str]:
+def page(reports: Iterable[Report], width: int | None = None) -> Iterator[str]:
     """One page with a section for each report."""
     start = f"{_PAGE_START}{_STYLE}</head>\n<body>\n"
     for report in reports:

@@ -1,20 +1,22 @@
 """Lays an alignment out in blocks of styled lines, which the terminal and HTML each draw in their way."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
+import numpy as np
+
 from seqlattice.base.text import printable
-from seqlattice.scoring.sequences import fold
+from seqlattice.view.columns import Columns
 from seqlattice.view.report import AlignedRows, Track
 
 WIDTH = 60
 _NAME_WIDTH = 30
 
-#: Stretches of text with their style: "", same, similar, gap, tied, weak or firm.
+#: Stretches of text with their style: "", same, similar, gap, tied, weak, firm, or the name of a residue's
+#: colour.
 Line = list[tuple[str, str]]
 
-_BY_MARK = {"|": "same", "*": "same", ":": "similar"}
+_BY_MARK = {"|": "same", ":": "similar"}
 
 
 def _styled(text: str, styles: Sequence[str]) -> Line:
@@ -28,16 +30,24 @@ def label(name: str) -> str:
     return name if len(name) <= _NAME_WIDTH else f"{name[:17]}...{name[-10:]}"
 
 
-def _commonest(rows: Sequence[str]) -> list[str]:
-    """For each column, the letter that more than half of the rows have, or nothing."""
-    counted = (Counter(column).most_common(1)[0] for column in zip(*map(fold, rows), strict=True))
-    return [letter if 2 * count > len(rows) else "" for letter, count in counted]
+def _styles(alignment: AlignedRows) -> Callable[[int, slice], list[str]]:
+    """A function that gives the style of each cell in a window of a row."""
+    rows, marks = alignment.rows, alignment.marks
+    if not alignment.sequence_type:
+        return lambda row, window: [
+            "gap" if letter == "-" else _BY_MARK.get(mark, "")
+            for letter, mark in zip(rows[row][window], marks[window], strict=True)
+        ]
+    table = Columns(rows, alignment.sequence_type)
+    names = np.array(["", *(colour.name for colour in table.palette), "gap"], dtype=object)
+    cells = np.where(table.codes, table.colours(), len(names) - 1).astype(np.uint8)
+    return lambda row, window: names[cells[row, window]].tolist()
 
 
 def blocks(
     alignment: AlignedRows, tracks: Sequence[Track], styled: bool, width: int = WIDTH
 ) -> Iterator[list[Line]]:
-    """Each block's lines: the rows with their positions, the marks, and the tracks."""
+    """Each block's lines: the rows with their positions, the marks of a pair, and the tracks."""
     rows, marked, positions = alignment.rows, alignment.marks, list(alignment.starts)
     names = [label(name) for name in alignment.names]
     name_width = max(map(len, [*names, *(track.label for track in tracks)]))
@@ -48,27 +58,22 @@ def blocks(
     ]
     number_width = len(str(max([*ends, *firsts, *(first + len(marked) for first in firsts)])))
     indent = name_width + number_width + 2
+    styles_of = _styles(alignment) if styled else None
     for first in range(0, len(marked), width):
         window = slice(first, first + width)
         parts = [row[window] for row in rows]
-        by_column = [_BY_MARK.get(mark, "") for mark in marked[window]]
-        common = _commonest(parts) if styled else []
         lines: list[Line] = []
         for index, (name, part) in enumerate(zip(names, parts, strict=True)):
             before = positions[index]
             after = positions[index] = before + len(part) - part.count("-")
-            body = [(part, "")]
-            if styled:
-                cells = zip(fold(part), by_column, common, strict=True)
-                styles = ["gap" if x == "-" else style or "similar" * (x == top) for x, style, top in cells]
-                body = _styled(part, styles)
+            body = _styled(part, styles_of(index, window)) if styles_of else [(part, "")]
             left = f"{name:{name_width}} {alignment.position(index, min(before + 1, after)):{number_width}} "
             lines.append([(left, ""), *body, (f" {alignment.position(index, after)}", "")])
-        between = 1 if alignment.scheme else len(lines)
-        lines.insert(between, [((" " * indent + marked[window]).rstrip(), "")])
+        if alignment.scheme:
+            lines.insert(1, [((" " * indent + marked[window]).rstrip(), "")])
         column = alignment.columns_before + first
         for track in tracks:
             symbols = track.symbols[column : column + len(parts[0])]
-            styles = [track.styles[symbol] for symbol in symbols]
+            styles = [track.styles.get(symbol, "") for symbol in symbols]
             lines.append([(track.label.ljust(indent), ""), *_styled(symbols, styles)])
         yield lines

@@ -32,6 +32,8 @@ class AlignedRows(NamedTuple):
     numbering: Sequence[Callable[[int], int]] = ()
     #: How many columns of the report's tracks come before these rows.
     columns_before: int = 0
+    #: The type of a multiple alignment, whose residues are coloured by it. A pair is coloured by its marks.
+    sequence_type: str | None = None
 
     def position(self, row: int, residues: int) -> int:
         """The position, from 1, that a row has reached after this many residues, `starts` included."""
@@ -54,18 +56,20 @@ class Placement(NamedTuple):
 
 
 class Track(NamedTuple):
-    """A number for each column of an alignment, with the line that shows it under the rows."""
+    """A number or a letter for each column of an alignment, with the line that shows it under the rows."""
 
     #: Its name in JSON and TSV, and that beside its line.
     key: str
     label: str
-    values: Sequence[float]
+    values: Sequence[float] | str
     #: A character for each column, and the style that each such character is drawn in.
     symbols: str
     styles: Mapping[str, str]
     legend: str
     #: What TSV rounds the values to, if they are not exact anyway.
     decimals: int | None = None
+    #: What the values are, for a view that draws them as bars and so needs no legend of the symbols.
+    meaning: str = ""
 
 
 class Report(ABC):
@@ -103,6 +107,10 @@ class Report(ABC):
     def displayed(self) -> Sequence[tuple[str, AlignedRows]]:
         """The alignments that text and HTML show, each after its caption, if it needs one."""
         return [("", alignment) for alignment in self.alignments()]
+
+    def displayed_tracks(self, on_a_page: bool = False) -> Sequence[Track]:
+        """The tracks that text and HTML show. A whole page or a picture may have some that take long."""
+        return self.tracks
 
     def placements(self) -> Sequence[Placement]:
         """Each alignment as a read on a reference; none for a result that is not made of pairs."""

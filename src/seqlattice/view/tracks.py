@@ -1,4 +1,4 @@
-"""How the numbers that say how far to trust a column are shown under an alignment."""
+"""The lines under an alignment that say something of each column, such as how far to trust it."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ _CONFIDENCE_STYLES = {
     **dict.fromkeys("5678", "weak"),
     **dict.fromkeys("9*", "firm"),
 }
+#: The colours of the tracks that pages and pictures draw as bars.
+BAR_COLOURS = {"conservation": "#6b7280", "confidence": "#2a78d6"}
 
 
 def margin_track(margins: Sequence[float], unit: float = 1) -> Track:
@@ -25,5 +27,19 @@ def confidence_track(chances: Sequence[float], *, built_in: bool = True) -> Trac
     """A digit for each chance, to the nearest tenth, and `*` from 0.95."""
     digits = "".join("0123456789*"[int(chance * 10 + 0.5)] for chance in chances)
     under = "" if built_in else " under these scores"
-    legend = f"confidence: the chance{under} that the column is right, in tenths; * is 0.95 or more"
-    return Track("confidence", "confidence", chances, digits, _CONFIDENCE_STYLES, legend, decimals=4)
+    meaning = f"the chance{under} that the column is right"
+    legend = f"confidence: {meaning}, in tenths; * is 0.95 or more"
+    return Track("confidence", "confidence", chances, digits, _CONFIDENCE_STYLES, legend, 4, meaning)
+
+
+def conservation_track(shares: Sequence[float]) -> Track:
+    """A digit for each share, rounded down to a tenth, and `*` for a column of one letter."""
+    digits = "".join("0123456789*"[int(share * 10 + 1e-9)] for share in shares)
+    meaning = "the share of rows with the column's commonest letter"
+    legend = f"conserved: {meaning}, in tenths; * is all"
+    return Track("conservation", "conserved", shares, digits, {}, legend, 4, meaning)
+
+
+def consensus_track(letters: str) -> Track:
+    meaning = "the commonest letter, or a dash where most rows have one"
+    return Track("consensus", "consensus", letters, letters, {}, f"consensus: {meaning}", None, meaning)
