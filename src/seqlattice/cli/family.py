@@ -13,8 +13,8 @@ from seqlattice.multiple.phylogeny import check_rows
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.view.tracks import confidence_track, consensus_track
 
-#: `--trim` keeps the columns that are more likely right than wrong.
-_MIN_CONFIDENCE = 0.5
+#: `--trim` keeps the columns that are more likely right than wrong, less the insertions of a few rows.
+_MIN_CONFIDENCE, _MAX_GAPS = 0.5, 0.8
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     help = f"the least confidence of a column (default: {_MIN_CONFIDENCE})"
     group.add_argument("--min-confidence", type=share, metavar="P", help=help)
     group.add_argument(
-        "--max-gaps", type=share, metavar="SHARE", help="the most gaps in a column (default: 1)"
+        "--max-gaps", type=share, metavar="SHARE", help=f"the most gaps in a column (default: {_MAX_GAPS})"
     )
     help = "write the identity of each two rows, as TSV"
     group.add_argument("--identities", type=OutputPath, metavar="FILE", help=help)
@@ -53,7 +53,7 @@ def write(args: argparse.Namespace, family: MultipleAlignment) -> None:
     if args.trim:
         least = _MIN_CONFIDENCE if args.min_confidence is None else args.min_confidence
         before = len(family)
-        family, kept = family.trim(least, 1 if args.max_gaps is None else args.max_gaps)
+        family, kept = family.trim(least, _MAX_GAPS if args.max_gaps is None else args.max_gaps)
         note(f"trimming kept {len(family):,} of {before:,} columns")
     report = report_of(family)
     if kept is not None and output.chosen_format(args) in ("tsv", "json"):

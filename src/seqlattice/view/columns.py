@@ -42,7 +42,7 @@ PALETTES = {
         Colour("thymine or uracil", "TU", "", "#f58a7d", 210),
     ),
 }
-COLOUR_RULE = "but for C, G and P, a residue is coloured only where half of its column's residues are like it"
+COLOUR_RULE = "colours: C, G and P always; other residues where half of those in the column are like them"
 
 
 class Columns:

@@ -24,22 +24,22 @@ _ROWS_IN_A_GROUP = 50
 _ROW_PIXELS = 17
 
 STYLE = f"""\
-.seqlattice .sheet{{overflow:auto;max-height:78vh;width:fit-content;max-width:100%;margin:0 0 .8em;
+.seqlattice .sheet{{overflow:auto;max-height:72vh;width:fit-content;max-width:100%;margin:0 0 .8em;
 background:#fff;color:#111;border:1px solid #c8c8c8;color-scheme:light;print-color-adjust:exact}}
 .seqlattice .sheet>div{{width:max-content}}
-.seqlattice .sheet pre{{font:13px/{_ROW_PIXELS}px ui-monospace,Menlo,Consolas,"DejaVu Sans
-Mono",monospace;margin:0;
-padding:0;overflow:visible;background:none;color:inherit;flex:none;letter-spacing:2px;text-indent:1px
-each-line; font-variant-ligatures:none}} .seqlattice .sheet .line{{display:flex}} .seqlattice .sheet
-.group{{content-visibility:auto}} .seqlattice .sheet
-.top{{position:sticky;top:0;z-index:2;background:#fff;border-bottom:1px solid #c8c8c8}} .seqlattice .sheet
-pre.names{{position:sticky;left:0;z-index:1;box-sizing:content-box;width:var(--names); padding:0
-8px;letter-spacing:0;background:#f6f6f4;border-right:1px solid #c8c8c8}} .seqlattice .sheet .top
-pre.names,.seqlattice .sheet pre.ruler{{color:#555}} .seqlattice .sheet pre.residues{{background-size:100%
-100%;image-rendering:pixelated}} .seqlattice .sheet svg{{flex:1;width:0;height:26px;margin:3px
-0;background:#f1f1ee}} .seqlattice .key span{{display:inline-block;margin:0 .4em .3em 0;padding:0
-.5em;border-radius:3px;color:#111; print-color-adjust:exact}} @media print{{.seqlattice
-.sheet{{max-height:none}}}}
+.seqlattice .sheet pre{{font-size:13px;line-height:{_ROW_PIXELS}px;margin:0;padding:0;overflow:visible;
+background:none;color:inherit;flex:none;letter-spacing:2px;font-variant-ligatures:none}}
+.seqlattice .sheet .line{{display:flex}}
+.seqlattice .sheet .group{{content-visibility:auto}}
+.seqlattice .sheet .top{{position:sticky;top:0;z-index:2;background:#fff;border-bottom:1px solid #c8c8c8}}
+.seqlattice .sheet pre.names{{position:sticky;left:0;z-index:1;box-sizing:content-box;width:var(--names);
+padding:0 8px;letter-spacing:0;background:#f6f6f4;border-right:1px solid #c8c8c8}}
+.seqlattice .sheet .top pre.names,.seqlattice .sheet pre.ruler{{color:#555;align-content:center}}
+.seqlattice .sheet pre.residues{{background-size:100% 100%;image-rendering:pixelated}}
+.seqlattice .sheet svg{{flex:1;width:0;height:26px;margin:3px 0;background:#f1f1ee}}
+.seqlattice .key span{{display:inline-block;margin:0 .4em .3em 0;padding:0 .5em;border-radius:3px;
+color:#111;print-color-adjust:exact}}
+@media print{{.seqlattice .sheet{{max-height:none}}}}
 """
 
 

@@ -12,7 +12,7 @@ _CONFIDENCE_STYLES = {
     **dict.fromkeys("9*", "firm"),
 }
 #: The colours of the tracks that pages and pictures draw as bars.
-BAR_COLOURS = {"conservation": "#6b7280", "confidence": "#2a78d6"}
+BAR_COLOURS = {"conservation": "#6b7280", "confidence": "#7fa8dc"}
 
 
 def margin_track(margins: Sequence[float], unit: float = 1) -> Track:
