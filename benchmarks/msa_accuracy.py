@@ -15,7 +15,7 @@ def ours(costs=None, **options):
     return lambda sequences: sl.msa(sequences, costs, threads=1, **options).rows
 
 
-ALIGNERS = {"refine": ours(method="refine"), "auto": ours(), "star": ours(method="star"), **PEERS}
+ALIGNERS = {**{name: ours(method=name) for name in ("posterior", "auto", "refine", "star")}, **PEERS}
 
 
 def accuracy(align, references):

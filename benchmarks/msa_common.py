@@ -2,12 +2,13 @@
 
 import csv
 import random
+import resource
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from common import AMINO_ACIDS, evolve, fasta, random_sequence, references
+from common import AMINO_ACIDS, evolve, fasta, random_sequence, references, ungapped
 
 import seqlattice as sl
 
@@ -69,6 +70,36 @@ def reference_families(data):
         return references(data, "balibase3")
     rng = random.Random(1)
     return [true_alignment(rng, rng.randint(3, 10), rng.randint(80, 400), 0.3, 0.02) for _ in range(20)]
+
+
+def families(data, name):
+    """(sequences, reference rows) of each family of a set. A reference may have only some of them."""
+    if not data:
+        rng = random.Random(name)
+        size = int(name.removeprefix("balifam")) if "balifam" in name else 8
+        letters, change = ("ACGT", 0.15) if "dna" in name else (AMINO_ACIDS, 0.6 / size.bit_length())
+        truths = [
+            true_alignment(rng, size, rng.randint(60, 200), change, change / 15, letters) for _ in range(4)
+        ]
+        return [(list(map(ungapped, truth)), truth[:: 1 + size // 50]) for truth in truths]
+    folder = name if name == "balibase3" else f"{name}/ref"
+    trusted = references(data, folder)
+    if not (data / name / "in").exists():
+        return [(list(map(ungapped, rows)), rows) for rows in trusted]
+    files = sorted((data / name / "in").iterdir())
+    return [([text for _, text in fasta(path)], rows) for path, rows in zip(files, trusted, strict=True)]
+
+
+def cpu_timed(function, *arguments, **keywords):
+    """The answer and the processor's seconds, those of other programs that the function runs included."""
+
+    def now():
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
+
+    start = now()
+    answer = function(*arguments, **keywords)
+    return answer, now() - start
 
 
 def timed(function, *arguments, **keywords):

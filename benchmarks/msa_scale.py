@@ -1,59 +1,70 @@
-"""Large families of simulated proteins of about 300 residues, and the default costs on simulated DNA."""
+"""How the default `msa` scales: with the number of sequences, with threads, and to whole genomes."""
 
 import random
 import resource
-from statistics import mean
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
-from common import arguments, table, ungapped
-from msa_common import PEERS, command, timed, true_alignment
+from common import arguments, fasta, random_sequence, relative, table
+from msa_common import cpu_timed, families, timed
 
 import seqlattice as sl
 
 
-def proteins():
-    rows = []
-    for method, size, change in [("star", 1000, 0.06), ("refine", 100, 0.06), ("refine", 100, 0.15)]:
-        truth = true_alignment(random.Random(size), size, 300, change, change / 15)
-        sequences = list(map(ungapped, truth))
-        for threads in (1, 2):
-            found, seconds = timed(sl.msa, sequences, method=method, threads=threads)
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
-            q, excess = sl.compare(found, truth).q, 100 * float(found.cost / found.lower_bound - 1)
-            rows.append(
-                [method, size, change, threads, f"{seconds:.1f}", f"{q:.3f}", f"{peak:.0f}", f"{excess:.0f}%"]
-            )
-        found, seconds = timed(PEERS["FAMSA"], sequences)
-        rows.append(["FAMSA", size, change, 1, f"{seconds:.1f}", f"{sl.compare(found, truth).q:.3f}", "", ""])
-    header = [
-        "method",
-        "sequences",
-        "change per branch",
-        "threads",
-        "seconds",
-        "Q",
-        "peak MB so far",
-        "over bound",
-    ]
-    table("Proteins", header, rows)
+def short_proteins(count):
+    """Proteins of about 50 residues. Each descends from a random earlier one."""
+    rng = random.Random(0)
+    sequences = [random_sequence(rng, 50)]
+    while len(sequences) < count:
+        sequences.append(relative(rng, rng.choice(sequences), 0.08, 0.002))
+    return sequences
 
 
-def dna():
-    aligners = {
-        "refine": lambda sequences: sl.msa(sequences, method="refine", threads=1).rows,
-        "MAFFT L-INS-i": command("mafft --nuc --localpair --maxiterate 1000 --quiet {source}"),
-    }
+def seconds_and_memory(sequences):
+    found, seconds = cpu_timed(sl.msa, sequences, threads=1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+    return len(sequences), len(found), f"{seconds:.1f}", f"{peak:.0f}"
+
+
+def sizes(data):
+    cases = {"simulated": short_proteins(10_000), "simulated, ten times as many": short_proteins(100_000)}
+    if data:
+        inputs = [sequences for sequences, _ in families(data, "balifam10000")]
+        cases["the largest of balifam10000"] = max(inputs, key=lambda each: sum(map(len, each)))
     rows = []
-    for change in (0.03, 0.08, 0.15):
+    for name, sequences in cases.items():
+        with ProcessPoolExecutor(1, get_context("spawn")) as own_process:  # so that each has its own peak
+            rows.append([name, *own_process.submit(seconds_and_memory, sequences).result()])
+    table("One thread", ["family", "sequences", "columns", "CPU seconds", "peak MB"], rows)
+
+
+def threads(data):
+    rows = []
+    for name in ("balifam100", "balifam1000"):
+        sequences, _ = families(data, name)[0]
+        (one, alone), (two, shared) = (timed(sl.msa, sequences, threads=count) for count in (1, 2))
+        if one != two:
+            raise SystemExit("the rows depend on the number of threads")
+        rows.append([f"the first of {name}", f"{alone:.2f}", f"{shared:.2f}", f"{alone / shared:.2f}"])
+    table("Seconds", ["family", "one thread", "two", "gain"], rows)
+
+
+def genomes(data):
+    if data:
+        sequences = [text for _, text in fasta(data / "long-dna" / "coronavirus_genomes.fa")][:10]
+    else:
         rng = random.Random(0)
-        truths = [true_alignment(rng, 8, 500, change, change / 8, "ACGT") for _ in range(8)]
-        means = [
-            mean(sl.compare(align(list(map(ungapped, truth))), truth).q for truth in truths)
-            for align in aligners.values()
-        ]
-        rows.append([change, *(f"{q:.3f}" for q in means)])
-    table("Q on families of 8 DNA sequences of 500", ["change per branch", *aligners], rows)
+        ancestor = random_sequence(rng, 30_000, "ACGT")
+        sequences = [relative(rng, ancestor, 0.15, 0.003, "ACGT") for _ in range(10)]
+    rows = []
+    for count in (1, 2):
+        found, seconds = timed(sl.msa, sequences, threads=count)
+        rows.append([count, found.method, len(found), f"{seconds:.1f}"])
+    table("Ten genomes of 30,000 bases", ["threads", "method", "columns", "seconds"], rows)
 
 
 if __name__ == "__main__":
-    for section in arguments(__doc__, "proteins", "dna").only:
-        {"proteins": proteins, "dna": dna}[section]()
+    sections = {"sizes": sizes, "threads": threads, "genomes": genomes}
+    options = arguments(__doc__, *sections)
+    for section in options.only:
+        sections[section](options.data)

@@ -7,7 +7,7 @@ from msa_common import simulated, timed
 
 import seqlattice as sl
 
-METHODS = ("star", "split-star", "refine", "exact")
+METHODS = ("star", "split-star", "refine", "exact", "posterior")
 OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
 
 

@@ -11,7 +11,7 @@ from seqlattice.base.stages import in_stage
 from seqlattice.multiple.progressive._words import containers
 from seqlattice.multiple.progressive.join import Group, Joiner
 from seqlattice.multiple.progressive.library import Library
-from seqlattice.multiple.progressive.neighbours import links
+from seqlattice.multiple.progressive.neighbours import CLOSE, CLUSTER_SIZE, links
 from seqlattice.multiple.progressive.plan import GIVEN, Effort, all_pairs_join, sampled_joins
 from seqlattice.multiple.progressive.scores import word_size
 from seqlattice.multiple.progressive.tree import GuideTree
@@ -19,8 +19,11 @@ from seqlattice.multiple.progressive.tree import GuideTree
 Places: TypeAlias = NDArray[np.int32]
 """The column of each residue of a sequence."""
 
-#: The effort for most families. Twice as much gains about 0.002 in Q.
+#: The effort for most families. Twice as much gains about 0.002 in Q, and two thirds of it lose 0.005.
 USUAL = Effort(representatives=20, pairs=10)
+#: For more sequences than fit a cluster. Most of their joins are fairly close, and this saves a third of the
+#: time.
+_MANY = USUAL._replace(close=0.4)
 #: For sequences whose median length is above this, such as genomes, where each pair takes long.
 _LONG, _LONG_LENGTH = Effort(representatives=0, pairs=4), 5000
 #: A first alignment in a fraction of the time, in case a time limit allows no other.
@@ -106,17 +109,25 @@ class Aligner:
         if tree and not effort and self.small and not self.fixed:
             self._join_with_all_pairs(tree, joiner)
         elif tree:
-            effort = effort or (_LONG if np.median(library.lengths) > _LONG_LENGTH else USUAL)
+            effort = effort or self._suitable_effort()
             joiner.representatives = tree.representatives(effort.representatives, library.lengths)
             joiner.run(sampled_joins(tree, effort, len(self.fixed)), self.threads)
         return self._layout([joiner.columns.of(member) for member in range(len(library))])
 
+    def _suitable_effort(self) -> Effort:
+        if np.median(self.library.lengths) > _LONG_LENGTH:
+            return _LONG
+        return _MANY if len(self.library) > CLUSTER_SIZE else USUAL
+
     def _join_with_all_pairs(self, tree: GuideTree, joiner: Joiner) -> None:
         """Join up the tree. Then refine: cut the tree between distant groups, and join its two parts anew."""
-        self.library.keep_all_pairs(self.threads)
+        nearest = {
+            node: fork.nearest for node, fork in enumerate(tree.forks, tree.size) if fork.similarity >= CLOSE
+        }
+        self.library.keep_all_pairs(self.threads, set(nearest.values()))
         everyone = list(range(tree.size))
         joins = (
-            all_pairs_join(node, {side: tree.members(side) for side in fork[:2]})
+            all_pairs_join(node, {side: tree.members(side) for side in fork[:2]}, nearest.get(node))
             for node, fork in enumerate(tree.forks, tree.size)
         )
         joiner.run(joins, self.threads)

@@ -4,11 +4,12 @@ Only the pieces between the cuts then need sums over all alignments, so the work
 sequences and not its square.
 """
 
+import functools
 from itertools import pairwise
 
 import numpy as np
 
-from seqlattice.engine import PAIR
+from seqlattice.engine import PAIR, Plan
 from seqlattice.multiple.progressive._words import sure_pairs
 from seqlattice.multiple.progressive.scores import scoring_plan, word_size
 from seqlattice.scoring.integer_costs import Integers, as_codes
@@ -34,13 +35,21 @@ def cuts(a: bytes, b: bytes, sequence_type: str) -> list[tuple[int, int]]:
     if np.diff(corners, axis=0).prod(axis=1).sum() > _MOST_CELLS:
         for (i, j), (i_end, j_end) in pairwise(corners.tolist()):
             if (i_end - i) * (j_end - j) > (2 * _STRETCH) ** 2 and min(i_end - i, j_end - j) > _WINDOW:
-                found = _on_best_path(a[i + 1 : i_end], b[j + 1 : j_end], sequence_type)
+                plan = _piece_plan(sequence_type, i < 0, i_end == len(a))
+                found = _on_best_path(a[i + 1 : i_end], b[j + 1 : j_end], plan)
                 parts.append(found + np.array([i + 1, j + 1]))
     return sorted((i, j) for i, j in np.vstack(parts).tolist())
 
 
-def _on_best_path(a: bytes, b: bytes, sequence_type: str) -> Integers:
-    plan = scoring_plan(sequence_type, "global")
+@functools.cache
+def _piece_plan(sequence_type: str, first: bool, last: bool) -> Plan:
+    """Overhangs are free at the ends of the pair. A gap beside a cut is an inner one."""
+    scores = scoring_plan(sequence_type, "overlap").scores
+    inner, free, *_ = scores.gaps
+    return Plan(scores._replace(gaps=(inner, *(free if first else inner, free if last else inner) * 2)))
+
+
+def _on_best_path(a: bytes, b: bytes, plan: Plan) -> Integers:
     path = plan.align(a, b)[1]
     paired = path.moves() == PAIR
     i, j = path.cells()[:, :-1][:, paired]
@@ -49,4 +58,6 @@ def _on_best_path(a: bytes, b: bytes, sequence_type: str) -> Integers:
     around = np.convolve(scores, np.ones(_WINDOW, dtype=np.int64), mode="same")[paired]
     best_first = np.argsort(-around, kind="stable")
     best = best_first[np.unique(i[best_first] // _STRETCH, return_index=True)[1]]
-    return np.stack([i[best], j[best]], axis=1) if len(best) else np.array([(len(a) - 1, 0)])
+    if not len(best):  # unrelated: one sequence goes before the other
+        return np.array([(len(a) - 1, 0)])
+    return np.stack([i[best], j[best]], axis=1)

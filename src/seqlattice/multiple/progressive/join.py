@@ -49,14 +49,16 @@ class Joiner:
         self.groups: dict[int, Group] = {}
         self._group_made = threading.Condition()
 
-    def run(self, joins: Iterable[Join], threads: int, stage: str = "joining groups") -> None:
+    def run(self, joins: Iterable[Join], threads: int) -> None:
         """Do the joins, in batches on threads.
 
         Most of a batch's time goes into the support of its pairs, which need no earlier join. So all threads
         are busy even if the tree is a chain, in which each join waits for the one before.
         """
         batches = list(chunks(joins, self._cells, TASK_CELLS))
-        for _ in in_stage(stage, ordered_map(self.run_batch, batches, threads=threads), len(batches)):
+        for _ in in_stage(
+            "joining groups", ordered_map(self.run_batch, batches, threads=threads), len(batches)
+        ):
             pass
 
     def _cells(self, join: Join) -> int:

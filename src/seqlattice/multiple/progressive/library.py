@@ -67,10 +67,11 @@ class Library:
         found = iter(PairSummer(_piece_odds(self.type, self.sharpened), self.least_chance).support(others))
         return [Sparse.identity(len(codes[x])) if x == y else next(found) for x, y in pairs]
 
-    def keep_all_pairs(self, threads: int) -> None:
+    def keep_all_pairs(self, threads: int, close: set[Pair]) -> None:
         """For a small family: compute every pair's support now, and make it consistent with all other pairs'.
 
-        That replaces the matrix of x with y by the mean, over all z, of x with z times z with y.
+        That replaces the matrix of x with y by the mean, over all z, of x with z times z with y. The
+        `close` pairs keep their own, which distant sequences would only blur.
         """
         tasks = list(chunks(combinations(range(len(self)), 2), self.cells, TASK_CELLS // 4))
         results = in_stage(
@@ -82,7 +83,7 @@ class Library:
                 kept[x, y], kept[y, x] = matrix, matrix.transposed()
         everyone = range(len(self))
         profiles = [side_by_side([kept[x, z] for z in everyone]) for x in everyone]
-        kept.clear()
+        kept = {pair: kept[pair] for pair in close}
 
         def with_earlier(y: int) -> list[Sparse]:
             transposed = profiles[y].transposed()
@@ -92,6 +93,7 @@ class Library:
         for y, matrices in enumerate(in_stage("comparing all triples", products, len(self))):
             for x, matrix in enumerate(matrices):
                 self._kept[x, y], self._kept[y, x] = matrix, matrix.transposed()
+        self._kept |= kept
 
 
 @functools.cache

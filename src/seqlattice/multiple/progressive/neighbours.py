@@ -14,12 +14,16 @@ from seqlattice.multiple.progressive.library import Library
 from seqlattice.multiple.progressive.scores import scoring_plan, word_size
 from seqlattice.scoring.integer_costs import Integers, as_codes
 
+#: From this similarity on, a pair aligns well without the help of others. For proteins it is about 65%
+#: identity.
+CLOSE = 0.6
+
 #: All pairs are compared within a cluster of at most this size. A larger one is split around so many seeds,
 #: which fill the widest vector, and each of its members keeps its links to the nearest few of those.
 CLUSTER_SIZE, _SEEDS, _SEED_LINKS = 256, 64, 3
 
 #: Where a cluster's size times the square of the median length is above this, sequences are compared by the
-#: words that they share, and not by local scores. Words tell less about proteins than about nucleotides.
+#: words that they share, and not by scores. Words tell less about proteins than about nucleotides.
 _MOST_SCORED = {"nucleotide": 2 * 10**8, "protein": 5 * 10**9}
 #: About so many of a long sequence's words stand for all of them.
 _SKETCH_WORDS = 2000
@@ -70,7 +74,10 @@ class _Comparer:
     themselves."""
 
     def __init__(self, library: Library) -> None:
-        self.library, self.plan = library, scoring_plan(library.type, "local")
+        # Local scores give slightly better trees. Those of overlaps always fit 8-bit lanes, and take half the
+        # time.
+        mode = "local" if len(library) <= CLUSTER_SIZE else "overlap"
+        self.library, self.plan = library, scoring_plan(library.type, mode)
         median = int(np.median(library.lengths))
         self.sketches = None
         if min(len(library), CLUSTER_SIZE) * median**2 > _MOST_SCORED[library.type]:
@@ -111,12 +118,12 @@ class _Comparer:
 
     def _hosts(self, members: Integers, seeds: Integers, scores: Integers) -> Links:
         """A fragment is little like its origin as a whole. So a sequence is also linked with the longer one
-        that scores best with it, by the cube of the share of its own score, which counts only if that is near
-        1."""
+        that scores best with it, by the share of its own score that it reaches there, if that is close."""
         lengths = self.library.lengths
         scores = np.where(lengths[members, None] < lengths[seeds], scores, 0)
         share = scores.max(axis=1) / self.own_scores[members]
-        return Links(members, seeds[scores.argmax(axis=1)], share * share * share)
+        close = share >= CLOSE
+        return Links(members[close], seeds[scores[close].argmax(axis=1)], share[close])
 
 
 def _parts(members: Integers, nearest_seeds: Integers) -> Iterator[Integers]:

@@ -6,24 +6,30 @@ from collections.abc import Hashable, Iterator
 from itertools import product
 from typing import NamedTuple, TypeVar
 
+from seqlattice.base.interrupt import interruptible
 from seqlattice.multiple.progressive.library import Pair
+from seqlattice.multiple.progressive.neighbours import CLOSE
 from seqlattice.multiple.progressive.tree import GuideTree
 
 Item = TypeVar("Item", bound=Hashable)
 
-#: From this similarity on, pairs align well without the help of representatives, and a few sequences can
-#: stand for a whole group. For proteins it is about 65% identity.
-CLOSE, _CLOSE_SAMPLE = 0.6, 3
+#: So many sequences stand for a group of close ones. A close join has so many sampled pairs, and the nearest
+#: pair weighs as much as they do together.
+_CLOSE_SAMPLE = 3
 
 #: The name of the group that is given as an alignment. Every other group is named by its node.
 GIVEN = -1
 
 
 class Effort(NamedTuple):
-    """How many representatives all sequences are compared with, and how many pairs are sampled for a join."""
+    """How much work goes into each sequence."""
 
+    #: How many sequences it is compared with for consistency.
     representatives: int
+    #: How many pairs are sampled for a join.
     pairs: int
+    #: The similarity from which a join does without the representatives, and with few pairs.
+    close: float = CLOSE
 
 
 class Side(NamedTuple):
@@ -46,11 +52,17 @@ class Join(NamedTuple):
     uses_profiles: bool = True
 
 
-def all_pairs_join(group: int, sides: dict[int, list[int]]) -> Join:
-    """A join that all pairs guide alike. `sides` has the name and the sequences of the two groups."""
+def all_pairs_join(group: int, sides: dict[int, list[int]], favourite: Pair | None = None) -> Join:
+    """A join that all pairs guide alike, but for a `favourite`, which weighs as much as all of them.
+
+    `sides` has the name and the sequences of the two groups.
+    """
     left, right = (Side(name, {}) for name in sides)
     first, second = sides.values()
-    return Join(group, left, right, None, _shares(list(product(first, second))), uses_profiles=False)
+    pairs = list(product(first, second))
+    if favourite:
+        pairs += [favourite] * len(pairs)
+    return Join(group, left, right, None, _shares(pairs), uses_profiles=False)
 
 
 def sampled_joins(tree: GuideTree, effort: Effort, given: int) -> Iterator[Join]:
@@ -64,7 +76,7 @@ def sampled_joins(tree: GuideTree, effort: Effort, given: int) -> Iterator[Join]
     names = [GIVEN if node < given else node for node in range(tree.root + 1)]
     with_profile: set[int] = set()
     last_given = GIVEN
-    for node in tree.upward(tree.root):
+    for node in interruptible(tree.upward(tree.root)):
         if node < tree.size:
             continue
         fork = tree.fork(node)
@@ -73,7 +85,7 @@ def sampled_joins(tree: GuideTree, effort: Effort, given: int) -> Iterator[Join]
             names[node] = GIVEN
         if all(in_given):
             continue
-        close = fork.similarity >= CLOSE
+        close = fork.similarity >= effort.close
         uses_profiles = bool(effort.representatives) and not close
         sides = []
         for side, is_given in zip(fork[:2], in_given, strict=True):

@@ -14,7 +14,7 @@ from seqlattice.multiple.progressive.neighbours import Links
 from seqlattice.scoring.integer_costs import Integers
 
 #: Steps of a loop in Python between two checks of the time limit.
-STEPS_PER_CHECK = 1024
+_STEPS_PER_CHECK = 1024
 
 
 class Fork(NamedTuple):
@@ -56,7 +56,7 @@ class GuideTree:
                 parents[left] = parents[right] = len(residues)
                 residues.append(residues[left] + residues[right])
                 self.forks.append(Fork(left, right, share, (x, y), similarity))
-            if step % STEPS_PER_CHECK == 0:
+            if step % _STEPS_PER_CHECK == 0:
                 check_interrupt()
 
     @property
@@ -102,7 +102,7 @@ class GuideTree:
                     for slot in range(count)
                 ]
             )
-            if step % STEPS_PER_CHECK == 0:
+            if step % _STEPS_PER_CHECK == 0:
                 check_interrupt()
         return samples
 
