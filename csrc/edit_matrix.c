@@ -6,6 +6,7 @@ enum { MOST_LANES = SL_ALIGNMENT / 2, QUERIES = 32 };
 
 typedef struct {
     void *rows, *real, *carries;
+    uint32_t *letter_of; /* see sl_edit_group; all 0 between groups */
 } workspace;
 
 static int64_t longest_of(const sl_sequence *sequences, int64_t count)
@@ -19,7 +20,10 @@ static size_t lay_out(const sl_edit_matrix *job, void *memory, workspace *w)
 {
     const size_t longest = (size_t)longest_of(job->sequences, job->end), words = longest / 32 + 1;
     sl_arena arena = sl_arena_over(memory);
-    w->rows = sl_take(&arena, (size_t)job->letters * words * SL_ALIGNMENT);
+    const int64_t letters = job->wide ? sl_min(job->letters, MOST_LANES * (int64_t)longest) + 1 : job->letters;
+    w->rows = sl_take(&arena, (size_t)letters * words * SL_ALIGNMENT);
+    w->letter_of = job->wide ? sl_take(&arena, (size_t)job->letters * sizeof *w->letter_of) : NULL;
+    if (w->letter_of) memset(w->letter_of, 0, (size_t)job->letters * sizeof *w->letter_of);
     w->real = sl_take(&arena, words * SL_ALIGNMENT);
     w->carries = sl_take(&arena, longest * 2 * SL_ALIGNMENT);
     return arena.used;
@@ -41,22 +45,36 @@ static void set_bit(void *lanes, int64_t lane, int width, int bit)
         ((uint64_t *)lanes)[lane] |= UINT64_C(1) << bit;
 }
 
+/* Gives the wide codes of some targets letters from 1 up, or else takes them back. Returns how many there are. */
+static int assign_letters(uint32_t *letter_of, const sl_sequence *targets, int64_t count, int gives)
+{
+    int letters = 1;
+    for (const sl_sequence *target = targets; target < targets + count; target++)
+        for (int64_t i = 0; i < target->length; i++) {
+            uint32_t *letter = &letter_of[sl_code_at(target->codes, i, 1)];
+            *letter = !gives ? 0 : *letter ? *letter : (uint32_t)letters++;
+        }
+    return letters;
+}
+
 /* Lanes have 16 << width bits. */
 static sl_edit_group load_group(const workspace *w, int letters, const sl_sequence *targets, int64_t count,
                                 int64_t lanes, int width)
 {
     const int shift = 4 + width;
     const int64_t words = (sl_max(longest_of(targets, count) - 1, 0) >> shift) + 1, line = words * lanes << (width + 1);
+    if (w->letter_of) letters = assign_letters(w->letter_of, targets, count, 1);
     memset(w->rows, 0, (size_t)(letters * line));
     memset(w->real, 0, (size_t)line);
     for (int64_t l = 0; l < count; l++)
         for (int64_t i = 0; i < targets[l].length; i++) {
             const int64_t lane = (i >> shift) * lanes + l;
             const int bit = (int)(i & ((1 << shift) - 1));
-            set_bit(w->rows, targets[l].codes[i] * words * lanes + lane, width, bit);
+            const int64_t letter = w->letter_of ? w->letter_of[sl_code_at(targets[l].codes, i, 1)] : targets[l].codes[i];
+            set_bit(w->rows, letter * words * lanes + lane, width, bit);
             set_bit(w->real, lane, width, bit);
         }
-    return (sl_edit_group){words, w->rows, w->real, w->carries};
+    return (sl_edit_group){words, w->rows, w->real, w->carries, w->letter_of};
 }
 
 /* Stores the distances of some queries to a group in both halves of the matrix, row by row. */
@@ -106,6 +124,7 @@ int sl_edit_matrix_run(const sl_backend *backend, const sl_edit_matrix *job, voi
             }
             store_distances(job, found, job->places + start, queries, job->places + first, count);
         }
+        if (job->wide) assign_letters(w.letter_of, job->sequences + first, count, 0);
     }
     return SL_OK;
 }

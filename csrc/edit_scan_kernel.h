@@ -28,13 +28,15 @@ TARGET SL_INLINE vec V(sweep_words)(const sl_edit_group *group, const sl_sequenc
     const int64_t words = group->words, stride = words * LANES;
     const lane *rows = (const lane *)group->rows + word * LANES;
     const int first = word == 0, last = word + count == words;
+    const uint32_t *letter_of = group->letter_of;
     lane *carries = group->carries;
     V(edit_column) c[2];
     for (int w = 0; w < count; w++) c[w] = (V(edit_column)){V(splat)((lane)-1), V(splat)(0)};
     for (int64_t j = 0; j < query->length; j++, carries += 2 * LANES) {
         vec rise = first ? V(splat)(1) : V(load)(carries), fall = first ? V(splat)(0) : V(load)(carries + LANES);
+        const int64_t letter = letter_of ? letter_of[sl_code_at(query->codes, j, 1)] : query->codes[j];
         for (int w = 0; w < count; w++) {
-            V(next_column)(&c[w], V(load)(rows + query->codes[j] * stride + w * LANES), rise, fall);
+            V(next_column)(&c[w], V(load)(rows + letter * stride + w * LANES), rise, fall);
             rise = V(shift_down)(c[w].rises, BITS - 1);
             fall = V(shift_down)(c[w].falls, BITS - 1);
         }
@@ -50,7 +52,8 @@ TARGET static void V(edit_scan)(const sl_edit_group *group, const sl_sequence *q
 {
     vec sum = V(splat)((lane)(query->length - group->words * BITS));
     if (group->words == 1) {
-        sum = V(add)(sum, V(sweep_words)(&(sl_edit_group){1, group->rows, group->real, group->carries}, query, 0, 1));
+        const sl_edit_group one_word = {1, group->rows, group->real, group->carries, group->letter_of};
+        sum = V(add)(sum, V(sweep_words)(&one_word, query, 0, 1));
     } else {
         int64_t word = 0;
         for (; word + 2 <= group->words; word += 2) sum = V(add)(sum, V(sweep_words)(group, query, word, 2));

@@ -66,18 +66,13 @@ typedef struct {
 
 static int64_t strip_rows(const sl_backend *backend) { return 8 * sl_max(backend->vector_bytes, SL_WORD); }
 
-SL_INLINE uint32_t code_at(const uint8_t *codes, int64_t x, int wide)
-{
-    return wide ? ((const uint32_t *)codes)[x] : codes[x];
-}
-
 /* Notes the bits that are set in some code, and those that are clear in some. */
 SL_INLINE void note_bits(const uint8_t *codes, int64_t length, const int wide, uint32_t *set, uint32_t *clear)
 {
     uint8_t any = 0, all = UINT8_MAX;
     for (int64_t x = 0; !wide && x < length; x++) any |= codes[x], all &= codes[x];
     *set |= any, *clear |= (uint8_t)~all;
-    for (int64_t x = 0; wide && x < length; x++) *set |= code_at(codes, x, 1), *clear |= ~code_at(codes, x, 1);
+    for (int64_t x = 0; wide && x < length; x++) *set |= sl_code_at(codes, x, 1), *clear |= ~sl_code_at(codes, x, 1);
 }
 
 static size_t lay_out(sweep *s, const sl_backend *backend, sl_pair pair, int wide, void *memory)
@@ -122,9 +117,9 @@ SL_INLINE void fill_plane(const sweep *s, void *line, uint32_t bit, const int wi
     set_columns(s, line, -s->lanes, 0, 0);
     set_columns(s, line, n, n + s->lanes, 0);
     if (s->lane_bytes == 4)
-        for (int64_t j = 0; j < n; j++) ((int32_t *)line)[-j - 1] = -((code_at(b, j, wide) & bit) != 0);
+        for (int64_t j = 0; j < n; j++) ((int32_t *)line)[-j - 1] = -((sl_code_at(b, j, wide) & bit) != 0);
     else
-        for (int64_t j = 0; j < n; j++) ((int64_t *)line)[-j - 1] = -((code_at(b, j, wide) & bit) != 0);
+        for (int64_t j = 0; j < n; j++) ((int64_t *)line)[-j - 1] = -((sl_code_at(b, j, wide) & bit) != 0);
 }
 
 /* D(i, j) - D(i, j - 1) in the last row of the latest strip. */

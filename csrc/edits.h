@@ -53,6 +53,8 @@ typedef struct sl_edit_group {
     const void *rows; /* for each letter, `words` vectors that mark where each target has it */
     const void *real; /* `words` vectors that mark where each target has any letter */
     void *carries;    /* room for two vectors for each letter of a query */
+    /* If set, codes are wide, and this gives the letter of each: 0 for all that no target has. */
+    const uint32_t *letter_of;
 } sl_edit_group;
 
 #endif

@@ -37,6 +37,9 @@ typedef struct {
     const int64_t *scores; /* letters x letters; a's code picks the row */
     int letters;
     int local;
+    /* Wide codes have 32 bits, are below UINT32_MAX, and are only compared: equal ones score as letter 0 does
+     * with itself, and all others as it does with letter 1. Only tables and the solver take them. */
+    int wide;
     sl_gap gap[5]; /* by place */
 
     /* sl_plan_finish derives the rest. */
@@ -87,8 +90,15 @@ static inline const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_
     return &plan->gap[j == 0 ? SL_B_START : j == n ? SL_B_END : SL_INNER];
 }
 
+/* Code x of a sequence, from 0. */
+static inline uint32_t sl_code_at(const uint8_t *codes, int64_t x, int wide)
+{
+    return wide ? ((const uint32_t *)codes)[x] : codes[x];
+}
+
 static inline int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
 {
+    if (plan->wide) return plan->scores[sl_code_at(pair->a, i - 1, 1) != sl_code_at(pair->b, j - 1, 1)];
     return plan->scores[pair->a[i - 1] * plan->letters + pair->b[j - 1]];
 }
 
@@ -213,8 +223,6 @@ typedef struct {
     int trace; /* whether to find the alignment, or only its score */
 
     /* sl_solver_start sets these to 0, and the caller may then change them. */
-    int wide;       /* The codes have 32 bits. Then the plan must be uniform, and either count edits and be
-                     * asked for the score, or have wavefronts; otherwise the answer is SL_NOT_FOUND. */
     int method;     /* Tests force a method, if it applies. Afterwards, the one that gave the answer. */
     int64_t grain;  /* Tests set the size of a tile and the steps between the checkpoints of wavefronts. */
 
@@ -255,7 +263,7 @@ int sl_scan_run(const sl_backend *backend, const sl_scan *job, void *memory, sl_
 typedef struct {
     const sl_sequence *sequences; /* of codes below `letters`; those that need the same lanes should be together */
     const int64_t *places;        /* the row and the column of each in the matrix */
-    int letters;
+    int letters, wide;            /* wide codes have 32 bits */
     int64_t first, end; /* each of these is compared with itself and with all before it */
     int64_t *matrix, stride;
 } sl_edit_matrix;

@@ -80,7 +80,7 @@ void sl_find_methods(sl_plan *plan)
 void sl_solver_start(sl_solver *s, const sl_backend *backend, const sl_plan *plan, sl_pair pair, int trace)
 {
     s->backend = backend, s->plan = plan, s->pair = pair, s->trace = trace;
-    s->wide = s->method = 0;
+    s->method = 0;
     s->grain = s->slack = s->path.i = s->path.j = 0;
     s->known = (sl_known){SL_NONE, -pair.m, pair.n};
     s->stage = START;
@@ -121,7 +121,7 @@ static void list_both_letters(sl_solver *s)
 
 static int start_waves(sl_solver *s, sl_waves *waves)
 {
-    if (!s->plan->has_wavefronts) return 0;
+    if (!s->plan->has_wavefronts || (s->plan->wide && !s->plan->uniform)) return 0;
     if (!s->plan->uniform) list_both_letters(s);
     return sl_waves_start(waves, s);
 }
@@ -178,20 +178,19 @@ static int found_edits(sl_solver *s, int64_t edits)
 static int without_luck(const sl_solver *s)
 {
     if (by_bit_vectors(s)) return BIT_VECTORS;
-    return s->wide ? WIDE_WAVES : sl_min(s->pair.m, s->pair.n) >= LEAST_BOUNDED ? CHAIN : FULL_TABLE;
+    return s->plan->wide ? WIDE_WAVES : sl_min(s->pair.m, s->pair.n) >= LEAST_BOUNDED ? CHAIN : FULL_TABLE;
 }
 
 static int start(sl_solver *s)
 {
-    if (s->wide && !s->plan->uniform) return SL_NOT_FOUND;
     if (by_bit_vectors(s)) {
-        const sl_pair rest = sl_trim_pair(s->pair, s->wide);
+        const sl_pair rest = sl_trim_pair(s->pair, s->plan->wide);
         if (sl_min(rest.m, rest.n) == 0) return found_edits(s, rest.m + rest.n);
-        if (!s->wide && sl_min(rest.m, rest.n) <= SL_WORD_ROWS && rest.m + rest.n < SMALL_CELLS)
+        if (!s->plan->wide && sl_min(rest.m, rest.n) <= SL_WORD_ROWS && rest.m + rest.n < SMALL_CELLS)
             return found_edits(s, sl_word_edits(rest));
     }
-    if (s->pair.m == 0 || s->pair.n == 0) return go_to(s, FULL_TABLE); /* which then reads no code */
-    if (s->wide) return go_to(s, s->method ? without_luck(s) : FIRST_WAVES);
+    if (s->pair.m == 0 || s->pair.n == 0) return go_to(s, FULL_TABLE);
+    if (s->plan->wide) return go_to(s, s->method ? without_luck(s) : FIRST_WAVES);
     if (s->method == SL_BY_BOUND || s->method == SL_BY_WAVEFRONTS) return go_to(s, WALK);
     if (s->method) return go_to(s, by_bit_vectors(s) ? BIT_VECTORS : FULL_TABLE);
     if (by_bit_vectors(s)) return go_to(s, FIRST_WAVES);
@@ -226,12 +225,14 @@ static int first_waves(const attempt *at)
     return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), next);
 }
 
-/* With 32-bit codes there is no table to fall back on, so the slack doubles until it is enough. */
+/* Wide codes have no chain that would give a limit. So the slack doubles, while that is far quicker than the table. */
 static int wide_waves(const attempt *at)
 {
     sl_solver *s = at->solver;
     sl_waves waves;
-    if (!start_waves(s, &waves) || !sl_waves_limit(&waves, s->slack)) return SL_NOT_FOUND;
+    if (!start_waves(s, &waves) || !sl_waves_limit(&waves, s->slack)) return go_to(s, FULL_TABLE);
+    if (s->method ? s->method != SL_BY_WAVEFRONTS : sl_waves_time(&waves, s->slack) > table_time(s) * SPARE_SHARE)
+        return go_to(s, FULL_TABLE);
     const int status = try_waves(at, &waves, s->slack, WIDE_WAVES);
     if (status == GO_ON) s->slack = 2 * s->slack + 1;
     return status;
@@ -334,10 +335,10 @@ static int full_table(const attempt *at)
 static int bit_vectors(const attempt *at)
 {
     sl_solver *s = at->solver;
-    const sl_pair rest = sl_trim_pair(s->pair, s->wide);
+    const sl_pair rest = sl_trim_pair(s->pair, s->plan->wide);
     int64_t edits;
-    if (lacks_memory(at, sl_edits_bytes(s->backend, rest, s->wide))) return SL_NEEDS_MEMORY;
-    if (sl_edits_run(s->backend, rest, s->wide, at->memory, at->poll, &edits)) return SL_STOPPED;
+    if (lacks_memory(at, sl_edits_bytes(s->backend, rest, s->plan->wide))) return SL_NEEDS_MEMORY;
+    if (sl_edits_run(s->backend, rest, s->plan->wide, at->memory, at->poll, &edits)) return SL_STOPPED;
     return found_edits(s, edits);
 }
 

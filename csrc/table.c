@@ -182,10 +182,11 @@ static void copy_checkpoint(const sl_table *t, int64_t place, sl_tile *tile, int
 /* The tile below and right of cell (i0, j0), cut off after row i and column j. */
 static sl_tile tile_at(const sl_table *t, int64_t i0, int64_t j0, int64_t i, int64_t j, sl_block *block)
 {
+    const int64_t code_bytes = t->plan->wide ? sizeof(uint32_t) : 1;
     const sl_tile tile = {
         .plan = t->plan,
-        .a = t->pair.a + i0,
-        .b = t->pair.b + j0,
+        .a = t->pair.a + i0 * code_bytes,
+        .b = t->pair.b + j0 * code_bytes,
         .rows = sl_min(t->side, sl_min(t->rows, i) - i0),
         .columns = sl_min(t->side, sl_min(t->columns, j) - j0),
         .row_edge = t->row_edge + j0 * t->planes,

@@ -32,7 +32,7 @@ void sl_plan_finish(sl_plan *plan)
 size_t sl_tile_scratch(const sl_plan *plan, int64_t rows, int lane_bytes)
 {
     const size_t padded = sl_round_up((size_t)rows, SL_ALIGNMENT) + SL_ALIGNMENT;
-    return padded * (1 + (size_t)lane_bytes * (2 + (size_t)plan->letters));
+    return padded * (1 + (plan->wide ? sizeof(uint32_t) : 0) + (size_t)lane_bytes * (2 + (size_t)plan->letters));
 }
 
 /* Widens a range to hold H along an edge, and what a path from there can gain in a tile so deep. A straight
@@ -76,16 +76,17 @@ static void fill_by_pieces(sl_tile *tile)
     const sl_plan *plan = tile->plan;
     const sl_gap gap = plan->gap[SL_INNER];
     const int64_t planes = gap.count + 1, least = plan->local ? 0 : SL_NONE;
+    const sl_pair pair = {tile->a, tile->b, tile->rows, tile->columns};
+    const sl_plan scoring = {.scores = plan->scores, .letters = plan->letters, .wide = plan->wide}; /* in registers */
     int64_t above_left = tile->corner;
     for (int64_t j = 1; j <= tile->columns; j++) {
         int64_t *above = tile->row_edge + (j - 1) * planes, *left = tile->column_edge;
         int64_t *cells = tile->block ? (int64_t *)tile->block->cells + j * (tile->rows + 1) : NULL;
-        const int64_t *scores = plan->scores + tile->b[j - 1];
         int64_t diagonal = above_left, h = 0, greatest = 0, down[SL_MAX_PIECES];
         above_left = above[0];
         memcpy(down, above + 1, (size_t)gap.count * sizeof *down);
         for (int64_t i = 0; i < tile->rows; i++, left += planes) {
-            h = sl_max(diagonal + scores[tile->a[i] * plan->letters], least);
+            h = sl_max(diagonal + sl_pair_score(&scoring, &pair, i + 1, j), least);
             for (int p = 0; p < gap.count; p++)
                 h = sl_max(h, sl_max(left[p + 1], down[p]) - gap.piece[p].extend);
             for (int p = 0; p < gap.count; p++) {

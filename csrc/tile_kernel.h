@@ -51,6 +51,27 @@ TARGET static void V(build_profile)(const sl_tile *tile, int64_t depth, uint8_t 
     }
 }
 
+/* Wide codes are too many for a profile. This stripes those of the rows, with what each scores if unequal. */
+TARGET static void V(stripe_wide_codes)(const sl_tile *tile, int64_t depth, uint32_t *codes, lane *unequal)
+{
+    const sl_piece gap = tile->plan->gap[SL_INNER].piece[0];
+    for (int64_t l = 0, i = 0; l < LANES; l++)
+        for (int64_t x = l; x < depth * LANES; x += LANES, i++) {
+            codes[x] = i < tile->rows ? sl_code_at(tile->a, i, 1) : UINT32_MAX;
+            unequal[x] = (lane)(i < tile->rows ? tile->plan->scores[1] + 2 * gap.extend : -gap.open);
+        }
+}
+
+/* The scores of column j, from 0, by comparing its code with each row's. */
+TARGET SL_INLINE lane *V(compare_column)(const sl_tile *tile, int64_t j, int64_t size, const uint32_t *codes,
+                                         const lane *unequal, lane *restrict scores)
+{
+    const lane gain = (lane)(tile->plan->scores[0] - tile->plan->scores[1]);
+    const uint32_t code = sl_code_at(tile->b, j, 1);
+    for (int64_t x = 0; x < size; x++) scores[x] = unequal[x] + (codes[x] == code ? gain : 0);
+    return scores;
+}
+
 TARGET SL_INLINE lane V(last_lane)(vec v)
 {
     lane lanes[LANES];
@@ -70,8 +91,13 @@ TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local, const int any
     uint8_t *codes = sl_take(&arena, (size_t)size + SL_ALIGNMENT);
     lane *rights = sl_take(&arena, (size_t)size * sizeof(lane));
     lane *column = sl_take(&arena, (size_t)(size + LANES) * sizeof(lane));
+    uint32_t *wide = tile->plan->wide ? sl_take(&arena, (size_t)size * sizeof *wide) : NULL;
+    lane *space = sl_take(&arena, 0);
     const lane *profile[256];
-    V(build_profile)(tile, depth, codes, sl_take(&arena, 0), profile);
+    if (wide)
+        V(stripe_wide_codes)(tile, depth, wide, space);
+    else
+        V(build_profile)(tile, depth, codes, space, profile);
 
     int64_t stride = 0; /* a column overwrites the one before, unless H is kept */
     if (tile->block) {
@@ -99,7 +125,8 @@ TARGET SL_INLINE void V(fill_tile)(sl_tile *tile, const int local, const int any
     int64_t *edge = tile->row_edge, lift = -base;
     lane above_left = (lane)(tile->corner + lift);
     for (int64_t j = 1; j <= columns; j++, edge += 2) {
-        const lane *scores = profile[b[j - 1]], *before = column;
+        const lane *scores = wide ? V(compare_column)(tile, j - 1, size, wide, space, space + size) : profile[b[j - 1]];
+        const lane *before = column;
         column += stride;
         lift += slope;
         vec diagonal = V(shift)(V(max)(V(load)(before + size - LANES), floors), above_left);

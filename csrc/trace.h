@@ -19,8 +19,6 @@
 typedef struct {
     /* Whether H(i, j) >= h. */
     int (*reaches)(void *table, int64_t i, int64_t j, int64_t h);
-    /* Optional: the score of the pair that enters (i, j), if the plan's matrix does not cover the codes. */
-    int64_t (*pair_score)(void *table, int64_t i, int64_t j);
     /* Optional: a number of pairs up to (i, j) that are known to be optimal and to score plan->most. */
     int64_t (*matches)(void *table, int64_t i, int64_t j);
 } sl_reader;
@@ -41,7 +39,6 @@ static inline void sl_prepend(sl_path *path, int move, int64_t length)
 SL_INLINE int sl_trace(const sl_reader read, void *table, const sl_plan *plan, const sl_pair *pair, int64_t i,
                        int64_t j, sl_path *path, sl_poll poll)
 {
-#define PAIR_SCORE(i, j) (read.pair_score ? read.pair_score(table, i, j) : sl_pair_score(plan, pair, i, j))
     int64_t h = path->score, work = 0;
     path->runs += pair->m + pair->n;
     path->count = 0;
@@ -54,7 +51,7 @@ SL_INLINE int sl_trace(const sl_reader read, void *table, const sl_plan *plan, c
         }
         const int64_t most = read.matches ? 1 : sl_min(sl_min(i, j), 1024);
         for (; length < most && !(plan->local && h == 0); length++) {
-            const int64_t before = h - PAIR_SCORE(i, j);
+            const int64_t before = h - sl_pair_score(plan, pair, i, j);
             if (!read.reaches(table, i - 1, j - 1, before)) break;
             i--, j--, h = before;
         }
@@ -70,7 +67,7 @@ SL_INLINE int sl_trace(const sl_reader read, void *table, const sl_plan *plan, c
             const int64_t above = h + sl_gap_cost(gap, k);
             if (!read.reaches(table, i - k, j, above)) continue;
             length = k;
-            if (k < i && read.reaches(table, i - k - 1, j - 1, above - PAIR_SCORE(i - k, j))) break;
+            if (k < i && read.reaches(table, i - k - 1, j - 1, above - sl_pair_score(plan, pair, i - k, j))) break;
         }
         if (length) {
             sl_prepend(path, SL_DELETE, length);
@@ -92,7 +89,6 @@ SL_INLINE int sl_trace(const sl_reader read, void *table, const sl_plan *plan, c
     path->i = i;
     path->j = j;
     return SL_OK;
-#undef PAIR_SCORE
 }
 
 #endif

@@ -82,7 +82,7 @@ static void describe_pair(const search *s, sl_wave *wave)
     const sl_solver *solver = s->waves->solver;
     wave->a = solver->pair.a;
     wave->b = s->b_marked ? s->b_marked : solver->pair.b;
-    wave->shift = solver->wide ? 2 : 0;
+    wave->shift = solver->plan->wide ? 2 : 0;
     wave->pairs = s->pairs;
     wave->letters = solver->plan->letters;
     wave->mismatch = (int32_t)s->waves->penalties.cheapest;
@@ -195,14 +195,6 @@ static inline int reaches(void *table, int64_t i, int64_t j, int64_t h)
     return sl_front_line(f, penalty)[k - f->first] >= i;
 }
 
-static inline int64_t pair_score(void *table, int64_t i, int64_t j)
-{
-    const sl_solver *solver = ((search *)table)->waves->solver;
-    if (!solver->wide) return sl_pair_score(solver->plan, &solver->pair, i, j);
-    const int equal = ((const uint32_t *)solver->pair.a)[i - 1] == ((const uint32_t *)solver->pair.b)[j - 1];
-    return equal ? solver->plan->most : solver->plan->least;
-}
-
 /* D never falls along a diagonal, so a free pair is always optimal, except beside a cheaper end gap. */
 static inline int64_t matches(void *table, int64_t i, int64_t j)
 {
@@ -230,6 +222,6 @@ int sl_waves_run(const sl_waves *waves, void *memory, sl_poll poll)
 
     add_end_gaps(s.front.wave.arrived, 0, n - m - waves->first, 1, p->end[SL_A_END]);
     add_end_gaps(s.front.wave.arrived, width_of(waves) - 1, n - m - waves->first, -1, p->end[SL_B_END]);
-    return sl_trace((sl_reader){reaches, pair_score, matches}, &s, solver->plan, &solver->pair, m, n,
+    return sl_trace((sl_reader){reaches, matches}, &s, solver->plan, &solver->pair, m, n,
                     &solver->path, poll);
 }

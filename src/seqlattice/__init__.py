@@ -34,6 +34,7 @@ _NAMES = {
     "scoring.gaps": ("Affine", "Constant", "EndGaps", "Limited", "Linear", "Restricted"),
     "scoring.matrix": ("Matrix",),
     "scoring.scheme": ("Scheme",),
+    "scoring.tokens": ("Tokens",),
     "plots.plot": ("plot",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

@@ -25,6 +25,7 @@ from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.tokens import Tokens
 
 __all__ = [
     "Affine",
@@ -47,6 +48,7 @@ __all__ = [
     "Significance",
     "SpaceModel",
     "Sweep",
+    "Tokens",
     "Winner",
     "__version__",
     "align",

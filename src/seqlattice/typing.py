@@ -10,6 +10,7 @@ from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.tokens import TokensLike
 
 __all__ = [
     "CostsLike",
@@ -23,4 +24,5 @@ __all__ = [
     "SequenceType",
     "Source",
     "Strand",
+    "TokensLike",
 ]

@@ -103,17 +103,17 @@ static int check(const sl_backend *backend, const sl_plan *plan, sl_pair pair, c
 {
     int wrong = 0;
     for (int method = SL_ANY_METHOD; method < METHODS; method++) {
-        const int trace = method != SL_BY_BIT_VECTORS && draw(4), wide = plan->uniform && !draw(4);
+        const int trace = method != SL_BY_BIT_VECTORS && draw(4), wide = plan->uniform && plan->letters > 1 && !draw(4);
+        sl_plan own = *plan;
+        own.wide = wide;
         uint8_t *a = copy_codes(pair.a, pair.m, wide), *b = copy_codes(pair.b, pair.n, wide);
         sl_solver solver;
-        sl_solver_start(&solver, backend, plan, (sl_pair){a, b, pair.m, pair.n}, trace);
-        solver.method = method, solver.wide = wide;
+        sl_solver_start(&solver, backend, &own, (sl_pair){a, b, pair.m, pair.n}, trace);
+        solver.method = method;
         if (method && draw(3)) solver.grain = method == SL_BY_BOUND ? 64 : 1 + draw(40);
         void *memory = solve(&solver);
         used[solver.method]++;
-        if (solver.method == SL_ANY_METHOD)
-            wrong += !wide;
-        else if (solver.path.score != expected->score || (trace && !same_path(&solver.path, expected)))
+        if (solver.path.score != expected->score || (trace && !same_path(&solver.path, expected)))
             wrong += printf("method %d is wrong, with trace %d and wide %d\n", solver.method, trace, wide) > 0;
         free(memory), free(a), free(b);
     }
@@ -131,7 +131,7 @@ static int check_matrix(const sl_backend *backend, const sl_plan *plan, sl_pair 
         parts[x] = (sl_sequence){x % 2 ? pair.a : pair.b, sl_min(draw(longest + 1), x % 2 ? pair.m : pair.n)};
         places[x] = x;
     }
-    const sl_edit_matrix job = {parts, places, LETTERS, 0, COUNT, matrix, COUNT};
+    const sl_edit_matrix job = {parts, places, LETTERS, 0, 0, COUNT, matrix, COUNT};
     void *memory = malloc(sl_edit_matrix_bytes(&job));
     sl_edit_matrix_run(backend, &job, memory, NULL);
     free(memory);

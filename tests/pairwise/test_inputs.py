@@ -74,7 +74,7 @@ def test_unknown_letters():
         (b"AC\xffG", "0xFF at position 3"),
         (Seq(None, 5), "no letters"),
         (None, "not NoneType"),
-        (["A", "C"], "not list"),
+        ({"A", "C"}, "not set"),
     ],
 )
 def test_what_is_no_sequence_is_named(text, message, scheme):

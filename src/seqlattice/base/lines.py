@@ -80,9 +80,12 @@ class Lines:
     `LimitError`.
 
     A file that starts with the bytes `binary` has no lines. Once they have been asked for, it is in `data`.
+    `verbatim` keeps the characters that in a file of sequences can only be left over from somewhere else.
     """
 
-    def __init__(self, source: Source, budget: int, what: str, binary: bytes | None = None) -> None:
+    def __init__(
+        self, source: Source, budget: int, what: str, binary: bytes | None = None, verbatim: bool = False
+    ) -> None:
         if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
             raise InputError(f"expected a path or an open file, not {type(source).__name__}")
         self.name = source_name(source)
@@ -92,6 +95,7 @@ class Lines:
         self.data = b""
         self._source, self._budget, self._what, self._binary = source, budget, what, binary
         self._renewed_at = (0, 0)
+        self._verbatim = verbatim
 
     def renew(self) -> None:
         self._renewed_at = (self.characters, self.number)
@@ -103,11 +107,13 @@ class Lines:
     def __iter__(self) -> Iterator[str]:
         unfinished: list[str] = []
         for chunk in self._chunks():
-            if "\0" in chunk:
+            if "\0" in chunk and not self._verbatim:
                 chunk = _END_OF_ENTRY.sub("", chunk)
+            is_first = not self.characters
             self._check(chunk)
-            # Joined files have byte-order marks inside, and web pages pad with no-break spaces.
-            *lines, rest = chunk.replace("\ufeff", "").replace("\u00a0", " ").split("\n")
+            if not self._verbatim:  # joined files have byte-order marks inside, and web pages no-break spaces
+                chunk = chunk.replace("\ufeff", "").replace("\u00a0", " ")
+            *lines, rest = (chunk.removeprefix("\ufeff") if is_first else chunk).split("\n")
             if lines:
                 lines[0] = "".join([*unfinished, lines[0]])
                 unfinished.clear()

@@ -7,6 +7,11 @@ def scan(plan: Plan, queries: list[bytes], targets: list[bytes]) -> NDArray[np.i
 
 class EditMatrix:
     def __init__(
-        self, sequences: list[bytes], letters: int, places: NDArray[np.int64], matrix: NDArray[np.int64]
+        self,
+        sequences: list[bytes],
+        letters: int,
+        wide: bool,
+        places: NDArray[np.int64],
+        matrix: NDArray[np.int64],
     ) -> None: ...
     def fill(self, part: range) -> None: ...

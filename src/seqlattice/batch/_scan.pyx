@@ -34,9 +34,12 @@ def scan(Plan plan not None, list queries, list targets):
     try:
         for index, codes in enumerate(queries + targets):
             sequences[index] = sl_sequence(codes, len(codes))
-        memory = allocate(kernel.scan_bytes(kernel.backend, &job))
-        with nogil:
-            checked(kernel.scan_run(kernel.backend, &job, memory, <sl_poll>poll))
+        if plan.c.wide:
+            cells[:, :] = SL_NONE
+        else:
+            memory = allocate(kernel.scan_bytes(kernel.backend, &job))
+            with nogil:
+                checked(kernel.scan_run(kernel.backend, &job, memory, <sl_poll>poll))
     finally:
         free(memory)
         free(sequences)
@@ -52,21 +55,24 @@ def scan(Plan plan not None, list queries, list targets):
 cdef class EditMatrix:
     """Fills `matrix` with the edit distances among the sequences at `places`, by bit vectors across lanes.
 
-    All codes are below `letters`. Sequences of about the same length should follow each other in `places`.
+    All codes are below `letters`, and have 32 bits if they are `wide`. Sequences of about the same length
+    should follow each other in `places`.
     """
 
     cdef sl_edit_matrix job
     cdef object keep_alive
 
-    def __cinit__(self, list sequences, int letters, const int64_t[::1] places, int64_t[:, ::1] matrix):
+    def __cinit__(
+        self, list sequences, int letters, bint wide, const int64_t[::1] places, int64_t[:, ::1] matrix
+    ):
         cdef sl_sequence *ordered = <sl_sequence *>allocate(len(places) * sizeof(sl_sequence))
-        self.job = sl_edit_matrix(ordered, &places[0], letters, 0, 0, &matrix[0, 0], matrix.shape[1])
+        self.job = sl_edit_matrix(ordered, &places[0], letters, wide, 0, 0, &matrix[0, 0], matrix.shape[1])
         self.keep_alive = sequences, places, matrix
         cdef Py_ssize_t index
         cdef bytes codes
         for index in range(len(places)):
             codes = sequences[places[index]]
-            ordered[index] = sl_sequence(codes, len(codes))
+            ordered[index] = sl_sequence(codes, len(codes) >> 2 * wide)
 
     def __dealloc__(self):
         free(<void *>self.job.sequences)

@@ -21,9 +21,11 @@ _CELLS_FOR_THREADS = 1 << 26
 _PARTS = 4
 
 
-def edit_distances(sequences: list[bytes], letters: int, threads: int | None) -> NDArray[np.int64]:
-    """The matrix for sequences of codes below `letters`."""
-    lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
+def edit_distances(
+    sequences: list[bytes], letters: int, wide: bool, threads: int | None
+) -> NDArray[np.int64]:
+    """The matrix for sequences of codes below `letters`: bytes or, if `wide`, 32-bit numbers."""
+    lengths = np.fromiter(map(len, sequences), np.int64, len(sequences)) // (4 if wide else 1)
     count = thread_count(threads)
     if int(lengths.sum()) ** 2 < _CELLS_FOR_THREADS:
         count = 1
@@ -33,14 +35,14 @@ def edit_distances(sequences: list[bytes], letters: int, threads: int | None) ->
     matrix = empty_scores(len(sequences), len(sequences))
 
     if in_lanes:
-        job = EditMatrix(sequences, letters, order[:in_lanes], matrix)
+        job = EditMatrix(sequences, letters, wide, order[:in_lanes], matrix)
         size = _LANES * -(-in_lanes // (_LANES * _PARTS * count))
         parts = [range(first, min(first + size, in_lanes)) for first in range(0, in_lanes, size)]
         list(ordered_map(job.fill, parts[::-1], threads=count))
 
     def fill_by_pairs(end: int) -> None:
         row, others = order[end - 1], order[:end]
-        found = [edit_distance(sequences[row], sequences[other]) for other in others.tolist()]
+        found = [edit_distance(sequences[row], sequences[other], wide) for other in others.tolist()]
         matrix[row, others] = matrix[others, row] = found
 
     list(ordered_map(fill_by_pairs, list(range(len(sequences), in_lanes, -1)), threads=count))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from seqlattice.base.errors import SeqlatticeError, in_context
 from seqlattice.batch.pool import chunks, ordered_map
-from seqlattice.engine import Problem, solve_all
+from seqlattice.engine import Problem, any_problem, solve_all
 from seqlattice.pairwise.align import align, align_problem
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import as_given
@@ -15,7 +15,8 @@ from seqlattice.pairwise.strands import Strand, is_short_read, note_other_strand
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
+from seqlattice.scoring.sequences import Record, SequenceLike, any_record, pair_records
+from seqlattice.scoring.tokens import TokensLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -69,7 +70,7 @@ def _in_turn(outcomes: Iterator[Outcome]) -> Generator[Any, None, None]:
 
 
 def align_many(
-    pairs: Iterable[Iterable[SequenceLike]],
+    pairs: Iterable[Iterable[SequenceLike | TokensLike]],
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
@@ -117,7 +118,7 @@ def align_many(
         "", "", chosen, mode=mode, strand=strand, circular=circular, type=type, **options
     )  # refuses bad arguments
     settings = Settings(chosen, mode, options if prefer else None, strand, circular, type)
-    found = align_records(pair_records(pairs), settings, threads, executor)
+    found = align_records(pair_records(pairs, any_record), settings, threads, executor)
     return noting_other_strand(found, lambda each: parts_of(each)[:2]) if strand == "+" else found
 
 
@@ -156,7 +157,7 @@ class Settings(NamedTuple):
     read: int | None = None
 
     def problem(self, a: Record, b: Record) -> Problem:
-        return Problem(a[1], b[1], self.scheme, self.mode, (a[0], b[0]), self.detected, self.given_type)
+        return any_problem(a[1], b[1], self.scheme, self.mode, (a[0], b[0]), self.detected, self.given_type)
 
     def align(self, a: Record, b: Record) -> Alignment:
         return align_problem(self.problem(a, b), self.strand, self.circular, self.ties, self.read)

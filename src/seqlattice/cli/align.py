@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from seqlattice.batch.many import align_many
-from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring
+from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring, text_option
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.dp.optimum import optimum
@@ -24,6 +24,7 @@ from seqlattice.view.values import shown
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
+    text_option.add_option(parser)
     scoring.add_mode(parser)
     scoring.add_scheme(parser)
     reads.add_options(parser)
@@ -51,6 +52,7 @@ def execute(args: argparse.Namespace) -> None:
     if args.within and not (args.prefer or args.count or args.list):
         raise options.UsageError("--within needs --prefer, --count or --list")
     output.check_room(args, "count", "measures", "margins", "confidence")
+    text_option.check(args)
     pairs = Pairs(args)
     scheme = scoring.scheme(args, pairs.sample)
     kind = pictures.pair_kind(args)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from seqlattice.batch.pool import ordered_map
-from seqlattice.cli import costs, inputs, options, output
+from seqlattice.cli import costs, inputs, options, output, text_option
 from seqlattice.cli.terminal import progress
 from seqlattice.multiple.distance import METHODS, distance
 from seqlattice.scoring.costs import Costs
@@ -13,6 +13,7 @@ from seqlattice.scoring.costs import Costs
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
+    text_option.add_option(parser)
     parser.add_argument("--normalized", action="store_true", help="the least cost per column")
     help = "default: exact; table is the slow reference, approximate is within twice the normalized distance"
     parser.add_argument("--method", choices=METHODS, default="exact", help=help)
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     if args.method == "approximate" and not args.normalized:
         raise options.UsageError("--method approximate needs --normalized")
+    text_option.check(args)
     measure = partial(_row, costs.costs(args), args.normalized, args.method)
     pairs = inputs.Pairs(args)
     with progress("measuring", pairs.total) as meter:

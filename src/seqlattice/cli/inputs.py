@@ -6,15 +6,17 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, combinations, islice, zip_longest
 from math import comb
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
 from seqlattice.cli.options import UsageError
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import read_all, read_each
+from seqlattice.io.text_lines import held_lines, read_lines, split_text
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.sequences import FileRecord
+from seqlattice.scoring.tokens import Tokens
 
 Pair: TypeAlias = tuple[FileRecord, FileRecord]
 Item = TypeVar("Item")
@@ -40,8 +42,20 @@ class Typed(NamedTuple):
         return FileRecord(self.name, letters)
 
 
+class Text(NamedTuple):
+    """A file or a typed sequence under `--text`. Its records are tokens, which have an `id` too."""
+
+    source: str | Typed
+    unit: str
+
+    def records(self) -> Iterator[Any]:
+        if isinstance(self.source, Typed):
+            return iter([split_text(self.source.text, self.unit, self.source.name)])
+        return read_lines(self.source, self.unit)
+
+
 #: Where records come from: a path, `-`, or the command line.
-Source: TypeAlias = str | Typed
+Source: TypeAlias = str | Typed | Text
 
 
 def sources(args: argparse.Namespace, files: Sequence[str]) -> list[Source]:
@@ -49,26 +63,36 @@ def sources(args: argparse.Namespace, files: Sequence[str]) -> list[Source]:
     before, after = (
         [Typed(name, text)] if text is not None else [] for name, text in (("a", args.a), ("b", args.b))
     )
-    found: list[Source] = [*before, *files, *after]
+    found: list[str | Typed] = [*before, *files, *after]
     if not found:
         raise UsageError("give sequence files, or the sequences themselves with -a and -b")
     if len(found) > 2 and not (before or after):
         raise UsageError(f"expected one or two files, not {len(found)}")
     if (before or after) and len(found) != 2:
         raise UsageError("-a and -b each stand in place of one of two files; give two of these in all")
-    return found
+    return as_asked(args, found)
+
+
+def as_asked(args: argparse.Namespace, given: Sequence[str | Typed]) -> list[Source]:
+    """The sources, to be read as text if the command has `--text` and that is set."""
+    unit = getattr(args, "text", None)
+    return [Text(each, unit) if unit else each for each in given]
 
 
 def records(paths: Sequence[Source], *, aligned: bool = False) -> list[FileRecord]:
     """Every record of the files, held in memory. With `aligned`, rows keep their gaps."""
-    return [
-        record
-        for path in paths
-        for record in ([path.record()] if isinstance(path, Typed) else read_all(path, aligned, note))
-    ]
+    return [record for path in paths for record in _held(path, aligned)]
+
+
+def _held(path: Source, aligned: bool) -> list[FileRecord]:
+    if isinstance(path, Text):
+        return held_lines(path.records(), _shown(path))
+    return [path.record()] if isinstance(path, Typed) else read_all(path, aligned, note)
 
 
 def streamed(path: Source, *, notes: bool = True) -> Iterator[FileRecord]:
+    if isinstance(path, Text):
+        return path.records()
     if isinstance(path, Typed):
         return iter([path.record()])
     return read_each(path, note if notes else lambda message: None)
@@ -94,7 +118,7 @@ class Pairs:
         part, parts = args.shard
         rest = iter(pairs)
         first = next(rest)
-        self.sample = [record.seq for record in first]
+        self.sample = ["" if isinstance(record, Tokens) else record.seq for record in first]
         types = [guess_type([text]).type for text in self.sample]
         if not args.type and min(map(len, self.sample)) >= _LENGTH_THAT_SHOWS_A_TYPE and types[0] != types[1]:
             a, b = (f"{excerpt(each.id)} looks like {kind}" for each, kind in zip(first, types, strict=True))
@@ -107,6 +131,7 @@ class Pairs:
 
 
 def _shown(path: Source) -> str:
+    path = path.source if isinstance(path, Text) else path
     return "standard input" if path == "-" else str(path)
 
 

@@ -6,7 +6,7 @@ import time
 from fractions import Fraction
 
 from seqlattice.base.stages import listening
-from seqlattice.cli import costs, family, inputs, options
+from seqlattice.cli import costs, family, inputs, options, text_option
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
@@ -35,6 +35,7 @@ def _seconds(text: str) -> Exact:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser)
+    text_option.add_option(parser)
     how = parser.add_argument_group("aligning")
     how.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
     help = "default: auto, which is exact if that is quick, and else posterior or, under given costs, refine"
@@ -52,6 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    text_option.check(args)
     family.write(args, _as_given(args) if args.keep else _aligned(args))
 
 
@@ -69,10 +71,10 @@ def _as_given(args: argparse.Namespace) -> MultipleAlignment:
 
 def _aligned(args: argparse.Namespace) -> MultipleAlignment:
     started = time.monotonic()
-    records = inputs.records(args.files)
+    records = inputs.records(inputs.as_asked(args, args.files))
     given = inputs.records([args.add_to], aligned=True) if args.add_to else None
     family.check(args, len(records) + len(given or ()))
-    chosen = costs.costs(args, [*(given or ()), *records])
+    chosen = costs.costs(args, None if args.text else [*(given or ()), *records])
     closes_in = given is None and minimizes(args.method, chosen, args.objective)
     with progress("aligning") as meter, listening(meter.describe):
         found = msa(

@@ -16,6 +16,7 @@ from seqlattice.scoring.numbers import plain
 from seqlattice.scoring.panels import resolve_panel
 from seqlattice.scoring.scheme import MODES, Scheme, split_scheme
 from seqlattice.scoring.sequence_type import TYPES, detect
+from seqlattice.scoring.tokens import TOKEN_TYPE
 from seqlattice.ties.criteria import CRITERIA
 
 _ENDS = [field.name for field in fields(EndGaps)]
@@ -156,7 +157,11 @@ def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | Non
         raise UsageError("this command takes one scheme; `seqlattice winner` and `sweep` take several")
     if given := given_schemes(args):
         return given[0]
-    return adjusted(default_scheme(detect(sample, args.type)), args) if _is_adjusted(args) else None
+    if not _is_adjusted(args):
+        return None
+    return adjusted(
+        default_scheme(TOKEN_TYPE if getattr(args, "text", None) else detect(sample, args.type)), args
+    )
 
 
 def panel(args: argparse.Namespace, sample: Sequence[str]) -> Sequence[Scheme] | None:

@@ -48,7 +48,7 @@ def _passes(path: inputs.Source, again: bool) -> Iterator[Iterable[FileRecord]]:
     """The targets, as often as asked: from memory if they are few or come from a pipe, else read anew."""
     held: list[FileRecord] = []
     records = inputs.streamed(path)
-    if again and (path == "-" or isinstance(path, inputs.Typed) or not os.path.isfile(path)):
+    if again and (path == "-" or not isinstance(path, str) or not os.path.isfile(path)):
         held = inputs.records([path])
     else:
         room = _HELD_LETTERS if again else 0

@@ -22,6 +22,10 @@ cdef void share_cheaper_end(Cost *start, Cost *end, int64_t length) noexcept:
     end[0] = start[0]
 
 
+cdef bytes reversed_codes(Plan plan, bytes codes):
+    return memoryview(codes).cast("I")[::-1].tobytes() if plan.c.wide else codes[::-1]
+
+
 @cython.final
 cdef class ScoredPair:
     """With `backwards`, both sequences are reversed and their ends change places."""
@@ -30,14 +34,14 @@ cdef class ScoredPair:
         cdef Cost *costs = self.scoring.costs
         cdef int place
         self.plan = plan
-        self.a, self.b = (a[::-1], b[::-1]) if backwards else (a, b)
+        self.a, self.b = (reversed_codes(plan, a), reversed_codes(plan, b)) if backwards else (a, b)
         self.scoring.plan, self.scoring.pair = &plan.c, plan.pair(self.a, self.b)
         for place in range(5):
             costs[place] = cost_of(&plan.c.gap[place])
         if not a:
-            share_cheaper_end(&costs[SL_A_START], &costs[SL_A_END], len(b))
+            share_cheaper_end(&costs[SL_A_START], &costs[SL_A_END], self.scoring.pair.n)
         if not b:
-            share_cheaper_end(&costs[SL_B_START], &costs[SL_B_END], len(a))
+            share_cheaper_end(&costs[SL_B_START], &costs[SL_B_END], self.scoring.pair.m)
         if backwards:
             costs[SL_A_START], costs[SL_A_END] = costs[SL_A_END], costs[SL_A_START]
             costs[SL_B_START], costs[SL_B_END] = costs[SL_B_END], costs[SL_B_START]
@@ -48,7 +52,7 @@ cdef class ScoredPair:
 
     def keep_table_if_reread(self):
         """Keep the table whole once it has recomputed many more tiles than lie along a path."""
-        cdef Py_ssize_t residues = len(self.a) + len(self.b)
+        cdef Py_ssize_t residues = self.scoring.pair.m + self.scoring.pair.n
         if self.scoring.table != NULL and self.scoring.table.recomputed > 64 + residues // 64:
             self.bound_by_table(Table(self.plan, self.a, self.b, True))
 

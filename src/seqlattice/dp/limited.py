@@ -21,8 +21,8 @@ def _unlimited(problem: Problem) -> tuple[int, Path] | None:
 
 
 def _all_rows(problem: Problem) -> Rows:
-    rows = Rows(ScoredPair(problem.plan, problem.a, problem.b), len(problem.b) + 1)
-    rows.advance(len(problem.a))
+    rows = Rows(ScoredPair(problem.plan, problem.a, problem.b), problem.n + 1)
+    rows.advance(problem.m)
     return rows
 
 
@@ -54,7 +54,7 @@ def limited_path(problem: Problem) -> tuple[int, Path]:
     found = _unlimited(problem)
     if found is not None:
         return found
-    i, j = len(problem.a), len(problem.b)
+    i, j = problem.m, problem.n
     if problem.plan.local:
         last = _all_rows(problem)
         i, j = last.end_i, last.end_j

@@ -20,12 +20,12 @@ Scores = NDArray[np.int64]
 
 
 def shape(problem: Problem) -> tuple[int, int]:
-    return len(problem.a) + 1, len(problem.b) + 1
+    return problem.m + 1, problem.n + 1
 
 
 def check_cells(problem: Problem, what: str, way_out: str) -> None:
     """Refuse a lattice whose tables are too large to hold."""
-    check_size(len(problem.a), len(problem.b), what, way_out)
+    check_size(problem.m, problem.n, what, way_out)
 
 
 def check_size(m: int, n: int, what: str, way_out: str) -> None:
@@ -87,7 +87,7 @@ def best_through_moves(problem: Problem) -> BestThroughMoves:
     after = np.maximum(after_delete, after_insert, out=after_delete)
     optimum = int(pair.max() if problem.plan.local else pair[-1, -1])
 
-    without = np.full(len(problem.a), IMPOSSIBLE)
+    without = np.full(problem.m, IMPOSSIBLE)
     if problem.plan.local:
         ending = np.maximum.accumulate(pair.max(axis=1))
         beginning = np.maximum.accumulate(after.max(axis=1)[::-1])[::-1]

@@ -10,7 +10,7 @@ from seqlattice.engine._kernels import (
     text_edit_distance,
 )
 from seqlattice.engine._path import DELETE, INSERT, PAIR, Path
-from seqlattice.engine._problem import Problem
+from seqlattice.engine._problem import Problem, any_problem
 
 __all__ = [
     "DELETE",
@@ -20,6 +20,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Table",
+    "any_problem",
     "backend",
     "backends",
     "edit_distance",

@@ -24,7 +24,7 @@ cdef extern from "seqlattice.h" nogil:
 
     ctypedef struct sl_plan:
         const int64_t *scores
-        int letters, local, counts_edits
+        int letters, local, wide, counts_edits
         int64_t least, most, step
         sl_gap gap[5]
 
@@ -47,7 +47,7 @@ cdef extern from "seqlattice.h" nogil:
 
     ctypedef struct sl_solver:
         sl_pair pair
-        int trace, wide, method
+        int trace, method
         int64_t grain
         sl_path path
         size_t bytes
@@ -66,7 +66,7 @@ cdef extern from "seqlattice.h" nogil:
     ctypedef struct sl_edit_matrix:
         const sl_sequence *sequences
         const int64_t *places
-        int letters
+        int letters, wide
         int64_t first, end
         int64_t *matrix
         int64_t stride

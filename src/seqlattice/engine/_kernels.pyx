@@ -5,7 +5,6 @@ import os
 import numpy as np
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.scoring.integer import IntegerScores
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_1BYTE_KIND, PyUnicode_DATA, PyUnicode_KIND
@@ -161,10 +160,11 @@ cdef class Plan:
         own = np.array(scores.table, dtype=np.int64, order="C")
         own.flags.writeable = False
         cdef const int64_t[:, ::1] table = own
-        self.scores = IntegerScores(own, scores.gaps, scores.local)
+        self.scores = scores._replace(table=own)
         self.c.scores = &table[0, 0]
         self.c.letters = table.shape[0]
         self.c.local = self.local = scores.local
+        self.c.wide = scores.wide
         for place, (pieces, limit) in enumerate(scores.gaps):
             if len(pieces) > SL_MAX_PIECES:
                 raise LimitError(f"a gap cost may bend at most {SL_MAX_PIECES - 1} times; use fewer caps")
@@ -199,7 +199,7 @@ cdef class Plan:
 
     cdef sl_pair pair(self, bytes a, bytes b) except *:
         """The two sequences for a kernel, if no score of theirs can overflow."""
-        cdef sl_pair pair = sl_pair(a, b, len(a), len(b))
+        cdef sl_pair pair = sl_pair(a, b, len(a) >> 2 * self.c.wide, len(b) >> 2 * self.c.wide)
         if <double>self.c.step * (pair.m + pair.n + 64) > <double>SL_MAX_TOTAL:
             raise LimitError(
                 f"scores of up to {self.c.step:,} over {pair.m + pair.n:,} letters could pass the limit of "
@@ -282,14 +282,16 @@ edit_plan.scores, edit_plan.letters = EDIT_SCORES, 2
 for place in range(5):
     edit_plan.gap[place].count, edit_plan.gap[place].piece[0] = 1, sl_piece(0, 1)
 sl_plan_finish(&edit_plan)
+cdef sl_plan wide_edit_plan = edit_plan
+wide_edit_plan.wide = True
 
 
 cpdef edit_distance(bytes a, bytes b, bint wide=False):
     """Levenshtein's distance of two sequences of codes: bytes or, if `wide`, 32-bit numbers in native order."""
     cdef sl_solver solver
     cdef int shift = 2 * wide
-    sl_solver_start(&solver, current_backend(), &edit_plan, sl_pair(a, b, len(a) >> shift, len(b) >> shift), False)
-    solver.wide = wide
+    cdef sl_pair pair = sl_pair(a, b, len(a) >> shift, len(b) >> shift)
+    sl_solver_start(&solver, current_backend(), &wide_edit_plan if wide else &edit_plan, pair, False)
     return -answer(&solver)
 
 

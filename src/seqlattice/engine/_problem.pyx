@@ -3,18 +3,28 @@
 It is compiled because, for short sequences, making it in Python would take longer than aligning them.
 """
 
-from seqlattice.engine.compiled import compile_scheme, compiled_schemes
+import sys
+
+import numpy as np
+
+from seqlattice.base.errors import LimitError
+from seqlattice.engine.compiled import compile_scheme, compiled_schemes, token_plan
 from seqlattice.scoring.defaults import default_scheme
-from seqlattice.scoring.scheme import Scheme, as_scheme, schemes_by_text
-from seqlattice.scoring.sequences import fold, record
+from seqlattice.scoring.integer import scale_of
+from seqlattice.scoring.scheme import Scheme, as_scheme, check_mode, schemes_by_text
+from seqlattice.scoring.sequences import any_record, fold, record
 from seqlattice.scoring.sequence_type import MIN_LENGTH_OF_PLAIN_DNA, check_type, detect, note_wrong_scheme
+from seqlattice.scoring.tokens import (
+    TOKEN_TYPE, all_as_tokens, check_no_type, is_tokens, items_of, number_pair, token_row,
+)
 
 cimport cython
 from cpython.long cimport PyLong_FromVoidPtr
 from libc.stdint cimport int64_t
 
 from seqlattice.engine._csrc cimport (
-    SL_DELETE, SL_NONE, SL_PAIR, sl_column_gap, sl_gap, sl_gap_cost, sl_pair, sl_pair_score, sl_row_gap,
+    SL_DELETE, SL_INSERT, SL_NONE, SL_PAIR, sl_column_gap, sl_gap, sl_gap_cost, sl_pair, sl_pair_score,
+    sl_row_gap,
 )
 from seqlattice.engine._kernels cimport Plan, encode
 from seqlattice.engine._path cimport Path
@@ -24,7 +34,6 @@ cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
 
 
-@cython.final
 cdef class Problem:
     """The pair (`names`, `texts`, and the codes `a` and `b`) with its `scheme`, `mode` and `plan`.
 
@@ -71,7 +80,17 @@ cdef class Problem:
         return 0
 
     def __reduce__(self):
-        return Problem, (*self.texts, self.scheme, self.mode, self.names, self.detected, self.given_type)
+        return type(self), (*self.texts, self.scheme, self.mode, self.names, self.detected, self.given_type)
+
+    @property
+    def m(self):
+        """The length of a."""
+        return len(self.texts[0])
+
+    @property
+    def n(self):
+        """The length of b."""
+        return len(self.texts[1])
 
     @property
     def known_type(self):
@@ -93,6 +112,10 @@ cdef class Problem:
         a, b = (a.upper(), b.upper()) if a.isascii() and b.isascii() else (fold(a), fold(b))
         return (a.replace("U", "T"), b.replace("U", "T")) if self.scheme_type == "nucleotide" else (a, b)
 
+    def rows(self, Path path not None):
+        """The part of each sequence that the path covers, with its gaps."""
+        return path.rows(*self.texts)
+
     def cigar(self, Path path not None):
         """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
         a, b = self.texts
@@ -109,6 +132,49 @@ cdef class Problem:
         cdef list columns = []
         score_path(self.plan, self.plan.pair(self.a, self.b), path, columns)
         return columns
+
+
+@cython.final
+cdef class TokenProblem(Problem):
+    """A pair of `Tokens`, which stand in `texts`. Its codes are wide, so `len(a)` is not `m`."""
+
+    def __init__(self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None, given_type=None):
+        check_no_type(given_type)
+        named = any_record(a, names[0]), any_record(b, names[1])
+        self.names, self.texts = (named[0][0], named[1][0]), tuple(all_as_tokens(named))
+        self.detected = TOKEN_TYPE if scheme is None else detected
+        self.scheme = default_scheme(TOKEN_TYPE) if scheme is None else as_scheme(scheme)
+        self.mode, self.scheme_type, self.scale = check_mode(mode), TOKEN_TYPE, scale_of(self.scheme)
+        self.plan = token_plan(self.scheme, mode)
+        self.a, self.b, _ = number_pair(items_of(self.texts[0]), items_of(self.texts[1]), True)
+
+    def _codes(self):
+        return [np.frombuffer(codes, dtype=np.uint32) for codes in (self.a, self.b)]
+
+    def letters(self):
+        """Two texts in which a letter of a equals one of b just where their items do."""
+        a, b = self._codes()
+        if a.max(initial=0) >= sys.maxunicode:
+            raise LimitError(f"identities break ties among at most {sys.maxunicode:,} distinct items")
+        return tuple(["".join(map(chr, codes.tolist())) for codes in (a, b)])
+
+    def rows(self, Path path not None):
+        a, b, moves = items_of(self.texts[0]), items_of(self.texts[1]), path.moves()
+        return token_row(a[path.i:], moves != SL_INSERT), token_row(b[path.j:], moves != SL_DELETE)
+
+    def cigar(self, Path path not None):
+        a, b = self._codes()
+        i, j = path.cells()[:, :-1][:, path.moves() == SL_PAIR]
+        differs = np.zeros(len(b), dtype=np.uint8)
+        differs[j] = a[i] != b[j]
+        return path.cigar("\0" * len(a), differs.tobytes().decode(), False)
+
+
+def any_problem(a, b, scheme, mode, names, detected, given_type):
+    """The problem of a call that serves tokens too. `Problem` refuses them, as most kernels read bytes."""
+    if (type(a) is str and type(b) is str) or not (is_tokens(a) or is_tokens(b)):
+        return Problem(a, b, scheme, mode, names, detected, given_type)
+    return TokenProblem(a, b, scheme, mode, names, detected, given_type)
 
 
 cdef Py_ssize_t SHORTEST_DNA = MIN_LENGTH_OF_PLAIN_DNA

@@ -1,9 +1,11 @@
 """Schemes made ready for the kernels, and kept so for as long as they live."""
 
+import functools
 import weakref
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from seqlattice.base.errors import InputError, Option
 from seqlattice.engine._kernels import Plan
 from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.integer import alphabet_of, integer_scores, needs_own_letters, scale_of
@@ -37,6 +39,23 @@ def compile_scheme(scheme: Scheme, mode: str, texts: Iterable[str] = ()) -> Comp
     if mode not in by_mode:
         by_mode[mode] = _compile(scheme, mode, None)
     return by_mode[mode]
+
+
+def check_uniform(scheme: Scheme) -> Scheme:
+    """The scheme, if it can score tokens."""
+    if scheme.matrix.letters is not None:
+        raise InputError(
+            f"tokens are only equal or not, but {scheme.matrix.name or 'the matrix'} scores letters; give ",
+            Option("match", "1 --mismatch -1 --gap linear:1", "Scheme(Matrix.uniform(1, -1), Linear(1))"),
+            " or the like",
+        )
+    return scheme
+
+
+@functools.lru_cache(maxsize=64)
+def token_plan(scheme: Scheme, mode: str) -> Plan:
+    """The plan of a uniform scheme for the wide codes of tokens."""
+    return Plan(integer_scores(check_uniform(scheme), Alphabet("01"), mode)._replace(wide=True))
 
 
 def _compile(scheme: Scheme, mode: str, letters: str | None) -> Compiled:

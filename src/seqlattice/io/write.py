@@ -16,6 +16,8 @@ _ROW_FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus", "a3m", "embo
 #: The formats that say where a read lies on a reference, and so hold pairs only.
 PLACEMENT_WRITERS = {"sam": sam, "paf": paf, "vcf": vcf}
 FORMATS = ("text", *_ROW_FORMATS, *PLACEMENT_WRITERS, "tsv", "json", "html")
+#: The formats that can hold any item. The others have one letter in each column, and reserve some.
+TOKEN_FORMATS = ("text", "tsv", "json", "html")
 #: The formats that break rows into lines.
 _WRAPPING = ("text", "html", "fasta", "clustal", "emboss")
 
@@ -40,11 +42,19 @@ def _wrapping(name: str, width: int | None) -> dict[str, int]:
     return {"width": min(whole(width, "width", 0), sys.maxsize // 2) or sys.maxsize // 2}
 
 
+def _of_letters(report: Report, name: str) -> Report:
+    if report.has_tokens:
+        raise InputError(f"{name} holds letters, not tokens; use one of {', '.join(TOKEN_FORMATS)}")
+    return report
+
+
 def document(
     reports: Iterable[Report], name: str, colour: bool = False, width: int | None = None
 ) -> Iterator[str]:
     """The file in pieces. Nothing comes before the first result, and each result comes whole."""
     wrapping = _wrapping(name, width)
+    if name not in TOKEN_FORMATS:
+        reports = (_of_letters(report, name) for report in reports)
     if name == "text":
         return (
             "\n" * bool(index) + render(report, colour, **wrapping) + "\n"

@@ -8,21 +8,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.batch.edit_distances import edit_distances
 from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
-from seqlattice.engine import text_edit_distance
+from seqlattice.engine import edit_distance, text_edit_distance
 from seqlattice.multiple.budget import DEFAULT_MEMORY
 from seqlattice.multiple.encode import choice, family_of, members
 from seqlattice.multiple.exact.table import check_table, table_value
+from seqlattice.multiple.family import Family
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
-from seqlattice.scoring.alphabet import ASCII_LETTERS, Alphabet
+from seqlattice.multiple.token_family import Lettering, token_costs, wide_family
+from seqlattice.scoring.alphabet import ASCII_LETTERS, MAX_LETTERS, Alphabet
 from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
 from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import IntegerCosts
 from seqlattice.scoring.scheme import SchemeLike
-from seqlattice.scoring.sequences import SequenceLike, record
+from seqlattice.scoring.sequences import Record, SequenceLike, any_record
+from seqlattice.scoring.tokens import TokensLike, all_as_tokens, has_tokens, quick_pair_codes
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -38,8 +41,8 @@ _aligner = lru_cache(maxsize=64)(CostAligner)
 
 
 def distance(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     costs: "Costs | SchemeLike | None" = None,
     *,
     normalized: bool = False,
@@ -49,7 +52,8 @@ def distance(
 
     Parameters
     ----------
-    a, b : str, bytes or record
+    a, b : str, bytes, record or Tokens
+        A list, a tuple or an array of integers is `Tokens`.
     costs : Costs or scheme, optional
         The default is 1 for each substitution, insertion and deletion. A scheme is turned into costs.
     normalized : bool
@@ -75,25 +79,27 @@ def distance(
     --------
     >>> sl.distance("kitten", "sitting"), sl.distance("AC", "CA", normalized=True)
     (3, Fraction(2, 3))
+    >>> sl.distance(["the", "cat", "sat"], ["a", "cat"])
+    2
     """
     if costs is None and not normalized and method == "exact":
         # For plain text, the checks and tables below would take far longer than the distance.
         edits = text_edit_distance(a, b, _ASCII_CODES)
+        if edits is None and (codes := quick_pair_codes(a, b)):
+            edits = edit_distance(*codes)
         if edits is not None:
             return edits
     choice(method, "method", METHODS)
     if method == "approximate" and not normalized:
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
-    named = [record(a, "a"), record(b, "b")]
-    family = family_of(
-        named, UNIT_COSTS if costs is None else as_costs(costs), "pooled" if normalized else "sp"
-    )
+    named = [any_record(a, "a"), any_record(b, "b")]
+    family, _ = _family(named, costs, "pooled" if normalized else "sp", needs_letters=method == "table")
     (whole_costs,), (first, second) = family.costs, family.codes
     if method == "table":
         check_table(family, DEFAULT_MEMORY, keep=False)
         value = table_value(family)
     elif method == "approximate":
-        base = len(first) + len(second) + 1  # a rebate of 1 / base per column only breaks ties
+        base = int(family.lengths.sum()) + 1  # a rebate of 1 / base per column only breaks ties
         cost, length = divmod(-CostAligner(whole_costs, 1, base).cost(first, second), base)
         value = Fraction(-cost, length or 1)
     elif normalized:
@@ -104,7 +110,7 @@ def distance(
 
 
 def distance_matrix(
-    sequences: Iterable[SequenceLike],
+    sequences: Iterable[SequenceLike | TokensLike],
     costs: "Costs | SchemeLike | None" = None,
     *,
     normalized: bool = False,
@@ -141,12 +147,11 @@ def distance_matrix(
     >>> sl.distance_matrix(["AC", "CA", ""]).tolist()
     [[0, 2, 2], [2, 0, 2], [2, 2, 0]]
     """
-    named = members(sequences, MAX_MATRIX_SEQUENCES)
-    family = family_of(named, UNIT_COSTS if costs is None else as_costs(costs), "sp")
+    family, letters = _family(members(sequences, MAX_MATRIX_SEQUENCES, record=any_record), costs, "sp")
     (whole_costs,), codes, k = family.costs, list(family.codes), len(family)
     if not normalized:
         if executor is None and (edit_cost := _cost_of_each_edit(whole_costs)):
-            whole = edit_distances(codes, len(whole_costs.table) - 1, threads)
+            whole = edit_distances(codes, letters, whole_costs.wide, threads)
             if edit_cost > 1:
                 whole *= edit_cost
         else:
@@ -165,6 +170,27 @@ def distance_matrix(
         if symmetric:
             matrix[at : at + len(ratios), row] = ratios
     return matrix
+
+
+def _family(
+    named: list[Record], costs: "Costs | SchemeLike | None", objective: str, needs_letters: bool = False
+) -> tuple[Family, int]:
+    """The encoded sequences, and how many codes there are. Tokens get wide codes, or else letters."""
+    chosen = UNIT_COSTS if costs is None else as_costs(costs)
+    if not has_tokens(named):
+        family = family_of(named, chosen, objective)
+        return family, family.gap
+    sequences, checked = all_as_tokens(named), token_costs(chosen, len(named))
+    if not needs_letters:
+        return wide_family(sequences, checked, objective)
+    lettering = Lettering(sequences, checked, objective)
+    if not lettering.is_exact:
+        raise LimitError(
+            f"the sequences share too many distinct items for a table of {MAX_LETTERS} letters; ",
+            Option("method", "exact"),
+            " gives the same answer",
+        )
+    return lettering.family, lettering.family.gap
 
 
 def _cost_of_each_edit(costs: IntegerCosts) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from math import comb, lcm
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
 from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
 from seqlattice.scoring.scheme import SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
-from seqlattice.scoring.sequences import Record, SequenceLike, records
+from seqlattice.scoring.sequences import Record, RecordOf, record, records
 
 MAX_SEQUENCES = 200_000
 #: The most sequences for anything that visits each pair of them.
@@ -31,10 +31,12 @@ def choice(value: object, what: str, allowed: Sequence[str]) -> str:
     return value
 
 
-def members(sequences: Iterable[SequenceLike], most: int = MAX_SEQUENCES, first: int = 1) -> list[Record]:
+def members(
+    sequences: Iterable[Any], most: int = MAX_SEQUENCES, first: int = 1, record: RecordOf = record
+) -> list[Record]:
     """The records. Those without a name are numbered from `first`."""
     found = []
-    for each in records(sequences, "seq", first=first):
+    for each in records(sequences, "seq", first, record):
         found.append(each)
         check_count(len(found), most)
     return found
@@ -53,16 +55,19 @@ def check_all_pairs(count: int, what: str, *way_out: str | Option) -> None:
         )
 
 
-def rows_of(alignment: object) -> list[Record]:
+def rows_of(alignment: Any, record: RecordOf = record) -> list[Record]:
     """The named rows of a list, a result of ours or a Biopython alignment.
 
     A dot is a gap, as many programs write one. Only in a result of ours, where it came from a text that was
     aligned, is it a letter.
     """
     if hasattr(alignment, "rows") and hasattr(alignment, "names"):
-        found = list(zip(alignment.names, alignment.rows, strict=True))
+        found = [
+            (name, record(row, name)[1]) for name, row in zip(alignment.names, alignment.rows, strict=True)
+        ]
     else:
-        found = [(name, row.replace(".", "-")) for name, row in members(alignment)]  # type: ignore[arg-type]
+        given = members(alignment, record=record)
+        found = [(name, row.replace(".", "-") if isinstance(row, str) else row) for name, row in given]
     for name, row in found:
         if len(row) != len(found[0][1]):
             first, width = found[0][0], len(found[0][1])

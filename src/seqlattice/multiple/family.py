@@ -42,7 +42,7 @@ class Family:
 
     @cached_property
     def lengths(self) -> Integers:
-        return np.array([len(each) for each in self.codes], dtype=np.int64)
+        return np.array(list(map(self.costs[0].length, self.codes)), dtype=np.int64)
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
@@ -93,13 +93,18 @@ class Family:
 
     def value(self, grid: Grid, *, pair_by_pair: bool = False) -> Fraction:
         if pair_by_pair or self.by_pairs:
-            costs, lengths = self.each_pair(grid)
-            if self.objective == "per-pair":
-                return sum_of_ratios(costs, lengths)
-            cost, pooled = int(costs.sum()), int(lengths.sum())
-        else:
-            cost, pooled = _tally.all_pairs(grid, self.costs[0].table, np.array(self.costs[0].gaps))
-        return Fraction(cost, {"sp": 1, "per-column": grid.shape[1], "pooled": pooled}[self.objective] or 1)
+            return self.value_of_pairs(*self.each_pair(grid), grid.shape[1])
+        cost, pooled = _tally.all_pairs(grid, self.costs[0].table, np.array(self.costs[0].gaps))
+        return self._value_of_sums(cost, pooled, grid.shape[1])
+
+    def value_of_pairs(self, costs: Integers, lengths: Integers, columns: int) -> Fraction:
+        """The objective of an alignment whose pairs have these costs and lengths."""
+        if self.objective == "per-pair":
+            return sum_of_ratios(costs, lengths)
+        return self._value_of_sums(int(costs.sum()), int(lengths.sum()), columns)
+
+    def _value_of_sums(self, cost: int, pooled: int, columns: int) -> Fraction:
+        return Fraction(cost, {"sp": 1, "per-column": columns, "pooled": pooled}[self.objective] or 1)
 
     def grid(self, filled: NDArray[np.bool_]) -> Grid:
         """The alignment with residues where `filled` is true."""

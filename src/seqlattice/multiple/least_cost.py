@@ -27,7 +27,8 @@ class CostAligner:
     def costs_of(self, scores: Integers, codes: list[bytes]) -> Integers:
         """`cost_of` for all against all, in place."""
         own = [
-            [self.cost_of(0, indels, len(each)) for indels in self.costs.indels(each, each)] for each in codes
+            [self.cost_of(0, indels, self.costs.length(each)) for indels in self.costs.indels(each, each)]
+            for each in codes
         ]
         as_first, as_second = np.array(own, dtype=np.int64).reshape(-1, 2).T
         scores *= -self.unit
@@ -36,7 +37,9 @@ class CostAligner:
         return scores
 
     def cost(self, a: bytes, b: bytes) -> int:
-        return self.cost_of(self.plan.score(a, b), sum(self.costs.indels(a, b)), len(a) + len(b))
+        return self.cost_of(
+            self.plan.score(a, b), sum(self.costs.indels(a, b)), self.costs.length(a) + self.costs.length(b)
+        )
 
     def path(self, a: bytes, b: bytes) -> Path:
         return self.plan.align(a, b)[1]
@@ -49,8 +52,9 @@ def least_ratio(costs: IntegerCosts, a: bytes, b: bytes) -> tuple[Fraction, Path
     does so between any two rates where it does, so the nearest fractions with small denominators are tried
     first: they keep tables in narrow lanes, and the wavefronts of a similar pair few.
     """
-    indels, residues = sum(costs.indels(a, b)), len(a) + len(b)
-    most_denominator = max(1, _NARROW_LANES // (1 + 2 * costs.max_cost * min(len(a), len(b))))
+    m, n = costs.length(a), costs.length(b)
+    indels, residues = sum(costs.indels(a, b)), m + n
+    most_denominator = max(1, _NARROW_LANES // (1 + 2 * costs.max_cost * min(m, n)))
     rate = Fraction(indels, 2 * residues or 1).limit_denominator(most_denominator).as_integer_ratio()
     minima: dict[tuple[int, int], int] = {}
     while True:

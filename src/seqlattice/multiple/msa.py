@@ -34,10 +34,13 @@ from seqlattice.multiple.minimize import guarantee, minimize
 from seqlattice.multiple.pair_optima import quick_to_bound
 from seqlattice.multiple.progressive.rows import posterior_rows
 from seqlattice.multiple.result import MultipleAlignment
+from seqlattice.multiple.token_family import token_rows_cost
+from seqlattice.multiple.token_msa import token_msa
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.numbers import Number, non_negative, whole
 from seqlattice.scoring.sequence_type import SequenceType, detect
-from seqlattice.scoring.sequences import Record, SequenceLike
+from seqlattice.scoring.sequences import Record, SequenceLike, any_record
+from seqlattice.scoring.tokens import TokensLike, check_no_type, has_tokens, not_for_tokens
 
 METHODS = ("auto", "exact", "refine", "star", "split-star", "table", "posterior")
 
@@ -47,7 +50,7 @@ _AUTO_WORK = 3 * 10**8
 
 
 def msa(
-    sequences: Iterable[SequenceLike],
+    sequences: Iterable[SequenceLike | TokensLike],
     costs: CostsLike = None,
     *,
     objective: str = "sp",
@@ -64,6 +67,7 @@ def msa(
     Parameters
     ----------
     sequences : iterable of sequences
+        `Tokens` are aligned at the least cost, by default under unit costs.
     costs : Costs, scheme or list of them, optional
         One for all pairs, or one for each in the order 12, 13, ..., 23, ... The default goes by the type.
     objective : {"sp", "per-column", "per-pair", "pooled"}
@@ -116,10 +120,15 @@ def msa(
     )
     given = [] if add_to is None else _rows_to_add_to(add_to, method)
     named = [*zip((name for name, _ in given), ungapped(given), strict=True)]
-    named += members(sequences, first=len(given) + 1)
+    named += members(sequences, first=len(given) + 1, record=any_record)
     check_count(len(named))
     if not named:
         raise InputError("there are no sequences to align")
+    if has_tokens(named):
+        check_no_type(type)
+        if add_to is not None:
+            raise not_for_tokens("adding to an alignment")
+        return token_msa(named, costs, objective, method, budget, progress)
     texts = [text for _, text in named]
     minimizing = add_to is None and minimizes(method, costs, objective)
     if minimizing:
@@ -239,7 +248,7 @@ def _seconds(time_limit: Number | None) -> float:
 
 
 def msa_cost(
-    rows: Iterable[SequenceLike],
+    rows: Iterable[SequenceLike | TokensLike],
     costs: CostsLike = None,
     *,
     objective: str = "sp",
@@ -251,7 +260,7 @@ def msa_cost(
     ----------
     rows : iterable of sequences
         Equally long strings or records, or an alignment of ours or of Biopython's. A dash or a dot is a gap,
-        and columns of gaps only are ignored.
+        and columns of gaps only are ignored. Rows of tokens have None for a gap.
     costs, objective, type
         As for `msa`.
 
@@ -269,6 +278,9 @@ def msa_cost(
     >>> sl.msa_cost(["AC-", "-CA"], sl.Costs.uniform(), objective="per-pair")
     Fraction(2, 3)
     """
-    named = rows_of(rows)
+    named = rows_of(rows, any_record)
+    if has_tokens(named):
+        check_no_type(type)
+        return simplest(token_rows_cost(named, costs, objective))
     family, grid = aligned_family(named, resolve(costs, ungapped(named), type), objective)
     return simplest(family.value(grid, pair_by_pair=len(family) <= MAX_ALL_PAIRS) / family.scale)

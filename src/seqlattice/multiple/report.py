@@ -14,6 +14,7 @@ from seqlattice.scoring.costs import Costs, Exact
 from seqlattice.scoring.sequences import description_of
 from seqlattice.view.columns import Columns
 from seqlattice.view.report import AlignedRows, Report, Track
+from seqlattice.view.tokens import gap_line, plain_rows
 from seqlattice.view.tracks import confidence_track, conservation_track
 from seqlattice.view.values import Row
 
@@ -124,3 +125,23 @@ class FamilyReport(Report):
             with suppress(SeqlatticeError):
                 tracks.insert(1, confidence_track(self.found.confidence().tolist()))
         return tracks
+
+
+class TokenFamilyReport(FamilyReport):
+    """Tokens have no colours and no confidence. A star marks each column in which all rows agree."""
+
+    has_tokens = True
+
+    def heading(self) -> Row:
+        return {**super().heading(), **gap_line(self.found.rows)}
+
+    def fields(self) -> Row:
+        return {**super().fields(), "rows": plain_rows(self.found.rows)}
+
+    def _spelled(self) -> AlignedRows:
+        rows = self.found.rows
+        marks = "".join("*" if len(set(column)) == 1 else " " for column in zip(*rows, strict=True))
+        return AlignedRows(self.names, rows, [0] * len(rows), marks)
+
+    def displayed_tracks(self, on_a_page: bool = False) -> list[Track]:
+        return []

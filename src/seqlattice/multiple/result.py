@@ -28,13 +28,14 @@ from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
 from seqlattice.multiple.phylogeny import identity_matrix, newick
 from seqlattice.multiple.progressive.confidence import Chances, built_in_chances, chances_under, evidence
-from seqlattice.multiple.report import FamilyReport
+from seqlattice.multiple.report import FamilyReport, TokenFamilyReport
 from seqlattice.pairwise.posterior import check_weights_have_schemes
 from seqlattice.scoring.costs import Costs, Exact, simplest
 from seqlattice.scoring.numbers import Number, exact
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.sequence_type import SequenceType, guess_type
 from seqlattice.scoring.sequences import SequenceLike, description_of
+from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 from seqlattice.view.columns import Columns
 
 
@@ -46,7 +47,7 @@ class MultipleAlignment(Result, Frozen):
     Attributes
     ----------
     rows, names : tuple of str
-        In the order and the case that were given.
+        In the order and the case that were given. The rows of `Tokens` are tuples, with None for a gap.
     costs : Costs or tuple of Costs
         What `cost` is measured in: one table, or one for each pair.
     objective : str
@@ -66,7 +67,7 @@ class MultipleAlignment(Result, Frozen):
     (('ACGT', 'A-GT', 'AC-T'), 4, True)
     """
 
-    rows: tuple[str, ...]
+    rows: tuple[str | Any, ...]
     names: tuple[str, ...]
     costs: Costs | tuple[Costs, ...]
     objective: str
@@ -208,6 +209,8 @@ class MultipleAlignment(Result, Frozen):
         >>> (given.confidence() > 0.5).astype(int)
         array([1, 1, 1, 1, 1, 1, 1, 1, 0, 1])
         """
+        if self._type == TOKEN_TYPE:
+            raise not_for_tokens("the chance that a column is right")
         if schemes is None and weights is None:
             return self._confidence.copy()
         check_weights_have_schemes(schemes, weights)
@@ -233,6 +236,8 @@ class MultipleAlignment(Result, Frozen):
 
     @cached_property
     def _columns(self) -> Columns:
+        if self._type == TOKEN_TYPE:
+            raise not_for_tokens("a summary of the columns, such as a consensus or a tree,")
         return Columns(self.rows, self._type)
 
     def consensus(self) -> str:
@@ -354,7 +359,7 @@ class MultipleAlignment(Result, Frozen):
         from Bio.Seq import Seq
         from Bio.SeqRecord import SeqRecord
 
-        if not all(map(str.isascii, self.rows)):
+        if self._type == TOKEN_TYPE or not all(map(str.isascii, self.rows)):
             raise InputError("Biopython's multiple alignments hold ASCII letters only")
         named = zip(self._headers, self.rows, strict=True)
         return MultipleSeqAlignment(
@@ -362,7 +367,8 @@ class MultipleAlignment(Result, Frozen):
         )
 
     def _report(self) -> FamilyReport:
-        return FamilyReport(self, self._headers, self._type, self._shows_bound)
+        kind = TokenFamilyReport if self._type == TOKEN_TYPE else FamilyReport
+        return kind(self, self._headers, self._type, self._shows_bound)
 
     def _key(self) -> Hashable:
         return self.rows, self.names, self.costs, self.objective, self.method, self.guarantee

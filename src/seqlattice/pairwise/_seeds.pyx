@@ -277,7 +277,7 @@ def shares_more_when_turned(str a not None, str b not None):
 
 def suggests_other_strand(problem, int64_t score):
     """`shares_more_when_turned` for nucleotides, unless the score is over half of the highest possible."""
-    if problem.scheme_type == "protein":
+    if problem.scheme_type in ("protein", "token"):
         return False
     a, b = problem.texts
     cdef Plan plan = problem.plan

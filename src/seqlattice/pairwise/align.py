@@ -5,7 +5,7 @@ from typing import Any
 
 from seqlattice.base.notes import warn
 from seqlattice.dp.optimum import optimal_path, optimum
-from seqlattice.engine import Problem
+from seqlattice.engine import Problem, any_problem
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import as_given
 from seqlattice.pairwise.strands import (
@@ -19,12 +19,13 @@ from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import UNNAMED, SequenceLike
+from seqlattice.scoring.tokens import TokensLike
 from seqlattice.ties.criteria import preferred
 
 
 def score(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
@@ -36,11 +37,13 @@ def score(
 
     Parameters
     ----------
-    a, b : str, bytes or record
-        The two sequences. A record of Biopython or scikit-bio brings its name.
+    a, b : str, bytes, record or Tokens
+        The two sequences. A record of Biopython or scikit-bio brings its name. A list, a tuple or an
+        array of integers is `Tokens`.
     scheme : Scheme or str, optional
         A `Scheme`, or text such as ``"BLOSUM62:11,1"``, in which a gap of length n costs 11 + n * 1. The
-        default is BLOSUM62 for proteins and NUC.4.4 for nucleotides.
+        default is BLOSUM62 for proteins, NUC.4.4 for nucleotides, and for tokens match 2, mismatch -2 and
+        3 for each item in a gap, under which a global alignment has the fewest edits.
     mode : {"global", "local", "overlap", "infix"}
         "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
     strand : {"+", "-", "both"}
@@ -69,7 +72,7 @@ def score(
     >>> sl.score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
     1
     """
-    problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
+    problem = any_problem(a, b, scheme, mode, UNNAMED, None, type)
     if strand == "+" and circular is False and (mode == "global" or not is_short_read(problem)):
         best = optimum(problem)
     else:
@@ -82,8 +85,8 @@ def score(
 
 
 def align(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
@@ -99,11 +102,13 @@ def align(
 
     Parameters
     ----------
-    a, b : str, bytes or record
-        The two sequences. A record of Biopython or scikit-bio brings its name.
+    a, b : str, bytes, record or Tokens
+        The two sequences. A record of Biopython or scikit-bio brings its name. A list, a tuple or an
+        array of integers is `Tokens`.
     scheme : Scheme or str, optional
         A `Scheme`, or text such as ``"BLOSUM62:11,1"``, in which a gap of length n costs 11 + n * 1. The
-        default is BLOSUM62 for proteins and NUC.4.4 for nucleotides.
+        default is BLOSUM62 for proteins, NUC.4.4 for nucleotides, and for tokens match 2, mismatch -2 and
+        3 for each item in a gap, under which a global alignment has the fewest edits.
     mode : {"global", "local", "overlap", "infix"}
         "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
     prefer : str or sequence of str, optional
@@ -153,7 +158,7 @@ def align(
     >>> read.strand, read.span
     ('-', ((0, 12), (6, 18)))
     """
-    problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
+    problem = any_problem(a, b, scheme, mode, UNNAMED, None, type)
     is_plain = isinstance(prefer, tuple) and not prefer and (within, power, threshold) == (0, 2, 0)
     if is_plain and strand == "+" and circular is False and mode == "global":  # the usual call, kept short
         best, path = optimal_path(problem)

@@ -16,6 +16,7 @@ from seqlattice.pairwise.report import PairReport
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, Scheme
+from seqlattice.scoring.tokens import TOKEN_TYPE, check_alignable
 from seqlattice.ties.criteria import measures
 
 
@@ -36,22 +37,24 @@ class Alignment(Result):
     def __init__(
         self, problem: Problem, score: int, path: Path, orientation: Orientation | None = None
     ) -> None:
+        if problem.scheme_type == TOKEN_TYPE:
+            check_alignable(zip(problem.names, problem.texts, strict=True))
         self._orientation = orientation
         self._problem = problem
         self._score = score
         self._path = path
 
     @property
-    def rows(self) -> tuple[str, str]:
+    def rows(self) -> tuple[str | Any, str | Any]:
         """Both sequences with their dashes; in local mode, only the aligned region.
 
         On the minus strand the read's row is its reverse complement, and a circle starts at its `rotation`.
+        The rows of `Tokens` are tuples, with None for a gap.
         """
-        a, b = self._problem.texts
-        return self._path.rows(a, b)
+        return self._problem.rows(self._path)
 
     @property
-    def sequences(self) -> tuple[str, str]:
+    def sequences(self) -> tuple[str | Any, str | Any]:
         """Both sequences whole, as they were given."""
         return orientation_of(self).given
 
@@ -78,7 +81,7 @@ class Alignment(Result):
 
     @property
     def detected(self) -> str | None:
-        """`"protein"` or `"nucleotide"` if no scheme was given and that type chose one, else None."""
+        """`"protein"`, `"nucleotide"` or `"token"` if that type chose the scheme; None if one was given."""
         return self._problem.detected
 
     @property
@@ -318,7 +321,11 @@ class Alignment(Result):
         if orientation.rotation:
             texts[orientation.reference] *= 2
         records = [
-            SeqRecord(Seq(text), id=name, description="") if text.isascii() else text
+            list(text)
+            if not isinstance(text, str)
+            else SeqRecord(Seq(text), id=name, description="")
+            if text.isascii()
+            else text
             for name, text in zip(self.names, texts, strict=True)
         ]
         alignment = Align.Alignment(records, self.coordinates)

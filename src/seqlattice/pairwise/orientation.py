@@ -129,8 +129,8 @@ def free_overhangs(problem: Problem, path: Path) -> tuple[int, int]:
         PAIR: False,
     }
     ends_free = {
-        INSERT: a_end == _FREE and corners[0, -1] == len(problem.a),
-        DELETE: b_end == _FREE and corners[1, -1] == len(problem.b),
+        INSERT: a_end == _FREE and corners[0, -1] == problem.m,
+        DELETE: b_end == _FREE and corners[1, -1] == problem.n,
         PAIR: False,
     }
     before = before if starts_free[first] else 0

@@ -13,6 +13,7 @@ from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.scheme import Mode
 from seqlattice.scoring.sequence_type import Guess, SequenceType, check_type, detect, guess_type
 from seqlattice.scoring.sequences import UNNAMED, SequenceLike, record
+from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 
 
 def posterior(
@@ -111,6 +112,8 @@ def posterior_of(
 ) -> Posterior:
     """All alignments of a problem's pair in its mode, weighed by `schemes` or else by the built-in model."""
     sequence_type = problem.known_type
+    if sequence_type == TOKEN_TYPE:
+        raise not_for_tokens("the chance that a column is right")
     if schemes is None and not (sequence_type := model_type(problem)):
         raise InputError(
             "the built-in models are for proteins and nucleotides, and these sequences are not known to be "

@@ -2,12 +2,14 @@
 
 from functools import cached_property, partial
 
-from seqlattice.engine import PAIR, Path, Problem
+from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.pairwise.orientation import Orientation, as_given, core_path, free_overhangs
 from seqlattice.scoring.numbers import unscale
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.sequences import description_of
+from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 from seqlattice.view.report import AlignedRows, Placement, Report
+from seqlattice.view.tokens import gap_line, plain_rows
 from seqlattice.view.values import Row
 
 
@@ -21,6 +23,7 @@ class PairReport(Report):
         self.problem, self.path = problem, path
         self.orientation = orientation or as_given(problem)
         self.score = unscale(score, problem.scale)
+        self.has_tokens = problem.scheme_type == TOKEN_TYPE
 
     @cached_property
     def _cigar_and_identities(self) -> tuple[str, int]:
@@ -44,7 +47,7 @@ class PairReport(Report):
 
     @property
     def rows(self) -> tuple[str, str]:
-        return self.path.rows(*self.problem.texts)
+        return self.problem.rows(self.path)
 
     @property
     def _shows_core(self) -> bool:
@@ -52,7 +55,7 @@ class PairReport(Report):
 
     def pair_lines(self) -> Row:
         problem, orientation = self.problem, self.orientation
-        facts = [f"{len(text)} letters" for text in problem.texts]
+        facts = [f"{len(text)} {'tokens' if self.has_tokens else 'letters'}" for text in problem.texts]
         if orientation.rotation is not None:
             facts[orientation.reference] += ", circular"
         lines = {key: f"{name} ({fact})" for key, name, fact in zip("ab", problem.names, facts, strict=True)}
@@ -99,7 +102,17 @@ class PairReport(Report):
     def heading(self) -> Row:
         detected = self.problem.detected
         scheme = f"{self.problem.scheme}" + (f" (the default for {detected} sequences)" if detected else "")
-        return {**self.pair_lines(), "scheme": scheme, "score": self.score, **self.identity_line()}
+        lines = {**self.pair_lines(), "scheme": scheme, "score": self.score, **self.identity_line()}
+        return {**lines, **self._token_lines()} if self.has_tokens else lines
+
+    def _token_lines(self) -> Row:
+        """The counts that a word error rate is made from, with a as the reference."""
+        shown = self.core if self._shows_core else self.path
+        pairs, deleted, inserted = (
+            sum(length for move, length in shown.runs() if move == kind) for kind in (PAIR, DELETE, INSERT)
+        )
+        edits = f"{pairs - self._cigar_and_identities[1]} substituted, {deleted} deleted, {inserted} inserted"
+        return {"edits": edits, **gap_line(self.problem.rows(shown))}
 
     def summary(self) -> list[Row]:
         return [self.summary_with({"score": self.score})]
@@ -112,7 +125,7 @@ class PairReport(Report):
     def fields(self) -> Row:
         return {
             "names": self.problem.names,
-            "rows": self.rows,
+            "rows": plain_rows(self.rows) if self.has_tokens else self.rows,
             "score": self.score,
             "scheme": self.problem.scheme,
             "mode": self.problem.mode,
@@ -144,13 +157,15 @@ class PairReport(Report):
 
     def _spelled(self, path: Path) -> AlignedRows:
         problem, orientation = self.problem, self.orientation
+        rows, gap = problem.rows(path), None if self.has_tokens else "-"
+        compared = rows if self.has_tokens else path.rows(*problem.letters())
         marks = "".join(
-            " " if "-" in (x, y) else "|" if x == y else ":" if score > 0 else "."
-            for x, y, score in zip(*path.rows(*problem.letters()), problem.column_scores(path), strict=True)
+            " " if gap in (x, y) else "|" if x is y or x == y else ":" if score > 0 else "."
+            for x, y, score in zip(*compared, problem.column_scores(path), strict=True)
         )
         return AlignedRows(
             problem.names,
-            path.rows(*problem.texts),
+            rows,
             (path.i, path.j),
             marks,
             problem.scheme,
@@ -170,6 +185,8 @@ class PairReport(Report):
 
     def placements(self) -> list[Placement]:
         """Free end gaps and the flanks of a local alignment are left out."""
+        if self.has_tokens:
+            raise not_for_tokens("placing a read on a reference")
         problem, orientation = self.problem, self.orientation
         read, reference, corners = orientation.read, orientation.reference, self.core.corners()
         turns = orientation.on_circle(corners[reference]).tolist(), corners[read].tolist()

@@ -14,6 +14,7 @@ from seqlattice.pairwise.rotation import best_rotation, rotated
 from seqlattice.pairwise.windows import Hit, best_in_window, best_on_circle, seeded_window, whole_path
 from seqlattice.scoring.nucleotides import reverse_complement
 from seqlattice.scoring.sequence_type import guess_type
+from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 
 Strand: TypeAlias = Literal["+", "-", "both"]
 STRANDS: tuple[str, ...] = get_args(Strand)
@@ -42,6 +43,8 @@ def check_orientation(problem: Problem, strand: str, circular: bool) -> None:
         raise InputError(f'strand must be "+", "-" or "both", not {strand!r}')
     if circular not in (True, False):
         raise InputError(f"circular must be True or False, not {circular!r}")
+    if problem.scheme_type == TOKEN_TYPE and (strand != "+" or circular):
+        raise not_for_tokens("a circle" if circular else "the other strand")
     if (
         strand != "+"
         and any(problem.texts)
@@ -63,7 +66,7 @@ def check_orientation(problem: Problem, strand: str, circular: bool) -> None:
 
 def is_short_read(problem: Problem, read: int | None = None) -> bool:
     """Whether looking for seeds is likely to save time on one strand of a linear reference."""
-    if problem.scheme_type == "protein" or problem.mode not in ("infix", "local"):
+    if problem.scheme_type in ("protein", TOKEN_TYPE) or problem.mode not in ("infix", "local"):
         return False
     read = read_index(problem.mode) if read is None else read
     read_length, length = len(problem.texts[read]), len(problem.texts[1 - read])

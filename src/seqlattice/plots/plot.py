@@ -6,10 +6,12 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from seqlattice.base.errors import InputError
+from seqlattice.io.result import report_of
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.panel.sweep import Sweep
 from seqlattice.panel.winner import Winner
+from seqlattice.scoring.tokens import not_for_tokens
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,6 +54,8 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
 
     from seqlattice.plots import charts, family, maps, probabilities
 
+    if isinstance(result, Alignment | MultipleAlignment) and report_of(result).has_tokens:
+        raise not_for_tokens("a picture")
     if isinstance(result, Alignment | Winner):
         offered: dict[str, Any] = {
             "slack": maps.slack,

@@ -10,6 +10,7 @@ from seqlattice.scoring.gaps import Affine, Linear
 from seqlattice.scoring.matrix import Matrix, rounded_pfasum
 from seqlattice.scoring.nucleotides import IUPAC_CODES
 from seqlattice.scoring.scheme import Scheme, as_scheme
+from seqlattice.scoring.tokens import TOKEN_TYPE
 
 PANEL_NAMES = ("protein", "nucleotide", "hong-tewfik")
 
@@ -22,6 +23,10 @@ def default_scheme(sequence_type: str) -> Scheme:
     """The default of `score`, `align` and the other calls that take one scheme."""
     if sequence_type == "nucleotide":
         return Scheme("NUC.4.4", unknown="N")
+    if sequence_type == TOKEN_TYPE:
+        # A global alignment scores its items less 4 for each edit, so the best has the fewest edits. Unlike
+        # the negative of unit costs, this also serves local alignments, in which a match has to gain.
+        return Scheme(Matrix.uniform(2, -2), Linear(3))
     return Scheme("BLOSUM62", unknown="X")
 
 

@@ -24,11 +24,15 @@ class GapCost(NamedTuple):
 
 
 class IntegerScores(NamedTuple):
-    """A square table over the codes, and the costs of inner gaps, a_start, a_end, b_start and b_end."""
+    """A square table over the codes, and the costs of inner gaps, a_start, a_end, b_start and b_end.
+
+    `wide` codes, those of tokens, have 32 bits and are only compared. Their table has two letters.
+    """
 
     table: NDArray[np.int64]
     gaps: tuple[GapCost, ...]
     local: bool = False
+    wide: bool = False
 
     @property
     def largest_step(self) -> int:
@@ -44,12 +48,12 @@ class IntegerScores(NamedTuple):
     def transposed(self) -> "IntegerScores":
         """The scores for the two sequences in the other order."""
         inner, a_start, a_end, b_start, b_end = self.gaps
-        return IntegerScores(self.table.T, (inner, b_start, b_end, a_start, a_end), self.local)
+        return self._replace(table=self.table.T, gaps=(inner, b_start, b_end, a_start, a_end))
 
     def reversed(self) -> "IntegerScores":
         """The scores for both sequences read backwards."""
         inner, a_start, a_end, b_start, b_end = self.gaps
-        return IntegerScores(self.table, (inner, a_end, a_start, b_end, b_start), self.local)
+        return self._replace(gaps=(inner, a_end, a_start, b_end, b_start))
 
 
 def scale_of(scheme: Scheme) -> int:

@@ -49,6 +49,8 @@ class IntegerCosts:
     open: int
     end_open: int
     end_discount: int
+    #: As for `IntegerScores`.
+    wide: bool = False
 
     @property
     def gaps(self) -> tuple[int, int, int]:
@@ -73,8 +75,13 @@ class IntegerCosts:
         """The greatest common divisor of `match` and `gaps`."""
         return gcd(int(np.gcd.reduce(self.match, axis=None)), *self.gaps)
 
+    def length(self, codes: bytes) -> int:
+        return len(codes) // 4 if self.wide else len(codes)
+
     def indels(self, a: bytes, b: bytes) -> tuple[int, int]:
         """What all residues of the first and of the second sequence cost against inner gaps."""
+        if self.wide:
+            return int(self.table[0, -1]) * self.length(a), int(self.table[-1, 0]) * self.length(b)
         return int(self.table[:, -1].take(as_codes(a)).sum()), int(self.table[-1].take(as_codes(b)).sum())
 
     def as_scores(self, rebate: int = 0, scale: int = 1) -> ScoreForm:
@@ -90,7 +97,9 @@ class IntegerCosts:
         inner = GapCost(((scale * self.open // unit, scale * shift // unit),))
         end = GapCost(((scale * self.end_open // unit, scale * (shift - self.end_discount) // unit),))
         table = self.match * -scale - (2 * scale * shift + rebate)
-        scores = IntegerScores(table // unit if unit > 1 else table, (inner, end, end, end, end))
+        scores = IntegerScores(
+            table // unit if unit > 1 else table, (inner, end, end, end, end), wide=self.wide
+        )
         return ScoreForm(scores, unit, scale * shift + rebate)
 
     def rebated(self, scale: int, paired: int, unpaired: int) -> "IntegerCosts":
@@ -99,7 +108,9 @@ class IntegerCosts:
         table = self.table * scale - unpaired
         table[:-1, :-1] += unpaired - paired
         table[-1, -1] = 0
-        return IntegerCosts(table, *(scale * each for each in self.gaps))
+        return IntegerCosts(
+            table, scale * self.open, scale * self.end_open, scale * self.end_discount, self.wide
+        )
 
     def divided(self, divisor: int) -> "IntegerCosts":
         """Each cost is rounded down, so no alignment costs more than its exact share."""
@@ -126,6 +137,12 @@ def cost_scale(costs: Costs) -> int:
 def integer_costs(costs: Costs, alphabet: Alphabet) -> IntegerCosts:
     """The costs over the alphabet's codes, times their scale."""
     return IntegerCosts(costs._table_over(alphabet), *costs._whole.gaps)
+
+
+@lru_cache(maxsize=64)
+def wide_costs(costs: Costs) -> IntegerCosts:
+    """Uniform costs for the codes of tokens, times their scale."""
+    return IntegerCosts(costs._whole.table, *costs._whole.gaps, wide=True)
 
 
 def as_codes(sequence: bytes) -> Codes:

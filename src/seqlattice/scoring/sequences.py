@@ -1,11 +1,12 @@
 """Sequences as callers pass them: their names and their text."""
 
 import sys
-from collections.abc import ItemsView, Iterable, Iterator, Mapping
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 
 from seqlattice.base.errors import InputError, in_context
 from seqlattice.scoring.containers import check_collection, is_labelled, is_table, labelled_members
+from seqlattice.scoring.tokens import NamedTokens, Tokens, is_tokens
 
 if TYPE_CHECKING:
     from Bio.Seq import Seq
@@ -16,6 +17,9 @@ SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord", "FileRecord"]
 
 #: A sequence's name and text. The name is a `Header` if its record has more to say.
 Record: TypeAlias = tuple[str, str]
+
+#: What gives the record of a sequence: `record`, or `any_record` in a call that serves tokens too.
+RecordOf: TypeAlias = Callable[[Any, str], tuple[str, Any]]
 
 #: The names of two sequences that bring none.
 UNNAMED = ("a", "b")
@@ -133,26 +137,43 @@ def record(sequence: Any, default_name: str) -> Record:
         if all(isinstance(symbol, str) and len(symbol) == 1 for symbol in sequence.get_alphabet()):
             return default_name, "".join(sequence.symbols)
         raise InputError(f"sequence {default_name!r} has symbols that are no letters", record=default_name)
+    advice = "; only distance, distance_matrix, align, score and msa take tokens" * is_tokens(sequence)
     raise InputError(
         f"sequence {default_name!r} must be a str, bytes, or a sequence of Biopython, Biotite or scikit-bio, "
-        f"not {type(sequence).__name__}",
+        f"not {type(sequence).__name__}{advice}",
         record=default_name,
     )
 
 
+def any_record(sequence: Any, default_name: str) -> tuple[str, Any]:
+    """`record`, with `Tokens` in place of the text if the sequence stands for some."""
+    if type(sequence) is str or not is_tokens(sequence):
+        return record(sequence, default_name)
+    try:
+        return sequence.id if type(sequence) is NamedTokens else default_name, Tokens(sequence)
+    except InputError as error:
+        raise InputError(
+            f"sequence {default_name!r}: {error}", record=default_name, position=error.position
+        ) from None
+
+
 def is_sequence(value: object) -> bool:
     """Whether the value is one sequence, which would iterate letter by letter."""
-    return isinstance(value, str | FileRecord | bytes | bytearray) or _library_of(value) is not None
+    return isinstance(value, str | FileRecord | bytes | bytearray | Tokens) or _library_of(value) is not None
 
 
-def records(sequences: Iterable[SequenceLike], prefix: str, first: int = 1) -> Iterator[Record]:
+def records(
+    sequences: Iterable[Any], prefix: str, first: int = 1, record: RecordOf = record
+) -> Iterator[Record]:
     """Each sequence's name and text. A label is its name; the nameless get `prefix` and a rising number."""
     if is_sequence(sequences):
         raise InputError(f"expected a list of sequences, not one {type(sequences).__name__}")
     check_collection(sequences, "a list of sequences")
     if is_labelled(sequences):
         return (
-            record(item, f"{prefix}{number}") if label is None else _labelled_record(item, label)
+            record(item, f"{prefix}{number}")
+            if label is None
+            else _labelled_record(record(item, label), label)
             for number, (label, item) in enumerate(labelled_members(sequences), first)
         )
     return (
@@ -161,12 +182,14 @@ def records(sequences: Iterable[SequenceLike], prefix: str, first: int = 1) -> I
     )
 
 
-def _labelled_record(sequence: Any, label: str) -> Record:
-    own, text = record(sequence, label)
+def _labelled_record(found: Record, label: str) -> Record:
+    own, text = found
     return (Header(label, own.description, own.qualities) if isinstance(own, Header) else label), text
 
 
-def pair_records(pairs: Iterable[Iterable[SequenceLike]]) -> Iterator[tuple[Record, Record]]:
+def pair_records(
+    pairs: Iterable[Iterable[Any]], record: RecordOf = record
+) -> Iterator[tuple[Record, Record]]:
     """The two records of each pair."""
     expected = "an iterable of pairs of sequences"
     check_collection(pairs, expected)
@@ -179,10 +202,10 @@ def pair_records(pairs: Iterable[Iterable[SequenceLike]]) -> Iterator[tuple[Reco
             f"expected {expected}, not the items of a mapping, whose keys are usually names; "
             "if they are sequences, pass list(mapping.items())"
         )
-    return (_two_records(pair, number) for number, pair in enumerate(pairs, 1))
+    return (_two_records(pair, number, record) for number, pair in enumerate(pairs, 1))
 
 
-def _two_records(pair: Any, number: int) -> tuple[Record, Record]:
+def _two_records(pair: Any, number: int, record: RecordOf) -> tuple[Record, Record]:
     labels: tuple[str | None, ...] = None, None
     if type(pair) is not tuple and isinstance(pair, Iterable) and not is_sequence(pair):
         if is_labelled(pair) and not is_table(pair):

@@ -56,13 +56,13 @@ cdef int64_t own_sum(Sum kind, const Node *node, const int64_t *scores, int64_t 
     return total
 
 
-def least_sum(Graph graph, str criterion, str a, str b):
+def least_sum(Graph graph, str criterion, Py_ssize_t residues, str a, str b):
     """Keep the alignments with the least sum of a term per column; equal letters of a and b are identical."""
     cdef Sum kind = SUMS[criterion]
     cdef Buffer buffer = Buffer()
     cdef int64_t *least = <int64_t *>buffer.reserve(graph.size * sizeof(int64_t))
     cdef Node *run
-    cdef Py_ssize_t node, k, residues = len(a) + len(b)
+    cdef Py_ssize_t node, k
     cdef uint32_t edge, child
     cdef int64_t best
     for node in range(graph.size):

@@ -68,7 +68,7 @@ def _whole_measures(problem: Problem, path: Path, power: object, threshold: obje
     columns = problem.column_scores(path)
     cliffs = [abs(after - before) for before, after in pairwise(columns)]
     blocks = [(side, len(list(run))) for side, run in groupby((c > low) - (c < high) for c in columns)]
-    residues = len(problem.a) + len(problem.b)
+    residues = problem.m + problem.n
     passed, left, right = path.i + path.j, 0, 0
     for move, length in path.runs():
         if move != PAIR:
@@ -124,11 +124,10 @@ def _narrow(graph: Graph, name: str, problem: Problem, power: int, low: int, hig
     if name == "largest-block":
         return _criteria.largest_block(graph, low, high)
     if name in ("conserved", "positive-blocks"):
-        residues = len(problem.a) + len(problem.b)
+        residues = problem.m + problem.n
         return _criteria.block_powers(graph, low, high, power, name == "positive-blocks", residues)
-    return _criteria.least_sum(
-        graph, name, *(problem.letters() if name == "most-identical" else problem.texts)
-    )
+    a, b = problem.letters() if name == "most-identical" else ("", "")
+    return _criteria.least_sum(graph, name, problem.m + problem.n, a, b)
 
 
 def preferred(

@@ -41,7 +41,7 @@ def allowance(problem: Problem, within: object) -> int:
     """The loss that the argument `within` allows, on the plan's scale and no more than any can be."""
     if type(within) is int and within == 0:
         return 0
-    largest = 2 * (len(problem.a) + len(problem.b)) * problem.plan.step
+    largest = 2 * (problem.m + problem.n) * problem.plan.step
     if isinstance(within, float) and within == math.inf:
         return largest
     return min(math.floor(non_negative(within, "within") * problem.scale), largest)

@@ -8,6 +8,7 @@ import numpy as np
 from seqlattice.base.text import printable
 from seqlattice.view.columns import Columns
 from seqlattice.view.report import AlignedRows, Track
+from seqlattice.view.tokens import token_blocks
 
 WIDTH = 60
 _NAME_WIDTH = 30
@@ -50,6 +51,9 @@ def blocks(
     """Each block's lines: the rows with their positions, the marks of a pair, and the tracks."""
     rows, marked, positions = alignment.rows, alignment.marks, list(alignment.starts)
     names = [label(name) for name in alignment.names]
+    if not isinstance(rows[0], str):
+        yield from token_blocks(alignment, names, tracks, width)
+        return
     name_width = max(map(len, [*names, *(track.label for track in tracks)]))
     ends = [start + len(row) - row.count("-") for start, row in zip(positions, rows, strict=True)]
     # On the other strand the first position is the greatest, and on a circle the one before the origin.

@@ -75,6 +75,9 @@ class Track(NamedTuple):
 class Report(ABC):
     """A result's own facts, with what a command found out beside it: `extras` by name, and `tracks`."""
 
+    #: Whether its rows are tuples of any items, with None for a gap, and not text.
+    has_tokens = False
+
     def __init__(self) -> None:
         self.extras: dict[str, Any] = {}
         self.tracks: list[Track] = []

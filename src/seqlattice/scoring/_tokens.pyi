@@ -1,0 +1,6 @@
+from collections.abc import Hashable
+
+def number_items(sequences: list[tuple[Hashable, ...]]) -> tuple[list[bytes], int]: ...
+def number_pair(
+    a: tuple[Hashable, ...], b: tuple[Hashable, ...], wide: bool
+) -> tuple[bytes, bytes, bool]: ...
