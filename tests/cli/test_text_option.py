@@ -130,3 +130,14 @@ def test_options_for_sequences_are_refused_before_reading(words):
 
 def test_an_empty_file_is_an_error(file):
     assert "has no lines" in run("distance", file(""), "--text", "chars").err
+
+
+@pytest.mark.parametrize("lines", ["{}\n", ">a\n{}\n"])
+def test_without_the_option_a_number_in_text_is_never_dropped_silently(file, lines):
+    def read(text):
+        done = run("distance", file(lines.format(text)), "-b", "MKVLA", "--type", "protein")
+        return done.status, "--text" in done.err
+
+    assert read("room 101") == read("ROOM 237") == (1, True)
+    assert read("gate 12") == read("12 angels") == (0, True)
+    assert read("1 MKVLA") == read("MKVLA 5") == read("61 MKVLA 65") == read("61 gattacagat") == (0, False)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from seqlattice.base.text import excerpt
-from seqlattice.io.entry import Entry, SequenceFile
+from seqlattice.io.entry import TEXT_ADVICE, Entry, SequenceFile
 from seqlattice.io.residues import LONGEST_WORD, USUAL_WIDTHS, is_sequence, is_word, residue_words
 
 _KNOWN = (
@@ -47,7 +47,9 @@ def _sequence_lines(text: list[str], lines: SequenceFile) -> Iterator[_Line]:
             lines.note("title", f"skipped {excerpt(line)} before the sequence", number)
             continue
         if named or in_columns or not is_sequence(words):
-            raise lines.error(f"expected {_KNOWN}, found {excerpt(line)}", number)
+            raise lines.error(f"expected {_KNOWN}, found {excerpt(line)}; {TEXT_ADVICE}", number)
+        if not begun:
+            lines.check_numbers(line, number)
         position = re.search(r"(?<!\d)\d{1,12}(?!\d)", line) if letters != line else None
         yield _Line(letters, int(position[0]) if position else None)
         begun = True

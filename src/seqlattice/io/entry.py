@@ -1,6 +1,7 @@
 """What every parser gets and gives, and the guard that turns Biopython's failures into ours."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,10 @@ from typing import NamedTuple
 
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.base.lines import Lines, Source
-from seqlattice.base.text import printable
+from seqlattice.base.text import excerpt, printable
+from seqlattice.io import residues
+
+TEXT_ADVICE = "to compare lines of text as they stand, use --text or Tokens"
 
 
 class Entry(NamedTuple):
@@ -40,6 +44,19 @@ class SequenceFile(Lines):
         if kind not in self._noted:
             self._noted.add(kind)
             self._note(f"{self.name}{f', line {line}' if line else ''}: {message}")
+
+    def check_numbers(self, text: str, line: int) -> None:
+        """Say so if the first line of a sequence loses a number that is not plainly a position."""
+        if number := residues.number_in_text(text):
+            if re.search("[JOjo]", text):  # no residues, but for rare exceptions
+                raise self.error(
+                    f"{excerpt(text)} looks like text and not like a sequence; {TEXT_ADVICE}", line
+                )
+            self.note(
+                "number",
+                f"took {number} in {excerpt(text)} for a position, and dropped it; {TEXT_ADVICE}",
+                line,
+            )
 
 
 #: Takes the lines from the first of its format on, and the file that they come from.

@@ -48,6 +48,20 @@ def residue_words(line: str) -> list[str]:
     return without_numbers(without_ends(line.strip()).split())
 
 
+def number_in_text(line: str) -> str | None:
+    """A number on the first line of a sequence that may be part of a text, as in `room 101`, and no position.
+
+    Positions count the letters, or else stand beside more of them than a word has.
+    """
+    words, letters = line.split(), "".join(residue_words(line))
+    numbers = [word for word in words if not without_numbers([word])]
+    if not letters or not numbers or len(letters) > LONGEST_WORD or shows_dna(letters):
+        return None
+    values = [int(digits) for word in numbers for digits in re.findall(r"\d{1,12}", word)]
+    is_counted = set(values) <= {1, len(letters)} or values == [values[0], values[0] + len(letters) - 1]
+    return None if is_counted else numbers[0]
+
+
 def are_bases(text: str) -> bool:
     """Whether the text has only A, C, G, T, U, N and gaps."""
     return bool(_BASES.fullmatch(text))

@@ -87,6 +87,8 @@ class _Record:
             if not (letters.isupper() and residues.could_be_residues(words, previous)):
                 raise self._text_error(line)
             self._lines.note("blanks", f"took all of {excerpt(line)} for residues", self._lines.number)
+        if letters != line and not previous:
+            self._lines.check_numbers(line, self._lines.number)
         return letters
 
     def add(self, line: str) -> None:
