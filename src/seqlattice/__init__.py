@@ -10,6 +10,7 @@ from seqlattice._version import __version__ as __version__
 
 _NAMES = {
     "base.errors": ("InputError", "LimitError", "NoAlignmentError", "SeqlatticeError"),
+    "batch.local_hits": ("local_hits",),
     "batch.many": ("align_many",),
     "batch.scores": ("score_matrix",),
     "batch.search": ("search",),

@@ -1,5 +1,6 @@
 from seqlattice._version import __version__
 from seqlattice.base.errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
+from seqlattice.batch.local_hits import local_hits
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.batch.search import search
@@ -58,6 +59,7 @@ __all__ = [
     "distance",
     "distance_matrix",
     "induced_lengths_exist",
+    "local_hits",
     "msa",
     "msa_cost",
     "pareto",

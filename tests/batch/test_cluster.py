@@ -30,6 +30,10 @@ def test_batches_give_the_same_answers_on_a_cluster(client):
     pairs = list(itertools.combinations(globins, 2))
     assert (sl.score_matrix(globins, executor=executor) == sl.score_matrix(globins)).all()
     assert sl.search(globins[0], globins, executor=executor) == sl.search(globins[0], globins)
+    there, here = (
+        sl.search(globins[0], globins, mode="local", evalue=1, executor=each) for each in (executor, None)
+    )
+    assert [(hit, hit.evalue) for hit in there] == [(hit, hit.evalue) for hit in here] != []
     assert list(sl.winner_many(pairs, executor=executor)) == list(sl.winner_many(pairs))
     with pytest.raises(sl.InputError, match="pair 22"):
         list(sl.align_many([*pairs, ("MK1", "MK")], executor=executor))

@@ -15,7 +15,7 @@ def small_tasks(monkeypatch):
     monkeypatch.setattr("seqlattice.batch.many._THREAD_CELLS", 1 << 19)
     monkeypatch.setattr("seqlattice.batch.many._EXECUTOR_CELLS", 1 << 19)
     monkeypatch.setattr("seqlattice.batch.search._CHUNK_LETTERS", 500)
-    monkeypatch.setattr("seqlattice.batch.search._TIES_HELD", 5)
+    monkeypatch.setattr("seqlattice.batch.ranking._MOST_WAITING", 5)
 
 
 def pairs(count):

@@ -122,6 +122,7 @@ def test_pareto():
 @pytest.mark.parametrize("held", [0, 10**6], ids=["read anew", "held"])
 def test_search(monkeypatch, held):
     monkeypatch.setattr(search, "_HELD_LETTERS", held)
+    monkeypatch.setattr(search, "_BATCH_LETTERS", 10_000)
     done = run("search", GLOBINS, GLOBINS, "--top", "3", "--mode", "local", "-f", "tsv")
     found = [
         (row["a"], row["b"], int(row["score"]))
@@ -145,7 +146,7 @@ def test_scheduler_gives_the_same_output():
     distributed = pytest.importorskip("distributed")
     settings = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=1, processes=False, **settings) as cluster:
-        for words in ["align", HEMOGLOBIN], ["winner", HEMOGLOBIN], ["search", HEMOGLOBIN]:
+        for words in ["align", HEMOGLOBIN], ["winner", HEMOGLOBIN], ["search", "--evalue", "1", HEMOGLOBIN]:
             before = cluster.scheduler.transition_counter
             remote = run(*words, GLOBINS, "--scheduler", cluster.scheduler_address)
             assert remote[:2] == (0, run(*words, GLOBINS).out)
@@ -190,7 +191,7 @@ def test_a_trained_model_serves_a_sweep(tmp_path):
 @pytest.mark.parametrize("command", ["align", "winner", "sweep", "search"])
 def test_every_command_writes_every_format(command, kind, tmp_path):
     pair = fasta(tmp_path / "a.fa", first="GGCAAAAGTCCTGA"), fasta(tmp_path / "b.fa", second="GGCAAAGTCGTGA")
-    done = run(command, *pair, "-f", kind)
+    done = run(command, *pair, "-f", kind, *["--mode", "global"] * (command == "search"))
     assert (done.status, done.err) == (0, "") and "first" in done.out and "second" in done.out
 
 

@@ -243,7 +243,8 @@ def test_sequences_on_the_command_line(tmp_path):
 @pytest.mark.parametrize("command", ["align", "winner", "search", "msa"])
 def test_a_likely_slip_gets_one_note(tmp_path, command, words, note):
     many = fasta(tmp_path / "many.fa", one="ACGTTGCAAC", two="ACGTGCAAC", three="ACGTTGCAC")
-    done = run(command, fasta(tmp_path / "one.fa", first="ACGTTGCATC"), many, *words)
+    mode = ["--mode", "global"] * (command == "search")  # which has a note of its own without one
+    done = run(command, fasta(tmp_path / "one.fa", first="ACGTTGCATC"), many, *words, *mode)
     assert done.status == 0 and done.err.count("\n") == 1 and note in done.err
 
 

@@ -3,24 +3,25 @@
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from seqlattice.base.errors import InputError, SeqlatticeError
-from seqlattice.batch.many import Outcome, Settings, align_records, each_pair
+from seqlattice.batch.evalues import check_evalue
+from seqlattice.batch.many import Outcome, Settings, each_pair
 from seqlattice.batch.pool import chunks, ordered_map
-from seqlattice.batch.scores import NO_SCORE, oriented_scores
+from seqlattice.batch.ranking import Candidate, Limits, Ranking, Request, ranking_for
+from seqlattice.batch.scores import oriented_scores
 from seqlattice.engine.compiled import compile_scheme
 from seqlattice.pairwise.align import align
-from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.strands import Strand, check_orientation, note_other_strand, shares_more_when_turned
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.numbers import Number, whole
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
-from seqlattice.scoring.sequence_type import SequenceType, detect
+from seqlattice.scoring.sequence_type import Guess, SequenceType, detect, guess_type
 from seqlattice.scoring.sequences import Record, SequenceLike, record, records
-from seqlattice.ties.criteria import rank_key
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -28,10 +29,8 @@ if TYPE_CHECKING:
 #: Letters read at a time: enough targets that those of like length fill the lanes.
 _CHUNK_LETTERS = 1 << 19
 
-#: How many targets tied at the last place may wait before `prefer` decides among them.
-_TIES_HELD = 1024
-
-_Hit = tuple[int, Record]
+#: Cells in a task of several queries: about a fifth of a second, beside which encoding the targets is little.
+_TASK_CELLS = 1 << 31
 
 
 def search(
@@ -41,6 +40,7 @@ def search(
     *,
     mode: Mode = "global",
     top: int | None = 10,
+    evalue: float | None = None,
     prefer: str | Sequence[str] = (),
     power: int = 2,
     threshold: Number = 0,
@@ -62,7 +62,10 @@ def search(
     strand, circular
         As for `align`. In every mode the query is the read, and each target a reference.
     top : int or None
-        How many hits to give; None is all.
+        How many hits to give at most; None is all.
+    evalue : float, optional
+        Gives only hits up to this E-value, and ranks them by it and not by score. It needs local mode, and
+        is the way to find homologs.
     prefer, power, threshold
         As for `align`. The criteria also rank targets of equal score, as Tseng, Yang and Huang rank
         templates; input order settles the rest.
@@ -74,12 +77,14 @@ def search(
     Returns
     -------
     list of Alignment
-        Best first. A target that a gap limit leaves without an alignment is no hit.
+        Best first. A target that a gap limit leaves without an alignment is no hit. Local hits have
+        `evalue` and `bits` if the scheme has local statistics.
 
     Raises
     ------
     InputError
-        If a sequence has a letter that the scheme lacks, or an argument cannot be used.
+        If a sequence has a letter that the scheme lacks, an argument cannot be used, or `evalue` is given
+        under a scheme that has no local statistics.
     LimitError
         If a hit would pass a limit on memory or on the size of scores.
 
@@ -87,82 +92,122 @@ def search(
     --------
     >>> [hit.sequences[1] for hit in sl.search("HEAGAWGHEE", ["PAWHEAE", "HEAGWGHE"], "BLOSUM62", top=1)]
     ['HEAGWGHE']
+    >>> hits = sl.search("HEAGAWGHEECYF", ["PLKMNDQ", "HEAGSWGHDECYF"], mode="local", evalue=1e-3)
+    >>> [hit.sequences[1] for hit in hits]
+    ['HEAGSWGHDECYF']
     """
     ties = {"prefer": prefer, "power": power, "threshold": threshold}
     settings = Settings(None if scheme is None else as_scheme(scheme), mode, ties, strand, circular, type)
-    hits, error = search_until_error(query, targets, settings, top, threads, executor)
+    limits = Limits(
+        None if top is None else whole(top, "top", 1), None if evalue is None else check_evalue(evalue)
+    )
+    ((hits, error),) = search_each([record(query, "query")], targets, settings, limits, threads, executor)
     if error:
         raise error
     return hits
 
 
-def search_until_error(
-    query: SequenceLike,
+def search_each(
+    queries: Iterable[Record],
     targets: Iterable[SequenceLike],
     settings: Settings,
-    top: int | None,
+    limits: Limits,
     threads: int | None,
     executor: "Executor | None",
-) -> Outcome:
-    """`search` among the targets before the first bad one, with the error of that."""
-    places = None if top is None else whole(top, "top", 1)
-    wanted = record(query, "query")
+) -> Iterator[Outcome]:
+    """`search` for each query, in one pass over the targets.
+
+    If a target is bad, a query has its hits among those before it, and the error. A bad query is refused in
+    its turn.
+    """
     parts = chunks(records(targets, "target"), lambda target: len(target[1]) + 32, _CHUNK_LETTERS)
     first = next(parts, [])
-    if settings.scheme is None:
-        detected = detect((text for _, text in [wanted, *first]), settings.given_type)
-        settings = settings._replace(scheme=default_scheme(detected), detected=detected)
-    options = settings.ties or {}
-    prefer = options.get("prefer")
-    settings = settings._replace(ties={"within": 0, **options} if prefer else None, read=0)
-    # A bad query or argument is refused before any target.
-    problem = settings.problem(wanted, ("", ""))
-    check_orientation(problem, settings.strand, settings.circular)
-    align("", "", settings.scheme, **options)
-    could_turn = settings.strand == "+" and problem.scheme_type != "protein"
-    if could_turn and any(shares_more_when_turned(wanted[1], text) for _, text in first):
-        note_other_strand()
-
-    def by_criteria(alignment: Alignment) -> tuple[int, ...]:
-        problem, _, path = parts_of(alignment)
-        return rank_key(problem, path, **options) if prefer else ()
-
-    def ranked(hits: list[_Hit], executor: "Executor | None") -> list[tuple[_Hit, Alignment]]:
-        pairs = ((wanted, target) for _, target in hits)
-        found = align_records(pairs, settings, threads, executor)
-        aligned = zip(hits, found, strict=True)
-        return sorted(aligned, key=lambda each: (-each[0][0], by_criteria(each[1])))[:places]
-
-    hits: list[_Hit] = []
-    failure = None
-    work = functools.partial(_best_of, wanted, settings, places)
+    rankings: list[Ranking] = []
+    refusal = None
     try:
-        for more, error in ordered_map(
-            work, itertools.chain([first], parts), threads=threads, executor=executor
-        ):
-            hits += more
-            if places is not None:
-                hits = list(_leaders(hits, places, bool(prefer)))
-                if len(hits) > places + _TIES_HELD:
-                    hits = [hit for hit, _ in ranked(hits, executor)]
-            if error:
-                raise error
+        for query, own in _with_settings(queries, first, settings):
+            rankings.append(ranking_for(query, own, limits, threads))
     except SeqlatticeError as error:
-        failure, executor = error, None  # it may be the cluster that failed
-    return Outcome([alignment for _, alignment in ranked(hits, executor)], failure)
+        if not rankings:
+            raise
+        refusal = error
+
+    tasks = _tasks([ranking.request for ranking in rankings], itertools.chain([first], parts))
+    errors: dict[int, SeqlatticeError] = {}
+    try:
+        for found in ordered_map(_scan, tasks, threads=threads, executor=executor):
+            for place, scanned in found.items():
+                if place not in errors:
+                    rankings[place].add(scanned.candidates, scanned.targets, executor)
+                    errors |= {place: scanned.error} if scanned.error else {}
+            if 0 in errors:
+                raise errors[0]
+    except SeqlatticeError as error:
+        errors = dict.fromkeys(range(len(rankings)), error) | errors
+        executor = None  # it may be the cluster that failed
+    for place, ranking in enumerate(rankings):
+        yield Outcome(ranking.finish(executor), errors.get(place))
+    if refusal:
+        raise refusal
 
 
-def _leaders(hits: list[_Hit], places: int, keep_ties: bool) -> Iterator[_Hit]:
-    """The best hits, in a stable order, and those tied with the last if something else will rank them."""
-    hits = sorted(hits, key=lambda hit: -hit[0])
-    yield from hits[:places]
-    if keep_ties:
-        yield from itertools.takewhile(lambda hit: hit[0] == hits[places - 1][0], hits[places:])
+def _with_settings(
+    queries: Iterable[Record], first: list[Record], settings: Settings
+) -> Iterator[tuple[Record, Settings]]:
+    """Each query with its checked settings. The first targets help to choose a default scheme."""
+    options = settings.ties or {}
+    settings = settings._replace(ties={"within": 0, **options} if options.get("prefer") else None, read=0)
+    texts = [text for _, text in first]
+    among_proteins = settings.scheme is None and guess_type(texts) == Guess("protein")
+    for query in queries:
+        own = settings
+        if settings.scheme is None:
+            is_plain = among_proteins and guess_type([query[1]]) == Guess("protein")
+            detected = detect([query[1]] if is_plain else [query[1], *texts], settings.given_type)
+            own = settings._replace(scheme=default_scheme(detected), detected=detected)
+        # A bad query or argument is refused before any target.
+        problem = own.problem(query, ("", ""))
+        check_orientation(problem, own.strand, own.circular)
+        align("", "", own.scheme, **options)
+        could_turn = own.strand == "+" and problem.scheme_type != "protein"
+        if could_turn and any(shares_more_when_turned(query[1], text) for text in texts):
+            note_other_strand()
+        yield query, own
 
 
-def _best_of(query: Record, settings: Settings, places: int | None, targets: list[Record]) -> Outcome:
-    """The hits among the targets of one chunk, up to the first that the scheme cannot read."""
-    failure, scheme, keep_ties = None, as_scheme(settings.scheme), bool(settings.ties)
+class _Task(NamedTuple):
+    #: By the places of their queries.
+    requests: dict[int, Request]
+    targets: list[Record]
+    #: How many targets come before these.
+    before: int
+
+
+class _Scanned(NamedTuple):
+    """For one query: its candidates among so many targets, which end at the first bad one."""
+
+    candidates: list[Candidate]
+    targets: int
+    error: SeqlatticeError | None
+
+
+def _tasks(requests: list[Request], parts: Iterable[list[Record]]) -> Iterator[_Task]:
+    """Each chunk of targets with each group of queries that share their settings."""
+    before = 0
+    for targets in parts:
+        query_letters = _TASK_CELLS // (sum(len(text) + 32 for _, text in targets) + 1)
+        for _, alike in itertools.groupby(enumerate(requests), lambda each: each[1].settings.detected):
+            for group in chunks(alike, lambda each: len(each[1].query[1]), query_letters):
+                yield _Task(dict(group), targets, before)
+        before += len(targets)
+
+
+def _scan(task: _Task) -> dict[int, _Scanned]:
+    """Scores the queries together, or one by one if that fails, so that each has its own error."""
+    requests, targets, before = task
+    queries = [request.query for request in requests.values()]
+    settings = next(iter(requests.values())).settings
+    scheme, failure = as_scheme(settings.scheme), None
     scored = functools.partial(
         oriented_scores,
         scheme=scheme,
@@ -172,16 +217,21 @@ def _best_of(query: Record, settings: Settings, places: int | None, targets: lis
         read=0,
     )
     try:
-        scores = scored([query], targets)[0]
-    except InputError:
-        readable, failure = each_pair(
-            lambda _, target: _checked(target, scheme), [(query, each) for each in targets]
+        scores = scored(queries, targets)
+    except SeqlatticeError as error:
+        if len(requests) > 1:
+            return {at: _scan(_Task({at: each}, targets, before))[at] for at, each in requests.items()}
+        if not isinstance(error, InputError):
+            return {place: _Scanned([], 0, error) for place in requests}
+        targets, failure = each_pair(
+            lambda _, target: _checked(target, scheme), [(queries[0], each) for each in targets]
         )
-        scores = scored([query], readable)[0]
-    least = np.sort(scores)[-places] if places and places < len(scores) else NO_SCORE
-    kept = np.flatnonzero((scores >= least) & (scores != NO_SCORE)).tolist()
-    hits = [(int(scores[index]), targets[index]) for index in kept]
-    return Outcome(hits if places is None else list(_leaders(hits, places, keep_ties)), failure)
+        scores = scored(queries, targets)
+    lengths = np.array([len(text) for _, text in targets])
+    return {
+        place: _Scanned(request.candidates(row, targets, lengths, before), len(targets), failure)
+        for (place, request), row in zip(requests.items(), scores, strict=True)
+    }
 
 
 def _checked(target: Record, scheme: Scheme) -> Record:

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from seqlattice.batch.many import align_many
-from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring, text_option
+from seqlattice.cli import cluster, confidence, hits, options, output, pictures, reads, scoring, text_option
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.dp.optimum import optimum
 from seqlattice.io.result import report_of
+from seqlattice.io.write import HIT_FORMATS
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.lattice import Lattice
 from seqlattice.scoring.numbers import unscale
@@ -41,8 +42,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     ties.add_argument("--measures", action="store_true", help="add the value of every criterion")
     ties.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
     ties.add_argument("--confidence", action="store_true", help=confidence.HELP)
-    options.add_output(parser)
-    pictures.add_plot(parser, "the slack map, or what --margins or --confidence adds", pictures.PAIR_KINDS)
+    hits.add_options(parser)
+    options.add_output(parser, HIT_FORMATS)
+    drawn = "the slack map, what --margins or --confidence adds, or the dots of --hits"
+    pictures.add_plot(parser, drawn, (*pictures.PAIR_KINDS, "dots"))
     options.add_threads(parser, scheduler=True)
 
 
@@ -51,8 +54,11 @@ def execute(args: argparse.Namespace) -> None:
         raise options.UsageError("--list does not go with --prefer, --plot or --scheduler")
     if args.within and not (args.prefer or args.count or args.list):
         raise options.UsageError("--within needs --prefer, --count or --list")
+    hits.check(args)
     output.check_room(args, "count", "measures", "margins", "confidence")
     text_option.check(args)
+    if args.hits:
+        return hits.write_hits(args, lambda alignment: _report(args, alignment, None))
     pairs = Pairs(args)
     scheme = scoring.scheme(args, pairs.sample)
     kind = pictures.pair_kind(args)

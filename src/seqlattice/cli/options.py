@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -86,6 +87,15 @@ def share(text: str) -> Fraction:
     if not 0 <= part <= 1:
         raise ValueError(f"expected a share such as 0.9 or 90%, not {text!r}")
     return part
+
+
+@checked
+def evalue(text: str) -> float:
+    """The argument type of E-values."""
+    with suppress(ValueError):
+        if float(text) > 0:
+            return min(float(text), sys.float_info.max)
+    raise ValueError(f"expected a number above 0, such as 10 or 1e-3, not {text!r}")
 
 
 @checked

@@ -43,6 +43,7 @@ _EXTENSIONS = {
     "needle": "emboss",
     "jsonl": "json",
     "htm": "html",
+    "m8": "blast6",
 }
 #: The findings that a picture can show where the format cannot.
 _DRAWN = ("margins", "confidence")

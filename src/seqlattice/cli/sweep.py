@@ -1,7 +1,7 @@
 """Align a pair under every scheme of a panel, and say which scheme fits best.
 
 The first scheme is the reference. Raw scores of different matrices cannot be compared, so the best fit is
-the score that shuffled sequences are least likely to reach.
+the score that shuffled sequences are least likely to reach, if its p-value is 0.05 or less.
 """
 
 import argparse

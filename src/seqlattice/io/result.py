@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from seqlattice.base.errors import InputError
-from seqlattice.io.write import FORMATS, document
+from seqlattice.io.write import HIT_FORMATS, document
 from seqlattice.view import text
 from seqlattice.view.report import Report
 from seqlattice.view.values import Row
@@ -29,7 +29,7 @@ class Result(ABC):
         ----------
         name : str
             The format: text, fasta, clustal, stockholm, phylip, nexus, a3m, emboss, sam, paf, vcf, tsv,
-            json or html.
+            json or html; for a hit with an E-value also blast6.
         width : int, optional
             The columns on a line of text, html, fasta, clustal or emboss; 0 puts all on one. The default is
             60, and 50 for emboss; a multiple alignment in html scrolls.
@@ -52,8 +52,8 @@ class Result(ABC):
         >b
         C-AAG
         """
-        if not isinstance(name, str) or name.lower() not in FORMATS:
-            raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {name!r}")
+        if not isinstance(name, str) or name.lower() not in HIT_FORMATS:
+            raise InputError(f"the format must be one of {', '.join(HIT_FORMATS)}, not {name!r}")
         return "".join(document([self._report()], name.lower(), width=width))
 
     def __str__(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from seqlattice.base.errors import InputError
 from seqlattice.io import row_writers, tables
+from seqlattice.io.blast import blast6
 from seqlattice.io.sam import paf, sam
 from seqlattice.io.vcf import vcf
 from seqlattice.scoring.numbers import whole
@@ -18,6 +19,8 @@ PLACEMENT_WRITERS = {"sam": sam, "paf": paf, "vcf": vcf}
 FORMATS = ("text", *_ROW_FORMATS, *PLACEMENT_WRITERS, "tsv", "json", "html")
 #: The formats that can hold any item. The others have one letter in each column, and reserve some.
 TOKEN_FORMATS = ("text", "tsv", "json", "html")
+#: Hits with E-values have one format more.
+HIT_FORMATS = (*FORMATS, "blast6")
 #: The formats that break rows into lines.
 _WRAPPING = ("text", "html", "fasta", "clustal", "emboss")
 
@@ -74,6 +77,8 @@ def document(
         from seqlattice.view.html import page
 
         return page(reports, **wrapping)
+    if name == "blast6":
+        return blast6(reports)
     if name in PLACEMENT_WRITERS:
         return PLACEMENT_WRITERS[name](reports)
     texts = (text for report in reports for text in _rows(report, name, wrapping))

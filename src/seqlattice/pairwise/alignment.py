@@ -12,7 +12,7 @@ from seqlattice.io.result import Result
 from seqlattice.io.variants import Variant, variants
 from seqlattice.pairwise.orientation import Orientation, as_given, core_path
 from seqlattice.pairwise.posterior import posterior_of
-from seqlattice.pairwise.report import PairReport
+from seqlattice.pairwise.report import PairReport, Statistics
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, Scheme
@@ -32,10 +32,15 @@ class Alignment(Result):
     (('HEAGAWGHE-E', '---PAW-HEAE'), 14, '3D1X2=1D2=1I1=')
     """
 
-    __slots__ = ("_orientation", "_path", "_problem", "_score")
+    __slots__ = ("_orientation", "_path", "_problem", "_score", "_statistics")
 
     def __init__(
-        self, problem: Problem, score: int, path: Path, orientation: Orientation | None = None
+        self,
+        problem: Problem,
+        score: int,
+        path: Path,
+        orientation: Orientation | None = None,
+        statistics: Statistics | None = None,
     ) -> None:
         if problem.scheme_type == TOKEN_TYPE:
             check_alignable(zip(problem.names, problem.texts, strict=True))
@@ -43,6 +48,7 @@ class Alignment(Result):
         self._problem = problem
         self._score = score
         self._path = path
+        self._statistics = statistics
 
     @property
     def rows(self) -> tuple[str | Any, str | Any]:
@@ -68,6 +74,21 @@ class Alignment(Result):
     def score(self) -> int | float:
         """The score under `scheme`: an `int` if that is whole-numbered."""
         return unscale(self._score, self._problem.scale)
+
+    @property
+    def evalue(self) -> float | None:
+        """How many hits this good are expected by chance: in all targets, or for `local_hits` in the pair.
+
+        It is an estimate, and None unless this is a local hit under a scheme that has local statistics.
+        """
+        chance = self._statistics and self._statistics(*parts_of(self))
+        return chance.evalue if chance else None
+
+    @property
+    def bits(self) -> float | None:
+        """A hit's score in bits, less what biased composition explains. It is None where `evalue` is."""
+        chance = self._statistics and self._statistics(*parts_of(self))
+        return chance.bits if chance else None
 
     @property
     def scheme(self) -> Scheme:
@@ -145,7 +166,8 @@ class Alignment(Result):
         >>> found.cigar, found.core().cigar, found.span
         ('2I3=2I', '3=', ((0, 3), (2, 5)))
         """
-        return Alignment(self._problem, self._score, core_path(self._problem, self._path), self._orientation)
+        path = core_path(self._problem, self._path)
+        return Alignment(self._problem, self._score, path, self._orientation, self._statistics)
 
     def variants(self) -> list[Variant]:
         """The differences of the read from the reference, within the `core`.
@@ -333,7 +355,7 @@ class Alignment(Result):
         return alignment
 
     def _report(self) -> PairReport:
-        return PairReport(self._problem, self._score, self._path, self._orientation)
+        return PairReport(self._problem, self._score, self._path, self._orientation, self._statistics)
 
     def _key(self) -> Hashable:
         return (
@@ -353,7 +375,7 @@ class Alignment(Result):
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Alignment, (self._problem, self._score, self._path, self._orientation)
+        return Alignment, (self._problem, self._score, self._path, self._orientation, self._statistics)
 
     def __repr__(self) -> str:
         a, b = self.names

@@ -1,29 +1,39 @@
 """How the alignment of two sequences describes itself."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
-from seqlattice.pairwise.orientation import Orientation, as_given, core_path, free_overhangs
+from seqlattice.pairwise.orientation import Orientation, as_given, between_pairs, core_path, free_overhangs
 from seqlattice.scoring.numbers import unscale
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.sequences import description_of
 from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
-from seqlattice.view.report import AlignedRows, Placement, Report
+from seqlattice.view.report import AlignedRows, Chance, Hit, Placement, Report
 from seqlattice.view.tokens import gap_line, plain_rows
-from seqlattice.view.values import Row
+from seqlattice.view.values import Row, bits_text, evalue_text
+
+#: Gives the E-value and the bits of a hit from its problem, score and path; None if its scheme has none.
+Statistics = Callable[[Problem, int, Path], Chance | None]
 
 
 class PairReport(Report):
     """Reports of winners and sweeps build on its parts."""
 
     def __init__(
-        self, problem: Problem, score: int, path: Path, orientation: Orientation | None = None
+        self,
+        problem: Problem,
+        score: int,
+        path: Path,
+        orientation: Orientation | None = None,
+        statistics: Statistics | None = None,
     ) -> None:
         super().__init__()
         self.problem, self.path = problem, path
         self.orientation = orientation or as_given(problem)
         self.score = unscale(score, problem.scale)
         self.has_tokens = problem.scheme_type == TOKEN_TYPE
+        self._chance = statistics(problem, score, path) if statistics else None
 
     @cached_property
     def _cigar_and_identities(self) -> tuple[str, int]:
@@ -102,7 +112,10 @@ class PairReport(Report):
     def heading(self) -> Row:
         detected = self.problem.detected
         scheme = f"{self.problem.scheme}" + (f" (the default for {detected} sequences)" if detected else "")
-        lines = {**self.pair_lines(), "scheme": scheme, "score": self.score, **self.identity_line()}
+        lines = {**self.pair_lines(), "scheme": scheme, "score": self.score}
+        if self._chance:
+            lines |= {"bits": bits_text(self._chance.bits), "E-value": evalue_text(self._chance.evalue)}
+        lines |= self.identity_line()
         return {**lines, **self._token_lines()} if self.has_tokens else lines
 
     def _token_lines(self) -> Row:
@@ -122,6 +135,9 @@ class PairReport(Report):
         fields = {"rotation": orientation.rotation, "rotation_proven": orientation.proven}
         return {} if orientation.rotation is None else fields
 
+    def _chance_fields(self) -> Row:
+        return self._chance._asdict() if self._chance else {}
+
     def fields(self) -> Row:
         return {
             "names": self.problem.names,
@@ -137,6 +153,7 @@ class PairReport(Report):
             "span": self.orientation.span(self.core),
             "core_identity": self.core_identity,
             **self._rotation_fields(),
+            **self._chance_fields(),
         }
 
     def core_columns(self) -> Row:
@@ -153,7 +170,23 @@ class PairReport(Report):
         }
 
     def last_columns(self) -> Row:
-        return {"type": self.problem.known_type, "scheme": self.problem.scheme.name, **self.core_columns()}
+        used = {"type": self.problem.known_type, "scheme": self.problem.scheme.name}
+        return {**used, **self.core_columns(), **self._chance_fields()}
+
+    def hit(self) -> Hit:
+        runs = self.core.runs()
+        return Hit(
+            self.problem.names,
+            list(map(len, self.problem.texts)),
+            self.orientation.span(between_pairs(self.path)),
+            self.orientation.strand,
+            self.score,
+            self._chance,
+            columns=len(self.core),
+            pairs=sum(length for move, length in runs if move == PAIR),
+            identities=self._cigar_and_identities[1],
+            gaps=sum(move != PAIR for move, _ in runs),
+        )
 
     def _spelled(self, path: Path) -> AlignedRows:
         problem, orientation = self.problem, self.orientation

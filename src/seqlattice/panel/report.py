@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seqlattice.pairwise.report import PairReport
-from seqlattice.panel.significance import Significance
+from seqlattice.panel.significance import SIGNIFICANT, Significance
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.view.report import AlignedRows, Placement, Report
@@ -116,14 +116,17 @@ class SweepReport(Report):
 
     @property
     def best(self) -> int | None:
-        """The index of the scheme whose score is least likely by chance."""
+        """The index of the scheme whose score is least likely by chance, unless chance explains them all."""
         ranks = [(each.p_value, -each.z) for each in self.significance]
-        return ranks.index(min(ranks)) if ranks else None
+        return ranks.index(min(ranks)) if ranks and min(ranks)[0] <= SIGNIFICANT else None
 
     def heading(self) -> Row:
         proof = "exact" if self.exact else "not proven optimal"
         space = f"{self.space}, {self.cell_fraction:.1%} of the cells, {proof}"
-        return {**self.pairs[0].pair_lines(), **_panel_line(self.pairs[0]), "space": space}
+        lines = {**self.pairs[0].pair_lines(), **_panel_line(self.pairs[0]), "space": space}
+        if self.significance and self.best is None:
+            lines["fit"] = f"none: no p-value is {SIGNIFICANT} or less, so the pair may be unrelated"
+        return lines
 
     def _chance(self, index: int) -> Row:
         if not self.significance:
@@ -140,7 +143,7 @@ class SweepReport(Report):
                     "identity": f"{pair.identity:.1%}",
                     **self._chance(index),
                     "agreement": f"{self.agreement[index]:.1%}",
-                    **({"fit": "best" if index == self.best else ""} if self.significance else {}),
+                    **({"fit": "best" if index == self.best else ""} if self.best is not None else {}),
                 }
                 for index, pair in enumerate(self.pairs)
             ]

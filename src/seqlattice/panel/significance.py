@@ -19,6 +19,9 @@ from seqlattice.view.values import Row
 
 MAX_SHUFFLES = 10**7
 
+#: The greatest p-value at which a sweep calls a scheme the best fit: the customary level.
+SIGNIFICANT = 0.05
+
 #: Letters shuffled at a time.
 _BATCH_LETTERS = 1 << 20
 

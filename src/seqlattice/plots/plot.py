@@ -24,11 +24,11 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
 
     Parameters
     ----------
-    result : Alignment, Winner, MultipleAlignment, Sweep, or the list that `pareto` returns
+    result : Alignment, Winner, MultipleAlignment, Sweep, or the list that `pareto` or `local_hits` returns
     kind : str, optional
         For an alignment or a winner, "slack" (the default), "margins" or "posterior", the chances of all
-        pairs of residues. A multiple alignment is drawn as "alignment", a sweep as "space", and a front as
-        "pareto".
+        pairs of residues. A multiple alignment is drawn as "alignment", a sweep as "space", a front as
+        "pareto", and local hits as "dots".
 
     Returns
     -------
@@ -52,7 +52,7 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
         raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")
     from matplotlib import rc_context
 
-    from seqlattice.plots import charts, family, maps, probabilities
+    from seqlattice.plots import charts, dots, family, maps, probabilities
 
     if isinstance(result, Alignment | MultipleAlignment) and report_of(result).has_tokens:
         raise not_for_tokens("a picture")
@@ -68,10 +68,13 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
         offered = {"space": maps.space}
     elif isinstance(result, Sequence) and result and all(isinstance(each, Winner) for each in result):
         offered = {"pareto": charts.pareto}
+    elif isinstance(result, Sequence) and result and all(isinstance(each, Alignment) for each in result):
+        offered = {"dots": dots.dots}
     else:
+        given = "an empty list" if isinstance(result, list) and not result else type(result).__name__
         raise InputError(
-            f"plot takes an Alignment, Winner, MultipleAlignment, Sweep or Pareto front, "
-            f"not {type(result).__name__}"
+            f"plot takes an Alignment, Winner, MultipleAlignment, Sweep, Pareto front or local hits, "
+            f"not {given}"
         )
     if kind is not None and kind not in offered:
         raise InputError(f"this result is drawn as {' or '.join(offered)}, not {kind!r}")

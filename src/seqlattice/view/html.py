@@ -69,9 +69,10 @@ def _line(line: layout.Line) -> str:
 
 
 def _section(report: Report, room: float, width: int | None = None) -> Iterator[str]:
-    yield '<div class="seqlattice">\n'
+    anchor = f' id="{report.anchor}"' if report.anchor else ""
+    yield f'<div class="seqlattice"{anchor}>\n'
     yield _table(report.preface) + _listing(report.whole_heading())
-    yield _table(report.table())
+    yield report.picture() + _table(report.table())
     tracks = report.displayed_tracks(on_a_page=room == float("inf"))
     for caption, alignment in report.displayed():
         if caption:

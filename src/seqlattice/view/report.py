@@ -55,6 +55,31 @@ class Placement(NamedTuple):
     is_protein: bool
 
 
+class Chance(NamedTuple):
+    """How many hits this good are expected among unrelated sequences, and the score in bits."""
+
+    evalue: float
+    bits: float
+
+
+class Hit(NamedTuple):
+    """An alignment of a query with a target, as a table of hits has it."""
+
+    names: Sequence[str]
+    lengths: Sequence[int]
+    #: From the first pair of residues to the last, on each sequence as it was given.
+    span: Sequence[tuple[int, int]]
+    strand: str
+    score: int | float
+    #: None unless the hit is local, under a scheme that has local statistics.
+    chance: Chance | None
+    #: Counts without the free overhangs.
+    columns: int
+    pairs: int
+    identities: int
+    gaps: int
+
+
 class Track(NamedTuple):
     """A number or a letter for each column of an alignment, with the line that shows it under the rows."""
 
@@ -86,6 +111,8 @@ class Report(ABC):
         self.remarks: dict[str, Any] = {}
         #: Whether the alignment fell short of a threshold, so that its read counts as lying nowhere.
         self.is_rejected = False
+        #: The name by which links in a page lead to this report, if any do.
+        self.anchor = ""
 
     @abstractmethod
     def heading(self) -> Row:
@@ -118,6 +145,14 @@ class Report(ABC):
     def placements(self) -> Sequence[Placement]:
         """Each alignment as a read on a reference; none for a result that is not made of pairs."""
         return []
+
+    def hit(self) -> Hit | None:
+        """The result as a line in a table of hits, if it is one alignment of a pair."""
+        return None
+
+    def picture(self) -> str:
+        """HTML that a page shows above the table."""
+        return ""
 
     def last_columns(self) -> Row:
         """What ends each line of TSV, after extras and tracks: the type and the scheme that were used."""

@@ -12,6 +12,12 @@ from seqlattice.base.text import printable
 Row = Mapping[str, Any]
 
 
+class Figure(str):
+    """A number that is already text."""
+
+    __slots__ = ()
+
+
 def shown(value: Any) -> str:
     """One value as text that holds no control code."""
     if isinstance(value, str):
@@ -31,9 +37,25 @@ def shown(value: Any) -> str:
     return printable(str(value))
 
 
+def evalue_text(evalue: float) -> str:
+    """An E-value with the digits that BLAST gives it."""
+    if evalue < 1e-180:
+        return "0.0"
+    if evalue < 0.0009:
+        return f"{evalue:.2e}"
+    return f"{evalue:.{3 if evalue < 0.1 else 2 if evalue < 1 else 1 if evalue < 10 else 0}f}"
+
+
+def bits_text(bits: float) -> str:
+    """A bit score with the digits that BLAST gives it."""
+    return f"{bits:.3e}" if bits > 99999 else f"{int(bits)}" if bits > 99.9 else f"{bits:.1f}"
+
+
 def is_figure(value: Any) -> bool:
     """Whether the value is a number or a percentage, which a table sets to the right."""
-    return value.endswith("%") if isinstance(value, str) else not isinstance(value, bool)
+    if isinstance(value, str):
+        return isinstance(value, Figure) or value.endswith("%")
+    return not isinstance(value, bool)
 
 
 def columns(rows: Iterable[Row]) -> Iterator[str]:
