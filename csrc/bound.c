@@ -11,6 +11,7 @@ static int64_t least_extend(const sl_plan *plan, int start)
     return least;
 }
 
+/* Every wide code is worth as much as letter 0. */
 static void find_worth(const sl_solver *solver, int64_t *a_worth, int64_t *b_worth)
 {
     const sl_plan *plan = solver->plan;
@@ -26,11 +27,11 @@ static void find_worth(const sl_solver *solver, int64_t *a_worth, int64_t *b_wor
 
 /* The most letters of a sequence that can stay unpaired, if each then costs `cost`, and the worth of the
  * paired ones less those costs must be at least `needed`. The least valuable ones go first. */
-static int64_t most_unpaired(const uint8_t *codes, int64_t length, const sl_letter_list *letters,
+static int64_t most_unpaired(const uint8_t *codes, int64_t length, int wide, const sl_letter_list *letters,
                              const int64_t *worth, int64_t cost, int64_t needed)
 {
     int64_t counts[256] = {0}, spare = -needed, unpaired = 0;
-    for (int64_t x = 0; x < length; x++) counts[codes[x]]++;
+    for (int64_t x = 0; x < length; x++) counts[wide ? 0 : codes[x]]++;
     for (int x = 0; x < letters->count; x++) spare += counts[letters->codes[x]] * worth[letters->codes[x]];
     while (unpaired < length) {
         int least = -1;
@@ -56,15 +57,17 @@ sl_known sl_know_score(const sl_solver *solver, int64_t score)
     const int64_t corner = pair->n - pair->m, needed = score + (corner > 0 ? corner * insert : -corner * delete);
     int64_t a_worth[256], b_worth[256];
     find_worth(solver, a_worth, b_worth);
-    const int64_t stray = corner > 0 ? most_unpaired(pair->a, pair->m, &solver->a_letters, a_worth, insert + delete, needed)
-                                     : most_unpaired(pair->b, pair->n, &solver->b_letters, b_worth, insert + delete, needed);
+    const int wide = solver->plan->wide;
+    const int64_t stray =
+        corner > 0 ? most_unpaired(pair->a, pair->m, wide, &solver->a_letters, a_worth, insert + delete, needed)
+                   : most_unpaired(pair->b, pair->n, wide, &solver->b_letters, b_worth, insert + delete, needed);
     return (sl_known){score, sl_min(corner, 0) - stray, sl_max(corner, 0) + stray};
 }
 
-static void sum_suffixes(const uint8_t *codes, int64_t length, const int64_t *worth, int64_t *sums)
+static void sum_suffixes(const uint8_t *codes, int64_t length, int wide, const int64_t *worth, int64_t *sums)
 {
     int64_t sum = sums[length] = 0;
-    for (int64_t x = length - 1; x >= 0; x--) sums[x] = sum += worth[codes[x]];
+    for (int64_t x = length - 1; x >= 0; x--) sums[x] = sum += worth[wide ? 0 : codes[x]];
 }
 
 void sl_bound_start(sl_bound *bound, const sl_solver *solver, sl_arena *arena)
@@ -77,8 +80,8 @@ void sl_bound_start(sl_bound *bound, const sl_solver *solver, sl_arena *arena)
     if (!arena->memory) return;
     int64_t a_worth[256], b_worth[256];
     find_worth(solver, a_worth, b_worth);
-    sum_suffixes(pair->a, pair->m, a_worth, bound->a_rest);
-    sum_suffixes(pair->b, pair->n, b_worth, bound->b_rest);
+    sum_suffixes(pair->a, pair->m, plan->wide, a_worth, bound->a_rest);
+    sum_suffixes(pair->b, pair->n, plan->wide, b_worth, bound->b_rest);
 }
 
 int sl_edge_is_live(const sl_bound *bound, int64_t i, int64_t j, int move, const int64_t *edge, int64_t length)

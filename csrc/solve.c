@@ -1,7 +1,8 @@
 /* Chooses how to solve one pair. The choice rests on estimated times, and never changes the answer.
  *
  * 1. Some good alignment is found in linear time (chain.h): by a walk along the pair or, where that loses its
- *    way, by a chain of matches. The optimum scores at least as much.
+ *    way, by a chain of matches. The optimum scores at least as much. Wide codes get such a score from
+ *    their edit distance.
  * 2. That score tells how long wavefronts, and a table that skips tiles, take to finish for certain.
  * 3. The quicker of those runs, unless the full table is quicker still.
  *
@@ -13,7 +14,7 @@
 #include "edits.h"
 #include "wavefront.h"
 
-enum { START, FIRST_WAVES, WALK, CHAIN, SECOND_WAVES, SURE_WAVES, WIDE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
+enum { START, FIRST_WAVES, WALK, CHAIN, SECOND_WAVES, SURE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
 
 /* What a stage returns, besides a status, if it has set the stage that follows. */
 enum { GO_ON = SL_NOT_FOUND + 1 };
@@ -115,6 +116,7 @@ static void list_letters(const uint8_t *codes, int64_t length, int letters, sl_l
 
 static void list_both_letters(sl_solver *s)
 {
+    if (s->plan->wide) s->a_letters = s->b_letters = (sl_letter_list){2, {0, 1}};
     list_letters(s->pair.a, s->pair.m, s->plan->letters, &s->a_letters);
     list_letters(s->pair.b, s->pair.n, s->plan->letters, &s->b_letters);
 }
@@ -177,8 +179,7 @@ static int found_edits(sl_solver *s, int64_t edits)
 /* The stage if no quick search has succeeded. */
 static int without_luck(const sl_solver *s)
 {
-    if (by_bit_vectors(s)) return BIT_VECTORS;
-    return s->plan->wide ? WIDE_WAVES : sl_min(s->pair.m, s->pair.n) >= LEAST_BOUNDED ? CHAIN : FULL_TABLE;
+    return sl_min(s->pair.m, s->pair.n) >= LEAST_BOUNDED ? CHAIN : FULL_TABLE;
 }
 
 static int start(sl_solver *s)
@@ -190,11 +191,11 @@ static int start(sl_solver *s)
             return found_edits(s, sl_word_edits(rest));
     }
     if (s->pair.m == 0 || s->pair.n == 0) return go_to(s, FULL_TABLE);
-    if (s->plan->wide) return go_to(s, s->method ? without_luck(s) : FIRST_WAVES);
-    if (s->method == SL_BY_BOUND || s->method == SL_BY_WAVEFRONTS) return go_to(s, WALK);
+    const int first = s->plan->wide ? CHAIN : WALK;
+    if (s->method == SL_BY_BOUND || s->method == SL_BY_WAVEFRONTS) return go_to(s, first);
     if (s->method) return go_to(s, by_bit_vectors(s) ? BIT_VECTORS : FULL_TABLE);
     if (by_bit_vectors(s)) return go_to(s, FIRST_WAVES);
-    return go_to(s, sl_min(s->pair.m, s->pair.n) >= LEAST_WALKED ? WALK : FULL_TABLE);
+    return go_to(s, sl_min(s->pair.m, s->pair.n) >= LEAST_WALKED ? first : FULL_TABLE);
 }
 
 /* Searches within a slack, and goes on to stage `otherwise` if that does not succeed. */
@@ -210,32 +211,19 @@ static int try_waves(const attempt *at, sl_waves *waves, int64_t slack, int othe
     return status == SL_NOT_FOUND ? go_to(s, otherwise) : status;
 }
 
-/* Wavefronts try their luck on a pair that gets no walk. */
+/* Wavefronts try their luck before bit vectors. */
 static int first_waves(const attempt *at)
 {
     sl_solver *s = at->solver;
     sl_waves waves;
-    const int next = without_luck(s), rounds = s->pair.m * s->pair.n < SMALL_CELLS ? 1 : 4;
-    if (!start_waves(s, &waves)) return go_to(s, next);
-    double time = table_time(s) * SPARE_SHARE;
+    const int rounds = s->pair.m * s->pair.n < SMALL_CELLS ? 1 : 4;
+    if (!start_waves(s, &waves)) return go_to(s, BIT_VECTORS);
+    double time = 0;
     /* Bit vectors slow down with the edits too, so the point where both take as long is found in rounds. */
-    for (int round = 0; next == BIT_VECTORS && round < rounds; round++)
+    for (int round = 0; round < rounds; round++)
         time = sl_edits_time(s->backend, s->pair, round ? sl_waves_slack_for_time(&waves, time) : 0);
     waves.hasty = 1;
-    return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), next);
-}
-
-/* Wide codes have no chain that would give a limit. So the slack doubles, while that is far quicker than the table. */
-static int wide_waves(const attempt *at)
-{
-    sl_solver *s = at->solver;
-    sl_waves waves;
-    if (!start_waves(s, &waves) || !sl_waves_limit(&waves, s->slack)) return go_to(s, FULL_TABLE);
-    if (s->method ? s->method != SL_BY_WAVEFRONTS : sl_waves_time(&waves, s->slack) > table_time(s) * SPARE_SHARE)
-        return go_to(s, FULL_TABLE);
-    const int status = try_waves(at, &waves, s->slack, WIDE_WAVES);
-    if (status == GO_ON) s->slack = 2 * s->slack + 1;
-    return status;
+    return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), BIT_VECTORS);
 }
 
 static int walk(const attempt *at)
@@ -257,14 +245,36 @@ static int walk(const attempt *at)
     return try_waves(at, &waves, s->slack, next);
 }
 
+/* A score that the alignment with the fewest edits reaches. Doubled, each code is worth the score of a match,
+ * and an edit loses at most what a mismatch or the first column of a gap does. */
+static int score_from_edits(const attempt *at, int64_t *score)
+{
+    const sl_solver *s = at->solver;
+    const sl_plan *plan = s->plan;
+    const sl_pair rest = sl_trim_pair(s->pair, 1);
+    const int64_t codes = s->pair.m + s->pair.n, match = plan->scores[0];
+    int64_t edits, loss = sl_max(2 * (match - plan->scores[1]), 0);
+    if (lacks_memory(at, sl_edits_bytes(s->backend, rest, 1))) return SL_NEEDS_MEMORY;
+    if (sl_edits_run(s->backend, rest, 1, at->memory, at->poll, &edits)) return SL_STOPPED;
+    for (int place = SL_INNER; place <= SL_B_END; place++) loss = sl_max(loss, match + 2 * sl_gap_cost(&plan->gap[place], 1));
+    *score = sl_max((codes * match - edits * loss) / 2, plan->local ? 0 : -codes * plan->step);
+    return SL_OK;
+}
+
+static int score_from_chain(const attempt *at, int64_t *score)
+{
+    sl_solver *s = at->solver;
+    if (lacks_memory(at, sl_chain_bytes(s))) return SL_NEEDS_MEMORY;
+    return sl_chain_score(s, (int64_t)(SPARE_SHARE * (double)(s->pair.m * s->pair.n)), at->memory, at->poll, score);
+}
+
 static int chain(const attempt *at)
 {
     sl_solver *s = at->solver;
     int64_t score;
-    if (lacks_memory(at, sl_chain_bytes(s))) return SL_NEEDS_MEMORY;
     list_both_letters(s);
-    const int64_t cells = (int64_t)(SPARE_SHARE * (double)(s->pair.m * s->pair.n));
-    if (sl_chain_score(s, cells, at->memory, at->poll, &score)) return SL_STOPPED;
+    const int status = s->plan->wide ? score_from_edits(at, &score) : score_from_chain(at, &score);
+    if (status != SL_OK) return status;
     score = sl_max(score, s->known.score);
     s->known = sl_know_score(s, score);
 
@@ -354,7 +364,6 @@ int sl_solve(sl_solver *s, void *memory, size_t size, sl_poll poll)
         case CHAIN: status = chain(&at); break;
         case SECOND_WAVES:
         case SURE_WAVES: status = later_waves(&at); break;
-        case WIDE_WAVES: status = wide_waves(&at); break;
         case BOUNDED_TABLE: status = bounded_table(&at); break;
         case FULL_TABLE: status = full_table(&at); break;
         case BIT_VECTORS: status = bit_vectors(&at); break;

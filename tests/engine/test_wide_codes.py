@@ -76,6 +76,7 @@ def test_many_distinct_items_score_as_in_biopython_by_every_method(mode, every_b
             assert score == plan.score(*codes) == problem.path_score(path) == expected
             assert Table(plan, *codes, side=64).trace() == found
             assert plan.solve_by("table", *codes, True) == ("table", found)
+            assert plan.solve_by("bound", *codes, True, 64) == ("bound", found)
         if mode == "global":
             assert plan.solve_by("wavefronts", *codes, True) == ("wavefronts", found)
 

@@ -25,7 +25,14 @@ from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import IntegerCosts
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import Record, SequenceLike, any_record
-from seqlattice.scoring.tokens import TokensLike, all_as_tokens, has_tokens, quick_pair_codes
+from seqlattice.scoring.tokens import (
+    TokensLike,
+    all_as_tokens,
+    has_tokens,
+    items_of,
+    number_pair,
+    quick_pair_codes,
+)
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -82,7 +89,8 @@ def distance(
     >>> sl.distance(["the", "cat", "sat"], ["a", "cat"])
     2
     """
-    if costs is None and not normalized and method == "exact":
+    is_levenshtein = costs is None and not normalized and method == "exact"
+    if is_levenshtein:
         # For plain text, the checks and tables below would take far longer than the distance.
         edits = text_edit_distance(a, b, _ASCII_CODES)
         if edits is None and (codes := quick_pair_codes(a, b)):
@@ -93,6 +101,9 @@ def distance(
     if method == "approximate" and not normalized:
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
     named = [any_record(a, "a"), any_record(b, "b")]
+    if is_levenshtein and has_tokens(named):
+        x, y = map(items_of, all_as_tokens(named))
+        return edit_distance(*number_pair(x, y, False))
     family, _ = _family(named, costs, "pooled" if normalized else "sp", needs_letters=method == "table")
     (whole_costs,), (first, second) = family.costs, family.codes
     if method == "table":

@@ -62,6 +62,13 @@ cdef int grow(Numbering *table) except -1:
     return 0
 
 
+cdef inline bint are_equal(x, y) except -1:
+    """As a container compares its members. Words skip the general protocol, which takes longer than they do."""
+    if type(x) is str and type(y) is str:
+        return <str>x == <str>y
+    return PyObject_RichCompareBool(x, y, Py_EQ)
+
+
 cdef inline Py_ssize_t code_of(Numbering *table, item, bint adds) except -1:
     """The item's code. One that is not in the table gets the next code, and keeps that if the call `adds`."""
     # Integers are their own hashes, so the bits are mixed: by 2**64 over the golden ratio.
@@ -69,7 +76,7 @@ cdef inline Py_ssize_t code_of(Numbering *table, item, bint adds) except -1:
     cdef size_t place = first_place(table, hash)
     cdef Slot *slot
     while (slot := table.slots + place).item != NULL:
-        if slot.hash == hash and PyObject_RichCompareBool(<object>slot.item, item, Py_EQ):
+        if slot.hash == hash and are_equal(<object>slot.item, item):
             return slot.code
         place = next_place(table, place)
     if not adds:
@@ -111,7 +118,7 @@ def number_items(list sequences not None):
         free(table.slots)
 
 
-def number_pair(tuple a not None, tuple b not None, bint wide):
+cpdef tuple number_pair(tuple a, tuple b, bint wide):
     """Codes for comparing a with b, in which all the items that a lacks are alike; and whether they are wide.
 
     They are bytes where that is enough, unless 32 bits are asked for.
@@ -123,3 +130,25 @@ def number_pair(tuple a not None, tuple b not None, bint wide):
     finally:
         free(table.slots)
     return (first, second, True) if wide or table.count > 255 else (narrowed(first), narrowed(second), False)
+
+
+cdef tuple plain_items(given):
+    return given if type(given) is tuple else tuple(<list>given) if type(given) is list else None
+
+
+def quick_pair_codes(a, b):
+    """`number_pair` for lists and tuples, without the checks of `Tokens`. None if those are needed."""
+    cdef tuple first = plain_items(a), second = plain_items(b)
+    try:
+        return None if first is None or second is None else number_pair(first, second, False)
+    except TypeError:
+        return None
+
+
+def place_of_none(tuple items not None):
+    """The position, from 1, of the first None; or 0. `index` would call each item's `__eq__`."""
+    cdef Py_ssize_t index
+    for index in range(len(items)):
+        if items[index] is None:
+            return index + 1
+    return 0

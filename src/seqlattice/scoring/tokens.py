@@ -12,6 +12,8 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring._tokens import number_items as number_items
 from seqlattice.scoring._tokens import number_pair as number_pair
+from seqlattice.scoring._tokens import place_of_none
+from seqlattice.scoring._tokens import quick_pair_codes as quick_pair_codes
 from seqlattice.scoring.containers import is_labelled, is_series, is_table
 
 #: What results call the type of such sequences, beside "protein" and "nucleotide".
@@ -53,7 +55,7 @@ class Tokens(Frozen, Sequence[Any]):
     _items: tuple[Hashable, ...]
 
     def __init__(self, items: Iterable[Hashable]) -> None:
-        self._set(_items=items._items if isinstance(items, Tokens) else _checked(items))
+        object.__setattr__(self, "_items", _checked(items))
 
     def __len__(self) -> int:
         return len(self._items)
@@ -94,15 +96,14 @@ class NamedTokens(Tokens):
 TokensLike: TypeAlias = Tokens | list[Any] | tuple[Any, ...] | range | NDArray[np.integer[Any]]
 
 
-_PLAIN = frozenset({list, tuple, Tokens, NamedTokens})
-
-
 def _checked(given: Any) -> tuple[Hashable, ...]:
+    if type(given) in (Tokens, NamedTokens):
+        return items_of(given)
     if isinstance(given, np.ndarray):
         if given.ndim != 1:
             raise InputError(f"tokens come in one dimension, but this array has the shape {given.shape}")
         given = given.tolist()
-    elif not isinstance(given, list | tuple | str) and not _is_ordered(given):
+    elif not isinstance(given, (list, tuple, str)) and not _is_ordered(given):
         raise InputError(f"tokens are items in a row, such as a list or a str, not {type(given).__name__}")
     items = tuple(given)
     try:
@@ -133,11 +134,13 @@ def _is_hashable(item: object) -> bool:
 
 def is_tokens(value: object) -> bool:
     """Whether the value stands for tokens, where one sequence is expected."""
+    if isinstance(value, (list, tuple, range)):
+        return True
     if isinstance(value, np.ndarray):
         return value.dtype.kind in "iu"
     if isinstance(value, array.array):
         return value.typecode in "bBhHiIlLqQ"
-    return isinstance(value, list | tuple | range | Tokens)
+    return isinstance(value, Tokens)
 
 
 def has_tokens(named: Iterable[tuple[str, object]]) -> bool:
@@ -146,16 +149,6 @@ def has_tokens(named: Iterable[tuple[str, object]]) -> bool:
 
 def items_of(tokens: Tokens) -> tuple[Hashable, ...]:
     return tokens._items
-
-
-def quick_pair_codes(a: object, b: object) -> tuple[bytes, bytes, bool] | None:
-    """`number_pair` for the usual kinds of tokens, without their checks. None if those are needed."""
-    if type(a) not in _PLAIN or type(b) not in _PLAIN:
-        return None
-    try:
-        return number_pair(tuple(a), tuple(b), False)  # type: ignore[arg-type]
-    except TypeError:
-        return None
 
 
 def are_characters(items: Iterable[object]) -> bool:
@@ -181,8 +174,7 @@ def all_as_tokens(named: Sequence[tuple[str, "str | Tokens"]]) -> list[Tokens]:
 def check_alignable(named: Iterable[tuple[str, Any]]) -> None:
     """Refuse None as an item, which a row could not tell from a gap."""
     for name, tokens in named:
-        if None in tokens._items:
-            position = tokens._items.index(None) + 1
+        if position := place_of_none(tokens._items):
             raise InputError(
                 f"sequence {name!r} has None at position {position}, which in a row would be a gap; "
                 "remove it, or put another item in its place",
