@@ -81,7 +81,7 @@ def test_many_distinct_items_score_as_in_biopython_by_every_method(mode, every_b
             assert plan.solve_by("wavefronts", *codes, True) == ("wavefronts", found)
 
 
-def test_codes_that_agree_in_their_low_bits_are_told_apart(backend):
+def test_codes_that_agree_in_their_low_bits_are_told_apart():
     """Items are numbered in turn, so these substitutions leave the lowest 8 or 16 bits as they are."""
     a = list(range(70_000))
     b = a.copy()

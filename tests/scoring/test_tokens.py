@@ -129,6 +129,7 @@ def test_none_can_be_measured_but_not_aligned():
         (lambda: sl.msa([WORDS]).consensus(), "not for tokens"),
         (lambda: sl.msa([WORDS]).tree(), "not for tokens"),
         (lambda: sl.msa([WORDS]).trim(0.5), "not for tokens"),
+        (lambda: sl.local_hits(WORDS, WORDS), "take tokens"),
         (lambda: sl.winner(WORDS, WORDS), "take tokens"),
         (lambda: sl.Lattice(WORDS, WORDS), "take tokens"),
         (lambda: sl.posterior(WORDS, WORDS), "take tokens"),

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from seqlattice.base.errors import InputError, Option
+from seqlattice.base.errors import InputError
 from seqlattice.engine._kernels import Plan
 from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.integer import alphabet_of, integer_scores, needs_own_letters, scale_of
@@ -45,9 +45,8 @@ def check_uniform(scheme: Scheme) -> Scheme:
     """The scheme, if it can score tokens."""
     if scheme.matrix.letters is not None:
         raise InputError(
-            f"tokens are only equal or not, but {scheme.matrix.name or 'the matrix'} scores letters; give ",
-            Option("match", "1 --mismatch -1 --gap linear:1", "Scheme(Matrix.uniform(1, -1), Linear(1))"),
-            " or the like",
+            f"tokens are only equal or not, but {scheme.matrix.name or 'the matrix'} scores letters; "
+            "give a scheme such as Scheme(Matrix.uniform(1, -1), Linear(1))"
         )
     return scheme
 

@@ -48,14 +48,14 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     --------
     >>> sl.plot(sl.winner("HEAGAWGHEE", "PAWHEAE"), "margins").savefig("margins.png")
     """
+    if isinstance(result, Alignment | MultipleAlignment) and report_of(result).has_tokens:
+        raise not_for_tokens("a picture")
     if find_spec("matplotlib") is None:
         raise ModuleNotFoundError(NEEDS_MATPLOTLIB, name="matplotlib")
     from matplotlib import rc_context
 
     from seqlattice.plots import charts, dots, family, maps, probabilities
 
-    if isinstance(result, Alignment | MultipleAlignment) and report_of(result).has_tokens:
-        raise not_for_tokens("a picture")
     if isinstance(result, Alignment | Winner):
         offered: dict[str, Any] = {
             "slack": maps.slack,

@@ -115,7 +115,8 @@ def token_blocks(
         marked = separator.join(mark * size for mark, size in zip(marks, sizes, strict=True))
         lines.insert(1 if alignment.scheme else len(lines), [((" " * indent + marked).rstrip(), "")])
         for track in tracks:
-            symbols = track.symbols[alignment.columns_before + window.start :][: len(sizes)]
-            cells = [(x.ljust(size), track.styles[x]) for x, size in zip(symbols, sizes, strict=True)]
+            first = alignment.columns_before + window.start
+            symbols = track.symbols[first : first + len(sizes)]
+            cells = [(x.ljust(size), track.styles.get(x, "")) for x, size in zip(symbols, sizes, strict=True)]
             lines.append([(track.label.ljust(indent), ""), *_joined(cells, separator)])
         yield lines
