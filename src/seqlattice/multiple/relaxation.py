@@ -9,8 +9,9 @@ from seqlattice.multiple.family import Family
 from seqlattice.multiple.least_cost import CostAligner
 from seqlattice.scoring.integer_costs import IntegerCosts, check_total
 
+#: Per-pair divides costs by lengths and rounds down. Scaled up to this first, they lose next to nothing.
 _PRECISION = 2**32
-_MAX_PAIR_COST = 2**44  # a sweep packs it into one word with the pair's length
+_MAX_PAIR_COST = 2**44  # the search packs it into one word with the pair's length
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Relaxation:
     slope: Fraction
     scale: int = 1
     longest: Sequence[int] = ()  # per-pair only: no pair of a better alignment is longer
+    step: int = 1  # every linear cost is a multiple of this
 
     @property
     def max_cost(self) -> int:
@@ -34,15 +36,17 @@ class Relaxation:
         return 3 * max(each.max_cost for each in self.costs) + max(self.extra)
 
     def bound(self, linear_cost: int) -> Fraction:
-        return self.origin + linear_cost * self.slope
+        return self.origin + (linear_cost + -linear_cost % self.step) * self.slope
 
     def limit(self, value: Fraction) -> int:
         """The highest linear cost of an alignment that beats `value`."""
-        return ceil((value - self.origin) / self.slope) - 1
+        return ceil((value - self.origin) / self.slope) - self.step
 
 
-def plain(family: Family) -> Relaxation:
-    return Relaxation(family.costs, [0] * (len(family) + 1), Fraction(0), Fraction(1))
+def plain(family: Family, scale: int = 1) -> Relaxation:
+    """The sum of pairs itself."""
+    costs = family.costs if scale == 1 else [each.rebated(scale, 0, 0) for each in family.costs]
+    return Relaxation(costs, [0] * (len(family) + 1), Fraction(0), Fraction(1, scale), scale, step=scale)
 
 
 def dinkelbach(family: Family, ratio: Fraction, factor: int = 1) -> Relaxation:
@@ -86,7 +90,7 @@ def _longest(costs: IntegerCosts, a: bytes, b: bytes, ratio: Fraction) -> int:
     For any higher rate, min(cost - rate * length) <= (ratio - rate) * length bounds the length.
     """
     longest = len(a) + len(b)
-    for step in (64, 16, 4, 2):
+    for step in (64, 16, 4, 2):  # rates from near to far, as the best one depends on the pair
         rate = (ratio + Fraction(costs.max_cost + 1, step)).limit_denominator(256)
         if rate > ratio:
             least = Fraction(

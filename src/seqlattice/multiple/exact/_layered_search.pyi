@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from seqlattice.multiple.exact._bounds import PairTable, TripleTable
 from seqlattice.multiple.exact._layers import Layers
@@ -7,7 +7,7 @@ class LayeredSearch(Layers):
     def __init__(
         self,
         lengths: Sequence[int],
-        priced: Sequence[PairTable],
+        pair_costs: Sequence[PairTable],
         extra: Sequence[int],
         pairs: Sequence[PairTable],
         triples: Sequence[TripleTable],
@@ -17,7 +17,6 @@ class LayeredSearch(Layers):
         limit: int,
         width: int,
         memory: int,
-        check: Callable[[], None],
         ratios: tuple[Sequence[PairTable], Sequence[float], Sequence[int], float] | None,
     ) -> None: ...
     def advance(self, layer: int, start: int = 0, step: int = 1) -> None: ...

@@ -1,4 +1,4 @@
-"""The nodes of a sweep, layer by layer: their storage, and dropping those that are needless.
+"""The nodes of a search, layer by layer: their storage, and dropping those that are dominated.
 
 Layer t holds the nodes whose positions add up to t, so a column leads from a layer to one of the next k.
 Nodes are dealt to shards by position, and a shard writes only to its own lists. The shards of a layer
@@ -7,15 +7,21 @@ can therefore run in any order or at once, and the result stays the same.
 
 import numpy as np
 
-from libc.stdint cimport INT64_MAX
+from libc.stdint cimport INT64_MAX, uint16_t
 from libc.stdlib cimport free, realloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from seqlattice.base cimport poll
 
 MAX_ROWS = ROWS
 MAX_SHARDS = SHARDS
-MAX_LENGTH = 65_000
+MAX_LENGTH = 65_000  # a position has 16 bits
+
+cdef enum:
+    POLL_WORK = 1 << 20  # nodes and comparisons of them
+
+# Doubles round by far less than this, relatively. It keeps rounding from dropping a node that could win.
+cdef double ROUNDING = 1e-9
 
 
 cdef int reserve(Shard* shard, Words* words, int64_t needed) except -1 nogil:
@@ -31,22 +37,23 @@ cdef int reserve(Shard* shard, Words* words, int64_t needed) except -1 nogil:
     return 0
 
 
-cdef inline bint outdoes(Layers layers, const int64_t* x, const int64_t* y) noexcept nogil:
+cdef inline bint dominates(Layers layers, const int64_t* x, const int64_t* y) noexcept nogil:
     """Whether x ends no worse than y after the same columns, though it may have gaps to open first."""
-    if layers.stride == layers.cost_word:
+    if layers.stride == layers.label_word:
         return x[ESTIMATE] <= y[ESTIMATE]
-    x, y = x + layers.cost_word, y + layers.cost_word
-    cdef uint64_t unopened = (y[1] & ~x[1]) | (y[2] & ~x[2])
+    x, y = x + layers.label_word, y + layers.label_word
+    cdef uint64_t unopened = (y[GAPS_IN_SECOND] & ~x[GAPS_IN_SECOND]) | (y[GAPS_IN_FIRST] & ~x[GAPS_IN_FIRST])
     if layers.by_ratios:
-        return outdoes_in_ratios(layers, x + 3, y + 3, unopened)
-    return x[0] <= y[0] and x[0] + layers.dearest_open * __builtin_popcountll(unopened) <= y[0]
+        return dominates_in_ratios(layers, x + OWN_COSTS, y + OWN_COSTS, unopened)
+    return x[COST] <= y[COST] and x[COST] + layers.max_open * __builtin_popcountll(unopened) <= y[COST]
 
 
-cdef bint outdoes_in_ratios(
+cdef bint dominates_in_ratios(
     Layers layers, const int64_t* x, const int64_t* y, uint64_t unopened
 ) noexcept nogil:
     """Where a pair of y ends with ratio r, that of x ends higher by (more cost - r * more length) / its
-    length. Take the worst r and length; the margins of 1e-9 cover the rounding."""
+    length. Take the worst length, and r as the pair's least ratio. The pairs exceed their least ratios by
+    `ratio_gap` in all, and `drift` is the most that this can add."""
     cdef double worse = 0, better = 0, drift = 0, excess, shortest
     cdef int64_t cost, length
     cdef Ratio* pair
@@ -56,16 +63,43 @@ cdef bint outdoes_in_ratios(
         cost = (x[p] >> LENGTH_BITS) - (y[p] >> LENGTH_BITS)
         length = (x[p] & (1 << LENGTH_BITS) - 1) - (y[p] & (1 << LENGTH_BITS) - 1)
         if unopened >> p & 1:
-            cost += pair.dearest_open
+            cost += pair.max_open
         excess = length * pair.least
-        excess = cost - excess + 1e-9 * max(excess, -excess)
+        excess = cost - excess + ROUNDING * max(excess, -excess)
         shortest = pair.shortest + max(length, 0)
         if excess > 0:
             worse += excess / shortest
         else:
             better -= excess / max(pair.longest + length, shortest)
         drift = max(drift, -length * layers.ratio_gap / shortest)
-    return (worse + drift) * (1 + 1e-9) <= better
+    return (worse + drift) * (1 + ROUNDING) <= better
+
+
+cdef inline int64_t insert_if_undominated(
+    Layers layers, int64_t** slots, int bits, int64_t* node
+) noexcept nogil:
+    """Compare a node with all at its position in a hash table, and return their number.
+
+    Whichever is dominated is marked DROPPED. Its slot stays taken for probing, until the new node takes it.
+    """
+    cdef int64_t at = position_hash(node + POSITION, layers.position_words) << SHARD_BITS >> (64 - bits)
+    cdef int64_t spare = -1, compared = 0
+    cdef int64_t* other
+    cdef int word
+    while slots[at] != NULL and node[LINK] != DROPPED:
+        other, word = slots[at], POSITION
+        while word < layers.label_word and other[word] == node[word]:
+            word += 1
+        if word == layers.label_word:
+            compared += 1
+            if other[LINK] != DROPPED and dominates(layers, other, node):
+                node[LINK] = DROPPED
+            elif other[LINK] == DROPPED or dominates(layers, node, other):
+                other[LINK], spare = DROPPED, at
+        at = (at + 1) & ((<int64_t>1 << bits) - 1)
+    if node[LINK] != DROPPED:
+        slots[spare if spare >= 0 else at] = node
+    return compared
 
 
 cdef class Layers:
@@ -110,11 +144,19 @@ cdef class Layers:
                 least = min(least, self.shards[shard].least[layer])
         return least
 
-    cdef int _pause(self) except -1 nogil:
-        poll()
-        with gil:
-            self.check()
-        return 0
+    def keep_only(self, int layer, positions):
+        """Drop the nodes of a layer whose position, as a tuple, is not in the set."""
+        cdef uint16_t position[ROWS + 1]
+        cdef int maker, receiver, row
+        cdef int64_t place
+        cdef Words* nodes
+        for maker in range(self.shard_count):
+            for receiver in range(self.shard_count):
+                nodes = &self.shards[maker].made[layer % RING][receiver]
+                for place in range(0, nodes.size, self.stride):
+                    memcpy(position, nodes.data + place + POSITION, self.position_words * sizeof(int64_t))
+                    if tuple([position[row] for row in range(self.k)]) not in positions:
+                        nodes.data[place + LINK] = DROPPED
 
     def discard(self, int layer):
         """Empty a layer once all its shards have advanced, and pass its memory on to the next new one."""
@@ -136,7 +178,7 @@ cdef class Layers:
         cdef Words* nodes
         ends = []
         for shard in range(self.shard_count):
-            self._settle(layer % RING, shard)
+            self._drop_dominated(layer % RING, shard)
             for maker in range(self.shard_count):
                 nodes = &self.shards[maker].made[layer % RING][shard]
                 for place in range(0, nodes.size, self.stride):
@@ -146,57 +188,43 @@ cdef class Layers:
         for _, link in sorted(ends)[:None if self.by_ratios else 1]:
             masks = []
             while link:
-                masks.append(link & 0xFFFF)
-                link = self.shards[(link >> 16) % SHARDS].trail.data[(link >> 16) // SHARDS]
+                masks.append(link & (1 << MASK_BITS) - 1)
+                link >>= MASK_BITS
+                link = self.shards[link % SHARDS].trail.data[link // SHARDS]
             found.append(np.array(masks[::-1], dtype=np.int64))
         return found
 
-    cdef int _settle(self, int slot, int index) except -1 nogil:
-        """Drop each node that another at its position makes needless; the earlier of equals stays."""
+    cdef int _drop_dominated(self, int slot, int index) except -1 nogil:
+        """Drop each node of a shard that another at its position dominates; the earlier of equals stays."""
         cdef Shard* shard = &self.shards[index]
-        cdef int64_t count = 0, place, at, spare, compared = 0
-        cdef int maker, bits = 2, word
+        cdef int64_t count = 0, place, unpolled = 0
+        cdef int maker, bits = 2
         cdef int64_t** slots
-        cdef int64_t* node
-        cdef int64_t* rival
         cdef Words* nodes
         for maker in range(self.shard_count):
             count += self.shards[maker].made[slot][index].size // self.stride
         if count < 2:
             return 0
-        while 2 << bits < 3 * count:
+        while 2 << bits < 3 * count:  # the table is at most two thirds full
             bits += 1
         if shard.slots.capacity < 1 << bits:
             reserve(shard, &shard.slots, <int64_t>1 << bits)
-        slots = <int64_t**>memset(shard.slots.data, 0, <size_t>8 << bits)
+        slots = <int64_t**>memset(shard.slots.data, 0, sizeof(int64_t) << bits)
         for maker in range(self.shard_count):
             nodes, place = &self.shards[maker].made[slot][index], 0
             while place < nodes.size:
-                node, spare = nodes.data + place, -1
-                at = position_hash(node + POSITION, self.position_words) << 3 >> (64 - bits)
-                while slots[at] != NULL and node[LINK] != DROPPED:
-                    rival, word = slots[at], POSITION
-                    while word < self.cost_word and rival[word] == node[word]:
-                        word += 1
-                    if word == self.cost_word:
-                        compared += 1
-                        if rival[LINK] != DROPPED and outdoes(self, rival, node):
-                            node[LINK] = DROPPED
-                        elif rival[LINK] == DROPPED or outdoes(self, node, rival):
-                            rival[LINK], spare = DROPPED, at
-                    at = (at + 1) & ((<int64_t>1 << bits) - 1)
-                if node[LINK] != DROPPED:
-                    slots[spare if spare >= 0 else at] = node
+                unpolled += 1 + insert_if_undominated(self, slots, bits, nodes.data + place)
                 place += self.stride
-                if compared > 1 << 20:
-                    compared = 0
-                    self._pause()
+                if unpolled > POLL_WORK:
+                    unpolled = 0
+                    poll()
         if 0 < self.width < count:
-            self._narrow(&shard.made[slot][0], shard.slots.data)
+            self._keep_beam(&shard.made[slot][0], shard.slots.data)
         return 0
 
-    cdef void _narrow(self, Words* nodes, int64_t* estimates) noexcept nogil:
-        """Keep the `width` nodes with the least estimates."""
+    cdef void _keep_beam(self, Words* nodes, int64_t* estimates) noexcept nogil:
+        """Keep the `width` nodes with the least estimates. Bisection finds the highest of those, `low`, and
+        how many `ties` with that estimate may stay."""
         cdef int64_t live = 0, low = INT64_MAX, high = -INT64_MAX, middle, within, index, ties = self.width
         cdef int64_t* node
         for index in range(nodes.size // self.stride):

@@ -1,6 +1,12 @@
 # cython: initializedcheck=False
 """The full tables of Araujo, Rubert, Rozante and Martinez, with nothing pruned: their Algorithms 1 to 4.
 
+    table[cell + column, after[state, column], length + steps[column]]
+        = min over cell, state, length and column of (table[cell, state, length] + the column's cost)
+
+Cells are visited in rising order, so an entry is final before it is passed on. Per-pair has a length for each
+pair in place of one, and is solved backwards with memoization.
+
 A column is a mask of the sequences that advance. With gap opening every cell is split by state, the
 order in which the rows had their last residues: `after[state, mask]` is the next one, and
 `opened[state, mask]` has a bit for each pair that opens a gap. `gaps` is (open, end_open, end_discount).
@@ -15,6 +21,13 @@ from seqlattice.base cimport poll
 cdef enum:
     ROWS = 16
     PAIRS = 120
+    POLL_WORK = 1 << 23
+    ENTRY_WORK = 16  # a look into the hash table takes about as long as this many plain entries
+
+cdef enum:  # the words of an entry in the hash table of `InducedTable`
+    KEY, COST, MASK, ENTRY_WORDS
+
+cdef int END_DISCOUNT = 2  # its place in `gaps`
 
 cdef int64_t NONE = 1LL << 61  # real entries stay within 2**59 of zero
 
@@ -34,7 +47,7 @@ cdef class Columns:
     cdef const int64_t[:, ::1] gaps
     cdef const int32_t[:, ::1] after
     cdef const uint64_t[:, ::1] opened
-    cdef int64_t cells, done
+    cdef int64_t cells, unpolled
 
     def __init__(self, sequences, tables, gaps, after, opened):
         self.k, self.tables, self.gaps = len(sequences), tables, gaps
@@ -69,16 +82,16 @@ cdef class Columns:
             if (x == gap) != (y == gap):
                 holder = first if x == gap else second
                 ends = position[holder] == 0 or position[holder] == self.lengths[holder]
-                cost -= ends * self.gaps[pair, 2]
+                cost -= ends * self.gaps[pair, END_DISCOUNT]
                 if pair < 64 and self.opened[state, mask] >> pair & 1:
                     cost += self.gaps[pair, ends]
             total += cost * weights[pair] if weights else cost
         return total
 
-    cdef int _tick(self, int64_t work) except -1 nogil:
-        self.done += work
-        if self.done > 1 << 23:
-            self.done = 0
+    cdef int _count_work(self, int64_t work) except -1 nogil:
+        self.unpolled += work
+        if self.unpolled > POLL_WORK:
+            self.unpolled = 0
             poll()
         return 0
 
@@ -119,7 +132,7 @@ cdef class LengthTable(Columns):
                         target += self.steps[mask]
                         for length in range(low, high + 1):
                             target[length] = min(target[length], source[length] + cost)
-                    self._tick(masks * (4 * self.pair_count + high - low))
+                    self._count_work(masks * (4 * self.pair_count + high - low))
                 if not keep:
                     self._clear(cell % window)
         return np.asarray(self.table[(self.cells - 1) % window])
@@ -129,30 +142,33 @@ cdef class LengthTable(Columns):
         cdef int64_t index, size = self.table.shape[1] * self.table.shape[2]
         for index in range(size):
             entries[index] = NONE
-        return self._tick(size)
+        return self._count_work(size)
 
     def path(self, int state, int64_t length):
         """The masks of the cheapest path to that entry of the last cell."""
-        cdef int64_t cell = self.cells - 1, source = 0, shorter = 0
-        cdef int position[ROWS]
-        cdef int mask = 0, before = 0
+        cdef int64_t cell = self.cells - 1
+        cdef int mask
         masks = []
         while cell:
-            for mask in range((1 << self.k) - 1, 0, -1):
-                source, shorter = cell - self.jumps[mask], length - self.steps[mask]
-                if source < 0 or shorter < 0 or self._locate(source, position) & mask:
-                    continue
-                for before in range(self.after.shape[0]):
-                    if self.after[before, mask] == state and self.table[cell, state, length] == (
-                        self.table[source, before, shorter] + self._cost(position, before, mask, NULL)
-                    ):
-                        break
-                else:
-                    continue
-                break
+            mask, state = self._last_column(cell, state, length)
             masks.append(mask)
-            cell, state, length = source, before, shorter
+            cell, length = cell - self.jumps[mask], length - self.steps[mask]
         return np.array(masks[::-1], dtype=np.int64)
+
+    cdef tuple _last_column(self, int64_t cell, int state, int64_t length):
+        """The highest mask that leads to an entry at its cost, and the state before it."""
+        cdef int64_t source, shorter
+        cdef int position[ROWS]
+        cdef int mask, before
+        for mask in range((1 << self.k) - 1, 0, -1):
+            source, shorter = cell - self.jumps[mask], length - self.steps[mask]
+            if source < 0 or shorter < 0 or self._locate(source, position) & mask:
+                continue
+            for before in range(self.after.shape[0]):
+                if self.after[before, mask] == state and self.table[cell, state, length] == (
+                    self.table[source, before, shorter] + self._cost(position, before, mask, NULL)
+                ):
+                    return mask, before
 
 
 cdef class InducedTable(Columns):
@@ -162,9 +178,9 @@ cdef class InducedTable(Columns):
     pairings that each pair has yet to make. Nearly all entries are out of reach; the others are hashed.
     """
 
-    cdef int64_t[:, ::1] entries  # key + 1, the least cost of finishing, the mask to go on with
+    cdef int64_t[:, ::1] entries  # a key or 0, the least cost of finishing, and the mask to go on with
     cdef int64_t used
-    cdef int64_t[::1] owed, radix
+    cdef int64_t[::1] owed, radix  # the pairings that each pair has yet to make, and their weights in a key
     cdef const int64_t[::1] weights
 
     def solve(self, pairings, weights):
@@ -173,7 +189,7 @@ cdef class InducedTable(Columns):
         cdef int state = 0, mask, pair
         self.owed, self.weights, self.used = np.array(pairings, dtype=np.int64), weights, 0
         self.radix = np.cumprod(np.append(1, np.asarray(self.owed) + 1))
-        self.entries = np.zeros((64, 3), dtype=np.int64)
+        self.entries = np.zeros((64, ENTRY_WORDS), dtype=np.int64)
         owed = self.radix[self.pair_count] - 1
         with nogil:
             mask = self._finish(cell, state, owed) > NONE // 2
@@ -181,7 +197,7 @@ cdef class InducedTable(Columns):
             return None
         masks = []
         while cell < self.cells - 1:
-            mask = self._entry(self._key(cell, state, owed))[2]
+            mask = self._entry(self._key(cell, state, owed))[MASK]
             masks.append(mask)
             for pair in range(self.pair_count):
                 owed -= self._pairs(pair, mask) * self.radix[pair]
@@ -196,13 +212,13 @@ cdef class InducedTable(Columns):
 
     cdef int64_t* _entry(self, int64_t key) noexcept nogil:
         cdef int64_t wrap = self.entries.shape[0] - 1, at = key * 0x9E3779B97F4A7C15ULL >> 32 & wrap
-        while self.entries[at, 0] != 0 and self.entries[at, 0] != key:
+        while self.entries[at, <int>KEY] != 0 and self.entries[at, <int>KEY] != key:
             at = (at + 1) & wrap
         return &self.entries[at, 0]
 
     cdef int _store(self, int64_t key, int64_t cost, int mask) except -1 nogil:
         cdef int64_t* entry = self._entry(key)
-        entry[0], entry[1], entry[2] = key, cost, mask
+        entry[KEY], entry[COST], entry[MASK] = key, cost, mask
         self.used += 1
         if 2 * self.used > self.entries.shape[0]:
             with gil:
@@ -212,44 +228,52 @@ cdef class InducedTable(Columns):
     cdef _grow(self):
         cdef int64_t[:, ::1] old = self.entries
         cdef Py_ssize_t at
-        self.entries, self.used = np.zeros((4 * len(old), 3), dtype=np.int64), 0
+        self.entries, self.used = np.zeros((4 * len(old), ENTRY_WORDS), dtype=np.int64), 0
+        cdef int64_t* entry
         for at in range(old.shape[0]):
-            if old[at, 0]:
-                self._store(old[at, 0], old[at, 1], old[at, 2])
+            entry = &old[at, 0]
+            if entry[KEY]:
+                self._store(entry[KEY], entry[COST], entry[MASK])
+                self._count_work(ENTRY_WORK)
 
     cdef int64_t _finish(self, int64_t cell, int state, int64_t owed) except? -1 nogil:
+        """The least cost of finishing with the pairings in `self.owed`; `owed` is those as one number."""
         cdef int64_t key = self._key(cell, state, owed), best = NONE, cost, still_owed
         cdef int64_t* entry = self._entry(key)
         cdef int position[ROWS]
-        cdef int finished, mask, chosen = 0, pair, first, second, left
-        if entry[0]:
-            return entry[1]
+        cdef int finished, mask, chosen = 0, pair
+        if entry[KEY]:
+            return entry[COST]
         if cell == self.cells - 1:
             return 0
         finished = self._locate(cell, position)
         for mask in range((1 << self.k) - 1, 0, -1):
-            if mask & finished:
+            if mask & finished or not self._can_still_pair(position, mask):
                 continue
+            still_owed = owed
             for pair in range(self.pair_count):
-                first, second = self.firsts[pair], self.seconds[pair]
-                left = min(
-                    self.lengths[first] - position[first] - (mask >> first & 1),
-                    self.lengths[second] - position[second] - (mask >> second & 1),
-                )
-                if not 0 <= self.owed[pair] - self._pairs(pair, mask) <= left:
-                    break
-            else:
-                still_owed = owed
-                for pair in range(self.pair_count):
-                    self.owed[pair] -= self._pairs(pair, mask)
-                    still_owed -= self._pairs(pair, mask) * self.radix[pair]
-                cost = self._finish(cell + self.jumps[mask], self.after[state, mask], still_owed)
-                for pair in range(self.pair_count):
-                    self.owed[pair] += self._pairs(pair, mask)
-                if cost < NONE // 2:
-                    cost += self._cost(position, state, mask, &self.weights[0])
-                    if cost < best:
-                        best, chosen = cost, mask
-        self._tick(16 << self.k)
+                self.owed[pair] -= self._pairs(pair, mask)
+                still_owed -= self._pairs(pair, mask) * self.radix[pair]
+            cost = self._finish(cell + self.jumps[mask], self.after[state, mask], still_owed)
+            for pair in range(self.pair_count):
+                self.owed[pair] += self._pairs(pair, mask)
+            if cost < NONE // 2:
+                cost += self._cost(position, state, mask, &self.weights[0])
+                if cost < best:
+                    best, chosen = cost, mask
+        self._count_work(ENTRY_WORK << self.k)
         self._store(key, best, chosen)
         return best
+
+    cdef inline bint _can_still_pair(self, const int* position, int mask) noexcept nogil:
+        """Whether after this column each pair has made no pairing too many, and has residues for the rest."""
+        cdef int pair, first, second, left
+        for pair in range(self.pair_count):
+            first, second = self.firsts[pair], self.seconds[pair]
+            left = min(
+                self.lengths[first] - position[first] - (mask >> first & 1),
+                self.lengths[second] - position[second] - (mask >> second & 1),
+            )
+            if not 0 <= self.owed[pair] - self._pairs(pair, mask) <= left:
+                return False
+        return True

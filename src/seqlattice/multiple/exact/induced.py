@@ -19,10 +19,31 @@ _Pairings = Mapping[tuple[int, int], int]
 def induced_lengths_exist(lengths: Iterable[int], induced: Iterable[int]) -> bool:
     """Whether sequences of these lengths have an alignment that induces these lengths on the pairs.
 
-    `induced` is in the order 12, 13, ..., 23, ... The answer is exact. A hard case with many sequences
-    raises `LimitError`.
+    This is the problem EAIL of Araujo, Rubert, Rozante and Martinez, "Algorithms for normalized multiple
+    sequence alignments". The answer is exact.
 
-    >>> induced_lengths_exist([5, 5, 5], [8, 8, 10]), induced_lengths_exist([5, 5, 5], [7, 7, 10])
+    Parameters
+    ----------
+    lengths : iterable of int
+        The length of each of k sequences.
+    induced : iterable of int
+        For each pair, in the order 12, 13, ..., 23, ..., the number of columns in which either of its
+        rows has a residue.
+
+    Returns
+    -------
+    bool
+
+    Raises
+    ------
+    InputError
+        If a length is negative or no whole number, or `induced` does not have k (k - 1) / 2 of them.
+    LimitError
+        If the case is too hard, which takes more than three sequences. The problem is NP-hard.
+
+    Examples
+    --------
+    >>> sl.induced_lengths_exist([5, 5, 5], [8, 8, 10]), sl.induced_lengths_exist([5, 5, 5], [7, 7, 10])
     (True, False)
     """
     sizes, spans = _whole_numbers(lengths, "lengths"), _whole_numbers(induced, "induced")

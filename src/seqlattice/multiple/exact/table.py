@@ -21,6 +21,7 @@ MAX_ROWS_WITH_OPENING = 6
 MAX_TABLE_STEPS = 2 * 10**11
 MAX_PER_PAIR_ENTRIES = 2 * 10**7
 
+#: The orders of k rows' last residues, with ties: the ordered Bell numbers.
 _STATE_COUNTS = (1, 1, 3, 13, 75, 541, 4683)
 
 
