@@ -221,13 +221,18 @@ static void apply_shares(const workspace *space)
 static int is_left_out(const sl_sums *sums) { return sums->per_total.fraction == 0; }
 
 /* A chance as it is reported: at most 1, and a multiple of 2^-24, below which lie only the floors. */
-static float reported(float chance) { return chance < 0.5f ? (chance + 0.5f) - 0.5f : chance < 1 ? chance : 1; }
+static float reported(float chance)
+{
+    const float raised = chance + 0.5f;
+    return (raised < 1.5f ? raised : 1.5f) - 0.5f;
+}
 
 static void report_row(const float *striped, int64_t depth, int64_t n, float *plain)
 {
     for (int64_t l = 0; l < SL_STRIPES; l++)
         for (int64_t k = l ? 0 : 1, end = sl_min(depth, n + 1 - l * depth); k < end; k++)
-            plain[l * depth + k - 1] = reported(striped[k * SL_STRIPES + l]);
+            plain[l * depth + k - 1] = striped[k * SL_STRIPES + l];
+    for (int64_t j = 0; j < n; j++) plain[j] = reported(plain[j]);
 }
 
 static void read_chances(const workspace *space, int64_t i)

@@ -15,7 +15,7 @@
 #define SL_CERTAIN 65535
 
 /* Callers keep m * n within this. The shorter sequence then has under 2^16 letters, so that the sum of the
- * whole chances along a path fits 32 bits. */
+ * rounded chances along a path fits 32 bits. */
 #define SL_POSTERIOR_MAX_CELLS INT64_C(4000000000)
 
 /* Callers keep the weight of every alignment of any parts of a pair between 2^-this and 2^this. */
@@ -96,8 +96,9 @@ typedef struct {
     int64_t block; /* rows between checkpoints, or 0 for the best number */
 
     float *dense; /* m x n chances */
-    /* The path with the greatest sum of whole chances: for each residue of a, its partner in b or -1. Read from
-     * the end, ties go to a pair, then to leaving a's residue unpaired. No pair has a whole chance of 0. */
+    /* The path with the greatest sum of chances, each rounded to 16 bits: for each residue of a, its partner in b
+     * or -1. Read from the end, ties go to a pair, then to leaving a's residue unpaired. No pair's chance rounds
+     * to 0. */
     int32_t *partners;
     float *a_paired, *b_paired; /* both or neither: the chance that each residue has a partner */
     const int32_t *asked;       /* for each residue of a, a position in b or -1, */

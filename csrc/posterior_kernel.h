@@ -81,8 +81,6 @@ TARGET static float sum_chances(const float *chances, int64_t depth)
     return (float)sum_lanes_narrow(sums).fraction;
 }
 
-TARGET SL_INLINE ints whole_chances(floats chances) { return truncated(chances * (float)SL_CERTAIN + 0.5f); }
-
 /* Few slots hold a chance worth keeping. Vectors mark them, with a bit for each line in a word of their lane,
  * and only those are read one by one. */
 TARGET static int64_t compress_chances(const float *chances, int64_t depth, int least, uint32_t *scratch,
@@ -119,22 +117,28 @@ TARGET static int64_t compress_chances(const float *chances, int64_t depth, int 
     return count;
 }
 
-/* One row of the greatest sum of whole chances along a path:
+/* Each chance to the nearest multiple of 2^-16, in those units, less 1. That is the step of floats from 128 on. */
+TARGET SL_INLINE words gains(floats chances) { return (words)(chances + 128.0f) - (words)splat_floats(128) - 1; }
+
+/* Moves the bits up by one, and lets in a 1 where the comparison holds. */
+TARGET SL_INLINE words with_flag(words bits, ints holds) { return bits + bits - (words)holds; }
+
+/* One row of the greatest sum of gains along a path:
  *
- *     best(i, j) = max(best(i - 1, j - 1) + chance(i, j) if that is not 0, best(i - 1, j), best(i, j - 1))
+ *     best(i, j) = max(best(i - 1, j - 1) + gain(i, j), best(i - 1, j), best(i, j - 1))
  *
- * Since `best` never falls along a row, it is the greater of the value above and the running maximum of the
- * first term. It starts at 1, so that a first term of 0 equals it nowhere. */
+ * A chance that rounds to 0 loses 1, so that pair is never taken. Since `best` never falls along a row, it is
+ * the greater of the value above and the running maximum of the first term. It starts at 1, so that no term is
+ * negative. */
 TARGET static void extend_paths(const float *chances, int64_t depth, uint32_t *row, uint32_t *scratch,
                                 uint32_t *row_moves)
 {
     words *best = (words *)row, *paired = (words *)scratch, *moves = (words *)row_moves;
     ints peaks[PARTS], before[PARTS];
     UNROLLED for (int part = 0; part < PARTS; part++) {
-        words diagonal = (words)moved((const ints *)best + (depth - 1) * PARTS, part, 1, splat_ints(0)), peak = {0};
+        words diagonal = (words)moved((const ints *)best + (depth - 1) * PARTS, part, 1, splat_ints(1)), peak = {0};
         for (int64_t at = part; at < depth * PARTS; at += PARTS) {
-            const ints whole = whole_chances(((const floats *)chances)[at]);
-            paired[at] = (diagonal + (words)whole) & (words)(whole > 0);
+            paired[at] = diagonal + gains(((const floats *)chances)[at]);
             peak = max_words(peak, paired[at]);
             diagonal = best[at];
         }
@@ -153,7 +157,7 @@ TARGET static void extend_paths(const float *chances, int64_t depth, uint32_t *r
                 const words above = best[k * PARTS + part], pair = paired[k * PARTS + part];
                 running = max_words(running, pair);
                 const words here = best[k * PARTS + part] = max_words(running, above);
-                bits = bits << 2 | ((words)(here == pair) & SL_PAIR_BIT) | ((words)(here == above) & SL_UP_BIT);
+                bits = with_flag(with_flag(bits, here == pair), here == above);
             }
             moves[first / SL_MOVES_PER_WORD * PARTS + part] = bits;
         }

@@ -8,7 +8,6 @@ typedef uint32_t words __attribute__((vector_size(4 * FLOAT_LANES), may_alias));
 
 TARGET SL_INLINE floats splat_floats(float x) { return x - (floats){0}; }
 TARGET SL_INLINE ints splat_ints(int32_t x) { return x - (ints){0}; }
-TARGET SL_INLINE ints truncated(floats v) { return __builtin_convertvector(v, ints); }
 
 #if VECTOR_BYTES > 1
 TARGET SL_INLINE ints max_ints(ints x, ints y) { return (ints)max_signed32((vec)x, (vec)y); }
