@@ -70,13 +70,14 @@ def calibration(sets):
     posterior, plain = ALIGNERS["Posterior winner"], ALIGNERS["align"]
     runs = {name: judged(posterior, *each) for name, each in sets.items() if "first" not in name}
     runs["PREFAB, by align"] = judged(plain, *sets["PREFAB"])
-    rows = []
-    for tenth in range(10):
-        rows.append([f"{tenth / 10:.1f} to {(tenth + 1) / 10:.1f}"])
-        for confidence, right in runs.values():
-            inside = np.minimum(confidence * 10, 9).astype(int) == tenth
-            enough = inside.sum() >= 100
-            rows[-1].append(f"{confidence[inside].mean():.2f}, {right[inside].mean():.2f}" if enough else "")
+    columns = [reference_pairs.by_tenths(*run) for run in runs.values()]
+    rows = [
+        [
+            f"{tenth / 10:.1f} to {(tenth + 1) / 10:.1f}",
+            *("{:.2f}, {:.2f}".format(*x) if x else "" for x in cells),
+        ]
+        for tenth, cells in enumerate(zip(*columns, strict=True))
+    ]
     common.table("Held out: the mean confidence, and the share that is right", ["Confidence", *runs], rows)
 
     measures = {

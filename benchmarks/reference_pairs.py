@@ -43,6 +43,13 @@ def families(data, name, most=None):
     return found
 
 
+def by_tenths(confidence, right):
+    """For each tenth of confidence, its mean and the share that is right; None for under 100 columns."""
+    tenths = np.minimum(confidence * 10, 9).astype(int)
+    groups = (tenths == tenth for tenth in range(10))
+    return [(confidence[each].mean(), right[each].mean()) if each.sum() >= 100 else None for each in groups]
+
+
 def fitted_half(items):
     return items[0::2]
 

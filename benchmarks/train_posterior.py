@@ -1,7 +1,8 @@
 """Fits the built-in models for probabilities, on the references that accuracy_posterior.py does not hold out.
 
 The fit maximizes the logarithms of the chances that a model gives to what the references say. That rewards a
-model for being right, and for being as sure as it is right.
+model for being right, and for being about as sure as it is right. A last step multiplies all scores by one
+factor, so that on the same references the columns are right as often as their confidence says.
 """
 
 import json
@@ -22,13 +23,15 @@ from seqlattice.dp.odds import MODEL_VERSION, Model
 MODELS = Path(__file__).parent.parent / "src" / "seqlattice" / "dp" / "models"
 
 #: Added to each chance before its logarithm is taken, so that an error in a reference costs a bounded amount.
-REFERENCE_ERROR = 0.01
+REFERENCE_ERROR = 0.005
 #: What a residue against a gap counts beside a pair, which has two.
 GAP_WEIGHT = 0.5
+#: What the last step chooses from.
+FACTORS = np.linspace(0.95, 1.1, 16)
 #: A longer gap always costs more, in nats for each residue.
 LEAST_EXTENSION = 0.005
-#: What each residue of a local alignment of proteins costs besides. With 0, it runs on for a median of 16
-#: residues into random flanks, and with this for about 5. Nucleotides stop within 1 without it.
+#: What each residue of a local alignment of proteins costs besides. That halves how far it runs on into
+#: random flanks, to 18 residues in the worst tenth of cases. Nucleotides stop sooner without it.
 LOCAL_CHARGE = 0.02
 #: For finite differences, in nats. Large against the rounding of the chances, which are floats.
 STEP = 2e-3
@@ -43,24 +46,24 @@ class Parameter(NamedTuple):
     least: float = -np.inf
 
 
-def gap_parameters(openings, extensions):
+def gap_parameters(openings, extensions, pull_at_ends=0.01):
     return {
         "openings": Parameter(openings),
         "extensions": Parameter(extensions, least=LEAST_EXTENSION),
-        # References are homologous from end to end more often than everyday pairs, such as fragments, are.
-        "end_gap": Parameter(0.0, 0.06),
-        "both_overhang": Parameter(1.5, 0.06),
+        "end_gap": Parameter(0.0, pull_at_ends),
+        "both_overhang": Parameter(1.5, pull_at_ends),
     }
 
 
 PROTEIN = {
-    **gap_parameters([3.7, 5.8], [0.7, 0.07]),
+    # Left free, an end gap would cost more than an inner one, and fragments would be stretched to the ends.
+    **gap_parameters([3.7, 6.0], [0.65, 0.06], pull_at_ends=0.06),
     "scale": Parameter(0.22),  # nats for each unit of PFASUM43
-    "identical": Parameter(0.0),
+    "identical": Parameter(-0.1),
     "any_pair": Parameter(0.05),
-    "paired": Parameter(np.zeros(20), 0.25),  # for each letter: how much likelier it is paired than in a gap
-    "beside_gap": Parameter(np.zeros(20), 0.08),  # for each letter: how much it favours a gap beside it
-    "by_distance": Parameter([0.5, 1.0, 1.5], 0.06),  # how much of that counts 3, 2 and 1 residues away
+    "paired": Parameter(np.zeros(20), 0.14),  # for each letter: how much likelier it is paired than in a gap
+    "beside_gap": Parameter(np.zeros(20), 0.3),  # for each letter: how much it favours a gap beside it
+    "by_distance": Parameter([0.5, 1.0, 1.5], 0.3),  # how much of that counts 3, 2 and 1 residues away
 }
 # The scores are those of a match, a transition and a transversion.
 DISTANT_DNA = {**gap_parameters([7.0, 8.0], [0.2, 0.02]), "scores": Parameter([0.7, -0.2, -0.4])}
@@ -106,6 +109,11 @@ def component(values, tables, background):
     }
 
 
+def sums_under(model, case):
+    encode = model.alphabet.encode
+    return Sums([(model.odds(), encode(case.a, "a"), encode(case.b, "b"), 1.0)], None)
+
+
 class Training:
     """The pairs of some sets of families. Each set counts the same, and so does each family within it.
 
@@ -113,23 +121,39 @@ class Training:
     """
 
     def __init__(self, sets, max_cells):
-        self.cases, weights = [], []
+        self.sets, weights = [], []
         for families in sets:
             kept = [[case for case in each if len(case.a) * len(case.b) <= max_cells] for each in families]
             kept = [family for family in kept if family]
+            self.sets.append([case for family in kept for case in family])
             for family in kept:
-                self.cases += family
                 counts = [[(case.partners >= 0).sum(), case.unpaired.sum()] for case in family]
                 share = 1 / (len(sets) * len(kept) * sum(core for core, _ in counts))
                 weights += [share * np.repeat([1, GAP_WEIGHT], each) for each in counts]
+        self.cases = [case for cases in self.sets for case in cases]
         self.weights = np.concatenate(weights)
+
+    def miscalibration(self, model):
+        """The sum of squares, over sets and tenths, of the mean confidence less the share that is right."""
+        total = 0
+        for cases in self.sets:
+            columns = []
+            for case in cases:
+                sums = sums_under(model, case)
+                partners = sums.best_partners()
+                (i,) = np.nonzero(partners >= 0)
+                known, right = case.judge(i, partners[i])
+                columns.append([sums.chances_of(partners)[0][i][known], right[known]])
+            tenths = reference_pairs.by_tenths(*np.hstack(columns))
+            total += sum((confidence - right) ** 2 for confidence, right in filter(None, tenths))
+        return total
 
     def residuals(self, model):
         """For each core pair and each residue against a gap, the square root of its weighted loss."""
-        odds, encode, found = model.odds(), model.alphabet.encode, []
-        for a, b, partners, unpaired in self.cases:
-            pairs, *paired = Sums([(odds, encode(a, "a"), encode(b, "b"), 1.0)], None).chances_of(partners)
-            found += [pairs[partners >= 0], 1 - np.concatenate(paired)[unpaired]]
+        found = []
+        for case in self.cases:
+            pairs, *paired = sums_under(model, case).chances_of(case.partners)
+            found += [pairs[case.partners >= 0], 1 - np.concatenate(paired)[case.unpaired]]
         chances = (np.concatenate(found).astype(float) + REFERENCE_ERROR) / (1 + REFERENCE_ERROR)
         return np.sqrt(self.weights * (1e-5 - np.log(chances)))  # the root has no slope at 0
 
@@ -158,12 +182,30 @@ def fit(header, parameters, tables, training):
     found = least_squares(
         losses, start, slopes, (least, np.inf), x_scale="jac", ftol=1e-3, max_nfev=MOST_ROUNDS
     )
-    return stored(found.x)
+    return calibrated(header, stored(found.x), training)
+
+
+def calibrated(header, stored, training):
+    """The component with all its scores times the factor that makes it neither too sure nor too unsure."""
+    gaps, (end_gap, charge) = np.array(stored["gaps"]), stored["end_gap"]
+    values = {"openings": gaps[:, 0], "extensions": gaps[:, 1] - charge, "end_gap": end_gap}
+    values["both_overhang"] = stored["both_overhang"]
+    tables = {name: np.array(stored[name]) for name in ("pairs", "sites") if name in stored}
+    tables["pairs"] += 2 * charge
+
+    def scaled(factor):
+        parts = ({name: factor * value for name, value in each.items()} for each in (values, tables))
+        return component(*parts, header["background"])
+
+    def error(factor):
+        return training.miscalibration(Model({**header, "components": [scaled(factor)]}))
+
+    return scaled(min(FACTORS, key=error))
 
 
 def protein_model(data):
     prefab, balibase = (reference_pairs.families(data, name, most=6) for name in ("prefab4", "balibase3"))
-    training = Training([fitted_half(prefab), fitted_half(balibase)], 400_000)
+    training = Training([fitted_half(prefab), fitted_half(balibase)], 300_000)
     letters, seen = common.AMINO_ACIDS, Counter("".join(case.a + case.b for case in training.cases))
     counts = np.array([seen[letter] for letter in letters])
     header = {
