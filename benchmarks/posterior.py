@@ -16,7 +16,8 @@ def short_pairs(data):
     """The jobs differ, so unlike other benchmarks this one cannot require equal answers."""
     chosen = pairs.protein_pairs(data)
     ours = {
-        "Posterior winner, with its losses": lambda a, b: sl.winner(a, b, rule="posterior").alignment.cigar,
+        "Posterior winner": lambda a, b: sl.winner(a, b, rule="posterior").alignment.cigar,
+        "The same, and its losses": lambda a, b: sl.winner(a, b, rule="posterior").losses,
         "The same, and its confidence": lambda a, b: sl.winner(a, b, rule="posterior").confidence(),
         "posterior": lambda a, b: sl.posterior(a, b).shape,
     }

@@ -6,12 +6,12 @@ Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Ma
 import functools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError, Option
+from seqlattice.base.errors import InputError
 from seqlattice.batch.many import each_pair, noting_other_strand, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
@@ -32,7 +32,7 @@ from seqlattice.panel._vote import vote
 from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.panel.report import WinnerReport
-from seqlattice.scoring.containers import in_order
+from seqlattice.panel.rules import STEPS, Rule, check_rule
 from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike, resolve_panel
@@ -44,11 +44,7 @@ from seqlattice.view.values import Row
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-#: The steps of the paper's comparing function, in its order. Each is a rule as well.
-STEPS = ("vote", "sum", "minimax", "priority")
-RULES = (*STEPS, "posterior")
-
-Rule: TypeAlias = str | tuple[str, ...]
+_FROM_OPTIMA = ("optima", "losses")
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -64,7 +60,8 @@ class Winner(Result):
     schemes : tuple of Scheme
         The panel.
     scores, optima, losses, weights : tuple of numbers
-        One for each scheme. A loss is the optimum minus the score, without the weight.
+        One for each scheme. A loss is the optimum minus the score, without the weight. The rule "posterior"
+        needs no optima, so `winner` leaves them and the losses to be computed on first use.
     rule : str or tuple of str
         How the alignment was chosen.
 
@@ -145,6 +142,22 @@ class Winner(Result):
         return WinnerReport(
             pair, self.rule, self.schemes, self.weights, self.scores, self.optima, self.losses
         )
+
+    if not TYPE_CHECKING:  # a type checker would then allow any attribute
+
+        def __getattr__(self, name):
+            """Fills the fields that `_without_optima` has left empty."""
+            if name not in _FROM_OPTIMA:
+                raise AttributeError(f"'Winner' object has no attribute {name!r}", name=name, obj=self)
+            total, _, path = parts_of(self.alignment)
+            optima, losses = [], []
+            for member in map(total.under, self.schemes):
+                best = optimum(member)
+                optima.append(unscale(best, member.scale))
+                losses.append(unscale(best - member.path_score(path), member.scale))
+            object.__setattr__(self, "optima", tuple(optima))
+            object.__setattr__(self, "losses", tuple(losses))
+            return getattr(self, name)
 
     def __repr__(self) -> str:
         a, b = self.alignment.names
@@ -229,7 +242,7 @@ def winner(
     >>> sl.winner("HEAGAWGHEE", "PAWHEAE", ["BLOSUM62:11,1", "BLOSUM50:4,1"]).losses
     (8, 0)
     """
-    checked = _check_rule(rule)
+    checked = check_rule(rule)
     if checked == "posterior":
         check_weights_have_schemes(schemes, weights)
     panel = PanelProblem(a, b, schemes, weights, mode, given_type=type)
@@ -357,7 +370,9 @@ def _solve_records(
     b: Record,
 ) -> Winner:
     panel = PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0]), given_type)
-    return _solve_oriented(panel, rule, strand, circular)
+    found = _solve_oriented(panel, rule, strand, circular)
+    _ = found.losses  # here, in parallel, and not on first use
+    return found
 
 
 def _solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool) -> Winner:
@@ -376,24 +391,6 @@ def _solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool
     return _build_winner(panel, path, optima, rule, orientation)
 
 
-def _check_rule(rule: str | Sequence[str]) -> Rule:
-    is_steps = isinstance(rule, Iterable) and not isinstance(rule, str)
-    steps = in_order(rule, "a rule of several steps") if is_steps else (rule,)
-    if not steps or any(step not in RULES for step in steps):
-        raise InputError(f"rule must be {', '.join(RULES)} or a sequence of the first four, not {rule!r}")
-    if "posterior" in steps and len(steps) > 1:
-        raise InputError(f"posterior is a whole rule, and cannot be one step of {rule!r}")
-    if len(set(steps)) < len(steps):
-        raise InputError(f"a rule may have each step only once, not {rule!r}")
-    if is_steps and steps[0] == "minimax":
-        raise InputError(
-            "minimax cannot be the first of a sequence of steps, since it does not survive adding losses; ",
-            Option("rule", "minimax"),
-            " alone finds that winner exactly",
-        )
-    return tuple(map(str, steps)) if is_steps and "posterior" not in steps else str(steps[0])
-
-
 def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     steps = (rule,) if isinstance(rule, str) else rule
     total, members = panel.total, panel.members
@@ -403,8 +400,8 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
         return _build_winner(panel, path, optima, rule)
     if rule == "posterior":
         given = (None, None) if total.detected else ([each.scheme for each in members], panel.weights)
-        path = posterior_of(members[0], *given).path()
-    elif steps[0] == "minimax":
+        return _without_optima(panel, posterior_of(members[0], *given).path(), rule)
+    if steps[0] == "minimax":
         path = minimax_path(panel)
     elif steps[0] == "priority":
         path = priority_path(panel)
@@ -448,3 +445,11 @@ def _build_winner(
         losses.append(unscale(top - score, member.scale))
     alignment = Alignment(panel.total, total * panel.total.scale // panel.scale, path, orientation)
     return Winner(alignment, tuple(schemes), tuple(scores), tuple(best), tuple(losses), rule, panel.weights)
+
+
+def _without_optima(panel: PanelProblem, path: Path, rule: Rule) -> Winner:
+    """A winner whose optima are found on first use. They would add a third to the time of a posterior one."""
+    found = _build_winner(panel, path, [0] * len(panel.members), rule)
+    for field in _FROM_OPTIMA:
+        object.__delattr__(found, field)
+    return found
