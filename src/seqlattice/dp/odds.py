@@ -145,7 +145,8 @@ def _scheme_odds(
     scheme: Scheme, mode: str, letters: str | None, sequence_type: str | None
 ) -> tuple[Alphabet, Odds]:
     alphabet = alphabet_of(scheme, letters)
-    table, gaps, local = integer_scores(scheme, alphabet, mode)
+    whole = integer_scores(scheme, alphabet, mode)
+    table, gaps, local = whole.table, whole.gaps, whole.local
     nats = nats_per_unit(*_random_pairs(scheme, alphabet, table, sequence_type), scheme.name)
     inner, *ends = (_gap_in_nats(gap, nats, scheme.name) for gap in gaps)
     scores = LogOdds(table.astype(np.float64) * nats, (inner,), tuple(ends))

@@ -17,6 +17,10 @@ from seqlattice.scoring.sequence_type import detect
 #: The most cells of a table of probabilities, which takes four bytes for each.
 MAX_TABLE_CELLS = 500_000_000
 
+#: A local winner ends with pairs that are inside the alignment at least this often. With one half, an exact
+#: match could lose its last residue, since S with S or E with E has odds of little more than 1.
+_LIKELY_INSIDE = 0.4
+
 
 class Posterior:
     """All alignments of two texts in a mode, each with its weight.
@@ -140,15 +144,15 @@ def _keep_likely_part(
 
     A pair counts as inside the alignment as often as the likelier of its residues has any partner. Its own
     chance would also fall where a gap's place is in doubt, or between two copies of a repeat. If no pair is
-    inside more often than not, as in unrelated sequences, the stretch stays whose chances most exceed half of
+    likely to be inside, as in unrelated sequences, the stretch stays whose chances most exceed half of
     the greatest.
     """
     rows = np.flatnonzero(partners >= 0)
     if not len(rows):
         return
     inside = np.maximum(a_paired[rows], b_paired[partners[rows]])
-    if inside.max() >= 0.5:
-        kept = rows[inside >= 0.5]
+    if inside.max() >= _LIKELY_INSIDE:
+        kept = rows[inside >= _LIKELY_INSIDE]
     else:
         gains = np.cumsum([0, *(chances[rows] - chances.max() / 2)], dtype=float)
         end = (gains - np.minimum.accumulate(gains)).argmax()

@@ -318,7 +318,7 @@ class Alignment(Result):
         --------
         >>> x = sl.align("MKWCHAAAAYWCF", "MKWCHAAAYWCF")
         >>> x.rows[1], (x.confidence() > 0.5).astype(int)
-        ('MKWCH-AAAYWCF', array([1, 1, 1, 1, 1, 0, 0, 1, 1, 1, 1, 1, 1]))
+        ('MKWCH-AAAYWCF', array([1, 1, 1, 1, 1, 0, 0, 0, 1, 1, 1, 1, 1]))
         """
         return posterior_of(self._problem, schemes, weights).confidence(self._path)
 
