@@ -30,8 +30,8 @@ GAP_WEIGHT = 0.5
 FACTORS = np.linspace(0.95, 1.1, 16)
 #: A longer gap always costs more, in nats for each residue.
 LEAST_EXTENSION = 0.005
-#: What each residue of a local alignment of proteins costs besides. That halves how far it runs on into
-#: random flanks, to 18 residues in the worst tenth of cases. Nucleotides stop sooner without it.
+#: What each residue of a local alignment of proteins costs besides. That about halves how far it runs on
+#: into random flanks in the worst tenth of cases. Nucleotides stop sooner without it.
 LOCAL_CHARGE = 0.02
 #: For finite differences, in nats. Large against the rounding of the chances, which are floats.
 STEP = 2e-3
