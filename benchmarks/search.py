@@ -15,7 +15,7 @@ from common import AMINO_ACIDS, arguments, domains, fasta, random_sequence, rela
 import seqlattice as sl
 
 LEVELS = (0.1, 1, 10)
-SENSITIVE = "PFASUM31:13,2"
+SENSITIVE = "PFASUM31-ROUNDED:13,2"
 FIBRONECTIN = slice(14534, 14630)
 OURS = [sys.executable, "-m", "seqlattice"]
 

@@ -66,20 +66,25 @@ cdef void count_pairs(
     cdef double a_shares[256]
     cdef double b_shares[256]
     cdef double weight = count_letters(hit.a, hit.a_start, hit.a_end, m, a_shares)
-    cdef Py_ssize_t x, y, low, high, middle
+    cdef Py_ssize_t x, y, place
     weight *= count_letters(hit.b, hit.b_start, hit.b_end, n, b_shares)
     for x in range(plan.c.letters):
         for y in range(plan.c.letters if a_shares[x] else 0):
-            low, high = 0, background.count - 1
-            while low < high:
-                middle = (low + high) // 2
-                if background.scores[middle] < plan.c.scores[x * plan.c.letters + y]:
-                    low = middle + 1
-                else:
-                    high = middle
-            chances[low] += weight * a_shares[x] * b_shares[y]
+            if b_shares[y]:
+                place = place_of(plan.c.scores[x * plan.c.letters + y], background)
+                chances[place] += weight * a_shares[x] * b_shares[y]
     for x in range(background.count):
         chances[x] += (1 - weight) * background.chances[x]
+
+
+cdef inline Py_ssize_t place_of(int64_t score, Background background) noexcept:
+    """The index of a score among the background's, by bisection without a branch to mispredict."""
+    cdef Py_ssize_t first = 0, count = background.count, half
+    while count > 1:
+        half = count >> 1
+        first += half * (background.scores[first + half] <= score)
+        count -= half
+    return first
 
 
 cdef double count_letters(

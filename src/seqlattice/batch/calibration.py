@@ -63,7 +63,7 @@ class Tail(NamedTuple):
         """The log of the expected number of cells at which an alignment of this deflated score can start."""
         length = np.maximum(self.length_per_unit * (score - self.offset), 1)
         scale = self.spread * length
-        rows, columns = (np.logaddexp(0, (each - length) / scale) for each in (m, n))
+        rows, columns = np.logaddexp(0, (m - length) / scale), np.logaddexp(0, (n - length) / scale)
         return np.log(rows * columns * scale**2)
 
     def log_expected(self, score: Any, m: Any, n: Any) -> Any:

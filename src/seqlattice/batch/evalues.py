@@ -10,17 +10,22 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.batch._bias import MOST_GAIN, unbiased_score
 from seqlattice.batch.calibration import Calibration, calibrate
 from seqlattice.engine import Path, Problem
+from seqlattice.scoring.alphabet import MAX_LENGTH
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.view.report import Chance
 
 #: Results are rounded to four digits. A bound leaves this much room for that, as a log.
 ROUNDING = 1e-3
+
+#: The scores, in nats, that are tried as a common threshold for a chunk of targets.
+_STEPS = np.arange(0, 32, 0.25)
 
 
 def check_evalue(evalue: Any) -> float:
@@ -77,6 +82,16 @@ class HitStatistics:
         return Chance(self.evalue(log_expected), bits)
 
 
+class KnownChance:
+    """Stands in for the `HitStatistics` of a hit that has been judged already."""
+
+    def __init__(self, chance: Chance) -> None:
+        self._chance = chance
+
+    def __call__(self, problem: Problem, score: int, path: Path) -> Chance:
+        return self._chance
+
+
 class Screen(NamedTuple):
     """Rules hits out by their scores alone. It holds its calibration, so that no worker needs to make one."""
 
@@ -87,6 +102,22 @@ class Screen(NamedTuple):
     def bound(self, score: Any, m: Any, n: Any) -> Any:
         """The least that `HitStatistics.judge` can give as its log for this score and these lengths."""
         return self.calibration.tail.log_expected(MOST_GAIN * score, m, n) + math.log(self.strands) - ROUNDING
+
+    def passing(
+        self, scores: NDArray[np.int64], m: int, lengths: NDArray[np.int64], targets: int
+    ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """Which of these targets could be hits among at least so many, and their bounds.
+
+        Most fail by a cheaper test: that their score would not do even for the shortest of them.
+        """
+        tail, limit = self.calibration.tail, self.limit(targets)
+        deflated = tail.deflated(MOST_GAIN * scores, m, lengths)
+        steps = _STEPS / tail.nats_per_unit
+        shortest = lengths[scores > 0].min(initial=MAX_LENGTH)
+        failing = steps[tail._replace(inflation=0).log_expected(steps, m, shortest) > limit + 2 * ROUNDING]
+        places = np.flatnonzero(deflated > failing.max(initial=0))
+        bounds = self.bound(scores[places], m, lengths[places])
+        return places[bounds <= limit], bounds[bounds <= limit]
 
     def limit(self, targets: int) -> float:
         """The greatest such log that is within the E-value. More targets only lower it."""

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, Option
-from seqlattice.batch.evalues import HitStatistics, Screen
+from seqlattice.batch.evalues import HitStatistics, KnownChance, Screen
 from seqlattice.batch.many import Settings, align_records
 from seqlattice.batch.scores import NO_SCORE
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
+from seqlattice.pairwise.report import Statistics
 from seqlattice.scoring.sequences import Record
 from seqlattice.ties.criteria import rank_key
+from seqlattice.view.report import Chance
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -58,13 +60,15 @@ class Request(NamedTuple):
     ) -> list[Candidate]:
         """All that could be hits, whatever follows. So many targets came `before`."""
         if self.screen:
-            bounds = self.screen.bound(np.maximum(scores, 0), len(self.query[1]), lengths)
-            is_kept = (scores > 0) & (bounds <= self.screen.limit(before + len(targets)))
+            kept, bounds = self.screen.passing(scores, len(self.query[1]), lengths, before + len(targets))
         else:
             least = np.sort(scores)[-self.top] if self.top and self.top < len(scores) else NO_SCORE
-            bounds, is_kept = np.zeros(len(scores)), (scores >= least) & (scores != NO_SCORE)
-        kept = np.flatnonzero(is_kept).tolist()
-        found = [Candidate(float(bounds[at]), -int(scores[at]), before + at, targets[at]) for at in kept]
+            kept = np.flatnonzero((scores >= least) & (scores != NO_SCORE))
+            bounds = np.zeros(len(kept))
+        found = [
+            Candidate(bound, -score, before + at, targets[at])
+            for at, bound, score in zip(kept.tolist(), bounds.tolist(), scores[kept].tolist(), strict=True)
+        ]
         return found if self.screen else self.leaders(found)
 
     def leaders(self, candidates: list[Candidate]) -> list[Candidate]:
@@ -88,17 +92,13 @@ class Ranking(ABC):
         self._count += count
         self._prune(executor)
 
+    @abstractmethod
     def finish(self, executor: "Executor | None") -> list[Alignment]:
         """The hits, best first."""
-        statistics = self._statistics and replace(self._statistics, targets=self._count)
-        return [Alignment(*parts_of(each), orientation_of(each), statistics) for each in self._best(executor)]
 
     @abstractmethod
     def _prune(self, executor: "Executor | None") -> None:
         """Drop what can no longer be a hit, so that memory stays flat."""
-
-    @abstractmethod
-    def _best(self, executor: "Executor | None") -> list[Alignment]: ...
 
     def _aligned(
         self, candidates: list[Candidate], executor: "Executor | None"
@@ -122,9 +122,10 @@ class _ByScore(Ranking):
             ranked = sorted(self._aligned(self._waiting, executor))
             self._waiting = [candidate for _, candidate, _ in ranked[: self.request.top]]
 
-    def _best(self, executor: "Executor | None") -> list[Alignment]:
+    def finish(self, executor: "Executor | None") -> list[Alignment]:
         ranked = sorted(self._aligned(self._waiting, executor))
-        return [alignment for *_, alignment in ranked[: self.request.top]]
+        statistics = self._statistics and replace(self._statistics, targets=self._count)
+        return [_as_hit(alignment, statistics) for *_, alignment in ranked[: self.request.top]]
 
 
 class _ByEvalue(Ranking):
@@ -136,8 +137,8 @@ class _ByEvalue(Ranking):
         super().__init__(request, statistics, threads)
         assert request.screen
         self._screen = request.screen
-        #: The log of the hits expected by chance, the rank among equals, and the alignment; best first.
-        self._judged: list[tuple[float, tuple[int, ...], Alignment]] = []
+        #: Best first: the log of the hits expected by chance, the rank among equals, the bits, the alignment.
+        self._judged: list[tuple[float, tuple[int, ...], float, Alignment]] = []
 
     def _prune(self, executor: "Executor | None") -> None:
         if len(self._waiting) > _MOST_WAITING:
@@ -154,14 +155,24 @@ class _ByEvalue(Ranking):
             if not batch:
                 break
             for rank, _, alignment in self._aligned(batch, executor):
-                judged.append((self._statistics.judge(*parts_of(alignment))[0], rank, alignment))
+                log, bits = self._statistics.judge(*parts_of(alignment))
+                judged.append((log, rank, bits, alignment))
             judged = sorted(judged)[:top]
         self._waiting, self._judged = [], judged
 
-    def _best(self, executor: "Executor | None") -> list[Alignment]:
+    def finish(self, executor: "Executor | None") -> list[Alignment]:
         self._judge(executor)
         evalue = replace(self._statistics, targets=self._count).evalue
-        return [alignment for log, _, alignment in self._judged if evalue(log) <= self._screen.evalue]
+        chances = ((Chance(evalue(log), bits), alignment) for log, _, bits, alignment in self._judged)
+        return [
+            _as_hit(each, KnownChance(chance))
+            for chance, each in chances
+            if chance.evalue <= self._screen.evalue
+        ]
+
+
+def _as_hit(alignment: Alignment, statistics: Statistics | None) -> Alignment:
+    return Alignment(*parts_of(alignment), orientation_of(alignment), statistics)
 
 
 def ranking_for(query: Record, settings: Settings, limits: Limits, threads: int | None) -> Ranking:

@@ -15,6 +15,9 @@ AMBIGUOUS_AMINO_ACIDS = {"B": "DN", "Z": "EQ", "J": "IL", "X": AMINO_ACIDS}
 #: PFASUM's scores have four decimals.
 _PFASUM_SCALE = 10_000
 
+#: PFASUM31 in whole numbers, which fit the narrowest lanes. It is the most sensitive matrix for a search.
+_ROUNDED = "PFASUM31-ROUNDED"
+
 DEFAULT_GAPS = {
     "BLOSUM62": Affine(11, 1),
     "BLOSUM45": Affine(15, 2),
@@ -27,6 +30,7 @@ DEFAULT_GAPS = {
     "PAM120": Affine(16, 4),
     "PAM250": Affine(14, 2),
     "PFASUM31": Affine(13, 2),
+    _ROUNDED: Affine(13, 2),
     "PFASUM43": Affine(13, 1),
     "PFASUM60": Affine(15, 1),
     "VTML80": Affine(10, 1),
@@ -44,7 +48,9 @@ def names() -> list[str]:
     def natural(name: str) -> list[str]:
         return [part.zfill(4) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
-    return sorted(ScoringMatrix.BUILTIN_MATRICES - {"PAM1"}, key=natural)  # PAM1 has infinite scores
+    return sorted(
+        ScoringMatrix.BUILTIN_MATRICES - {"PAM1"} | {_ROUNDED}, key=natural
+    )  # PAM1 has infinite scores
 
 
 def default_gap(name: str) -> Affine | None:
@@ -66,6 +72,10 @@ def table(name: str) -> tuple[str, NDArray[np.float32]]:
     As published, PFASUM scores X below any mismatch even with itself, and B, Z and J far below the amino
     acids that they stand for. Here each gets the mean score of those amino acids, as in other matrices.
     """
+    if name == _ROUNDED:
+        letters, scores = table("PFASUM31")
+        scores[letters.index("X")] = scores[:, letters.index("X")] = 0  # as in the default panel
+        return letters, scores.round()
     letters, scores = published_table(name)
     if name.startswith("PFASUM"):
         meant = np.array([[each in AMBIGUOUS_AMINO_ACIDS.get(x, x) for each in letters] for x in letters])
