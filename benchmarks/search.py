@@ -82,7 +82,7 @@ def homologs(database, folder):
 def shuffled(database, folder):
     """Each small database meets many queries, as each query meets few targets."""
     rng, rows = random.Random(0), []
-    for size, queries, repeats in ((10, 100, 40), (100_000, 100, 1)):
+    for size, queries, repeats in ((10, 100, 12), (100_000, 100, 1)):
         evalues = []
         for _ in range(repeats):
             targets = [

@@ -9,7 +9,7 @@ import pytest
 from samples import globins
 
 import seqlattice as sl
-from seqlattice.batch import ranking, search
+from seqlattice.batch import evalues, ranking, search
 from seqlattice.batch.calibration import calibrate
 from seqlattice.dp.odds import built_in_model
 from seqlattice.scoring.nucleotides import reverse_complement
@@ -58,7 +58,6 @@ def test_constants_are_those_of_blast(scheme, kind, nats, k):
     [
         ("BLOSUM62", PROTEIN, "+"),
         ("GONNET", PROTEIN, "+"),
-        ("BLOSUM62", PROTEIN | {"K": 0.15, "E": 0.15}, "+"),
         ("NUC.4.4", DNA, "both"),
         (uniform(0.2, -0.3, sl.Affine(0.5, 0.2)), DNA, "-"),
     ],
@@ -67,9 +66,20 @@ def test_as_many_chance_hits_as_promised(scheme, shares, strand):
     rng = random.Random(0)
     targets = [text(rng, rng.randint(40, 250), shares) for _ in range(256)]
     queries = [text(rng, rng.randint(60, 200), shares) for _ in range(25)]
-    evalues = [hit.evalue for query in queries for hit in homologs(query, targets, scheme, strand=strand)]
-    assert 4 <= len(evalues) / len(queries) <= 15
-    assert 0.25 <= sum(evalue <= 1 for evalue in evalues) / len(queries) <= 1.6
+    found = [hit.evalue for query in queries for hit in homologs(query, targets, scheme, strand=strand)]
+    assert 4 <= len(found) / len(queries) <= 15
+    assert 0.25 <= sum(evalue <= 1 for evalue in found) / len(queries) <= 1.6
+
+
+def test_the_guard_removes_most_of_a_bias_that_all_share(monkeypatch):
+    rng, shares = random.Random(0), PROTEIN | {"K": 0.15, "E": 0.15}
+    queries, targets = (
+        [text(rng, rng.randint(60, 250), shares) for _ in range(count)] for count in (12, 256)
+    )
+    guarded = sum(len(homologs(query, targets, evalue=3)) for query in queries)
+    monkeypatch.setattr(evalues, "unbiased_score", lambda plan, a, b, path, score, calibration: score)
+    unguarded = sum(len(homologs(query, targets, evalue=3)) for query in queries)
+    assert guarded < 2 * 3 * len(queries) < unguarded / 2
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +104,7 @@ def test_order_chunks_and_workers_change_nothing(database, monkeypatch):
         assert listed(homologs(query, targets, top=5, executor=pool)) == expected[:5]
 
 
-@pytest.mark.parametrize("scheme", ["BLOSUM62", "PFASUM31"])
+@pytest.mark.parametrize("scheme", ["BLOSUM62", "GONNET"])
 @pytest.mark.parametrize("most", [1e-8, 1, 30])
 def test_no_hit_within_the_evalue_is_lost(database, scheme, most):
     query, targets = database
