@@ -12,6 +12,7 @@
 #include "bound.h"
 #include "chain.h"
 #include "edits.h"
+#include "trace.h"
 #include "wavefront.h"
 
 enum { START, FIRST_WAVES, WALK, CHAIN, SECOND_WAVES, SURE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
@@ -226,6 +227,28 @@ static int first_waves(const attempt *at)
     return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), BIT_VECTORS);
 }
 
+/* Whether the known score beats any alignment with gaps, so that the one without is the only optimum. With equal
+ * lengths, gaps come in both directions and take the place of a pair. The plan has wavefronts. */
+static int needs_no_gap(const sl_solver *s)
+{
+    const sl_gap *gap = s->plan->gap; /* end gaps are the cheapest */
+    if (s->pair.m != s->pair.n || s->plan->most < 0) return 0;
+    const int64_t across = sl_min(sl_gap_cost(gap + SL_A_START, 1), sl_gap_cost(gap + SL_A_END, 1));
+    const int64_t down = sl_min(sl_gap_cost(gap + SL_B_START, 1), sl_gap_cost(gap + SL_B_END, 1));
+    return s->known.score > (s->pair.m - 1) * s->plan->most - across - down;
+}
+
+static int found_no_gap(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    if (lacks_memory(at, 2 * SL_ALIGNMENT)) return SL_NEEDS_MEMORY;
+    sl_arena arena = sl_arena_over(at->memory);
+    s->path = (sl_path){.score = s->known.score, .runs = (uint32_t *)sl_take(&arena, sizeof(uint32_t)) + 1};
+    sl_prepend(&s->path, SL_PAIR, s->pair.m);
+    s->method = SL_BY_WAVEFRONTS; /* on one diagonal */
+    return SL_OK;
+}
+
 static int walk(const attempt *at)
 {
     sl_solver *s = at->solver;
@@ -236,6 +259,7 @@ static int walk(const attempt *at)
     const double most_loss = (double)slack * (double)waves.penalties.unit / (double)waves.penalties.scale;
     if (sl_walk_score(s, most_loss, at->poll, &s->known.score)) return SL_STOPPED;
     if (s->known.score == SL_NONE || s->method) return go_to(s, next);
+    if (needs_no_gap(s)) return found_no_gap(at);
 
     s->slack = sl_waves_slack_for_score(&waves, s->known.score);
     const double chain_time = CHAIN_TIME * (double)(s->pair.m + s->pair.n);

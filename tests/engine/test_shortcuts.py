@@ -83,6 +83,18 @@ def test_a_similar_pair_with_ambiguous_bases_takes_wavefronts_by_itself(mode):
     assert methods_that_agree(a[10:], b, None, mode, ["any"], [0]) == {"wavefronts"}
 
 
+@pytest.mark.parametrize("name", ["penalties", "edits", "nucleotide", "cheap ends"])
+def test_pairs_of_one_length_where_gaps_barely_win_tie_or_lose(name):
+    rng = random.Random(name)
+    for changes in range(7):
+        for _ in range(20):
+            a = bases(rng, 200)
+            at = rng.choice([0, 90, 200 - changes])
+            moved = a[at + 1 : at + changes] + bases(rng, min(changes, 1))
+            b = a[:at] + moved + a[at + changes :]
+            methods_that_agree(a, b, SCHEMES[name], rng.choice(["global", "overlap", "infix"]), ["any"], [0])
+
+
 def test_two_long_gaps_that_a_narrow_band_would_miss_are_found():
     rng = random.Random(1)
     start, middle, end = (bases(rng, length) for length in (500, 5000, 500))
