@@ -12,6 +12,8 @@ cdef class Path:
     cdef const uint32_t *words
     cdef Py_ssize_t count  # of runs
 
+    cdef tuple cigar(self, str a, str b, bint u_is_t)
+
     cdef inline int move(self, Py_ssize_t run) noexcept nogil:
         return self.words[run] & 3
 

@@ -104,10 +104,15 @@ cdef class Path:
         """The part of each text that the path covers, with its dashes."""
         return spell_row(self, a, self.i, SL_INSERT), spell_row(self, b, self.j, SL_DELETE)
 
-    def cigar(self, str a, str b, bint u_is_t):
+    cdef tuple cigar(self, str a, str b, bint u_is_t):
         """The path as a CIGAR of =, X, D and I, with the number of its = columns. ASCII's case does not count."""
-        cdef Buffer buffer = Buffer.__new__(Buffer)
-        cdef char *text = <char *>buffer.reserve(2 * (len(a) + len(b)))
+        cdef char[1024] brief
+        cdef char *text = brief
+        cdef size_t size = 2 * (len(a) + len(b))
+        cdef Buffer buffer
+        if size > sizeof(brief):
+            buffer = Buffer()
+            text = <char *>buffer.reserve(size)
         cdef char *end = text
         cdef Py_ssize_t run, i = self.i, j = self.j, length, rest, identical = 0
         cdef Texts texts = Texts(PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t)
@@ -220,5 +225,8 @@ cdef class PathBuilder:
 
 cdef tuple scored_path(const sl_path *path):
     """What a C kernel wrote, as a score and a `Path`."""
-    packed = PyBytes_FromStringAndSize(<const char *>path.runs, path.count * sizeof(uint32_t))
-    return path.score, Path.__new__(Path, path.i, path.j, packed)
+    cdef Path found = Path.__new__(Path)  # passing the fields as arguments would take longer
+    found.packed = PyBytes_FromStringAndSize(<const char *>path.runs, path.count * sizeof(uint32_t))
+    found.words = <const uint32_t *>PyBytes_AS_STRING(found.packed)
+    found.i, found.j, found.count = path.i, path.j, path.count
+    return path.score, found
