@@ -114,7 +114,8 @@ int sl_edit_matrix_run(const sl_backend *backend, const sl_edit_matrix *job, voi
         const int64_t lanes = width == 2 ? 1 : backend->vector_bytes >> (width + 1);
         count = sl_min(lanes, job->end - first);
         const sl_edit_group group = load_group(&w, job->letters, job->sequences + first, count, lanes, width);
-        for (int64_t start = 0; start < first + count; start += QUERIES) {
+        /* From the last query, so that threads do not all wait for the same new page of the matrix. */
+        for (int64_t start = (first + count - 1) / QUERIES * QUERIES; start >= 0; start -= QUERIES) {
             const int64_t queries = sl_min(QUERIES, first + count - start);
             for (int64_t q = 0; q < queries; q++) {
                 const sl_sequence *query = &job->sequences[start + q];

@@ -78,7 +78,7 @@ cdef class EditMatrix:
         free(<void *>self.job.sequences)
 
     def fill(self, part):
-        """Compares each sequence in a range of `places` with all up to it. Threads may fill different parts."""
+        """Compares each sequence in a range of `places` with all up to it. Threads may each fill a part."""
         cdef Kernels kernel = kernels()
         cdef sl_edit_matrix job = self.job
         job.first, job.end = part.start, part.stop

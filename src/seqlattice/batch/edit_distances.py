@@ -11,8 +11,8 @@ from seqlattice.engine import edit_distance
 #: Past this length a pair fills vectors by itself, and gains from a band. So it goes alone.
 _LONGEST_IN_A_LANE = 1024
 
-#: Lanes have words of 16 or 32 letters, and a vector has up to 32 lanes.
-_SHORT_WORD, _WORD, _LANES = 16, 32, 32
+#: A lane's word has up to 32 letters, and a vector up to 32 lanes.
+_WORD, _LANES = 32, 32
 
 #: Fewer pairs of letters than this take less time than starting threads.
 _CELLS_FOR_THREADS = 1 << 26
@@ -30,7 +30,7 @@ def edit_distances(
     if int(lengths.sum()) ** 2 < _CELLS_FOR_THREADS:
         count = 1
     # Sorting by words rather than by length keeps neighbours together, which makes storing distances quicker.
-    order = np.where(lengths <= _SHORT_WORD, 0, -(-lengths // _WORD)).argsort(kind="stable").astype(np.int64)
+    order = (np.maximum(lengths - 1, 0) // _WORD).argsort(kind="stable").astype(np.int64)
     in_lanes = int((lengths <= _LONGEST_IN_A_LANE).sum())
     matrix = empty_scores(len(sequences), len(sequences))
 

@@ -7,7 +7,7 @@ import numpy as np
 from seqlattice.base.errors import InputError, LimitError
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from cpython.unicode cimport PyUnicode_1BYTE_KIND, PyUnicode_DATA, PyUnicode_KIND
+from cpython.unicode cimport PyUnicode_1BYTE_KIND, PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
@@ -34,7 +34,7 @@ cdef extern from "seqlattice.h" nogil:
     int sl_scan_run(const sl_backend *, const sl_scan *, void *memory, sl_poll)
     size_t sl_edit_matrix_bytes(const sl_edit_matrix *)
     int sl_edit_matrix_run(const sl_backend *, const sl_edit_matrix *, void *memory, sl_poll)
-    int sl_encode(const sl_backend *, const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes)
+    int sl_encode(const sl_backend *, const uint8_t *text, int64_t, const uint8_t *table, uint8_t *codes)
     int sl_vote_width(const sl_backend *, const sl_vote *, int least)
     size_t sl_vote_bytes(const sl_backend *, const sl_vote *, int width)
     int sl_vote_run(const sl_backend *, sl_vote *, int width, void *memory, sl_poll)
@@ -141,11 +141,10 @@ cdef bytes encode(str text, bytes table):
     """`encode_ascii`, by vectors if the text is long enough and has only letters. Case must not count."""
     cdef Py_ssize_t length = len(text)
     cdef bytes codes
+    cdef const uint8_t *letters = <uint8_t *>PyUnicode_DATA(text)
     if PyUnicode_KIND(text) == PyUnicode_1BYTE_KIND and SHORTEST_BY_VECTORS <= length < 1 << 30:
         codes = PyBytes_FromStringAndSize(NULL, length)
-        if sl_encode(
-            current_backend(), <uint8_t *>PyUnicode_DATA(text), length, table, <uint8_t *>PyBytes_AS_STRING(codes)
-        ):
+        if sl_encode(current_backend(), letters, length, table, <uint8_t *>PyBytes_AS_STRING(codes)):
             return codes
     return encode_ascii(text, table)
 
@@ -275,7 +274,7 @@ cdef answer(sl_solver *solver):
         free(memory.allocated)
 
 
-# Scores that are minus the edits. Bit vectors and wavefronts only compare codes, so two letters stand for all.
+# Scores that are minus the edits. The solver only compares codes for those, so two letters stand for all.
 cdef int64_t[4] EDIT_SCORES = [0, -1, -1, 0]
 cdef sl_plan edit_plan
 edit_plan.scores, edit_plan.letters = EDIT_SCORES, 2
@@ -286,21 +285,42 @@ cdef sl_plan wide_edit_plan = edit_plan
 wide_edit_plan.wide = True
 
 
-cpdef edit_distance(bytes a, bytes b, bint wide=False):
-    """Levenshtein's distance of two sequences of codes: bytes or, if `wide`, 32-bit numbers in native order."""
+cdef count_edits(sl_pair pair, bint wide):
     cdef sl_solver solver
-    cdef int shift = 2 * wide
-    cdef sl_pair pair = sl_pair(a, b, len(a) >> shift, len(b) >> shift)
     sl_solver_start(&solver, current_backend(), &wide_edit_plan if wide else &edit_plan, pair, False)
-    return -answer(&solver)
+    return -<int64_t>answer(&solver)
+
+
+def edit_distance(bytes a not None, bytes b not None, bint wide=False):
+    """Levenshtein's distance of two sequences of codes: bytes or, if `wide`, native 32-bit numbers."""
+    cdef int shift = 2 * wide
+    return count_edits(sl_pair(a, b, len(a) >> shift, len(b) >> shift), wide)
+
+
+cdef inline bint encode_short(str text, const uint8_t *table, uint8_t *codes) noexcept:
+    """`encode` without a new object, for text that is too short for vectors. Returns whether it served."""
+    cdef Py_ssize_t at, length = PyUnicode_GET_LENGTH(text)
+    cdef const uint8_t *letters = <uint8_t *>PyUnicode_DATA(text)
+    if length >= SHORTEST_BY_VECTORS or PyUnicode_KIND(text) != PyUnicode_1BYTE_KIND:
+        return False
+    for at in range(length):
+        codes[at] = table[letters[at]]
+        if codes[at] == 255:
+            return False
+    return True
 
 
 def text_edit_distance(a, b, bytes table not None):
     """The same for two strings, with their codes in a table as for `encode`. None for any other input."""
     if type(a) is not str or type(b) is not str:
         return None
+    cdef uint8_t[SHORTEST_BY_VECTORS] x, y
+    if encode_short(<str>a, table, x) and encode_short(<str>b, table, y):
+        return count_edits(sl_pair(&x[0], &y[0], len(<str>a), len(<str>b)), False)
     cdef bytes first = encode(a, table), second = encode(b, table)
-    return None if first is None or second is None else edit_distance(first, second)
+    if first is None or second is None:
+        return None
+    return count_edits(sl_pair(first, second, len(first), len(second)), False)
 
 
 cdef struct Job:

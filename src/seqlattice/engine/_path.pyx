@@ -105,7 +105,10 @@ cdef class Path:
         return spell_row(self, a, self.i, SL_INSERT), spell_row(self, b, self.j, SL_DELETE)
 
     cdef tuple cigar(self, str a, str b, bint u_is_t):
-        """The path as a CIGAR of =, X, D and I, with the number of its = columns. ASCII's case does not count."""
+        """The path as a CIGAR of =, X, D and I, with the number of its = columns.
+
+        The case of ASCII letters does not count.
+        """
         cdef char[1024] brief
         cdef char *text = brief
         cdef size_t size = 2 * (len(a) + len(b))
@@ -115,7 +118,9 @@ cdef class Path:
             text = <char *>buffer.reserve(size)
         cdef char *end = text
         cdef Py_ssize_t run, i = self.i, j = self.j, length, rest, identical = 0
-        cdef Texts texts = Texts(PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t)
+        cdef Texts texts = Texts(
+            PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t
+        )
         cdef bint same
         for run in range(self.count):
             rest = self.length(run)
@@ -154,13 +159,15 @@ cdef inline bint is_identical(const Texts *texts, Py_ssize_t i, Py_ssize_t j) no
     return x == y or residue(x, texts.u_is_t) == residue(y, texts.u_is_t)
 
 
-cdef Py_ssize_t count_alike(const Texts *texts, Py_ssize_t i, Py_ssize_t j, Py_ssize_t most, bint same) noexcept:
-    """How many of up to `most` pairs are all identical, or all not, as the first is. Equal bytes go by words."""
+cdef Py_ssize_t count_alike(const Texts *texts, int64_t i, int64_t j, int64_t most, bint same) noexcept:
+    """How many of up to `most` pairs are all identical, or all not, as the first is."""
     cdef Py_ssize_t count = 1
+    cdef const uint8_t *x = <uint8_t *>texts.a + i
+    cdef const uint8_t *y = <uint8_t *>texts.b + j
     cdef bint by_words = same and texts.a_kind == texts.b_kind == 1
     while True:
         if by_words:
-            count += sl_run_after(<uint8_t *>texts.a + i + count, <uint8_t *>texts.b + j + count, most - count)
+            count += sl_run_after(x + count, y + count, most - count)
         if count == most or is_identical(texts, i + count, j + count) != same:
             return count
         count += 1

@@ -61,11 +61,11 @@ cdef class Problem:
             scheme = as_scheme(scheme)
         self.texts, self.names = (a, b), names
         self.scheme, self.mode, self.detected, self.given_type = scheme, mode, detected, given_type
-        self.encode()
+        self.encode_texts()
         if detected is None and (given_type or (self.scheme_type == "protein" and either_may_be_dna(a, b))):
             note_wrong_scheme(self.scheme_type, self.texts, given_type)
 
-    cdef int encode(self) except -1:
+    cdef int encode_texts(self) except -1:
         """The usual case is ASCII text under a scheme that was used before. The other raises the errors."""
         a, b = self.texts
         cdef dict by_mode = (<dict>compiled_schemes).get(PyLong_FromVoidPtr(<void *>self.scheme))
