@@ -15,6 +15,7 @@
 #include "trace.h"
 #include "wavefront.h"
 
+/* The solver is at one of these stages, and returns to it once it has the memory that the stage asked for. */
 enum { START, FIRST_WAVES, WALK, CHAIN, SECOND_WAVES, SURE_WAVES, BOUNDED_TABLE, FULL_TABLE, BIT_VECTORS };
 
 /* What a stage returns, besides a status, if it has set the stage that follows. */
@@ -45,7 +46,8 @@ enum { GO_ON = SL_NOT_FOUND + 1 };
 /* Bit vectors on a pair with fewer cells than this are too brief to poll, or to estimate with care. */
 #define SMALL_CELLS (INT64_C(1) << 18)
 
-/* The sides of skipped tiles. They widen the band, and their edges cost time. */
+/* The sides of skipped tiles. They widen the band by so many sides, and their edges cost time. */
+#define SIDES_IN_BAND 1.5
 #define LEAST_SIDE 128
 #define MOST_SIDE 2048
 
@@ -147,19 +149,19 @@ static double table_time(const sl_solver *s)
 /* How far live cells lie from the best path, at most. */
 static double stray_of(const sl_solver *s) { return (double)(s->known.last - sl_max(s->pair.n - s->pair.m, 0)); }
 
-/* Tiles add about a side to the band, and another if they are computed again. Their edges take a share of
+/* Tiles widen the band, by one more side if they are computed again. Their edges take a share of
  * the time that falls with the side. This side makes the sum of both least. */
 static int64_t bounded_side(const sl_solver *s)
 {
     if (s->grain) return (int64_t)sl_round_up((size_t)s->grain, SL_ALIGNMENT);
-    const double side = sqrt(stray_of(s) * 2 * TILE_EDGE_TIME / cell_time(s) / (s->trace ? 2.5 : 1.5));
+    const double side = sqrt(stray_of(s) * 2 * TILE_EDGE_TIME / cell_time(s) / (SIDES_IN_BAND + s->trace));
     return sl_min(sl_max((int64_t)side / 64 * 64, LEAST_SIDE), MOST_SIDE);
 }
 
 static double bounded_time(const sl_solver *s)
 {
     const double m = (double)s->pair.m, n = (double)s->pair.n, side = (double)bounded_side(s);
-    const double cells = fmin(fmax(m, n) * (stray_of(s) + 1.5 * side), m * n) + s->trace * fmin(m, n) * side;
+    const double cells = fmin(fmax(m, n) * (stray_of(s) + SIDES_IN_BAND * side), m * n) + s->trace * fmin(m, n) * side;
     return cells * (cell_time(s) + 2 * TILE_EDGE_TIME / side) + (m + n) * TILE_EDGE_TIME;
 }
 
@@ -199,13 +201,23 @@ static int start(sl_solver *s)
     return go_to(s, sl_min(s->pair.m, s->pair.n) >= LEAST_WALKED ? first : FULL_TABLE);
 }
 
+static int keep_of(const sl_solver *s) { return s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE; }
+
+/* Much memory goes only into a search that is sure to succeed, and only if the full table would take more. */
+static int takes_too_much(const sl_solver *s, const sl_waves *waves, size_t bytes)
+{
+    sl_table table;
+    if (bytes <= AMPLE_BYTES + sl_path_bytes(&s->pair)) return 0;
+    return waves->hasty || bytes > sl_table_plan(&table, s->backend, s->plan, s->pair, keep_of(s), 0);
+}
+
 /* Searches within a slack, and goes on to stage `otherwise` if that does not succeed. */
 static int try_waves(const attempt *at, sl_waves *waves, int64_t slack, int otherwise)
 {
     sl_solver *s = at->solver;
     if (!sl_waves_limit(waves, slack)) return go_to(s, otherwise);
     const size_t bytes = sl_waves_bytes(waves);
-    if (bytes > AMPLE_BYTES + sl_path_bytes(&s->pair) && waves->hasty) return go_to(s, otherwise);
+    if (takes_too_much(s, waves, bytes)) return go_to(s, otherwise);
     if (lacks_memory(at, bytes)) return SL_NEEDS_MEMORY;
     const int status = sl_waves_run(waves, at->memory, at->poll);
     if (status == SL_OK) s->method = SL_BY_WAVEFRONTS;
@@ -332,12 +344,13 @@ static int run_table(const attempt *at, sl_table *table, size_t bytes, sl_arena 
     return s->trace ? sl_table_trace(table, &s->path, at->poll) : SL_OK;
 }
 
-static size_t path_room(const sl_solver *s) { return s->trace ? sl_path_bytes(&s->pair) + 2 * SL_ALIGNMENT : SL_ALIGNMENT; }
+/* The path's bytes, and those that aligning it and the table may skip. */
+static size_t path_room(const sl_solver *s) { return (s->trace ? sl_path_bytes(&s->pair) : 0) + 2 * SL_ALIGNMENT; }
 
 static int bounded_table(const attempt *at)
 {
     sl_solver *s = at->solver;
-    const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
+    const int keep = keep_of(s);
     if (!s->method && bounded_time(s) > WORTH_SHARE * table_time(s)) return go_to(s, FULL_TABLE);
     sl_table table;
     sl_bound bound;
@@ -359,8 +372,7 @@ static int full_table(const attempt *at)
 {
     sl_solver *s = at->solver;
     sl_table table;
-    const int keep = s->trace ? SL_KEEP_CHECKPOINTS : SL_KEEP_SCORE;
-    const size_t bytes = sl_table_plan(&table, s->backend, s->plan, s->pair, keep, 0);
+    const size_t bytes = sl_table_plan(&table, s->backend, s->plan, s->pair, keep_of(s), 0);
     if (lacks_memory(at, path_room(s) + bytes)) return SL_NEEDS_MEMORY;
     sl_arena arena = sl_arena_over(at->memory);
     return run_table(at, &table, bytes, &arena);

@@ -76,7 +76,7 @@ static void *solve(sl_solver *solver)
         free(memory);
         memory = malloc(size = solver->bytes);
     }
-    if (status != SL_OK) solver->method = SL_ANY_METHOD;
+    if (status != SL_OK) abort();
     return memory;
 }
 
