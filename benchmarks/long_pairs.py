@@ -1,4 +1,4 @@
-"""Long pairs with traceback, beside parasail and pywfa, each in its own process for its peak memory."""
+"""Long pairs with traceback, beside parasail, each in its own process for its peak memory."""
 
 import multiprocessing
 import random
@@ -11,8 +11,7 @@ import seqlattice as sl
 
 DNA = sl.Scheme(sl.Matrix.uniform(2, -4), sl.Affine(4, 2))
 
-#: parasail keeps four bytes for each cell, and pywfa's memory grows with the square of the score lost:
-#: on the real pairs it reaches 21 GB.
+#: parasail keeps four bytes for each cell.
 PEER_CELLS = 10**9
 
 
@@ -34,15 +33,6 @@ def by_parasail(a, b, protein):
     )
     found = parasail.nw_trace_scan_32(a, b, *scheme)
     return found.score, found.cigar.decode
-
-
-def by_pywfa(a, b, protein):
-    import pywfa
-
-    aligner = pywfa.WavefrontAligner(
-        a, match=-2, mismatch=4, gap_opening=4, gap_extension=2, span="end-to-end"
-    )
-    return aligner.wavefront_align(b), aligner.cigarstring
 
 
 def timed(function, a, b, protein):
@@ -88,7 +78,6 @@ if __name__ == "__main__":
         runs = {
             ours: True,
             by_parasail: in_reach,
-            by_pywfa: in_reach and not protein,
             our_winner: "100 kb" in name,
         }
         results = {}
@@ -98,6 +87,4 @@ if __name__ == "__main__":
         common.require_equal({function.__name__: result[0] for function, result in results.items()})
         cells = ["{1:.3f} s, {2} MB".format(*results[f]) if f in results else "" for f in runs]
         rows.append([name, results[ours][0], *cells])
-    common.table(
-        "Time and peak memory", ["Pair", "Score", "align", "parasail", "pywfa", "Sum winner of two"], rows
-    )
+    common.table("Time and peak memory", ["Pair", "Score", "align", "parasail", "Sum winner of two"], rows)

@@ -25,6 +25,9 @@ SIMILAR += [(30_000, 0.001), (100_000, 0.01)]
 #: A row has as many pairs as come to this many letters, so that no contender learns one pair's branches.
 LETTERS_PER_ROW = 30_000
 
+#: Contenders take turns for about this long, and at least three times.
+SECONDS_PER_ROW = 0.8
+
 
 def mutated(rng, text, differences, letters="ACGT"):
     """A copy with so many differences: eight in ten are substitutions, the rest gaps of 1 to 3 letters."""
@@ -57,10 +60,11 @@ def similar_rows(data):
         yield "SARS-CoV-2 and RaTG13", [(genome(data, "SARS-CoV-2"), genome(data, "RaTG13"))]
 
 
-def race_pairs(functions, pairs, rounds=5):
+def race_pairs(functions, pairs):
     """Microseconds for a pair by each function, and their answers."""
     contenders = {name: lambda f=f: [f(a, b) for a, b in pairs] for name, f in functions.items()}
-    times, answers = common.race(contenders, rounds)
+    first, _ = common.race(contenders, 1)
+    times, answers = common.race(contenders, max(int(SECONDS_PER_ROW / sum(first.values())), 3))
     return {name: seconds * 1e6 / len(pairs) for name, seconds in times.items()}, answers
 
 
@@ -128,7 +132,8 @@ def matrix(data):
                     "cdist": lambda t=texts, n=threads: process.cdist(
                         t, t, scorer=Levenshtein.distance, workers=n
                     ),
-                }
+                },
+                rounds=10,
             )
             common.require_equal({key: found.astype(np.int64).tobytes() for key, found in answers.items()})
             millis = [f"{t * 1e3:.1f}" for t in times.values()]
@@ -148,16 +153,15 @@ def default_rows(data):
     yield "30,000 bases, 0.1% apart, with 200 N and two other codes", [(a, b)], "global"
     yield "The same, each without 50 bases at one end", [(a[50:], b[:-50])], "overlap"
     yield "The same, 10,000 bases inside the other", [(b[5000:15_000], a)], "infix"
-    reads = [mutated(rng, a[start : start + 150], 3) for start in range(0, 4850, 50)]
-    yield "150 bases, 2% apart, inside 5,000", [(read, a[:5000]) for read in reads], "infix"
     if data:
         yield "SARS-CoV-2 and RaTG13", [(genome(data, "SARS-CoV-2"), genome(data, "RaTG13"))], "global"
         yield "SARS-CoV-2 and MERS-CoV", [(genome(data, "SARS-CoV-2"), genome(data, "MERS-CoV"))], "global"
+    for length in (150, 1000):
+        yield f"{length:,} bases, 20% apart", simulated(length, 0.2), "global"
     for kind, letters in {"bases": "ACGT", "residues": common.AMINO_ACIDS}.items():
-        for length in (150, 600, 2000, 10_000):
+        for length in (150, 1000, 10_000):
             texts = [common.random_sequence(rng, length, letters) for _ in range(LETTERS_PER_ROW // length)]
             yield f"{length:,} {kind}, unrelated", list(itertools.pairwise(texts)), "global"
-    yield "150 bases and 5,000, unrelated", [(read, a[-5000:]) for read in reads], "infix"
 
 
 def defaults(data):
@@ -174,13 +178,33 @@ def defaults(data):
     common.table("Alignment under the default scheme, in microseconds", header, rows)
 
 
+def other_calls(data):
+    """Calls that are built on the same solver."""
+    ((a, b),) = simulated(30_000, 0.001)
+    pairs = {"30,000 bases, 0.1% apart": (a, b)}
+    if data:
+        pairs["SARS-CoV-2 and RaTG13"] = genome(data, "SARS-CoV-2"), genome(data, "RaTG13")
+    functions = {
+        "align": sl.align,
+        "winner": sl.winner,
+        "normalized distance": lambda a, b: sl.distance(a, b, normalized=True),
+        "star": lambda a, b: sl.msa([a, b, a[100:]], method="star", threads=1),
+        "one full table": full_table,
+    }
+    rows = [
+        [name, *(f"{t / 1e3:,.1f}" for t in race_pairs(functions, [pair])[0].values())]
+        for name, pair in pairs.items()
+    ]
+    common.table("With all defaults, in milliseconds", ["Pair", *functions], rows)
+
+
 def genome_run(peer, length, differences):
     """The score, the seconds and the peak memory in MB. It runs in a process of its own."""
     a = np.frombuffer(b"ACGT", np.uint8)[np.random.default_rng(0).integers(4, size=length, dtype=np.uint8)]
     a = a.tobytes().decode()
     b = mutated(random.Random(0), a, differences)
     aligner, seconds = wfa_aligner(memory_mode="biwfa"), []
-    for _ in range(2):
+    for _ in range(3):
         start = time.perf_counter()
         score, _ = wfa_alignment(aligner, a, b) if peer else our_alignment(a, b)
         seconds.append(time.perf_counter() - start)
@@ -199,7 +223,10 @@ def genomes(data):
     common.table("Genomes with 5,000 differences", ["Bases", "seqlattice", "pywfa, bidirectional"], rows)
 
 
-SECTIONS = {section.__name__: section for section in (align, distance, matrix, defaults, genomes)}
+#: `genomes` is first, since a new process inherits the peak memory of this one.
+SECTIONS = {
+    section.__name__: section for section in (genomes, align, distance, matrix, defaults, other_calls)
+}
 
 if __name__ == "__main__":
     options = common.arguments(__doc__, *SECTIONS)
