@@ -3,9 +3,10 @@
 import random
 import resource
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
-from common import arguments, fasta, random_sequence, relative, table
+from common import arguments, fasta, race, random_sequence, relative, require_equal, table
 from msa_common import cpu_timed, families, timed
 
 import seqlattice as sl
@@ -39,14 +40,15 @@ def sizes(data):
 
 
 def threads(data):
+    large = [sequences for sequences, _ in families(data, "balifam1000")]
+    cases = [families(data, "balifam100")[0][0], large[0], large[2]]  # the last has short sequences
     rows = []
-    for name in ("balifam100", "balifam1000"):
-        sequences, _ = families(data, name)[0]
-        (one, alone), (two, shared) = (timed(sl.msa, sequences, threads=count) for count in (1, 2))
-        if one != two:
-            raise SystemExit("the rows depend on the number of threads")
-        rows.append([f"the first of {name}", f"{alone:.2f}", f"{shared:.2f}", f"{alone / shared:.2f}"])
-    table("Seconds", ["family", "one thread", "two", "gain"], rows)
+    for sequences in cases:
+        times, answers = race({count: partial(sl.msa, sequences, threads=count) for count in (1, 2)}, 3)
+        require_equal(answers)
+        length = sum(map(len, sequences)) // len(sequences)
+        rows.append([len(sequences), length, *(f"{each:.2f}" for each in (*times.values(), times[1] / times[2]))])
+    table("Seconds", ["sequences", "mean length", "one thread", "two", "gain"], rows)
 
 
 def genomes(data):

@@ -21,8 +21,7 @@ Places: TypeAlias = NDArray[np.int32]
 
 #: The effort for most families. Twice as much gains about 0.002 in Q, and two thirds of it lose 0.005.
 USUAL = Effort(representatives=20, pairs=10)
-#: For more sequences than fit a cluster. Most of their joins are fairly close, and this saves a third of the
-#: time.
+#: For more sequences than fit a cluster. It saves a third of the time, and loses about 0.002.
 _MANY = USUAL._replace(close=0.4)
 #: For sequences whose median length is above this, such as genomes, where each pair takes long.
 _LONG, _LONG_LENGTH = Effort(representatives=0, pairs=4), 5000
@@ -86,18 +85,15 @@ class Aligner:
         fixed = [sequences[row] for row in self.fixed]
         distinct = shuffled(set(sequences).difference(fixed, [b""]))
         self.origins = origins(fixed, distinct, sequence_type)
-        self.library = Library(
-            fixed + [codes for codes in distinct if codes not in self.origins], sequence_type
-        )
+        whole = [codes for codes in distinct if codes not in self.origins]
+        self.library = Library(fixed + whole, sequence_type)
         needs_joins = len(self.library) > max(len(fixed), 1)
         self.tree = GuideTree(self.library.lengths, links(self.library, threads)) if needs_joins else None
 
     @property
     def small(self) -> bool:
         lengths = self.library.lengths
-        return (
-            len(lengths) <= SMALL_FAMILY and int(lengths.sum()) ** 2 - (lengths**2).sum() <= 2 * _SMALL_CELLS
-        )
+        return len(lengths) <= SMALL_FAMILY and (lengths.sum() ** 2 - lengths @ lengths) // 2 <= _SMALL_CELLS
 
     def align(self, effort: Effort | None = None) -> Layout:
         """The alignment of all sequences; by default with the effort that suits the family."""
@@ -137,9 +133,8 @@ class Aligner:
             sides = {tree.root + 1: [each for each in everyone if each not in below], tree.root + 2: below}
             places = list(map(joiner.columns.of, everyone))
             for name, members in sides.items():
-                joiner.groups[name] = Group(
-                    joiner.columns.gather(members, [places[each] for each in members])
-                )
+                roots = joiner.columns.gather(members, [places[each] for each in members])
+                joiner.groups[name] = Group(roots)
             joiner.run_batch([all_pairs_join(tree.root, sides)])
 
     def _layout(self, found: list[Places]) -> Layout:
@@ -158,13 +153,12 @@ class Aligner:
 
     def _with_empty_columns(self, found: list[Places], width: int) -> tuple[list[Places], int]:
         """Put back the given columns that have no residue, each just before the next that has one."""
-        moved_to = np.full(self.given.width + 1, width)
+        moved_to = np.full(self.given.width + 1, width)  # of each given column; `width` if it is empty
         for row, places in zip(self.fixed, found, strict=False):
             moved_to[self.given.places[row]] = places
         before = np.minimum.accumulate(moved_to[::-1])[::-1][:-1][moved_to[:-1] == width]
         if not len(before):
             return found, width
-        shifted = (np.arange(width) + np.searchsorted(before, np.arange(width), side="right")).astype(
-            np.int32
-        )
+        shifted = np.arange(width, dtype=np.int32)
+        shifted += np.searchsorted(before, shifted, side="right")
         return [shifted[places] for places in found], width + len(before)

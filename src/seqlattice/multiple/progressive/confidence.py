@@ -37,8 +37,8 @@ _PAIRS_PER_COLUMN = 3
 _LEAST_CHANCE = 0.001
 
 #: The share of right pairs in columns whose mean support is 0, 0.1, ..., 1. A pair that many rows agree on is
-#: right more often than its own chance says. benchmarks/msa_confidence.py fits these.
-SHARE_BY_SUPPORT = (0.0, 0.03, 0.11, 0.2, 0.42, 0.57, 0.72, 0.83, 0.91, 0.97, 1.0)
+#: right more often than its own chance says. These are the fit of benchmarks/msa_confidence.py, smoothed.
+SHARE_BY_SUPPORT = (0.0, 0.01, 0.02, 0.11, 0.28, 0.55, 0.68, 0.87, 0.92, 0.96, 1.0)
 
 
 class Evidence(NamedTuple):

@@ -40,8 +40,7 @@ class Group(NamedTuple):
 
 
 class Joiner:
-    """Holds the groups that wait to be joined. A sequence that is still alone is a group by its own
-    number."""
+    """Holds the groups that wait to be joined. A lone sequence is a group under its own number."""
 
     def __init__(self, library: Library, representatives: list[int]) -> None:
         self.library, self.representatives = library, representatives
@@ -56,16 +55,14 @@ class Joiner:
         are busy even if the tree is a chain, in which each join waits for the one before.
         """
         batches = list(chunks(joins, self._cells, TASK_CELLS))
-        for _ in in_stage(
-            "joining groups", ordered_map(self.run_batch, batches, threads=threads), len(batches)
-        ):
+        done = ordered_map(self.run_batch, batches, threads=threads)
+        for _ in in_stage("joining groups", done, len(batches)):
             pass
 
     def _cells(self, join: Join) -> int:
         sampled = len(join.left.sample) + len(join.right.sample)
-        return self.library.cells(next(iter(join.pairs))) * (
-            len(join.pairs) + sampled * len(self.representatives)
-        )
+        pairs = len(join.pairs) + sampled * len(self.representatives)
+        return pairs * self.library.cells(next(iter(join.pairs)))
 
     def run_batch(self, joins: list[Join]) -> None:
         members = [member for join in joins for side in (join.left, join.right) for member in side.sample]

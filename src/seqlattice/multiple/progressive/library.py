@@ -37,7 +37,10 @@ _ROW_CELLS = 100
 
 
 class Library:
-    """`sequences` are codes of the built-in model for their type, and none is empty."""
+    """`sequences` are codes of the built-in model for their type, and none is empty.
+
+    The model is `sharpened` for joins. Without that, the chances are those of `posterior`.
+    """
 
     def __init__(
         self,
@@ -74,11 +77,9 @@ class Library:
         `close` pairs keep their own, which distant sequences would only blur.
         """
         tasks = list(chunks(combinations(range(len(self)), 2), self.cells, TASK_CELLS // 4))
-        results = in_stage(
-            "comparing all pairs", ordered_map(self.support, tasks, threads=threads), len(tasks)
-        )
+        results = ordered_map(self.support, tasks, threads=threads)
         kept = {(x, x): Sparse.identity(len(codes)) for x, codes in enumerate(self.sequences)}
-        for matrices, task in zip(results, tasks, strict=True):
+        for matrices, task in zip(in_stage("comparing all pairs", results, len(tasks)), tasks, strict=True):
             for (x, y), matrix in zip(task, matrices, strict=True):
                 kept[x, y], kept[y, x] = matrix, matrix.transposed()
         everyone = range(len(self))
