@@ -25,11 +25,15 @@ MAX_FRONT = 10_000
 #: The most suffixes that one search keeps in all, and the most comparisons that it makes between them.
 MAX_SUFFIXES = 1 << 23
 MAX_COMPARISONS = 2_000_000_000
-# The next three set speed only, never a result.
+# The rest sets speed only, never a result.
 #: How many weighted sums minimax tries for each member, and how many of the best then bound its search.
 SUMS_TRIED, SUMS_KEPT = 10, 4
 #: How many random sums start the front off, for each member that has an optimum of its own.
 RANDOM_SUMS = 12
+#: No more sums are tried once they could close only one part in this many of the gap between the bounds.
+GAP_PARTS = 20
+#: Each stage of minimax raises the bound's excess over the lower one by a part in this many.
+STAGE_PARTS = 4
 
 Vector = tuple[int, ...]
 
@@ -42,15 +46,15 @@ class _FrontSearch:
         self.factors = panel.factors
         _, self.sum_winner = optimal_path(panel.total)
         self.known: set[Vector] = set()
-        self.note_path(self.sum_winner)
+        self.add_known(self.sum_winner)
         self.local = panel.total.plan.local
-        self.forced = not panel.total.a or not panel.total.b
+        self.has_empty_sequence = not panel.total.a or not panel.total.b
         bounds = [pair_with_prefix_bounds(member) for member in self.members]
         self.scored_pairs = [scored for scored, _ in bounds]
         self.optima = [optimum for _, optimum in bounds]
 
-    def note_path(self, path: Path) -> Vector | None:
-        """Note an alignment and return its scores, unless it passes a member's limit on gaps."""
+    def add_known(self, path: Path) -> Vector | None:
+        """Record an alignment and return its scores, unless it passes a member's limit on gaps."""
         scores = [member.path_score(path) for member in self.members]
         vector = tuple(score for score in scores if score is not None)
         if len(vector) < len(scores):
@@ -64,7 +68,7 @@ class _FrontSearch:
     def weighted(self, scores: Sequence[int]) -> list[int]:
         return list(map(mul, self.factors, self.losses(scores)))
 
-    def least_maximum(self) -> int:
+    def best_known_maximum(self) -> int:
         """The best greatest weighted loss met so far."""
         return min(max(self.weighted(scores)) for scores in self.known)
 
@@ -78,7 +82,7 @@ class _FrontSearch:
             compared=len(self.members),
             ranked=ranked,
             known=sorted(self.known),
-            max_rivals=MAX_FRONT,
+            max_undominated=MAX_FRONT,
             max_comparisons=MAX_COMPARISONS,
         )
         refusal = "the search for the front passes the limit of {}; use fewer schemes, or the sum rule"
@@ -102,7 +106,7 @@ def _path(graph: Graph, outcome: int | None) -> Path:
 def priority_path(panel: PanelProblem) -> Path:
     """The alignment with the lexicographically least loss vector."""
     front = _FrontSearch(panel)
-    if front.forced:
+    if front.has_empty_sequence:
         return front.sum_winner
     floors = [IMPOSSIBLE] * len(front.members)
     # Another member's limit on gaps may keep the first from its optimum.
@@ -117,7 +121,7 @@ class _BoundingSum(NamedTuple):
 
     mean_loss: float
     scored: ScoredPair
-    ideal: int  # the score of an alignment without loss
+    lossless_score: int
     weight: int
 
 
@@ -132,18 +136,18 @@ def _bounding_sums(panel: PanelProblem, front: _FrontSearch) -> list[_BoundingSu
         if weights in bounding:
             break
         scored, table = pair_with_table(sums.plan(weights), panel.total.a, panel.total.b)
-        ideal = sum(map(mul, weights, map(mul, front.factors, front.optima)))
+        lossless_score = sum(map(mul, weights, map(mul, front.factors, front.optima)))
         total = bounding[weights] = _BoundingSum(
-            (ideal - table.score) / sum(weights), scored, ideal, sum(weights)
+            (lossless_score - table.score) / sum(weights), scored, lossless_score, sum(weights)
         )
         if total.mean_loss > lower:
             lower, best_shares = total.mean_loss, shares
         for other in sorted(bounding, key=lambda each: -bounding[each].mean_loss)[SUMS_KEPT:]:
             del bounding[other]  # and its table with it
-        if front.note_path(table.trace()[1]) is None or front.least_maximum() < lower + 1:
+        if front.add_known(table.trace()[1]) is None or front.best_known_maximum() < lower + 1:
             break
         attainable, maximin = maximin_shares([front.weighted(scores) for scores in front.known])
-        if attainable - lower < max(1, (front.least_maximum() - lower) / 20):
+        if attainable - lower < max(1, (front.best_known_maximum() - lower) / GAP_PARTS):
             break
         shares = (best_shares + maximin) / 2
     return sorted(bounding.values(), key=lambda total: -total.mean_loss)
@@ -154,7 +158,7 @@ def _stages(lower: int, upper: int) -> Iterator[int]:
     excess = 0
     while lower + excess < upper:
         yield lower + excess
-        excess += 1 + excess // 4
+        excess += 1 + excess // STAGE_PARTS
     yield upper
 
 
@@ -166,15 +170,15 @@ def minimax_path(panel: PanelProblem) -> Path:
     grows so fast with the bound that it pays to raise that in stages.
     """
     front = _FrontSearch(panel)
-    if front.forced or (not front.least_maximum() and all(front.factors)):
+    if front.has_empty_sequence or (not front.best_known_maximum() and all(front.factors)):
         return front.sum_winner
     bounding = _bounding_sums(panel, front)
-    for bound in _stages(max(0, math.ceil(bounding[0].mean_loss)), front.least_maximum()):
+    for bound in _stages(max(0, math.ceil(bounding[0].mean_loss)), front.best_known_maximum()):
         floors = [
             optimum - bound // factor if factor else IMPOSSIBLE
             for optimum, factor in zip(front.optima, front.factors, strict=True)
         ]
-        floors += [total.ideal - bound * total.weight for total in bounding]
+        floors += [total.lossless_score - bound * total.weight for total in bounding]
         graph = front.search(floors, [total.scored for total in bounding])
         if graph.outcomes:
             break
@@ -189,15 +193,15 @@ def minimax_path(panel: PanelProblem) -> Path:
 def front_paths(panel: PanelProblem) -> list[Path]:
     """One alignment for each undominated loss vector, in the lexicographic order of those."""
     front = _FrontSearch(panel)
-    if front.forced:
+    if front.has_empty_sequence:
         return [front.sum_winner]
     # The optima of the members and of some sums of them lie on the front, and rule out most of the lattice.
     sums, rng = WeightedSums(panel), random.Random(0)
     for member in front.members:
-        front.note_path(member.plan.align(member.a, member.b)[1])
+        front.add_known(member.plan.align(member.a, member.b)[1])
     for _ in range(RANDOM_SUMS * (len(front.known) - 1)):
         weights = sums.weights([rng.expovariate(1) ** 2 for _ in front.members])
-        front.note_path(sums.plan(weights).align(panel.total.a, panel.total.b)[1])
+        front.add_known(sums.plan(weights).align(panel.total.a, panel.total.b)[1])
     graph = front.search([IMPOSSIBLE] * len(front.members))
     outcomes = front.outcomes(graph)
     return [_path(graph, outcomes[scores]) for scores in sorted(outcomes, reverse=True)]

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from seqlattice.base cimport Buffer
 
-# The words of an offer. It sorts by all but the first.
+# The words of a candidate. It sorts by all but the first.
 cdef enum:
     EDGE      # the edge that will lead to its node; for a whole alignment, its first column's node
     DIAGONAL  # i + j of the cell that its first column enters

@@ -16,7 +16,7 @@ cdef class Candidates:
         self.word_buffer, self.order_buffer, self.words = Buffer(), Buffer(), SUFFIX + schemes
 
     cdef int sort(self) except -1 nogil:
-        """Point `sorted` to the offers in falling order, which puts each before any that it dominates."""
+        """Point `sorted` to the candidates in falling order, so each is before any that it dominates."""
         cdef Py_ssize_t at
         self.sorted = <int64_t **>self.order_buffer.reserve(2 * self.count * sizeof(int64_t *))
         for at in range(self.count):
@@ -34,22 +34,22 @@ cdef inline bint greater(const int64_t *one, const int64_t *other, Py_ssize_t wo
     return False
 
 
-cdef int merge_sort(int64_t **offers, int64_t **spare, Py_ssize_t count, Py_ssize_t words) except -1 nogil:
-    """Candidates come nearly in order, which this exploits, and qsort could not be report their size."""
+cdef int merge_sort(int64_t **items, int64_t **spare, Py_ssize_t count, Py_ssize_t words) except -1 nogil:
+    """Candidates come nearly in order, which this exploits, and qsort could not be told their size."""
     cdef Py_ssize_t half = count // 2, left = 0, right = half
     if half > 1:
-        merge_sort(offers, spare, half, words)
+        merge_sort(items, spare, half, words)
     if count - half > 1:
-        merge_sort(offers + half, spare, count - half, words)
+        merge_sort(items + half, spare, count - half, words)
     if count > POLL_COUNT:
         poll()
-    if greater(offers[half], offers[half - 1], words):
-        memcpy(spare, offers, half * sizeof(int64_t *))
+    if greater(items[half], items[half - 1], words):
+        memcpy(spare, items, half * sizeof(int64_t *))
         while left < half:
-            if right < count and greater(offers[right], spare[left], words):
-                offers[left + right - half] = offers[right]
+            if right < count and greater(items[right], spare[left], words):
+                items[left + right - half] = items[right]
                 right += 1
             else:
-                offers[left + right - half] = spare[left]
+                items[left + right - half] = spare[left]
                 left += 1
     return 0

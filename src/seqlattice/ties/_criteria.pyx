@@ -1,5 +1,9 @@
 """Each criterion as a step from a graph of alignments to the graph of all that are best by it.
 
+A node's children are what may stand before it, and have higher numbers. So a pass from the highest node down
+reads the alignments from their first columns on, and finds each node's children done. A node stores the
+scores of its own columns backwards. No step lets two paths spell the same alignment.
+
 A criterion that adds up over columns, or looks at two neighbours, only cuts edges. One that depends on more
 of the past splits each node by labels, which say what matters of the columns up to it.
 """
@@ -16,6 +20,8 @@ from seqlattice.base.errors import LimitError
 
 cdef enum:
     NO_SIDE = 2  # the sides of the threshold are -1, 0 and 1
+    UNMET_NEED = 1  # more than any carry of `LoserRegion`
+    VALUE_BITS = 127  # of a label, without the sign
 
 cdef enum Sum:
     CLIFFS, COLUMNS, FEWER_COLUMNS, IDENTITIES, RESIDUES_LEFT, RESIDUES_RIGHT, SCORE
@@ -32,7 +38,7 @@ cdef dict SUMS = {
 
 
 cdef inline int64_t cliff(Graph graph, uint32_t node, uint32_t child) noexcept nogil:
-    """The step between a node and one before it."""
+    """The difference in score between a node's first column and the last one of a node before it."""
     cdef const Node *after = graph.nodes + node
     if node == SOURCE:
         return 0
@@ -40,6 +46,7 @@ cdef inline int64_t cliff(Graph graph, uint32_t node, uint32_t child) noexcept n
 
 
 cdef int64_t own_sum(Sum kind, const Node *node, const int64_t *scores, int64_t residues) noexcept nogil:
+    """What a node's own columns add to a sum. A gap column counts the residues to one side of it."""
     cdef int64_t length = node.length, total = 0, k
     if kind == COLUMNS or kind == FEWER_COLUMNS:
         return length if kind == COLUMNS else -length
@@ -57,7 +64,12 @@ cdef int64_t own_sum(Sum kind, const Node *node, const int64_t *scores, int64_t 
 
 
 def least_sum(Graph graph, str criterion, Py_ssize_t residues, str a, str b):
-    """Keep the alignments with the least sum of a term per column; equal letters of a and b are identical."""
+    """Keep the alignments with the least sum of a term per column; equal letters of a and b are identical.
+
+        least[node] = own_sum(node) + min(0 if an alignment may begin here, least[child] + the edge's cliff)
+
+    The cliff counts only for CLIFFS. Whatever does not attain the minimum is cut.
+    """
     cdef Sum kind = SUMS[criterion]
     cdef Buffer buffer = Buffer()
     cdef int64_t *least = <int64_t *>buffer.reserve(graph.size * sizeof(int64_t))
@@ -89,7 +101,11 @@ def least_sum(Graph graph, str criterion, Py_ssize_t residues, str a, str b):
 
 
 def lowest_cliff(Graph graph):
-    """Find the lowest highest step, then keep every alignment that has no higher one."""
+    """Find the lowest highest cliff, then keep every alignment that has no higher one.
+
+        lowest[node] = max(the cliffs within it, min(0 if an alignment may begin here,
+                                                     max(lowest[child], the edge's cliff)))
+    """
     cdef Buffer buffer = Buffer()
     cdef int64_t *lowest = <int64_t *>buffer.reserve(graph.size * sizeof(int64_t))
     cdef const Node *nodes = graph.nodes
@@ -129,14 +145,22 @@ cdef int by_carry_then_value(const void *left, const void *right) noexcept nogil
 
 
 cdef class Labelling:
-    """Splits the nodes of a graph by label. The labels are found from the first column onwards."""
+    """Splits the nodes of a graph by label. The labels are found from the first column onwards:
 
-    cdef Graph graph
-    cdef Buffer node_buffer
+        labels(node) = extend(each label of each child, and the empty one if an alignment may begin here)
+
+    less those for which another has a higher value and no less carry. Only such a label is sure to end up
+    worse, and the next criterion needs all ties. Each distinct label becomes a node of the new graph.
+    """
+
+    cdef Graph graph, result
+    cdef Buffer node_buffer, label_buffer, candidate_buffer
+    cdef uint32_t *ends    # a node's labels are the new nodes from ends[node + 1] up to ends[node]
     cdef int64_t *by_node  # a number for each node, which the criterion may use
 
     cdef int prepare(self, Graph graph) except -1:
         self.graph, self.node_buffer = graph, Buffer()
+        self.label_buffer, self.candidate_buffer = Buffer(), Buffer()
         self.by_node = <int64_t *>self.node_buffer.reserve(graph.size * sizeof(int64_t))
         return 0
 
@@ -150,58 +174,71 @@ cdef class Labelling:
         return True
 
     cdef Graph split(self):
-        cdef Graph graph = self.graph, result = graph.blank()
-        cdef Buffer label_buffer = Buffer(), offer_buffer = Buffer(), end_buffer = Buffer()
-        # The labels of a node are the new nodes from ends[node + 1] to ends[node].
-        cdef uint32_t *ends = <uint32_t *>end_buffer.reserve((graph.size + 1) * sizeof(uint32_t))
-        cdef Label *labels = NULL
-        cdef Label *offers = <Label *>offer_buffer.reserve(sizeof(Label))
-        cdef Label *kept
-        cdef Py_ssize_t node, count, room, at
-        cdef uint32_t edge, child, label
-        cdef Node column
+        cdef Buffer end_buffer = Buffer()
+        cdef Py_ssize_t node
+        self.result = self.graph.blank()
+        self.ends = <uint32_t *>end_buffer.reserve((self.graph.size + 1) * sizeof(uint32_t))
+        self.candidate_buffer.reserve(sizeof(Label))
         with nogil:
-            ends[graph.size] = 0
-            for node in range(graph.size - 1, -1, -1):
-                column, count = graph.nodes[node], 0
-                if column.outcome != NO_OUTCOME:
-                    offers[0] = Label(0, 0, BEGINNING)
-                    count = self.extend(offers, NULL, node)
-                for edge in range(column.edges, graph.nodes[node + 1].edges):
-                    child = graph.edges[edge]
-                    room = count + ends[child] - ends[child + 1]
-                    offers = <Label *>offer_buffer.reserve(room * sizeof(Label))
-                    for label in range(ends[child + 1], ends[child]):
-                        offers[count] = Label(labels[label].value, labels[label].carry, label)
-                        if node == SOURCE:
-                            count += self.close(offers + count)
-                        else:
-                            count += self.extend(offers + count, graph.nodes + child, node)
-                if count > 1:
-                    qsort(offers, count, sizeof(Label), by_carry_then_value)
-                # Only a label that is sure to end up worse is dropped: the next criterion needs all ties.
-                kept, column.outcome = NULL, NO_OUTCOME
-                for at in range(count):
-                    if kept != NULL and offers[at].value < kept.value:
-                        continue
-                    if kept == NULL or offers[at].carry != kept.carry:
-                        kept = offers + at
-                        labels = <Label *>label_buffer.reserve((result.size + 1) * sizeof(Label))
-                        labels[result.size] = kept[0]
-                        result.add_node(column)
-                        if result.size & POLL_MASK == 0:
-                            poll()
-                    if offers[at].child == BEGINNING:
-                        result.nodes[result.size - 1].outcome = graph.nodes[node].outcome
-                    else:
-                        result.add_edge(offers[at].child)
-                ends[node] = result.size
-            renumber_backwards(result)
-        result.trim()
-        return result
+            self.ends[self.graph.size] = 0
+            for node in range(self.graph.size - 1, -1, -1):
+                self.add_undominated(node, self.list_candidates(node))
+                self.ends[node] = self.result.size
+            renumber_backwards(self.result)
+        self.result.trim()
+        return self.result
+
+    @cython.final
+    cdef inline Py_ssize_t list_candidates(self, Py_ssize_t node) except -1 nogil:
+        """Put each label that reaches a node into `candidate_buffer`, and return their number."""
+        cdef const Node *nodes = self.graph.nodes
+        cdef const Label *labels = <Label *>self.label_buffer.data
+        cdef Label *candidates = <Label *>self.candidate_buffer.data
+        cdef Py_ssize_t count = 0
+        cdef uint32_t edge, child, first, end, label
+        if nodes[node].outcome != NO_OUTCOME:
+            candidates[0] = Label(0, 0, BEGINNING)
+            count = self.extend(candidates, NULL, node)
+        for edge in range(nodes[node].edges, nodes[node + 1].edges):
+            child = self.graph.edges[edge]
+            first, end = self.ends[child + 1], self.ends[child]
+            candidates = <Label *>self.candidate_buffer.reserve((count + end - first) * sizeof(Label))
+            for label in range(first, end):
+                candidates[count] = Label(labels[label].value, labels[label].carry, label)
+                if node == SOURCE:
+                    count += self.close(candidates + count)
+                else:
+                    count += self.extend(candidates + count, nodes + child, node)
+        return count
+
+    @cython.final
+    cdef inline int add_undominated(self, Py_ssize_t node, Py_ssize_t count) except -1 nogil:
+        """Make a new node for each distinct label that stays, with an edge to each that it came from."""
+        cdef Label *candidates = <Label *>self.candidate_buffer.data
+        cdef Label *kept = NULL
+        cdef Node copy = self.graph.nodes[node]
+        cdef Py_ssize_t at, size
+        copy.outcome = NO_OUTCOME
+        if count > 1:
+            qsort(candidates, count, sizeof(Label), by_carry_then_value)
+        for at in range(count):
+            if kept != NULL and candidates[at].value < kept.value:
+                continue
+            if kept == NULL or candidates[at].carry != kept.carry:
+                kept, size = candidates + at, self.result.size
+                (<Label *>self.label_buffer.reserve((size + 1) * sizeof(Label)))[size] = kept[0]
+                self.result.add_node(copy)
+                if self.result.size & POLL_MASK == 0:
+                    poll()
+            if candidates[at].child == BEGINNING:
+                self.result.nodes[self.result.size - 1].outcome = self.graph.nodes[node].outcome
+            else:
+                self.result.add_edge(candidates[at].child)
+        return 0
 
 
 cdef void renumber_backwards(Graph graph) noexcept nogil:
+    """Reverse the nodes and the edges of a graph that was built with each child before its parents."""
     cdef Py_ssize_t at, last = graph.size - 1, last_edge = graph.edge_count - 1
     cdef uint32_t *edges = graph.edges
     for at in range(graph.size):
@@ -303,10 +340,10 @@ def block_powers(Graph graph, int64_t low, int64_t high, power, bint positive_on
     cdef Py_ssize_t length
     cdef int exponent = power, _
     cdef int128 shorter = 0, longer
-    if (residues * (<object>blocks.longest) ** (power - 1)).bit_length() > 127:
+    if (residues * (<object>blocks.longest) ** (power - 1)).bit_length() > VALUE_BITS:
         raise LimitError(
             f"with blocks of up to {blocks.longest} columns, power={power} gives sums past the limit of "
-            "2**127; lower the power, or prefer 'largest-block'"
+            f"2**{VALUE_BITS}; lower the power, or prefer 'largest-block'"
         )
     blocks.gain_buffer, blocks.least_side, blocks.convex = Buffer(), 1 if positive_only else -1, power > 1
     blocks.gains = <int128 *>blocks.gain_buffer.reserve(blocks.longest * sizeof(int128))
@@ -320,7 +357,10 @@ def block_powers(Graph graph, int64_t low, int64_t high, power, bint positive_on
 
 @cython.final
 cdef class LoserRegion(Labelling):
-    """The carry is the least sum of a run that ends here. `by_node` holds the least that can be afforded."""
+    """The carry is the least sum of a run of columns that ends here: carry = min(0, carry + score).
+
+    `by_node` holds the least carry after a node with which some way on keeps every run at `bound` or more.
+    """
 
     cdef int64_t bound
 
@@ -334,7 +374,10 @@ cdef class LoserRegion(Labelling):
         return worst >= self.bound and carry >= self.by_node[node]
 
     cdef bint admits(self, int64_t bound) except -1 nogil:
-        """Whether some alignment has no run that sums to less than `bound`."""
+        """Whether some alignment has no run that sums to less than `bound`. It sets `by_node` for that.
+
+        Backwards over a column, need = max(bound, need - score). No carry meets a need above 0.
+        """
         cdef const Node *nodes = self.graph.nodes
         cdef int64_t *needs = self.by_node
         cdef int64_t need
@@ -342,7 +385,7 @@ cdef class LoserRegion(Labelling):
         cdef uint32_t edge
         cdef bint found = False
         for node in range(self.graph.size):
-            needs[node] = 1
+            needs[node] = UNMET_NEED
         needs[SOURCE] = self.bound = bound
         for node in range(self.graph.size):
             need = needs[node]
@@ -360,7 +403,8 @@ cdef class LoserRegion(Labelling):
 
 
 def loser_region(Graph graph):
-    """Find the best bound by galloping up from that of one alignment, then keep all that meet it."""
+    """Find the best bound by doubling steps up from that of one alignment and then bisection, and keep all
+    alignments that meet it."""
     cdef LoserRegion regions = LoserRegion()
     cdef int64_t met = 0, carry = 0, stride = 1, k
     cdef const Node *run = graph.nodes + SOURCE

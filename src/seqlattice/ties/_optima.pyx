@@ -16,11 +16,13 @@ from seqlattice.dp cimport (
 
 cdef enum:
     MAX_RESIDUES = 1 << 13  # so that the table is whole, and the work far below a second
+    # Real pairs stay far below these. Past them the general search is quicker, as it shares columns of gaps.
     MAX_WAITING = 48
     NODES_PER_RESIDUE = 2
+    SCORES_PER_NODE = 8
 
 cdef struct Waiting:  # a node that begins at cell (i, j), and has no edges yet
-    int64_t i, j, height
+    int64_t i, j, prefix_score
     int barred  # the gap move that would join its own at no gain, or PAIR for none
     uint32_t node
 
@@ -32,15 +34,16 @@ cdef struct Span:  # a node's edges lead to the nodes from `first` up to `end`
     uint32_t first, end
 
 
-cdef inline int64_t urgency(const Waiting *waiting) noexcept nogil:
+cdef inline int64_t priority(const Waiting *waiting) noexcept nogil:
+    """Later antidiagonals come first. Nodes of equal priority get the same edges."""
     return (waiting.i + waiting.j) << 32 | waiting.i << 2 | waiting.barred
 
 
-cdef inline int64_t most_urgent(const Queue *queue) noexcept nogil:
+cdef inline int64_t highest_priority(const Queue *queue) noexcept nogil:
     cdef int64_t most = 0
     cdef int at
     for at in range(queue.count):
-        most = sl_max(most, urgency(queue.items + at))
+        most = sl_max(most, priority(queue.items + at))
     return most
 
 
@@ -52,9 +55,9 @@ cdef int add_gaps(Graph graph, const Scoring *scoring, Queue *queue, Waiting cel
     while (i if move == DELETE else j) and queue.count < MAX_WAITING:
         i, j, length = i - (move == DELETE), j - (move == INSERT), length + 1
         before = best_prefix(scoring, i, j)
-        if before - length * cost.last_extend < cell.height:
+        if before - length * cost.last_extend < cell.prefix_score:
             break
-        if before - gap_cost(cost, length) == cell.height:
+        if before - gap_cost(cost, length) == cell.prefix_score:
             queue.items[queue.count] = Waiting(i, j, before, barred, graph.size)
             queue.count, found = queue.count + 1, found + 1
             graph.add_node(Node(graph.score_count, length, cell.i, cell.j, 0, NO_OUTCOME, move))
@@ -65,8 +68,8 @@ cdef int add_gaps(Graph graph, const Scoring *scoring, Queue *queue, Waiting cel
 
 cdef int add_pairs(Graph graph, const Scoring *scoring, Queue *queue, Waiting cell) except -1 nogil:
     """Add the run of pairs into the cell, back to where a gap may end or another node may join."""
-    cdef int64_t i = cell.i, j = cell.j, need = cell.height, score
-    cdef int64_t rival = most_urgent(queue) >> 32
+    cdef int64_t i = cell.i, j = cell.j, need = cell.prefix_score, score
+    cdef int64_t next_diagonal = highest_priority(queue) >> 32
     cdef uint32_t scores = graph.score_count
     if not i or not j or best_prefix(scoring, i - 1, j - 1) + pair_score(scoring, i, j) != need:
         return 0
@@ -74,7 +77,7 @@ cdef int add_pairs(Graph graph, const Scoring *scoring, Queue *queue, Waiting ce
         score = pair_score(scoring, i, j)
         graph.add_score(score)
         i, j, need = i - 1, j - 1, need - score
-        if not i or not j or i + j <= rival or (scoring.plan.local and need == 0):
+        if not i or not j or i + j <= next_diagonal or (scoring.plan.local and need == 0):
             break
         if may_end_inner_gap(scoring, i, j, need):
             break
@@ -87,9 +90,9 @@ cdef bint find_only_end(const Scoring *scoring, Waiting *cell) noexcept nogil:
     """Move to the cell that has the local optimum. False if there are several."""
     cdef int64_t i, j, found = 0
     for j in range(1, scoring.pair.n + 1):
-        if found < 2 and scoring.table.peaks[j] >= cell.height:
+        if found < 2 and scoring.table.peaks[j] >= cell.prefix_score:
             for i in range(1, scoring.pair.m + 1):
-                if best_prefix(scoring, i, j) == cell.height:
+                if best_prefix(scoring, i, j) == cell.prefix_score:
                     cell.i, cell.j, found = i, j, found + 1
     return found == 1
 
@@ -97,6 +100,7 @@ cdef bint find_only_end(const Scoring *scoring, Waiting *cell) noexcept nogil:
 cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Buffer span_buffer) except -1 nogil:
     """Returns the number of dead ends plus 1, or 0 on giving up."""
     cdef Py_ssize_t most_nodes = NODES_PER_RESIDUE * (scoring.pair.m + scoring.pair.n) + MAX_WAITING
+    cdef Py_ssize_t most_scores = SCORES_PER_NODE * most_nodes
     cdef uint32_t parents[MAX_WAITING]
     cdef Span *spans
     cdef Queue queue
@@ -110,15 +114,15 @@ cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Buffer 
     graph.add_node(Node(0, 0, 0, 0, 0, NO_OUTCOME, PAIR))
     queue.items[0], queue.count = cell, 1
     while queue.count:
-        turn, count, after_deletion, first = most_urgent(&queue), 0, False, graph.size
+        turn, count, after_deletion, first = highest_priority(&queue), 0, False, graph.size
         for at in range(queue.count - 1, -1, -1):
-            if urgency(queue.items + at) == turn:
+            if priority(queue.items + at) == turn:
                 cell, parents[count] = queue.items[at], queue.items[at].node
                 after_deletion |= graph.nodes[cell.node].move == DELETE
                 count, queue.count = count + 1, queue.count - 1
                 queue.items[at] = queue.items[queue.count]
         spans = <Span *>span_buffer.reserve(graph.size * sizeof(Span))
-        if cell.height == 0 if scoring.plan.local else cell.i + cell.j == 0:
+        if cell.prefix_score == 0 if scoring.plan.local else cell.i + cell.j == 0:
             for at in range(count):
                 spans[parents[at]], graph.nodes[parents[at]].outcome = Span(0, 0), 0
             continue
@@ -127,7 +131,7 @@ cdef int add_nodes(Graph graph, const Scoring *scoring, int64_t optimum, Buffer 
         # The tie rule puts the shorter of two gaps first, unless an insertion precedes a deletion.
         if cell.barred != INSERT and add_gaps(graph, scoring, &queue, cell, INSERT) and after_deletion:
             return 0
-        if queue.count == MAX_WAITING or graph.size > most_nodes or graph.score_count > 8 * most_nodes:
+        if queue.count == MAX_WAITING or graph.size > most_nodes or graph.score_count > most_scores:
             return 0
         add_pairs(graph, scoring, &queue, cell)
         for at in range(count):

@@ -12,7 +12,7 @@ class Search:
         ranked: bool = False,
         trimmed: bool = False,
         known: Sequence[Sequence[int]] = (),
-        max_rivals: int = 0,
+        max_undominated: int = 0,
         max_comparisons: int = 0,
     ) -> None: ...
     def run(self, graph: Graph) -> Graph: ...

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 
 from seqlattice.base cimport Buffer
 from seqlattice.dp cimport Cost, Scoring, gap_cost
@@ -20,7 +20,7 @@ cdef class Steps:
     cdef Py_ssize_t schemes, count, tried
     cdef const Scoring *scorings
     cdef const int64_t *floors
-    cdef const int64_t *top
+    cdef const int64_t *best_suffix
 
     cdef int64_t *new_step(self, int64_t i, int64_t j, int64_t place, int move) except NULL nogil
     cdef int add_pair(self, int64_t i, int64_t j) except -1 nogil
@@ -32,6 +32,18 @@ cdef class Steps:
 
 cdef inline int64_t state_of(int64_t i, int64_t place, int move) noexcept nogil:
     return i << 32 | place << 2 | move
+
+
+cdef inline int64_t row_of(int64_t state) noexcept nogil:
+    return state >> 32
+
+
+cdef inline int64_t place_of(int64_t state) noexcept nogil:
+    return <uint32_t>state >> 2
+
+
+cdef inline int move_of(int64_t state) noexcept nogil:
+    return state & 3
 
 
 cdef inline int64_t column_score(const Cost *cost, int64_t place) noexcept nogil:

@@ -1,4 +1,4 @@
-"""The columns that may stand before a suffix of an alignment, with their scores and their prospects.
+"""The columns that may stand before a suffix of an alignment, with their scores and bounds.
 
 A gap column's score depends on its place in the gap, which a backward reading has to guess: any of the
 first places, whose scores differ, or TAIL for all later ones. Only one guess leads to a whole alignment,
@@ -14,7 +14,9 @@ from seqlattice.dp cimport DELETE, INSERT, PAIR, Cost, best_prefix, cost_at, gap
 
 @cython.final
 cdef class Steps:
-    """Its owner sets `scorings`, `floors` and `top`. Only steps that can lift `top` to `floors` count."""
+    """Its owner sets `scorings`, `floors` and `best_suffix`. A step counts only if it can lift the best
+    suffix to the floors.
+    """
 
     def __cinit__(self, Py_ssize_t schemes):
         self.buffer, self.schemes = Buffer(), schemes
@@ -49,16 +51,16 @@ cdef class Steps:
             cost = cost_at(self.scorings + z, move, i, j)
             before = best_prefix(self.scorings + z, start_i, start_j)
             least_cost = length * cost.last_extend
-            if self.top[z] + before - least_cost < self.floors[z]:
+            if self.best_suffix[z] + before - least_cost < self.floors[z]:
                 return False
             gains[z] = column_score(cost, place)
             gains[self.schemes + z] = before - (least_cost if place == TAIL else gap_cost(cost, place))
-            useful &= self.top[z] + gains[self.schemes + z] >= self.floors[z]
+            useful &= self.best_suffix[z] + gains[self.schemes + z] >= self.floors[z]
         self.count += useful
         return True
 
     cdef int64_t places(self, int64_t i, int64_t j, int move, bint *has_tail) noexcept nogil:
-        """How many places are report apart in a gap that ends in (i, j), and whether it may be longer."""
+        """How many places are told apart in a gap that ends in (i, j), and whether it may be longer."""
         cdef int64_t room = i if move == DELETE else j, head = 0, limit = room
         cdef Py_ssize_t z
         cdef const Cost *cost
@@ -70,13 +72,13 @@ cdef class Steps:
 
     cdef int add_before(self, int64_t i, int64_t j, int after) except -1 nogil:
         """The columns into (i, j) that may precede a pair or the first column of a gap."""
-        cdef int64_t place, count
+        cdef int64_t need = self.floors[0] - self.best_suffix[0], place, count
         cdef int move
         cdef bint has_tail
         if i and j:
             self.add_pair(i, j)
         for move in range(DELETE, INSERT + 1):
-            if move != after and may_end_gap(self.scorings, i, j, move, self.floors[0] - self.top[0]):
+            if move != after and may_end_gap(self.scorings, i, j, move, need):
                 count = self.places(i, j, move, &has_tail)
                 if has_tail and not self.add_gap(i, j, move, TAIL):
                     continue
