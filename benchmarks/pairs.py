@@ -6,8 +6,6 @@ import common
 import numpy as np
 import parasail
 import pyopal
-import stringzilla
-import stringzillas
 from Bio import Align
 from Bio.Align import substitution_matrices
 
@@ -36,6 +34,9 @@ def parasail_functions(pattern):
 
 
 def scorers():
+    import stringzilla
+    import stringzillas
+
     biopython = Align.PairwiseAligner(
         substitution_matrix=substitution_matrices.load("BLOSUM62"), open_gap_score=-12, extend_gap_score=-1
     )

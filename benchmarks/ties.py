@@ -1,7 +1,6 @@
-"""Times the choice among ties, the exact minimax winner, the Pareto front and the gap models."""
+"""Times the choice among ties, the exact minimax winner and the Pareto front."""
 
 import math
-import random
 import statistics
 import time
 from collections import defaultdict
@@ -97,27 +96,7 @@ def front(data):
     )
 
 
-def gap_models(_):
-    """The second sequence lacks a stretch longer than any limit, so the vector kernels cannot answer."""
-    rng = random.Random(0)
-    a = common.random_sequence(rng, 3000)
-    b = common.relative(rng, a[:1000] + a[2200:], 0.3, 0.02)
-    gaps = [sl.Affine(11, 1), *(sl.Restricted(11, 1, cap) for cap in (10, 1000))]
-    gaps += [sl.Limited(11, 1, limit) for limit in (10, 100, 1000)]
-    rows = []
-    for gap in gaps:
-        scheme = sl.Scheme("BLOSUM62", gap)
-        jobs = {
-            "score": partial(sl.score, a, b, scheme),
-            "align": partial(sl.align, a, b, scheme),
-            "margins": sl.align(a, b, scheme).margins,
-        }
-        times, _ = common.race(jobs, rounds=3)
-        rows.append([repr(gap), *(f"{1e9 * seconds / len(a) / len(b):.1f}" for seconds in times.values())])
-    common.table(f"Nanoseconds per cell, {len(a)} by {len(b)} residues", ["gap", *jobs], rows)
-
-
-SECTIONS = {"criteria": criteria, "many": many_ties, "minimax": minimax, "front": front, "gaps": gap_models}
+SECTIONS = {"criteria": criteria, "many": many_ties, "minimax": minimax, "front": front}
 
 if __name__ == "__main__":
     options = common.arguments(__doc__, *SECTIONS)

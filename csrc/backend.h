@@ -68,10 +68,11 @@ typedef struct {
     void *scratch;   /* sl_tile_scratch bytes */
     sl_block *block; /* where H goes, or NULL */
     int64_t *peaks;  /* local: gets each column's greatest H, but for gaps that enter from above */
+    int64_t peak;    /* local, if `peaks` is NULL: gets the greatest of them all */
 } sl_tile;
 
 /* One query and a group of targets, as scan_kernel.h takes them. Arrays of vectors have a lane per target. */
-#define SCAN_STRIP 4
+enum { SCAN_STRIP = 4, SCAN_PIECES = 2, SCAN_WIDTHS = 3 }; /* the widths are 8, 16 and 32 bits */
 typedef struct {
     int64_t m;
     const uint16_t *rows;   /* for each row, where its letter's scores are in `profile` */
@@ -80,10 +81,11 @@ typedef struct {
     const uint8_t *columns; /* a vector of codes for each column */
     const int64_t *top;     /* H along row 0, on the slope */
     uint8_t *profile;
-    uint8_t *edge;   /* two vectors for each row: H and the gap state, left of the next strip */
+    uint8_t *edge;   /* vectors for each row: H and each piece's gap state, left of the next strip */
     uint8_t *bottom; /* a vector for each column: H in the last row, from the column before its strip */
-    int64_t reach;
-    uint8_t open, extend, bias;
+    int64_t reach, bias; /* in local mode, the bias stands for the score 0 */
+    int pieces;
+    sl_piece piece[SCAN_PIECES]; /* the steepest and the flattest */
 } sl_lanes;
 
 /* The jobs that wavefront.h and edits.h describe. */
@@ -97,17 +99,19 @@ enum { SL_WIDTHS = 3 };
 struct sl_backend {
     const char *name;
     const struct sl_posterior_kernels *posterior; /* see posterior.h */
+    const struct sl_lattice_calls *lattice;       /* see lattice.h */
     int vector_bytes;
     /* By lane width; NULL where the back end has no such lanes. Only scalar has 64 bits. */
     void (*tile[SL_WIDTHS])(sl_tile *tile);
+    const struct sl_pass_kernels *pass[SL_WIDTHS]; /* see rows.h */
     int (*vote[SL_WIDTHS])(sl_vote *job, void *memory, sl_poll poll);
     int (*band[SL_WIDTHS])(const sl_band *job, sl_arena *arena, sl_poll poll);
     void (*edit_scan[SL_WIDTHS])(const struct sl_edit_group *group, const sl_sequence *query, int64_t *distances);
     int (*encode)(const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes);
     void (*wave_step)(struct sl_wave *wave, int64_t from, int64_t to);
     int64_t (*edit_strip)(const struct sl_edit_strip *strip);
-    void (*scan_strip)(const sl_lanes *job, int64_t first, int width);
-    void (*scan_local)(const sl_lanes *job, int64_t first);
+    void (*scan_strip[SCAN_WIDTHS])(const sl_lanes *job, int64_t first, int width);
+    void (*scan_local[SCAN_WIDTHS])(const sl_lanes *job, int64_t first);
 };
 
 extern const sl_backend sl_scalar, sl_sse41, sl_avx2, sl_avx512, sl_neon;

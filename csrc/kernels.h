@@ -11,6 +11,9 @@
  *   equal(x, y)            likewise
  *   max_signed
  *   widen(v)               the first bytes of v, one to a lane, as signed numbers
+ *   spread_last(v)         the last lane, in every lane
+ *   reverse(v)             the lanes in the opposite order
+ *   lookup(table, codes)   table[code], for a table of 32 lanes; also for 8 bits, and never for 64
  *   sign(v)                -1, 0 or 1
  *   shift_down(v, bits)    the bits within each lane move down
  *
@@ -28,10 +31,10 @@
  * and for 8 bits only:
  *
  *   add_signed, sub_signed  saturating
- *   lookup(table, codes)    table[code], for a table of 32 bytes
  */
 
 #include "edits.h"
+#include "rows.h"
 #include "trace.h"
 
 #define PASTE_(x, y) x##y
@@ -50,7 +53,9 @@
 #include "band_kernel.h"
 #include "edit_step.h"
 #include "edit_scan_kernel.h"
+#include "scan_kernel.h"
 #include "tile_kernel.h"
+#include "rows_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
 #define BITS 32
@@ -58,10 +63,13 @@
 #include "edit_step.h"
 #include "edit_kernel.h"
 #include "edit_scan_kernel.h"
+#include "scan_kernel.h"
 #include "tile_kernel.h"
+#include "rows_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
 #define BY_WIDTH(kernel) {kernel##16, kernel##32, NULL}
+#define FROM_8_BITS(kernel) {kernel##8, kernel##16, kernel##32}
 #else
 #define BITS 64
 #include "band_kernel.h"
@@ -69,27 +77,33 @@
 #include "edit_kernel.h"
 #include "edit_scan_kernel.h"
 #include "tile_kernel.h"
+#include "rows_kernel.h"
 #include "vote_kernel.h"
 #undef BITS
 #define BY_WIDTH(kernel) {NULL, NULL, kernel##64}
+#define FROM_8_BITS(kernel) {kernel##8, NULL, NULL}
 #endif
 
 #include "posterior_kernel.h"
 #include "encode_kernel.h"
-#include "scan_kernel.h"
 #include "wavefront_kernel.h"
+#define BITS 8
+#include "scan_kernel.h"
+#undef BITS
 
 const sl_backend PASTE(sl_, BACKEND) = {
     .name = QUOTE(BACKEND),
     .posterior = &posterior_kernels,
+    .lattice = &sl_lattice_by_rows,
     .vector_bytes = VECTOR_BYTES,
     .tile = BY_WIDTH(tile),
+    .pass = BY_WIDTH(&pass_kernels),
     .vote = BY_WIDTH(vote),
     .band = BY_WIDTH(band),
     .encode = encode,
     .wave_step = wave_step,
     .edit_strip = edit_strip,
     .edit_scan = BY_WIDTH(edit_scan),
-    .scan_strip = scan_strip,
-    .scan_local = scan_local,
+    .scan_strip = FROM_8_BITS(scan_strip),
+    .scan_local = FROM_8_BITS(scan_local),
 };

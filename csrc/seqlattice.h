@@ -25,7 +25,7 @@ typedef struct {
 } sl_piece;
 
 /* A gap of length k costs the least open + k * extend of its pieces, which run from steep to flat.
- * `limit` is the longest gap allowed, or 0 for any. The kernels here ignore it. */
+ * `limit` is the longest gap allowed, or 0 for any. Only lattice.h obeys it. */
 typedef struct {
     int count;
     int64_t limit;
@@ -38,7 +38,7 @@ typedef struct {
     int letters;
     int local;
     /* Wide codes have 32 bits, are below UINT32_MAX, and are only compared: equal ones score as letter 0 does
-     * with itself, and all others as it does with letter 1. Only tables and the solver take them. */
+     * with itself, and all others as it does with letter 1. Tables, the solver and lattice.h take them. */
     int wide;
     sl_gap gap[5]; /* by place */
 

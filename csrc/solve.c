@@ -136,8 +136,8 @@ static int start_waves(sl_solver *s, sl_waves *waves)
 static double cell_time(const sl_solver *s)
 {
     const int pieces = s->plan->gap[SL_INNER].count;
-    return pieces == 1 && s->backend->vector_bytes > 1 ? LANE_TIME + 2 * VECTOR_TIME / s->backend->vector_bytes
-                                                       : SCALAR_TIME * pieces;
+    const int bytes = s->backend->vector_bytes;
+    return pieces * (bytes > 1 ? LANE_TIME + 2 * VECTOR_TIME / bytes : SCALAR_TIME);
 }
 
 static double table_time(const sl_solver *s)

@@ -17,7 +17,7 @@
 
 static int lane_bytes(const sl_table *t)
 {
-    return t->backend->tile[0] && t->planes == 2 ? t->word : 8;
+    return t->backend->tile[0] ? t->word : 8;
 }
 
 static int64_t choose_side(const sl_table *t)
@@ -72,7 +72,7 @@ static size_t plan_table(sl_table *t, const sl_backend *backend, const sl_plan *
     t->bound = bound;
     t->rows = sl_max(pair.m - ends_apart, 0);
     t->columns = sl_max(pair.n - ends_apart, 0);
-    /* Scores stay within +-(m + n) * step, and tile.c's range within six times that. */
+    /* Scores stay within +-(m + n) * step, and tile.c's range within seven times that. */
     t->word = plan->step <= (INT64_C(1) << 29) / (pair.m + pair.n + SL_ALIGNMENT) ? 4 : 8;
     t->side = side ? side : choose_side(t);
     t->down = (t->rows + t->side - 1) / t->side;
@@ -195,7 +195,7 @@ static sl_tile tile_at(const sl_table *t, int64_t i0, int64_t j0, int64_t i, int
         .last = j0 + t->side >= t->columns && t->columns == t->pair.n,
         .scratch = t->scratch,
         .block = block,
-        .peaks = t->tile_peaks,
+        .peaks = t->keep == SL_KEEP_SCORE ? NULL : t->tile_peaks,
     };
     if (block) *block = (sl_block){block->cells, i0, j0, tile.rows, tile.columns, .last_use = t->clock};
     return tile;
@@ -233,7 +233,8 @@ static const sl_block *load_block(sl_table *t, int64_t i, int64_t j)
 /* Keeps the best score of a local table, its first column, and the first row of the tile that has it. */
 static void note_peaks(sl_table *t, const sl_tile *tile, int64_t i0, int64_t j0)
 {
-    for (int64_t j = j0 + 1; j <= j0 + tile->columns; j++) {
+    if (!tile->peaks) t->score = sl_max(t->score, tile->peak);
+    for (int64_t j = j0 + 1; tile->peaks && j <= j0 + tile->columns; j++) {
         const int64_t peak = tile->peaks[j - j0 - 1];
         t->peaks[j] = sl_max(t->peaks[j], peak);
         if (peak > t->score || (peak == t->score && j < t->end_j)) {
@@ -311,7 +312,7 @@ int sl_table_fill(sl_table *t, void *memory, sl_poll poll)
     const int64_t m = t->pair.m, n = t->pair.n;
     lay_out(t, memory);
     t->load = load_block;
-    if (t->plan->local) memset(t->peaks, 0, (size_t)(n + 1) * sizeof *t->peaks);
+    if (t->plan->local && t->keep != SL_KEEP_SCORE) memset(t->peaks, 0, (size_t)(n + 1) * sizeof *t->peaks);
     start_border(t, SL_A_START, m == 0, n, t->top, t->row_edge);
     start_border(t, SL_B_START, n == 0, m, t->left, t->column_edge);
     if (fill_tiles(t, poll)) return SL_STOPPED;

@@ -27,6 +27,21 @@ OP vec widen32(vec v) { return _mm256_cvtepi8_epi32(_mm256_castsi256_si128(v)); 
 OP int any(vec v) { return !_mm256_testz_si256(v, v); }
 OP vec shift16(vec v, uint16_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat16(x)), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat32(x)), 12); }
+OP vec spread_last16(vec v) { return _mm256_permute4x64_epi64(part_ends16(v), 0xff); }
+OP vec spread_last32(vec v) { return _mm256_permutevar8x32_epi32(v, splat32(7)); }
+OP vec reverse16(vec v) { return _mm256_permute4x64_epi64(reverse_parts16(v), 0x4e); }
+OP vec reverse32(vec v) { return _mm256_permutevar8x32_epi32(v, _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0)); }
+OP vec lookup16(const uint8_t *table, vec codes) { return lookup_bytes(table, 64, byte_places16(codes)); }
+
+/* Each quarter of the table answers by the three low bits of a code, and the next two choose among them. */
+OP vec lookup32(const uint8_t *table, vec codes)
+{
+    const __m256 odd = (__m256)_mm256_slli_epi32(codes, 28), upper = (__m256)_mm256_slli_epi32(codes, 27);
+    __m256 found[4];
+    for (int q = 0; q < 4; q++) found[q] = (__m256)_mm256_permutevar8x32_epi32(load32(table + 32 * q), codes);
+    return (vec)_mm256_blendv_ps(_mm256_blendv_ps(found[0], found[1], odd), _mm256_blendv_ps(found[2], found[3], odd),
+                                 upper);
+}
 
 OP vec scan16(vec v)
 {

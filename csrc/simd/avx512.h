@@ -32,6 +32,17 @@ OP vec widen32(vec v) { return _mm512_cvtepi8_epi32(_mm512_castsi512_si128(v)); 
 OP int any(vec v) { return _mm512_test_epi32_mask(v, v) != 0; }
 OP vec shift16(vec v, uint16_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat16(x), 1), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat32(x), 1), 12); }
+OP vec spread_last32(vec v) { return _mm512_permutexvar_epi32(splat32(15), v); }
+OP vec spread_last16(vec v) { return spread_last32(part_ends16(v)); }
+OP vec swap_parts(vec v) { return _mm512_permutexvar_epi64(_mm512_set_epi64(1, 0, 3, 2, 5, 4, 7, 6), v); }
+OP vec reverse16(vec v) { return swap_parts(reverse_parts16(v)); }
+OP vec reverse32(vec v) { return swap_parts(reverse_parts32(v)); }
+OP vec lookup16(const uint8_t *table, vec codes) { return _mm512_permutexvar_epi16(codes, load16(table)); }
+
+OP vec lookup32(const uint8_t *table, vec codes)
+{
+    return _mm512_permutex2var_epi32(load32(table), codes, load32(table + 64));
+}
 
 #define AVX512_SCAN(bits)                                                                                     \
     OP vec scan##bits(vec v)                                                                                  \

@@ -71,3 +71,19 @@ SL_INLINE vec lookup8(const uint8_t *table, vec codes)
 {
     return vqtbl2q_u8((uint8x16x2_t){{vld1q_u8(table), vld1q_u8(table + 16)}}, codes);
 }
+
+SL_INLINE vec lookup16(const uint8_t *table, vec codes)
+{
+    return vqtbl4q_u8(vld1q_u8_x4(table), (vec)vmlaq_n_u16(vdupq_n_u16(0x0100), U16(codes), 0x0202));
+}
+
+SL_INLINE vec lookup32(const uint8_t *table, vec codes)
+{
+    const vec places = (vec)vmlaq_n_u32(vdupq_n_u32(0x03020100), U32(codes), 0x04040404);
+    return vqtbx4q_u8(vqtbl4q_u8(vld1q_u8_x4(table), places), vld1q_u8_x4(table + 64), sub8(places, splat8(64)));
+}
+
+SL_INLINE vec reverse16(vec v) { return (vec)vrev64q_u16(U16(vextq_u8(v, v, 8))); }
+SL_INLINE vec reverse32(vec v) { return (vec)vrev64q_u32(U32(vextq_u8(v, v, 8))); }
+SL_INLINE vec spread_last16(vec v) { return (vec)vdupq_laneq_u16(U16(v), 7); }
+SL_INLINE vec spread_last32(vec v) { return (vec)vdupq_laneq_u32(U32(v), 3); }

@@ -32,6 +32,31 @@ OP vec lookup8(const uint8_t *table, vec codes)
     return either(low, MM(shuffle_epi8)(table_half(table + 16), sub8(codes, splat8(16))));
 }
 
+/* table[place] for each byte, in a table of up to 128. */
+OP vec lookup_bytes(const uint8_t *table, const int size, vec places)
+{
+    vec found = splat8(0);
+    for (int at = 0; at < size; at += 16, places = sub8(places, splat8(16)))
+        found = either(found, MM(shuffle_epi8)(table_half(table + at), MM(adds_epu8)(places, splat8(0x70))));
+    return found;
+}
+
+/* The places of the two bytes of each code's entry. */
+OP vec byte_places16(vec codes) { return add16(MM(mullo_epi16)(codes, splat16(0x0202)), splat16(0x0100)); }
+
+/* `reverse` within each 16 bytes. */
+OP vec reverse_parts32(vec v)
+{
+    static const uint8_t places[16] = {12, 13, 14, 15, 8, 9, 10, 11, 4, 5, 6, 7, 0, 1, 2, 3};
+    return MM(shuffle_epi8)(v, table_half(places));
+}
+
+OP vec reverse_parts16(vec v)
+{
+    static const uint8_t places[16] = {14, 15, 12, 13, 10, 11, 8, 9, 6, 7, 4, 5, 2, 3, 0, 1};
+    return MM(shuffle_epi8)(v, table_half(places));
+}
+
 /* `scan` within each 16 bytes, by UP(v, bytes), which shifts within them. */
 OP vec scan_parts32(vec v)
 {

@@ -39,6 +39,42 @@ def test_bytes_hold_extreme_sequences_of_any_length(backend, scheme, mode, monke
     assert sl.score_matrix(targets[:3], targets, scheme, mode=mode).tolist() == expected
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        sl.Scheme("BLOSUM62", sl.Restricted(11, 1, 10)),
+        sl.Scheme("BLOSUM62", sl.Restricted(0, 9, 3), end_gap=sl.Restricted(0, 4, 5)),
+        sl.Scheme("BLOSUM62", sl.Restricted(11, 1, 150)),
+        sl.Scheme("BLOSUM62", sl.Affine(10.5, 0.3)),
+        sl.Scheme("PFASUM43"),
+        sl.Scheme("PFASUM43", sl.Restricted(13, 1.5, 7)),
+    ],
+    ids=["8 bits", "8 bits, ends", "16 bits, long cap", "16 bits", "32 bits", "32 bits, restricted"],
+)
+def test_lanes_serve_restricted_gaps_and_decimals(backend, scheme, mode, monkeypatch):
+    rng = random.Random(2)
+    runs = ["".join(rng.choice("WWCD") * rng.randint(1, 30) for _ in range(40))[:190] for _ in range(30)]
+    targets = [
+        "W" * 200,
+        "D" * 200,
+        *runs,
+        *(samples.sequence(rng, rng.randint(150, 200)) for _ in range(32)),
+    ]
+    queries = [targets[0], targets[2], targets[-1][:20] + targets[-1][180:]]
+    expected = pair_by_pair(queries, targets, scheme, mode)
+    if backend != "scalar" and mode != "local":  # only vectors have wide lanes, and local ones may overflow
+        monkeypatch.setattr(_scan, "solve_all", None)
+    assert sl.score_matrix(queries, targets, scheme, mode=mode).tolist() == expected
+
+
+@pytest.mark.parametrize("match", [125, 2**23])
+def test_local_scores_past_a_wide_lane_are_exact(backend, match):
+    scheme = sl.Scheme(sl.Matrix.uniform(match, -match), sl.Affine(match, 1))
+    found = sl.score_matrix(["A" * 300], ["A" * length for length in range(230, 294)], scheme, mode="local")
+    assert found.tolist() == [[match * length for length in range(230, 294)]]
+
+
 def test_local_scores_past_a_byte_are_exact(backend):
     targets = ["A" * length for length in range(230, 294)]
     found = sl.score_matrix(["A" * 300], targets, samples.UNIT, mode="local")

@@ -5,7 +5,7 @@ from samples import MODES
 from small_cases import cases, related_pair, scored, uniform
 
 import seqlattice as sl
-from seqlattice.dp import limited
+from seqlattice.dp import _rows, limited
 
 GAP_MODELS = sl.Linear(2), sl.Affine(3, 1), sl.Constant(4), sl.Restricted(3, 1, 2), sl.Limited(3, 1, 2)
 
@@ -72,13 +72,15 @@ def test_sliding_window_against_trying_every_length(gap):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("strip_cells", [1, 2000])
-def test_checkpoints_give_the_alignment_of_the_whole_table(mode, strip_cells, monkeypatch):
+@pytest.mark.parametrize(
+    "strips", [(1, 9), (7, 2), (90, 0), (16, 99)], ids="{0[0]} rows, {0[1]} checkpoints".format
+)
+def test_checkpoints_give_the_alignment_of_the_whole_table(mode, strips, monkeypatch):
     for seed, gap in enumerate([sl.Limited(3, 1, 2), sl.Limited(0, 1, 5), sl.Limited(2, 0, 9)]):
         arguments = *related_pair(seed, 400), uniform(2, -3, gap)
         whole = next(sl.Lattice(*arguments, mode=mode).alignments())
         with monkeypatch.context() as patch:
-            patch.setattr(limited, "STRIP_CELLS", strip_cells)
+            patch.setattr(_rows, "STRIPS", strips)
             assert sl.align(*arguments, mode=mode) == whole
 
 

@@ -1,9 +1,10 @@
 import math
+import random
 from itertools import islice
 
 import oracle
 import pytest
-from samples import MODES
+from samples import MODES, sequence
 from small_cases import GAPS, cases, placed, uniform
 
 import seqlattice as sl
@@ -51,7 +52,27 @@ def test_a_tie_has_no_margin_and_a_forced_column_an_infinite_one():
     assert sl.align("", "", scheme).margins().tolist() == []
 
 
-def test_margins_of_a_long_pair_are_refused():
-    alignment = sl.align("ACGT" * 2000, "ACGT" * 2000)
-    with pytest.raises(sl.LimitError, match="margins of 8,000 by 8,000"):
+def test_margins_of_a_pair_too_long_for_whole_tables():
+    """Between long runs that must match, the margins are those between short ones."""
+    rng = random.Random(0)
+    before, after = sequence(rng, 4000, "ACGT") + "CG", "GC" + sequence(rng, 4000, "ACGT")
+    scheme = uniform(2, -3, sl.Affine(5, 2))
+    long, short = (
+        sl.align(f"{before[-flank:]}AAATT{after[:flank]}", f"{before[-flank:]}AATT{after[:flank]}", scheme)
+        for flank in (4002, 30)
+    )
+    assert long.margins()[3992:4017].tolist() == short.margins()[20:45].tolist()
+    assert long.margins()[4002:4005].tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("length", "gap", "estimate"),
+    [(150_000, sl.Affine(3, 1), "22,500,000,000 cells"), (60_000, sl.Limited(3, 1, 20_000), r"[\d.]+ GB")],
+)
+def test_margins_past_a_limit_are_refused(length, gap, estimate):
+    text = sequence(random.Random(0), length, "ACGT")
+    alignment = sl.align(text, text, uniform(1, -1, gap))
+    with pytest.raises(
+        sl.LimitError, match=f"margins of {length:,} by {length:,} letters would take {estimate}"
+    ):
         alignment.margins()

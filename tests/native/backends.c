@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "seqlattice.h"
+#include "lattice.h"
 
 enum { LETTERS = 20, LONGEST = 200, TARGETS = 70, MEMBERS = 9, TRIALS = 120 };
 
@@ -24,16 +24,23 @@ static void note_path(const sl_path *path)
     for (int64_t run = 0; run < path->count; run++) note(path->runs[run]);
 }
 
-static void draw_plan(sl_plan *plan, int64_t *scores, int64_t size, int local)
+static void draw_plan(sl_plan *plan, int64_t *scores, int64_t size, int local, int pieces)
 {
     const int ends = (int)draw(3); /* like inner gaps, free, or any */
-    const sl_piece inner = {draw(12) * size, draw(3) * size};
+    const sl_piece inner = {draw(12) * size, (pieces - 1 + draw(3)) * size};
+    const int64_t cap = 1 + draw(30);
     for (int x = 0; x < LETTERS * LETTERS; x++) scores[x] = (draw(7) - 4 + (x % (LETTERS + 1) ? 0 : 6)) * size;
     *plan = (sl_plan){.scores = scores, .letters = LETTERS, .local = local};
     for (int place = 0; place < 5; place++) {
         const sl_piece own = {ends == 2 ? draw(12) * size : 0, ends == 2 ? draw(3) * size : 0};
         plan->gap[place] = (sl_gap){.count = 1, .piece = {place && ends && !local ? own : inner}};
     }
+    for (int more = 1; more < pieces; more++) /* flatter pieces, wherever the cost is the inner one */
+        for (int place = 4; place >= 0; place--) {
+            sl_gap *gap = &plan->gap[place];
+            if (memcmp(gap->piece, &inner, sizeof inner)) continue;
+            gap->piece[gap->count++] = (sl_piece){inner.open + more * more * cap * size, inner.extend - more * size};
+        }
     sl_plan_finish(plan);
 }
 
@@ -68,6 +75,30 @@ static int scan(const sl_backend *backend, const sl_plan *plan, sl_pair pair)
     }
     free(memory);
     return served;
+}
+
+/* The alignment, its rivals and the slack, by rows. Only the last is taken without a limit on gaps. */
+static void by_rows(const sl_backend *backend, const sl_plan *plan, sl_pair pair)
+{
+    static double slack[(LONGEST + 1) * (LONGEST + 1)];
+    int64_t partners[LONGEST], rivals[2 * LONGEST] = {0};
+    const int tasks[] = {SL_FIND_PATH, SL_FIND_RIVALS, SL_FIND_SLACK};
+    for (int64_t i = 0; i < pair.m; i++) partners[i] = i < pair.n ? i : -1;
+    for (int t = 0; t < 3; t++) {
+        sl_lattice job = {tasks[t], plan, pair, .partners = partners, rivals, rivals + LONGEST, slack};
+        sl_gap gaps[5];
+        for (int place = 0; place < 5; place++) {
+            gaps[place] = plan->gap[place];
+            gaps[place].limit = t == 2 || (place && !plan->local) ? 0 : 1 + pair.n % 20;
+            job.gap[place] = &gaps[place];
+        }
+        void *memory = malloc(sl_lattice_by_rows.bytes(backend, &job));
+        sl_lattice_by_rows.run(backend, &job, memory, NULL);
+        note_path(&job.path);
+        free(memory);
+    }
+    for (int x = 0; x < 2 * LONGEST; x++) note(rivals[x]);
+    for (int64_t x = 0; x < (pair.m + 1) * (pair.n + 1); x++) note((int64_t)slack[x]);
 }
 
 static void panel(const sl_backend *backend, const sl_plan *plans, int count, sl_pair pair)
@@ -109,17 +140,19 @@ static int trial(const sl_backend *backend, int seed)
     static sl_plan plans[MEMBERS];
     uint8_t a[LONGEST], b[LONGEST];
     state = digest = (uint64_t)seed;
-    const int64_t size = seed % 3 ? 1 : 1000;
+    const int64_t size = (int64_t[]){1, 1, 10, 1000, 1}[seed % 5];
+    const int pieces = seed % 3 ? 1 : seed % 9 ? 2 : 3;
     const int local = seed % 4 == 0, count = 1 + (int)draw(MEMBERS);
     for (int x = 0; x < LONGEST; x++) a[x] = (uint8_t)draw(LETTERS);
     for (int x = 0; x < LONGEST; x++) b[x] = draw(3) ? a[(x + x / 37 * 3) % LONGEST] : (uint8_t)draw(LETTERS);
-    for (int z = 0; z < count; z++) draw_plan(&plans[z], scores[z], size, local);
+    for (int z = 0; z < count; z++) draw_plan(&plans[z], scores[z], size, local, pieces);
     sl_pair pair = {a, b, 1 + draw(LONGEST), 0};
     pair.n = 1 + draw(LONGEST);
     align(backend, plans, pair, 0);
     align(backend, plans, pair, 64);
     pair.n = 1 + pair.n / 4;
-    if (!local) panel(backend, plans, count, pair);
+    by_rows(backend, plans, (sl_pair){a, b, 1 + pair.m / 8, pair.n});
+    if (!local && pieces == 1) panel(backend, plans, count, pair);
     return scan(backend, plans, pair);
 }
 

@@ -1,20 +1,19 @@
 """Whole tables over the lattice, in a plan's integers, for every gap model."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import LimitError, NoAlignmentError
-from seqlattice.dp._rows import IMPOSSIBLE, Rows
+from seqlattice.dp._rows import IMPOSSIBLE, MAX_BYTES, prefix_tables, unlimited_slack
 from seqlattice.dp._scored_pair import ScoredPair
 from seqlattice.dp._through import best_through_gaps, best_through_pairs
 from seqlattice.engine import DELETE, INSERT, PAIR, Problem
 
-#: The most cells of a lattice whose tables are held whole.
-MAX_CELLS = 50_000_000
-#: What the tables take at their peak, when slack or margins are computed.
-BYTES_PER_CELL = 48
+#: Bytes for each cell: of one table, and at the peak of making the losses, or the slack under a limit on gaps.
+TABLE_BYTES, LOSS_BYTES, LIMITED_SLACK_BYTES = 8, 66, 48
+
+#: So many cells at a time turn from integers into floats, in the same memory.
+CONVERTED_CELLS = 1 << 16
 
 Scores = NDArray[np.int64]
 
@@ -23,18 +22,18 @@ def shape(problem: Problem) -> tuple[int, int]:
     return problem.m + 1, problem.n + 1
 
 
-def check_cells(problem: Problem, what: str, way_out: str) -> None:
+def check_cells(problem: Problem, what: str, way_out: str, bytes_per_cell: int = TABLE_BYTES) -> None:
     """Refuse a lattice whose tables are too large to hold."""
-    check_size(problem.m, problem.n, what, way_out)
+    check_size(problem.m, problem.n, what, way_out, bytes_per_cell)
 
 
-def check_size(m: int, n: int, what: str, way_out: str) -> None:
+def check_size(m: int, n: int, what: str, way_out: str, bytes_per_cell: int = TABLE_BYTES) -> None:
     """`check_cells`, by the lengths of the sequences."""
     cells = (m + 1) * (n + 1)
-    if cells > MAX_CELLS:
+    if cells * bytes_per_cell > MAX_BYTES:
         raise LimitError(
             f"{what} of {m:,} by {n:,} letters would take {cells:,} cells and up to "
-            f"{cells * BYTES_PER_CELL / 1e9:,.1f} GB, past the limit of {MAX_CELLS:,} cells; {way_out}"
+            f"{cells * bytes_per_cell / 1e9:,.1f} GB, past the limit of {MAX_BYTES / 1e9:.1f} GB; {way_out}"
         )
 
 
@@ -55,45 +54,13 @@ def prefix_scores(problem: Problem, *endings: tuple[int, ...], backwards: bool =
     The empty alignment counts as ending in a pair. With `backwards`, cell (i, j) holds the best score of
     the suffixes after it that begin with such a move.
     """
-    rows, columns = shape(problem)
-    tables = np.empty((len(endings), rows, columns), dtype=np.int64)
     scored = ScoredPair(problem.plan, problem.a, problem.b, backwards)
-    Rows(scored, columns).fill(tables, bytes(sum(1 << move for move in moves) for moves in endings))
+    tables = prefix_tables(scored, bytes(sum(1 << move for move in moves) for moves in endings))
     return list(tables[:, ::-1, ::-1] if backwards else tables)
 
 
 def best_prefixes(problem: Problem) -> Scores:
     return prefix_scores(problem, (PAIR, DELETE, INSERT))[0]
-
-
-class BestThroughMoves(NamedTuple):
-    """The best score of an alignment that leaves cell (i, j) by each move, where there is room for it."""
-
-    pair: Scores
-    delete: Scores
-    insert: Scores
-    optimum: int
-    #: The best score of an alignment that lacks each residue of a. Only a local one can.
-    without: Scores
-
-
-def best_through_moves(problem: Problem) -> BestThroughMoves:
-    scored = ScoredPair(problem.plan, problem.a, problem.b)
-    delete, insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE))
-    after_delete, after_insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE), backwards=True)
-    pair = np.maximum(delete, insert)
-    best_through_gaps(scored, DELETE, delete.T, after_delete.T)
-    best_through_gaps(scored, INSERT, insert, after_insert)
-    after = np.maximum(after_delete, after_insert, out=after_delete)
-    optimum = int(pair.max() if problem.plan.local else pair[-1, -1])
-
-    without = np.full(problem.m, IMPOSSIBLE)
-    if problem.plan.local:
-        ending = np.maximum.accumulate(pair.max(axis=1))
-        beginning = np.maximum.accumulate(after.max(axis=1)[::-1])[::-1]
-        without = np.maximum(ending[:-1], beginning[1:])
-    best_through_pairs(scored, pair, after)
-    return BestThroughMoves(pair[:-1, :-1], delete[:-1], insert[:, :-1], optimum, without)
 
 
 def losses_below(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.float64]:
@@ -105,11 +72,17 @@ def losses_below(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.f
 
 def score_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.scores` returns."""
-    return 0 - losses_below(0, best_prefixes(problem), problem.scale)
+    best = best_prefixes(problem).ravel()
+    scores = best.view(np.float64)
+    for start in range(0, best.size, CONVERTED_CELLS):
+        part = slice(start, start + CONVERTED_CELLS)
+        scores[part] = 0 - losses_below(0, best[part], problem.scale)
+    return scores.reshape(shape(problem))
 
 
 def loss_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.losses` returns."""
+    check_cells(problem, "the losses", "take them for shorter parts", LOSS_BYTES)
     best, delete, insert = prefix_scores(problem, (PAIR, DELETE, INSERT), (DELETE,), (INSERT,))
     losses = np.full((*best.shape, 3), np.inf)
     losses[..., 0] = losses_below(best, insert, problem.scale)
@@ -123,7 +96,31 @@ def loss_table(problem: Problem) -> NDArray[np.float64]:
 
 def slack_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.slack` returns."""
-    pair, delete, insert, top, _ = best_through_moves(problem)
+    if problem.plan.limited:
+        return _limited_slack(problem)
+    slack = unlimited_slack(ScoredPair(problem.plan, problem.a, problem.b))
+    if problem.scale != 1:
+        slack /= problem.scale
+    return slack
+
+
+def _best_through_moves(problem: Problem) -> tuple[Scores, Scores, Scores, int]:
+    """The best score of an alignment that leaves each cell by a pair, a deletion and an insertion, and of all."""
+    scored = ScoredPair(problem.plan, problem.a, problem.b)
+    delete, insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE))
+    after_delete, after_insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE), backwards=True)
+    pair = np.maximum(delete, insert)
+    optimum = int(pair.max() if problem.plan.local else pair[-1, -1])
+    best_through_gaps(scored, DELETE, delete.T, after_delete.T)
+    best_through_gaps(scored, INSERT, insert, after_insert)
+    best_through_pairs(scored, pair, np.maximum(after_delete, after_insert, out=after_delete))
+    return pair[:-1, :-1], delete[:-1], insert[:, :-1], optimum
+
+
+def _limited_slack(problem: Problem) -> NDArray[np.float64]:
+    """Under a limit a best prefix and suffix may not join, so each cell takes the best move in or out."""
+    check_cells(problem, "the slack under limited gaps", "take it for shorter parts", LIMITED_SLACK_BYTES)
+    pair, delete, insert, top = _best_through_moves(problem)
     best = np.full(shape(problem), 0 if problem.plan.local else IMPOSSIBLE)
     if not problem.plan.local:
         best[0, 0] = top

@@ -279,7 +279,7 @@ class Alignment(Result):
         Raises
         ------
         LimitError
-            If the lattice has more than 50 million cells.
+            If the lattice has more than 20 billion cells.
 
         Examples
         --------

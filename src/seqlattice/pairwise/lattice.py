@@ -38,7 +38,8 @@ class Lattice(Figures, Frozen):
     NoAlignmentError
         If a limit on the length of gaps admits no alignment.
     LimitError
-        If the lattice has more than 50 million cells.
+        If a table would take more than 4 GiB: from 536 million cells on, and sooner when `losses`, or
+        `slack` under a limit on gaps, is first used.
 
     Examples
     --------

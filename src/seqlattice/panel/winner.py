@@ -99,7 +99,7 @@ class Winner(Result):
         Raises
         ------
         LimitError
-            If the lattice has more than 50 million cells.
+            If the lattice has more than 20 billion cells.
 
         Examples
         --------

@@ -40,7 +40,7 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     InputError
         If the result cannot be drawn as that kind.
     LimitError
-        If its lattice has more than 50 million cells, or 4 billion for "posterior".
+        If its lattice has more cells than `Lattice.slack` or `margins` takes, or 4 billion for "posterior".
     ModuleNotFoundError
         Without matplotlib, which the extra "plot" installs.
 
