@@ -1,5 +1,7 @@
 """Many pairs: ten queries against a database beside pyopal, threads, and growth with the record count."""
 
+import functools
+import multiprocessing
 import random
 import resource
 import subprocess
@@ -46,22 +48,52 @@ def scan(data):
     common.table("Billions of cells a second", ["Mode", "seqlattice", "pyopal", "Times faster"], rows)
 
 
-def threads(data):
+def thread_jobs(data):
     queries, targets = database(data)
     rng = random.Random(0)
     pairs = [rng.sample(targets[-1500:], 2) for _ in range(4000)]
-    jobs = {
+    return {
         "score_matrix": lambda count: sl.score_matrix(queries, targets, SCHEME, threads=count).tobytes(),
         "search": lambda count: sl.search(targets[-100], targets * 3, SCHEME, threads=count),
         "align_many": lambda count: [each.score for each in sl.align_many(pairs, SCHEME, threads=count)],
         "winner_many": lambda count: [each.losses for each in sl.winner_many(pairs[:1500], threads=count)],
     }
-    rows = []
+
+
+def serve(jobs, pipe):
+    """Runs each job that is named, on one thread, until it gets None."""
+    while name := pipe.recv():
+        jobs[name](1)
+        pipe.send(None)
+
+
+def threads(data):
+    """Two processes that each run the whole job show what the machine's two cores can give."""
+    jobs, rows, pipes = thread_jobs(data), [], []
+    for _ in range(2):
+        ours, theirs = multiprocessing.Pipe()
+        multiprocessing.get_context("fork").Process(target=serve, args=(jobs, theirs), daemon=True).start()
+        pipes.append(ours)
+
+    def in_both_processes(name):
+        for pipe in pipes:
+            pipe.send(name)
+        return [pipe.recv() for pipe in pipes]
+
     for name, job in jobs.items():
-        times, answers = common.race({count: lambda job=job, count=count: job(count) for count in (1, 2)}, 7)
-        common.require_equal(answers)
-        rows.append([name, f"{times[1] * 1e3:.0f}", f"{times[2] * 1e3:.0f}", f"{times[1] / times[2]:.2f}"])
-    common.table("Milliseconds", ["Job", "One thread", "Two threads", "Times faster"], rows)
+        contenders = {count: functools.partial(job, count) for count in (1, 2)}
+        times, answers = common.race(
+            {**contenders, "processes": functools.partial(in_both_processes, name)}, 7
+        )
+        common.require_equal({count: answers[count] for count in contenders})
+        gain, possible = times[1] / times[2], 2 * times[1] / times["processes"]
+        rows.append(
+            [name, f"{times[1] * 1e3:.0f}", f"{gain:.2f}", f"{possible:.2f}", f"{gain / possible:.0%}"]
+        )
+    for pipe in pipes:
+        pipe.send(None)
+    header = ["Job", "One thread, ms", "Two threads", "Two processes", "Share"]
+    common.table("Times as fast as one thread", header, rows)
 
 
 def stream(count):

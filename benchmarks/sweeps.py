@@ -1,6 +1,6 @@
 """Restricted spaces: how often they are right, how many cells they fill, and when they save time."""
 
-import itertools
+import functools
 import random
 
 import common
@@ -10,8 +10,7 @@ import scop_pairs
 import seqlattice as sl
 
 SPACES = ("uniform", "adaptive", "slack")
-LEVELS = (0.88, 0.93, 0.98)
-IDENTITY_GROUPS = (0.185, 0.235, 0.256, 0.277, 0.307, 0.701)
+LEVELS = (0.93, 0.98)
 EIGHT = [
     *("BLOSUM62:7,1", "BLOSUM50:10,2", "PAM120:16,4", "PAM250:11,1"),
     *("BLOSUM45:15,2", "BLOSUM90:10,1", "GONNET:11,1", "VTML160:12,2"),
@@ -30,35 +29,35 @@ def optima_of(pairs, panel):
 
 
 def accuracy(data):
-    pairs = scop_pairs.related(data, held_out=True)
-    group = np.digitize([scop_pairs.identity(*pair) for pair in pairs], IDENTITY_GROUPS)
-    subsets = {
-        f"{low:.1%} to {high:.1%}": group == number
-        for number, (low, high) in enumerate(itertools.pairwise(IDENTITY_GROUPS), 1)
+    """On held-out pairs of domains, and on long pairs joined from them."""
+    pool = scop_pairs.related(data, held_out=True)
+    sets = {
+        "One domain": pool,
+        "One of 300 and more": [pair for pair in pool if sum(map(len, pair)) >= 600],
+        **{f"Joined, {length}": long_pairs(pool, length, 300) for length in (1000, 2000, 4000)},
     }
-    lengths = np.array([(len(a) + len(b)) / 2 for a, b in pairs])
-    subsets |= {"under 150 residues": lengths < 150, "300 and more": lengths >= 300, "all": group > 0}
     settings = [(space, level) for level in LEVELS for space in SPACES]
     for panel in ("hong-tewfik", "protein"):
-        optima = optima_of(pairs, panel)
-        results = np.array(
-            [
+        rows = []
+        for name, pairs in sets.items():
+            results = [
                 [outcome(pair, best, panel, space=space, confidence=level) for space, level in settings]
-                for pair, best in zip(pairs, optima, strict=True)
+                for pair, best in zip(pairs, optima_of(pairs, panel), strict=True)
             ]
-        )
-        for column, what in enumerate(("Correct", "Cells")):
-            rows = [
-                [name, chosen.sum(), *(f"{value:.3f}" for value in results[chosen, :, column].mean(axis=0))]
-                for name, chosen in subsets.items()
-                if chosen.any()
-            ]
-            common.table(f"{what}, {panel}", ["Identity", "Pairs", *(f"{s} {c}" for s, c in settings)], rows)
+            rows.append(
+                [
+                    name,
+                    len(pairs),
+                    *(f"{right:.1%} on {cells:.0%}" for right, cells in np.mean(results, axis=0)),
+                ]
+            )
+        header = ["Pairs", "Count", *(f"{space} {level}" for space, level in settings)]
+        common.table(f"Correct, and the share of cells: {panel}", header, rows)
 
 
-def long_pairs(data, length, count):
-    """Related pairs of about this length: held-out pairs of domains, joined as in multi-domain proteins."""
-    rng, pool, pairs = random.Random(length), scop_pairs.related(data, held_out=True), []
+def long_pairs(pool, length, count):
+    """Related pairs of about this length: pairs of domains, joined as in multi-domain proteins."""
+    rng, pairs = random.Random(length), []
     for _ in range(count):
         a = b = ""
         while len(a) < length:
@@ -70,31 +69,29 @@ def long_pairs(data, length, count):
 
 
 def speed(data):
-    model = sl.SpaceModel.train(scop_pairs.related(data, held_out=False)[::3], EIGHT)
-    rows = []
-    for length in (150, 300, 1000, 2000, 4000):
-        pairs = long_pairs(data, length, max(20_000 // length, 12))
-        for panel in (EIGHT[:4], EIGHT):
-            options = {space: {"space": space, "model": model} for space in ("full", *SPACES)}
-            times, _ = common.race(
-                {
-                    space: lambda own=own, pairs=pairs, panel=panel: [
-                        sl.sweep(*p, panel, **own) for p in pairs
-                    ]
-                    for space, own in options.items()
-                },
-                rounds=9,
-            )
-            optima = optima_of(pairs, panel)
-            row = [length, len(panel), f"{times['full'] / len(pairs) * 1e3:.2f}"]
-            for space in SPACES:
-                shares = [
-                    outcome(p, best, panel, **options[space]) for p, best in zip(pairs, optima, strict=True)
-                ]
-                right, cells = np.mean(shares, axis=0)
-                row.append(f"{times['full'] / times[space]:.1f}x ({right:.0%} on {cells:.0%})")
-            rows.append(row)
-    common.table("Gain over full (correct, on cells)", ["Residues", "Schemes", "Full, ms", *SPACES], rows)
+    """The four schemes have the built-in model, and the eight one that is trained here."""
+    pool = scop_pairs.related(data, held_out=True)
+    trained = sl.SpaceModel.train(scop_pairs.related(data, held_out=False)[::6], EIGHT)
+    rows = [
+        speed_row(long_pairs(pool, length, max(20_000 // length, 12)), panel, model)
+        for length in (300, 1000, 4000)
+        for panel, model in (("hong-tewfik", None), (EIGHT, trained))
+    ]
+    common.table("Times as fast as full", ["Residues", "Schemes", "Full, ms", *SPACES], rows)
+
+
+def speed_row(pairs, panel, model):
+    def sweeps(space):
+        return [sl.sweep(*pair, panel, space=space, model=model) for pair in pairs]
+
+    times, found = common.race({space: functools.partial(sweeps, space) for space in ("full", *SPACES)}, 9)
+    gains = [f"{times['full'] / times[space]:.1f}" for space in SPACES]
+    return [
+        len(pairs[0][0]),
+        len(found["full"][0].alignments),
+        f"{times['full'] / len(pairs) * 1e3:.2f}",
+        *gains,
+    ]
 
 
 def calibration(data):

@@ -8,6 +8,9 @@
 
 #define SL_INLINE static inline __attribute__((always_inline))
 
+/* For a function whose registers should not be shared with its callers', or whose code should not be repeated. */
+#define SL_APART static __attribute__((noinline))
+
 /* Every buffer starts on a boundary of the widest vector. */
 #define SL_ALIGNMENT 64
 
@@ -92,6 +95,7 @@ typedef struct {
 struct sl_wave;
 struct sl_edit_strip;
 struct sl_edit_group;
+struct sl_band_memory;
 
 /* Lanes of 16, 32 and 64 bits. */
 enum { SL_WIDTHS = 3 };
@@ -105,7 +109,7 @@ struct sl_backend {
     void (*tile[SL_WIDTHS])(sl_tile *tile);
     const struct sl_pass_kernels *pass[SL_WIDTHS]; /* see rows.h */
     int (*vote[SL_WIDTHS])(sl_vote *job, void *memory, sl_poll poll);
-    int (*band[SL_WIDTHS])(const sl_band *job, sl_arena *arena, sl_poll poll);
+    int (*band[SL_WIDTHS])(const sl_band *job, sl_member *member, const struct sl_band_memory *memory, sl_poll poll);
     void (*edit_scan[SL_WIDTHS])(const struct sl_edit_group *group, const sl_sequence *query, int64_t *distances);
     int (*encode)(const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes);
     void (*wave_step)(struct sl_wave *wave, int64_t from, int64_t to);
@@ -129,37 +133,60 @@ typedef struct {
     int64_t a_seen[256], b_seen[256]; /* a position of each letter, from 1 */
 } sl_letters;
 
-void sl_number_letters(const sl_pair *pair, int b_backwards, sl_arena *arena, sl_letters *out);
+void sl_number_letters(const sl_pair *pair, sl_arena *arena, sl_letters *out);
 
 /* What a vote kernel returns if a sum of losses might not have fitted its lanes. */
 enum { SL_TOO_NARROW = 1 };
 
-enum { VOTE_LINES = 13, VOTE_CANDIDATES = 7 };
-
-/* The vote kernel's buffers. An anti-diagonal holds the cells with one i + j, by rising i. */
+/* What the loops of a vote run over. */
 typedef struct {
+    int count;        /* of schemes */
+    int pieces;       /* the most that any gap cost has; one with fewer repeats its last */
+    int local;
+    int stateless;    /* whether no gap has an opening cost, so that a node is just a cell */
+    int all_weighted; /* whether no factor is 0 */
+    int steps[SL_STEPS];
+    int fixed; /* whether all of these are constants of the code */
+} sl_vote_shape;
+
+/* A scheme's vectors for one step of a strip: the score of the pair that enters each cell, and F by the kind of
+ * node. With several pieces there follows, for each, how far its F of deletions and of insertions lags behind. */
+enum { VOTE_SCORE, VOTE_PAIRED, VOTE_DELETED, VOTE_INSERTED, VOTE_LAGS };
+
+static inline int sl_vote_planes(int pieces) { return VOTE_LAGS + (pieces > 1 ? 2 * pieces : 0); }
+
+/* The vectors that the way back needs for each scheme: nine, and two for each piece. */
+#define VOTE_VECTORS(pieces) (9 + 2 * (pieces))
+
+/* The vote kernel's buffers; vote_kernel.h explains strips and steps. */
+typedef struct {
+    sl_vote_shape shape;
+    int64_t strips, steps;
+    int64_t edge_length; /* in lanes */
     sl_letters letters;
-    void *cells;      /* for each anti-diagonal and scheme, four runs of lanes */
-    int64_t *starts;  /* for each anti-diagonal, the sum of the lengths of a run on those before it */
-    void *lines;      /* for each scheme, VOTE_LINES lines of `stride` lanes */
-    void *tables;     /* the scores of each pair of letters, for four schemes side by side */
-    uint16_t *places; /* where one anti-diagonal's pairs are in a table, */
-    void *fours;      /* and what is there */
-    void *vectors;    /* for each scheme: its optimum, two saved vectors, and the candidates */
-    int64_t stride;
+    uint8_t *columns;   /* by step: the letter of b in lane 0 */
+    void *profile;      /* by strip, scheme and letter of b: a vector of scores. The last letter scores 0 */
+    void *row_costs;    /* by scheme and piece: vectors of the opening and the extension along a strip's rows */
+    void *column_costs; /* likewise down the columns, for each step that meets a border and once for the rest */
+    void *edges;        /* by strip and scheme: H and each piece's deletions in the row above */
+    void *table;        /* by step and scheme: the vectors above, for one strip */
+    void *scores;       /* by step: those of one scheme, in the first pass */
+    void *below;        /* by step and scheme: what the way back hands from one strip to the next */
+    void *moves;        /* by strip and step: a vector of the moves that were chosen */
+    void *optima, *differences, *vectors; /* by scheme */
 } sl_vote_memory;
 
 size_t sl_vote_lay_out(const sl_vote *job, size_t lane_bytes, size_t lanes, void *memory, sl_vote_memory *out);
 
 /* The band kernel's buffers. */
-typedef struct {
+typedef struct sl_band_memory {
     sl_letters letters;
-    int64_t *starts;              /* cell (i, j) is at starts[i] + j */
-    void *scores, *downs, *cells; /* vectors */
+    int64_t base;    /* no value in the lanes is below it */
+    int64_t line;    /* the number of columns, rounded up to whole vectors */
+    int64_t *starts; /* cell (i, j) is at starts[i] + j */
+    uint8_t *codes;  /* by column, the letter of b */
+    void *profile, *downs, *cells;
 } sl_band_memory;
-
-void sl_band_lay_out(const sl_band *job, size_t vector_bytes, sl_arena *arena, sl_band_memory *out);
-int64_t sl_band_range(const sl_member *member, int64_t *base);
 
 /* sl_table_plan for a table that skips the tiles which the bound rules out. */
 size_t sl_table_plan_bounded(sl_table *table, const sl_backend *backend, const struct sl_bound *bound, int keep,

@@ -6,6 +6,9 @@
  *   load, store            at any address
  *   splat, add, sub, max
  *   shift(v, x)            each lane moves up by one, and x enters lane 0
+ *   slide_up(v, w)         likewise, and the last lane of w enters
+ *   slide_down(v, w)       each lane moves down by one, and lane 0 of w enters the last
+ *   splat_last(v)          the last lane in all
  *   scan(v)                each lane becomes the greatest of itself and those below
  *   greater(x, y)          all ones where x > y as signed numbers, else 0
  *   equal(x, y)            likewise
@@ -21,6 +24,7 @@
  *
  *   both, either, differ   bitwise and, or, exclusive or
  *   unless(mask, v)        the bits of v that are not in the mask
+ *   blend(mask, x, y)      x in the lanes where the mask is all ones, and y where it is 0
  *   any(v)                 whether a bit is set
  *
  * for 32 bits, which the scalar back end has too, and there also for 64 bits:

@@ -17,7 +17,7 @@ int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair)
     return sl_min(total, pair->n * sl_max(plan->most, 0));
 }
 
-static int renumber(const uint8_t *letters, int64_t length, int backwards, uint8_t *codes, int64_t *seen)
+static int renumber(const uint8_t *letters, int64_t length, uint8_t *codes, int64_t *seen)
 {
     uint8_t code_of[256];
     int count = 0;
@@ -27,18 +27,18 @@ static int renumber(const uint8_t *letters, int64_t length, int backwards, uint8
             seen[count] = x + 1;
             code_of[letters[x]] = (uint8_t)count++;
         }
-        if (codes) codes[backwards ? length - 1 - x : x] = code_of[letters[x]];
+        if (codes) codes[x] = code_of[letters[x]];
     }
     if (codes) memset(codes + length, 0, SL_ALIGNMENT);
     return count;
 }
 
-void sl_number_letters(const sl_pair *pair, int b_backwards, sl_arena *arena, sl_letters *out)
+void sl_number_letters(const sl_pair *pair, sl_arena *arena, sl_letters *out)
 {
     out->a = sl_take(arena, (size_t)pair->m + SL_ALIGNMENT);
     out->b = sl_take(arena, (size_t)pair->n + SL_ALIGNMENT);
-    out->a_count = renumber(pair->a, pair->m, 0, out->a, out->a_seen);
-    out->b_count = renumber(pair->b, pair->n, b_backwards, out->b, out->b_seen);
+    out->a_count = renumber(pair->a, pair->m, out->a, out->a_seen);
+    out->b_count = renumber(pair->b, pair->n, out->b, out->b_seen);
 }
 
 int sl_encode(const sl_backend *backend, const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes)

@@ -271,7 +271,7 @@ typedef struct {
 size_t sl_edit_matrix_bytes(const sl_edit_matrix *job);
 int sl_edit_matrix_run(const sl_backend *backend, const sl_edit_matrix *job, void *memory, sl_poll poll);
 
-/* One scheme of a panel, with the pair in its codes. Gap costs have one piece, and the mode is not local. */
+/* One scheme of a panel, with the pair in its codes. */
 typedef struct {
     const sl_plan *plan;
     sl_pair pair;
@@ -297,7 +297,8 @@ int sl_vote_width(const sl_backend *backend, const sl_vote *job, int least);
 size_t sl_vote_bytes(const sl_backend *backend, const sl_vote *job, int width);
 int sl_vote_run(const sl_backend *backend, sl_vote *job, int width, void *memory, sl_poll poll);
 
-/* Bands: the best alignment under each scheme within a space, with lanes across schemes. */
+/* Bands: the best alignment under each scheme within a space. Gap costs have one piece, the mode is not local,
+ * and neither sequence is empty. */
 
 typedef struct {
     sl_member *members; /* each path's score is that of some path in the space, and is replaced */

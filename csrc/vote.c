@@ -14,30 +14,45 @@ int sl_vote_width(const sl_backend *backend, const sl_vote *job, int least)
     return backend->vote[width] ? width : SL_WIDTHS - 1;
 }
 
+static sl_vote_shape shape_of(const sl_vote *job)
+{
+    sl_vote_shape shape = {job->count, 1, job->members->plan->local, 1, 1, {0}, 0};
+    memcpy(shape.steps, job->steps, sizeof shape.steps);
+    for (const sl_member *member = job->members; member < job->members + job->count; member++) {
+        shape.all_weighted &= member->factor != 0;
+        for (const sl_gap *gap = member->plan->gap; gap < member->plan->gap + 5; gap++) {
+            shape.pieces = (int)sl_max(shape.pieces, gap->count);
+            shape.stateless &= gap->piece[gap->count - 1].open == 0;
+        }
+    }
+    return shape;
+}
+
 size_t sl_vote_lay_out(const sl_vote *job, size_t lane_bytes, size_t lanes, void *memory, sl_vote_memory *out)
 {
-    const int64_t m = job->letters.m, n = job->letters.n;
-    const size_t count = (size_t)job->count, line = sl_round_up((size_t)sl_max(m, n) + 3 * lanes + 1, lanes);
+    const size_t m = (size_t)job->letters.m, n = (size_t)job->letters.n, count = (size_t)job->count;
     if ((double)(m + 64) * (double)(n + 64) * (double)count > 1e15) return SIZE_MAX;
-    sl_arena arena = sl_arena_over(memory);
-    sl_number_letters(&job->letters, 1, &arena, &out->letters);
-    const size_t table = (size_t)(out->letters.a_count * out->letters.b_count);
-    out->stride = (int64_t)line;
-    out->lines = sl_take(&arena, count * VOTE_LINES * line * lane_bytes);
-    out->tables = sl_take(&arena, sl_round_up(count, 4) * table * lane_bytes);
-    if (memory) memset(out->lines, 0, (size_t)((char *)sl_take(&arena, 0) - (char *)out->lines));
-    out->places = sl_take(&arena, line * sizeof(uint16_t));
-    out->fours = sl_take(&arena, 5 * line * lane_bytes);
-    out->vectors = sl_take(&arena, count * (3 + VOTE_CANDIDATES) * SL_ALIGNMENT);
-    out->starts = sl_take(&arena, (size_t)(m + n + 2) * sizeof(int64_t));
+    out->shape = shape_of(job);
+    const size_t pieces = (size_t)out->shape.pieces, vector = lanes * lane_bytes, costs = count * pieces * 2 * vector;
+    const size_t strips = m / lanes + 1, steps = n + lanes + 1;
+    /* Edges are read up to `lanes` steps past either end, and by whole vectors. */
+    const size_t edge_length = (steps + lanes) * (1 + pieces) + lanes;
+    out->strips = (int64_t)strips, out->steps = (int64_t)steps, out->edge_length = (int64_t)edge_length;
 
-    /* A run has a vector of room before row 1 or the last column, and one after its last cell. */
-    size_t start = 0;
-    for (int64_t d = 0; d <= m + n + 1; d++) {
-        if (memory) out->starts[d] = (int64_t)start;
-        start += sl_round_up((size_t)(sl_min(d, m) - sl_max(d - n, 1) + 1), lanes) + 2 * lanes;
-    }
-    out->cells = sl_take(&arena, start * 4 * count * lane_bytes);
+    sl_arena arena = sl_arena_over(memory);
+    sl_number_letters(&job->letters, &arena, &out->letters);
+    out->columns = sl_take(&arena, steps + lanes);
+    out->profile = sl_take(&arena, strips * count * (size_t)(out->letters.b_count + 1) * vector);
+    out->row_costs = sl_take(&arena, costs);
+    out->column_costs = sl_take(&arena, (2 * lanes + 2) * costs);
+    out->edges = sl_take(&arena, (strips + 1) * count * edge_length * lane_bytes);
+    out->table = sl_take(&arena, (steps + lanes) * count * (size_t)sl_vote_planes(out->shape.pieces) * vector);
+    out->scores = sl_take(&arena, (steps + lanes) * vector);
+    out->below = sl_take(&arena, count * edge_length * lane_bytes);
+    out->moves = sl_take(&arena, strips * steps * vector);
+    out->optima = sl_take(&arena, count * vector);
+    out->differences = sl_take(&arena, count * vector);
+    out->vectors = sl_take(&arena, count * VOTE_VECTORS(pieces) * vector);
     return arena.used;
 }
 

@@ -20,6 +20,13 @@ OP vec greater32(vec x, vec y) { return _mm256_cmpgt_epi32(x, y); }
 OP uint64_t greater_bits32(vec x, vec y) { return (uint32_t)_mm256_movemask_ps((__m256)greater32(x, y)); }
 OP vec equal16(vec x, vec y) { return _mm256_cmpeq_epi16(x, y); }
 OP vec equal32(vec x, vec y) { return _mm256_cmpeq_epi32(x, y); }
+OP vec blend(vec mask, vec x, vec y) { return _mm256_blendv_epi8(y, x, mask); }
+OP vec slide_up16(vec v, vec w) { return _mm256_alignr_epi8(v, _mm256_permute2x128_si256(w, v, 0x21), 14); }
+OP vec slide_up32(vec v, vec w) { return _mm256_alignr_epi8(v, _mm256_permute2x128_si256(w, v, 0x21), 12); }
+OP vec slide_down16(vec v, vec w) { return _mm256_alignr_epi8(_mm256_permute2x128_si256(v, w, 0x21), v, 2); }
+OP vec slide_down32(vec v, vec w) { return _mm256_alignr_epi8(_mm256_permute2x128_si256(v, w, 0x21), v, 4); }
+OP vec splat_last16(vec v) { return _mm256_permute4x64_epi64(part_ends16(v), 0xff); }
+OP vec splat_last32(vec v) { return _mm256_permute4x64_epi64(part_ends32(v), 0xff); }
 OP vec sign16(vec v) { return _mm256_sign_epi16(splat16(1), v); }
 OP vec sign32(vec v) { return _mm256_sign_epi32(splat32(1), v); }
 OP vec widen16(vec v) { return _mm256_cvtepi8_epi16(_mm256_castsi256_si128(v)); }

@@ -25,6 +25,13 @@ OP vec greater32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpgt_epi
 OP uint64_t greater_bits32(vec x, vec y) { return _mm512_cmpgt_epi32_mask(x, y); }
 OP vec equal16(vec x, vec y) { return _mm512_movm_epi16(_mm512_cmpeq_epi16_mask(x, y)); }
 OP vec equal32(vec x, vec y) { return _mm512_maskz_set1_epi32(_mm512_cmpeq_epi32_mask(x, y), -1); }
+OP vec blend(vec mask, vec x, vec y) { return _mm512_ternarylogic_epi32(mask, x, y, 0xca); }
+OP vec slide_up16(vec v, vec w) { return _mm512_alignr_epi8(v, raise_parts(v, w, 1), 14); }
+OP vec slide_up32(vec v, vec w) { return _mm512_alignr_epi8(v, raise_parts(v, w, 1), 12); }
+OP vec slide_down16(vec v, vec w) { return _mm512_alignr_epi8(raise_parts(w, v, 3), v, 2); }
+OP vec slide_down32(vec v, vec w) { return _mm512_alignr_epi8(raise_parts(w, v, 3), v, 4); }
+OP vec splat_last16(vec v) { return _mm512_permutexvar_epi64(_mm512_set1_epi64(7), part_ends16(v)); }
+OP vec splat_last32(vec v) { return _mm512_permutexvar_epi64(_mm512_set1_epi64(7), part_ends32(v)); }
 OP vec sign16(vec v) { return _mm512_min_epi16(max_signed16(v, splat16(UINT16_MAX)), splat16(1)); }
 OP vec sign32(vec v) { return _mm512_min_epi32(max_signed32(v, splat32(UINT32_MAX)), splat32(1)); }
 OP vec widen16(vec v) { return _mm512_cvtepi8_epi16(_mm512_castsi512_si256(v)); }

@@ -24,6 +24,9 @@ typedef uint8x16_t vec;
     {                                                                                                          \
         return sub##bits((vec)vcltzq_s##bits(S(bits, v)), (vec)vcgtzq_s##bits(S(bits, v)));                    \
     }                                                                                                          \
+    SL_INLINE vec slide_up##bits(vec v, vec w) { return vextq_u8(w, v, 16 - bits / 8); }                       \
+    SL_INLINE vec slide_down##bits(vec v, vec w) { return vextq_u8(v, w, bits / 8); }                          \
+    SL_INLINE vec splat_last##bits(vec v) { return (vec)vdupq_laneq_u##bits(U##bits(v), 128 / bits - 1); }     \
     SL_INLINE vec equal##bits(vec x, vec y) { return (vec)vceqq_u##bits(U##bits(x), U##bits(y)); }             \
     SL_INLINE vec shift##bits(vec v, uint##bits##_t x) { return vextq_u8(splat##bits(x), v, 16 - bits / 8); }
 
@@ -35,6 +38,7 @@ SL_INLINE vec both(vec x, vec y) { return vandq_u8(x, y); }
 SL_INLINE vec either(vec x, vec y) { return vorrq_u8(x, y); }
 SL_INLINE vec differ(vec x, vec y) { return veorq_u8(x, y); }
 SL_INLINE vec unless(vec mask, vec v) { return vbicq_u8(v, mask); }
+SL_INLINE vec blend(vec mask, vec x, vec y) { return vbslq_u8(mask, x, y); }
 SL_INLINE int any(vec v) { return vmaxvq_u32(U32(v)) != 0; }
 
 SL_INLINE vec min_signed32(vec x, vec y) { return (vec)vminq_s32(S(32, x), S(32, y)); }

@@ -8,6 +8,7 @@ SL_INLINE vec both(vec x, vec y) { return x & y; }
 SL_INLINE vec either(vec x, vec y) { return x | y; }
 SL_INLINE vec differ(vec x, vec y) { return x ^ y; }
 SL_INLINE vec unless(vec mask, vec v) { return ~mask & v; }
+SL_INLINE vec blend(vec mask, vec x, vec y) { return mask ? x : y; }
 SL_INLINE int any(vec v) { return v != 0; }
 
 SL_INLINE vec load64(const void *from) { return *(const uint64_t *)from; }
@@ -19,6 +20,9 @@ SL_INLINE vec max64(vec x, vec y) { return x > y ? x : y; }
 SL_INLINE vec max_signed64(vec x, vec y) { return (int64_t)x > (int64_t)y ? x : y; }
 SL_INLINE vec greater64(vec x, vec y) { return -(vec)((int64_t)x > (int64_t)y); }
 SL_INLINE vec sign64(vec v) { return (vec)(((int64_t)v > 0) - ((int64_t)v < 0)); }
+SL_INLINE vec slide_up64(vec v, vec w) { return (void)v, w; }
+SL_INLINE vec slide_down64(vec v, vec w) { return (void)v, w; }
+SL_INLINE vec splat_last64(vec v) { return v; }
 SL_INLINE vec equal64(vec x, vec y) { return -(vec)(x == y); }
 SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
 SL_INLINE vec widen64(vec v) { return (vec)(int8_t)v; }

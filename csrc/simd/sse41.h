@@ -17,6 +17,13 @@ OP vec greater32(vec x, vec y) { return _mm_cmpgt_epi32(x, y); }
 OP uint64_t greater_bits32(vec x, vec y) { return (uint32_t)_mm_movemask_ps((__m128)greater32(x, y)); }
 OP vec equal16(vec x, vec y) { return _mm_cmpeq_epi16(x, y); }
 OP vec equal32(vec x, vec y) { return _mm_cmpeq_epi32(x, y); }
+OP vec blend(vec mask, vec x, vec y) { return _mm_blendv_epi8(y, x, mask); }
+OP vec slide_up16(vec v, vec w) { return _mm_alignr_epi8(v, w, 14); }
+OP vec slide_up32(vec v, vec w) { return _mm_alignr_epi8(v, w, 12); }
+OP vec slide_down16(vec v, vec w) { return _mm_alignr_epi8(w, v, 2); }
+OP vec slide_down32(vec v, vec w) { return _mm_alignr_epi8(w, v, 4); }
+OP vec splat_last16(vec v) { return part_ends16(v); }
+OP vec splat_last32(vec v) { return part_ends32(v); }
 OP vec sign16(vec v) { return _mm_sign_epi16(splat16(1), v); }
 OP vec sign32(vec v) { return _mm_sign_epi32(splat32(1), v); }
 OP vec widen16(vec v) { return _mm_cvtepi8_epi16(v); }

@@ -20,7 +20,8 @@ from seqlattice.pairwise.rescore import rescore
 from seqlattice.panel.model import SpaceModel
 from seqlattice.panel.significance import Significance, significance
 from seqlattice.panel.sweep import Sweep, sweep
-from seqlattice.panel.winner import Winner, pareto, winner, winner_many
+from seqlattice.panel.winner import Winner, pareto, winner
+from seqlattice.panel.winner_stream import winner_many
 from seqlattice.plots.plot import plot
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted

@@ -177,6 +177,14 @@ def test_sweep_marks_the_most_significant_scheme():
     assert [line.endswith("best") for line in table] == [value == max(z) for value in z]
 
 
+def test_a_local_sweep_has_local_alignments_and_significance():
+    (found,) = objects("sweep", *PAIR, "-s", "hong-tewfik", "--mode", "local", "--shuffles", "20")
+    expected = [each.score for each in sl.sweep(A, B, "hong-tewfik", mode="local").alignments]
+    assert [each["score"] for each in found["alignments"]] == expected
+    assert [each["score"] for each in found["significance"]] == expected
+    assert "needs --space full" in run("sweep", *PAIR, "--mode", "local", "--space", "slack").err
+
+
 def test_a_trained_model_serves_a_sweep(tmp_path):
     panel, model = ["-s", "BLOSUM45", "-s", "PAM250"], tmp_path / "model.json"
     without = run("sweep", *PAIR, *panel, "--space", "uniform")

@@ -46,8 +46,11 @@ def best_inside(scoring, a, b, bounds):
 @pytest.mark.parametrize("size", [1, 3000, 10**9], ids=["16 bits", "32 bits", "64 bits"])
 def test_the_kernel_finds_the_best_path_inside_a_space(size, every_backend):
     rng = random.Random(size)
-    for count in (1, 2, 3, 4, 5, 8, 9, 17, 33):
-        a, b = (samples.sequence(rng, rng.randint(1, 14), "ACG") for _ in "ab")
+    for count in (1, 2, 3, 4) * 4:
+        a, b = (
+            samples.sequence(rng, rng.choice([1, 2, 7, 8, 15, 16, 33, rng.randint(1, 14)]), "ACG")
+            for _ in "ab"
+        )
         first, *members = (Problem(a, b, samples.scheme(rng, size=size)) for _ in range(count + 1))
         reference = spaces.Reference(first)
         bounds = reference.band(rng.choice([0, 0.1, 0.3]), rng.choice([None, (0.5, 0.25)]))
@@ -75,7 +78,7 @@ def test_the_slack_space_of_a_long_pair_holds_the_lattices_slack_and_little_more
     bounds = spaces.Reference(Problem(a, b, "BLOSUM62"), tables=True).slack(30)
     inside = sl.Lattice(a, b, "BLOSUM62").slack <= 30
     assert spaces.holds(bounds, np.array(inside.nonzero()))
-    assert spaces.cell_fraction(bounds) < 3 * inside.mean()
+    assert sweep.cell_fraction(bounds) < 3 * inside.mean()
 
 
 def test_a_full_sweep_is_exact():
@@ -84,6 +87,40 @@ def test_a_full_sweep_is_exact():
     assert found.alignments == tuple(sl.align(a, b, scheme) for scheme in PANEL)
     assert (found.exact, found.cell_fraction, found.agreement[0]) == (True, 1, 1)
     assert sl.sweep("AW", "WA", ["BLOSUM62:0,1", "BLOSUM62:50,1"]).agreement == (1, 0)
+
+
+@pytest.mark.parametrize("mode", samples.MODES[1:])
+def test_a_full_sweep_takes_every_mode(mode):
+    a, b = samples.globins()[0:5:4]
+    found = sl.sweep(a, b, PANEL, mode=mode)
+    assert found.exact and found.alignments == tuple(sl.align(a, b, scheme, mode=mode) for scheme in PANEL)
+    with pytest.raises(sl.InputError, match=f'{mode} mode, use space="full"'):
+        sl.sweep(a, b, "hong-tewfik", mode=mode, space="adaptive")
+
+
+def test_local_alignments_agree_by_the_pairs_that_they_share():
+    lenient, strict = (sl.Scheme(sl.Matrix.uniform(1, mismatch), sl.Linear(9)) for mismatch in (-1, -9))
+    a, b = "TTACGACCGT", "ACGATCGTAA"  # all of ACGACCGT, or only ACGA
+    assert sl.sweep(a, b, [lenient, strict], mode="local").agreement == (1, 0.5)
+    assert sl.sweep(a, b, [strict, lenient], mode="local").agreement == (1, 1)
+    assert sl.sweep("AAA", "CCC", [strict, lenient], mode="local").agreement == (1, 1)
+
+
+def test_the_kernel_scores_long_rows_as_the_full_lattice_does(every_backend):
+    for a, b in related(3, seed=5, length=300):
+        members = [Problem(a, b, scheme) for scheme in (*PANEL, "PFASUM60", *sl.winner(a, b).schemes)]
+        reference = spaces.Reference(members[0])
+        expected = [sl.align(a, b, member.scheme) for member in members]
+        for _ in every_backend():
+            assert sweep._align_within(members, reference, reference.band(1.5)) == expected
+
+
+@pytest.mark.parametrize(("space", "at_2000"), [("adaptive", 1.26), ("slack", 1.62)])
+def test_only_pairs_longer_than_a_domain_get_a_wider_space(space, at_2000):
+    short, long = (
+        spaces.Reference(Problem("W" * n, "W" * n, "BLOSUM62")).widening(space) for n in (150, 2000)
+    )
+    assert (short, round(long, 2)) == (1, at_2000)
 
 
 @pytest.mark.parametrize("space", SPACES)

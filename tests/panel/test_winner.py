@@ -1,4 +1,3 @@
-import itertools
 import pickle
 import random
 from fractions import Fraction
@@ -20,7 +19,6 @@ PAPER = [
     )
 ]
 STEPS = ("vote", "sum", "minimax", "priority")
-ORDERS = [order for order in itertools.permutations(STEPS) if order[0] in ("vote", "sum")]
 ALL_GAPS = (sl.Linear, sl.Affine, sl.Constant, sl.Restricted, sl.Limited)
 
 
@@ -39,82 +37,6 @@ def test_the_papers_example(backend, rule, rows, losses):
     found = sl.winner("abdcd", "bacddb", PAPER, rule=rule)
     assert (found.alignment.rows, found.losses, found.optima) == (rows, losses, (5, 12, 10))
     assert found.alignment.score == sum(found.scores) == 27 - sum(losses)
-
-
-def fwa(a, b, schemes, weights, steps, mode):
-    """The paper's algorithm as it is written: losing scores, folded backwards in the order h, v, d."""
-    m, n = len(a), len(b)
-    scorings = [samples.for_oracle(scheme, mode) for scheme in schemes]
-    moves = {"h": (0, 1), "v": (1, 0), "d": (1, 1)}
-
-    def column(scoring, i, j, before, move):
-        if move == "d":
-            return scoring.pair(a[i], b[j])
-        place = ("a", 1, i == 0, i == m) if move == "h" else ("b", 1, j == 0, j == n)
-        cost = scoring.gap_cost(*place)
-        return cost(1) - cost(2) if before == move else -cost(1)
-
-    def opens(scoring):
-        places = itertools.product("ab", [1], [(False, False), (True, False), (False, True)])
-        return any(2 * (cost := scoring.gap_cost(r, k, *ends))(1) != cost(2) for r, k, ends in places)
-
-    kind = (lambda move: move) if any(map(opens, scorings)) else (lambda move: "d")
-    best = {(0, 0, "d"): [0] * len(schemes)}
-    edges = {}
-    for node in itertools.product(range(m + 1), range(n + 1), "hvd"):
-        for move, (down, across) in moves.items():
-            after = (node[0] + down, node[1] + across, kind(move))
-            if node in best and after[0] <= m and after[1] <= n:
-                reached = [f + column(s, *node, move) for f, s in zip(best[node], scorings, strict=True)]
-                edges.setdefault(node, []).append((move, after, reached))
-                best[after] = list(map(max, reached, best.get(after, reached)))
-
-    def beats(x, y):
-        wx, wy = ([w * loss for w, loss in zip(weights, v, strict=True)] for v in (x, y))
-        votes = sum((p > q) - (p < q) for p, q in zip(x, y, strict=True))
-        keys = {
-            "vote": votes,
-            "sum": sum(wx) - sum(wy),
-            "minimax": max(wx) - max(wy),
-            "priority": (x > y) - (x < y),
-        }
-        return next((keys[step] < 0 for step in steps if keys[step]), False)
-
-    ends = [node for node in best if node[:2] == (m, n)]
-    optima = [max(column) for column in zip(*(best[node] for node in ends), strict=True)]
-    chosen = {node: ([o - f for o, f in zip(optima, best[node], strict=True)], "") for node in ends}
-    for node in reversed(edges):
-        for move, after, reached in edges[node]:
-            losses = [v + f - r for v, f, r in zip(chosen[after][0], best[after], reached, strict=True)]
-            if node not in chosen or beats(losses, chosen[node][0]):
-                chosen[node] = losses, move + chosen[after][1]
-    return chosen[0, 0, "d"]
-
-
-def votes(size):
-    rng = random.Random(size)
-    for trial in range(45):
-        kinds = (sl.Linear,) if trial % 3 == 0 else (sl.Linear, sl.Affine, sl.Constant)
-        schemes = [samples.scheme(rng, "ACG", kinds, size) for _ in range(rng.randint(1, 5))]
-        weights = [1] + [rng.choice([1, 1, 1, 0, 2, Fraction(1, 2)]) for _ in schemes[1:]]
-        lengths = rng.sample([rng.choice([1, 2, 7, 8, 9, 15, 16, 17, 33]), rng.randint(1, 18)], 2)
-        a, b = (samples.sequence(rng, length, "ACG") for length in lengths)
-        yield a, b, schemes, weights, rng.choice(ORDERS), rng.choice(["global", "overlap", "infix"])
-
-
-@pytest.mark.parametrize("size", [1, 40, 10**8], ids=["16 bits", "sums past 16 bits", "64 bits"])
-def test_votes_follow_the_paper_on_every_back_end(size, every_backend):
-    for a, b, schemes, weights, steps, mode in votes(size):
-        losses, moves = fwa(a, b, schemes, weights, steps, mode)
-        for _ in every_backend():
-            found = sl.winner(a, b, schemes, rule=steps, weights=weights, mode=mode)
-            assert (list(found.losses), oracle.moves(found.rows)) == (losses, moves), (a, b, steps, mode)
-
-
-def test_votes_on_real_proteins_are_the_same_on_every_back_end(every_backend):
-    a, *others = samples.globins()
-    for b, panel in zip(others, itertools.cycle([None, "hong-tewfik"])):
-        assert len({sl.winner(a, b, panel, rule="vote") for _ in every_backend()}) == 1
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -187,8 +109,6 @@ def test_empty_sequences(rule):
         ({"rule": []}, "rule must be"),
         ({"rule": ["minimax", "sum"]}, "minimax cannot be the first"),
         ({"rule": ["sum", "sum"]}, "only once"),
-        ({"rule": "vote", "mode": "local"}, "'vote' cannot serve local"),
-        ({"rule": "vote", "schemes": [sl.Scheme("BLOSUM62", sl.Restricted(3, 1, 2))]}, "'vote'.*Restricted"),
         ({"rule": "vote", "schemes": [sl.Scheme("BLOSUM62", sl.Limited(3, 1, 2))]}, "'vote'.*Limited"),
         ({"weights": [1]}, "needs 3 weights"),
         ({"weights": [1, -1, 1]}, "negative"),
@@ -202,8 +122,3 @@ def test_bad_arguments_are_refused_by_name(arguments, message):
         sl.winner("MKLE", "MKE", **arguments)
     with pytest.raises(sl.InputError, match=message):
         sl.winner_many([], **arguments)
-
-
-def test_a_vote_too_large_is_refused_with_the_way_out():
-    with pytest.raises(sl.LimitError, match=r'GB.*rule="sum"'):
-        sl.winner("ACGT" * 10_000, "AGT" * 10_000, rule="vote")

@@ -50,9 +50,13 @@ def stream(
     pairs: Iterable[tuple[Record, Record]],
     threads: int | None,
     executor: "Executor | None",
+    passes: int = 1,
 ) -> Generator[Any, None, None]:
-    """The result of each pair, from chunks solved in parallel. An error comes in its pair's turn."""
-    budget = _THREAD_CELLS if executor is None else _EXECUTOR_CELLS
+    """The result of each pair, from chunks solved in parallel. An error comes in its pair's turn.
+
+    `passes` is how often a pair's lattice is filled, which makes the chunks of threads that much smaller.
+    """
+    budget = _THREAD_CELLS // passes if executor is None else _EXECUTOR_CELLS
     parts = chunks(pairs, lambda pair: (len(pair[0][1]) + 256) * (len(pair[1][1]) + 256), budget)
     return _in_turn(ordered_map(solve, parts, threads=threads, executor=executor))
 

@@ -21,6 +21,7 @@ from seqlattice.view.report import Report
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
+    scoring.add_mode(parser)
     scoring.add_scheme(parser, panel=True)
     group = parser.add_argument_group("search space and significance")
     help = "full is exact; the others search near the reference alignment only (default: full)"
@@ -44,26 +45,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _with_significance(
-    solve: Callable[[Any, Any], Sweep], shuffles: int, seed: int, given_type: Any, a: Any, b: Any
+    solve: Callable[[Any, Any], Sweep], judge: Callable[..., Significance] | None, a: Any, b: Any
 ) -> tuple[Sweep, list[Significance]]:
     found = solve(a, b)
-    schemes = [alignment.scheme for alignment in found.alignments] if shuffles else []
-    return found, [
-        significance(a, b, scheme, shuffles=shuffles, seed=seed, type=given_type) for scheme in schemes
-    ]
+    return found, [judge(a, b, alignment.scheme) for alignment in found.alignments] if judge else []
 
 
 def execute(args: argparse.Namespace) -> None:
     if args.model and args.space == "full":
         raise options.UsageError("--model needs --space uniform, adaptive or slack")
+    if args.mode != "global" and args.space != "full":
+        raise options.UsageError(
+            f"--space {args.space} is sized for global alignments; --mode {args.mode} needs --space full"
+        )
     pairs = Pairs(args)
     schemes = scoring.panel(args, pairs.sample)
     pictures.check_plot(args, pairs, whole_tables=False)
     model = SpaceModel.load(args.model) if args.model else None
+    shared = {"mode": args.mode, "type": args.type}
     solve = partial(
-        sweep, schemes=schemes, space=args.space, confidence=args.confidence, model=model, type=args.type
+        sweep, schemes=schemes, space=args.space, confidence=args.confidence, model=model, **shared
     )
-    shuffles = args.shuffles if output.is_detailed(args) else 0
+    judge = partial(significance, shuffles=args.shuffles, seed=args.seed, **shared)
+    is_judged = args.shuffles and output.is_detailed(args)
 
     def reports(results: Iterable[tuple[Sweep, list[Significance]]]) -> Iterator[Report]:
         for found, chances in results:
@@ -75,6 +79,6 @@ def execute(args: argparse.Namespace) -> None:
 
     with cluster.executor(args) as pool, progress("sweeping", pairs.total) as meter:
         results = cluster.for_each(
-            partial(_with_significance, solve, shuffles, args.seed, args.type), pairs, args, pool
+            partial(_with_significance, solve, judge if is_judged else None), pairs, args, pool
         )
         output.write_results(args, reports(meter.count(results, "pairs")))

@@ -14,7 +14,8 @@ from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
 from seqlattice.panel.rules import RULES
-from seqlattice.panel.winner import Winner, front_table, margin_unit, pareto, winner_many
+from seqlattice.panel.winner import Winner, front_table, margin_unit, pareto
+from seqlattice.panel.winner_stream import winner_many
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import margin_track
 

@@ -12,8 +12,8 @@ from libc.stdlib cimport free
 
 from seqlattice.base cimport poll
 from seqlattice.engine cimport (
-    Kernels, Plan, Table, allocate, checked, kernels, scored_path, sl_band, sl_gap, sl_max, sl_member, sl_min,
-    sl_pair, sl_poll, sl_table_at,
+    SL_DELETE, SL_INSERT, Kernels, Path, Plan, Table, allocate, checked, kernels, scored_path, sl_band, sl_gap,
+    sl_max, sl_member, sl_min, sl_pair, sl_poll, sl_table_at,
 )
 
 #: The most memory that the cells of one space may take.
@@ -32,29 +32,58 @@ cdef inline int64_t reach_at(const double *reaches, double deviation) noexcept:
     return <int64_t>reach + (<int64_t>reach < reach)
 
 
-def around(const int64_t[:, ::1] cells, const double[::1] deviations, offsets):
+def peak_deviation(Path path not None, int64_t m, int64_t n):
+    """The greatest |j * m - i * n| of a cell (i, j) on the path: its distance from the diagonal, unscaled."""
+    cdef int64_t above = 0, peak = 0
+    cdef Py_ssize_t run
+    for run in range(path.count):
+        above += path.length(run) * (m * (path.move(run) != SL_DELETE) - n * (path.move(run) != SL_INSERT))
+        peak = sl_max(peak, sl_max(above, -above))
+    return peak
+
+
+def around(Path path not None, int64_t m, int64_t n, offsets):
     """The space that reaches out from each cell of a path, along its anti-diagonal.
 
     A cell's deviation is its signed distance from the diagonal, as a share of the path's greatest. The five
     `offsets` are in rows, for a cell whose deviation toward that side is -1, -1/2, 0, 1/2 and 1.
     """
-    cdef double[5] reaches = [min(offset, 2 * cells.shape[1]) for offset in offsets]
-    cdef Py_ssize_t count = cells.shape[1], at
-    cdef int64_t m = cells[0, count - 1], n = cells[1, count - 1], i, reach
-    result = np.zeros((m + 1, 2), dtype=np.int64)
-    result[:, 0] = n
+    cdef double[5] reaches = [min(offset, 2 * (m + n + 1)) for offset in offsets]
+    cdef double peak = peak_deviation(path, m, n) or 1, deviation
+    cdef int64_t row = 0, column = 0, i, reach, left = 0
+    cdef Py_ssize_t run = -1
+    result = np.empty((m + 1, 2), dtype=np.int64)
     cdef int64_t[:, ::1] bounds = result
-    for at in range(count):
-        reach = reach_at(reaches, deviations[at])
-        i = sl_max(cells[0, at] - reach, 0)
-        bounds[i, 1] = sl_max(bounds[i, 1], sl_min(cells[1, at] + reach, n))
-        reach = reach_at(reaches, -deviations[at])
-        i = sl_min(cells[0, at] + reach, m)
-        bounds[i, 0] = sl_min(bounds[i, 0], sl_max(cells[1, at] - reach, 0))
+    for i in range(m + 1):
+        bounds[i, 0], bounds[i, 1] = n, 0
+    while True:
+        deviation = (column * m - row * n) / peak
+        reach = reach_at(reaches, deviation)
+        i = sl_max(row - reach, 0)
+        bounds[i, 1] = sl_max(bounds[i, 1], sl_min(column + reach, n))
+        reach = reach_at(reaches, -deviation)
+        i = sl_min(row + reach, m)
+        bounds[i, 0] = sl_min(bounds[i, 0], sl_max(column - reach, 0))
+        if left == 0:  # of the run's columns
+            run += 1
+            if run == path.count:
+                break
+            left = path.length(run)
+        row += path.move(run) != SL_INSERT
+        column += path.move(run) != SL_DELETE
+        left -= 1
     for i in range(m):
         bounds[i + 1, 1] = sl_max(bounds[i + 1, 1], bounds[i, 1])
         bounds[m - i - 1, 0] = sl_min(bounds[m - i - 1, 0], bounds[m - i, 0])
     return result
+
+
+def cell_fraction(const int64_t[:, ::1] bounds):
+    """The share of the lattice's cells that are in the space."""
+    cdef int64_t rows = bounds.shape[0], cells = 0, i
+    for i in range(rows):
+        cells += bounds[i, 1] - bounds[i, 0] + 1
+    return <double>cells / <double>(rows * (bounds[rows - 1, 1] + 1))
 
 
 cdef int widen_to_slack(Table forward, Table backward, int64_t least, int64_t[:] last) except -1 nogil:

@@ -9,8 +9,6 @@ from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
 from seqlattice.batch.many import each_pair, stream
@@ -32,6 +30,12 @@ FORMAT, VERSION = "seqlattice-space-model", 1
 MAX_FILE_BYTES = 1 << 20
 
 _SHIPPED = ("hong-tewfik", "protein")
+
+_HOW_TO_TRAIN = (
+    "train one on related pairs with SpaceModel.train(pairs, schemes) or `seqlattice train-space`, "
+    "and pass it as the model; or use ",
+    Option("space", "full"),
+)
 
 
 class Choice(NamedTuple):
@@ -177,8 +181,7 @@ class SpaceModel(Frozen):
 
     def _serves(self, panel: tuple[Scheme, ...]) -> bool:
         """Whether the panel has the model's reference, and others only out of the model's."""
-        known = [scheme["digest"] for scheme in self._content["schemes"]]
-        return _is_among(panel[0], known[:1]) and all(_is_among(scheme, known) for scheme in panel)
+        return _are_among(panel, tuple([scheme["digest"] for scheme in self._content["schemes"]]))
 
     def _choose(self, space: str, confidence: float, identity: float, distance: float) -> Choice | None:
         """None for a pair that is less alike, or farther from the diagonal, than any in training."""
@@ -187,7 +190,7 @@ class SpaceModel(Frozen):
             return None
         group = content["groups"][bisect.bisect_right(content["identity_edges"], identity)]
         cell = group["cells"][bisect.bisect_right(group["distance_edges"], distance)]
-        return Choice(float(np.interp(confidence, content["levels"], cell[space])), tuple(cell["away"]))
+        return Choice(_size_at(confidence, content["levels"], cell[space]), tuple(cell["away"]))
 
     def _key(self) -> Hashable:
         return model_text(self)
@@ -203,6 +206,15 @@ class SpaceModel(Frozen):
             f"Space model for {self._names}, trained on {self._content['pairs']:,} pairs of "
             f"{self._content['least_identity']:.1%} identity and up"
         )
+
+
+def _size_at(confidence: float, levels: list[float], sizes: list[float]) -> float:
+    """Interpolates between the levels, in a tenth of the time that NumPy takes for one number."""
+    above = bisect.bisect_right(levels, confidence)
+    if above in (0, len(levels)):
+        return sizes[max(above - 1, 0)]
+    slope = (sizes[above] - sizes[above - 1]) / (levels[above] - levels[above - 1])
+    return slope * (confidence - levels[above - 1]) + sizes[above - 1]
 
 
 def model_text(model: SpaceModel) -> str:
@@ -239,14 +251,15 @@ def _check(content: dict[str, Any]) -> None:
                 numbers(cell, space, levels)
 
 
-@functools.lru_cache(maxsize=512)
 def _digest(scheme: Scheme) -> str:
     """Stands for a scheme's scores and costs, whatever its name and the order of its letters."""
     return hashlib.sha256(json.dumps(canonical_form(scheme)).encode()).hexdigest()[:16]
 
 
-def _is_among(scheme: Scheme, digests: list[str]) -> bool:
-    return _digest(scheme) in digests or _digest(former_scheme(scheme)) in digests
+@functools.lru_cache(maxsize=64)
+def _are_among(panel: tuple[Scheme, ...], digests: tuple[str, ...]) -> bool:
+    own = [{_digest(scheme), _digest(former_scheme(scheme))} for scheme in panel]
+    return digests[0] in own[0] and not any(each.isdisjoint(digests) for each in own)
 
 
 @functools.cache
@@ -256,20 +269,17 @@ def _shipped(name: str) -> SpaceModel:
 
 def model_for(panel: tuple[Scheme, ...], model: "SpaceModel | str | os.PathLike[str] | None") -> SpaceModel:
     """The given model if it serves the panel; without one, the shipped model that does."""
-    how = (
-        "train one on related pairs with SpaceModel.train(pairs, schemes) or `seqlattice train-space`, "
-        "and pass it as the model; or use ",
-        Option("space", "full"),
-    )
     if model is None:
         for name in _SHIPPED:
             if _shipped(name)._serves(panel):
                 return _shipped(name)
-        raise InputError(f"no space model is shipped for {', '.join(s.name for s in panel)}; ", *how)
+        raise InputError(
+            f"no space model is shipped for {', '.join(s.name for s in panel)}; ", *_HOW_TO_TRAIN
+        )
     if isinstance(model, str | os.PathLike):
         model = SpaceModel.load(model)
     if not isinstance(model, SpaceModel):
         raise InputError(f"model must be a SpaceModel or the path of one, not {type(model).__name__}")
     if not model._serves(panel):
-        raise InputError(f"the model was trained for another panel ({model._names}); ", *how)
+        raise InputError(f"the model was trained for another panel ({model._names}); ", *_HOW_TO_TRAIN)
     return model

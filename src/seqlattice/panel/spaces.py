@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import LimitError, Option
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Plan, Problem, Table
-from seqlattice.panel._band import around, within_slack
+from seqlattice.panel._band import around, peak_deviation, within_slack
 
 SPACES = ("full", "uniform", "adaptive", "slack")
 
@@ -23,6 +23,11 @@ Floats = NDArray[np.float64]
 
 #: Method II's offset toward the diagonal, as a share of the size: on the diagonal, and farthest from it.
 NEAR, FAR = 0.8, 1.1
+
+#: A pair of several domains has several places at which a path may stray. So past a length, a model's size
+#: grows by a power of the length. Both were fitted on pairs of up to 4,000 residues, joined from the training
+#: folds.
+_BAND_WIDENING, _SLACK_WIDENING = (200, 0.1), (500, 0.35)
 
 
 def adaptive_shape(away: Sequence[float]) -> list[float]:
@@ -47,24 +52,31 @@ class Reference:
             self.score, self.path = optimal_path(problem)
         else:
             self.score, self.path = self._forward.trace()
-        m, n = len(problem.a), len(problem.b)
-        self.cells = self.path.cells()
+        m, n = self._lengths = len(problem.a), len(problem.b)
         length = max((m + n) / 2, 1)
-        above = self.cells[1] * m - self.cells[0] * n
-        peak = int(np.abs(above).max())
-        #: For each cell of the path, its distance from the diagonal as a share of the peak; negative below.
-        self.deviations: Floats = above / (peak or 1)
+        self._peak = peak = peak_deviation(self.path, m, n)
         #: The paper's predictors: identities per letter of the shorter sequence, and the peak per letter.
         self.identity = problem.cigar(self.path)[1] / max(min(m, n), 1)
         self.distance = peak / max(math.sqrt(m * m + n * n), 1) / length
-        #: Longer pairs need larger spaces. In these units, one size is about as safe at any length.
+        #: Longer pairs need larger spaces. In these units, one size is about as safe for any single domain.
         self.slack_unit = math.sqrt(length)
         self.unit = self.slack_unit * math.sqrt(self.slack_unit)
+
+    def deviations(self) -> Floats:
+        """The distances of the path's cells from the diagonal, as shares of the peak; negative below."""
+        (m, n), (rows, columns) = self._lengths, self.path.cells()
+        deviations: Floats = (columns * m - rows * n) / (self._peak or 1)
+        return deviations
+
+    def widening(self, space: str) -> float:
+        """The factor by which the length of the pair enlarges a model's size."""
+        shortest, power = _SLACK_WIDENING if space == "slack" else _BAND_WIDENING
+        return math.pow(max(sum(self._lengths) / 2 / shortest, 1), power)
 
     def band(self, size: float, away: Sequence[float] | None = None) -> Bounds:
         """The space of method I, which reaches equally far everywhere, or with `away` that of method II."""
         shares = [1.0] * 5 if away is None else adaptive_shape(away)
-        return around(self.cells, self.deviations, [size * self.unit * share for share in shares])
+        return around(self.path, *self._lengths, [size * self.unit * share for share in shares])
 
     @functools.cached_property
     def _for_slack(self) -> tuple[Table, Bounds]:
@@ -90,11 +102,6 @@ def _whole_table(problem: Problem) -> Table:
 def whole_lattice(m: int, n: int) -> Bounds:
     """The space that leaves nothing out."""
     return np.tile(np.array([0, n], dtype=np.int64), (m + 1, 1))
-
-
-def cell_fraction(bounds: Bounds) -> float:
-    """The share of the lattice's cells that are in the space."""
-    return int((bounds[:, 1] - bounds[:, 0] + 1).sum()) / (len(bounds) * (int(bounds[-1, 1]) + 1))
 
 
 def holds(bounds: Bounds, cells: NDArray[np.int64]) -> bool:

@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, Option
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import Problem
 from seqlattice.io.result import Result
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.report import PairReport
-from seqlattice.panel._band import align_within
+from seqlattice.panel._band import align_within, cell_fraction
 from seqlattice.panel.model import SpaceModel, model_for
 from seqlattice.panel.problem import member_problems
 from seqlattice.panel.report import SweepReport
-from seqlattice.panel.spaces import SPACES, Bounds, Reference, cell_fraction, whole_lattice
+from seqlattice.panel.spaces import SPACES, Bounds, Reference, whole_lattice
 from seqlattice.scoring.alphabet import Alphabet, letters_of
 from seqlattice.scoring.numbers import Number, exact
 from seqlattice.scoring.panels import PanelLike
+from seqlattice.scoring.scheme import Mode
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 
@@ -86,7 +87,7 @@ def _partners(alignment: Alignment) -> NDArray[np.int64]:
     """For each position of a, counted from 1, the position of b that it is paired with, or 0."""
     cells = parts_of(alignment)[2].cells()
     rows, columns = cells[:, 1:][:, np.diff(cells).all(axis=0)]
-    partners = np.zeros(cells[0, -1] + 1, dtype=np.int64)
+    partners = np.zeros(len(alignment.sequences[0]) + 1, dtype=np.int64)
     partners[rows] = columns
     return partners
 
@@ -96,12 +97,13 @@ def sweep(
     b: SequenceLike,
     schemes: PanelLike = None,
     *,
+    mode: Mode = "global",
     space: str = "full",
     confidence: Number = 0.93,
     model: "SpaceModel | str | os.PathLike[str] | None" = None,
     type: SequenceType | None = None,
 ) -> Sweep:
-    """The global alignment of two sequences under each scheme of a panel.
+    """The alignment of two sequences under each scheme of a panel.
 
     Parameters
     ----------
@@ -110,6 +112,8 @@ def sweep(
     schemes : sequence of schemes or str, optional
         The panel in order of priority, or the name of one: "protein", "nucleotide" or "hong-tewfik". The
         default is the panel for the type of the sequences.
+    mode : {"global", "local", "overlap", "infix"}
+        As for `align`. Models are trained on global alignments, so the other modes need the full space.
     space : {"full", "uniform", "adaptive", "slack"}
         "full" is exact. The others align in full under the first scheme, and under the rest only near that
         alignment: "uniform" and "adaptive" are methods I and II of Hong and Tewfik, and "slack" keeps the
@@ -148,21 +152,30 @@ def sweep(
     """
     if space not in SPACES:
         raise InputError(f"space must be one of {', '.join(SPACES)}, not {space!r}")
-    level = exact(confidence, "confidence")
-    if not 0 < level <= 1:
-        raise InputError(f"confidence must be above 0 and at most 1, as in 0.93, not {confidence!r}")
-    first, *others = members = member_problems(a, b, schemes, "global", given_type=type)
+    level = _check_confidence(confidence)
+    first, *others = members = member_problems(a, b, schemes, mode, given_type=type)
     if space == "full":
         return Sweep(tuple(map(_optimal, members)), space, 1.0, True)
 
-    trained = model_for(tuple(member.scheme for member in members), model)
+    if mode != "global":
+        raise InputError(
+            f"the {space} space is sized for global alignments; in {mode} mode, use ", Option("space", "full")
+        )
+    trained = model_for(tuple([member.scheme for member in members]), model)
     reference = Reference(first, tables=space == "slack")
     own = Alignment(first, reference.score, reference.path)
-    bounds = _space(reference, trained, space, float(level)) if any(m.plan.affine for m in others) else None
+    bounds = _space(reference, trained, space, level) if any(m.plan.affine for m in others) else None
     if bounds is None or (fraction := cell_fraction(bounds)) == 1:
         return Sweep((own, *map(_optimal, others)), space, 1.0, True)
     found = _align_within(others, reference, bounds)
     return Sweep((own, *found), space, fraction, False, bounds.tobytes())
+
+
+def _check_confidence(confidence: Number) -> float:
+    level = confidence if isinstance(confidence, float) else exact(confidence, "confidence")
+    if not 0 < level <= 1:
+        raise InputError(f"confidence must be above 0 and at most 1, as in 0.93, not {confidence!r}")
+    return float(level)
 
 
 def _optimal(problem: Problem) -> Alignment:
@@ -173,9 +186,10 @@ def _space(reference: Reference, model: SpaceModel, space: str, confidence: floa
     choice = model._choose(space, confidence, reference.identity, reference.distance)
     if choice is None or confidence == 1 or not (reference.problem.a and reference.problem.b):
         return None
+    size = choice.size * reference.widening(space)
     if space == "slack":
-        return reference.slack(min(int(choice.size * reference.slack_unit * reference.problem.scale), 2**59))
-    return reference.band(choice.size, choice.away if space == "adaptive" else None)
+        return reference.slack(min(int(size * reference.slack_unit * reference.problem.scale), 2**59))
+    return reference.band(size, choice.away if space == "adaptive" else None)
 
 
 def _align_within(members: list[Problem], reference: Reference, bounds: Bounds) -> list[Alignment]:

@@ -61,8 +61,8 @@ def observe(schemes: tuple[Scheme, ...], a: Record, b: Record) -> Sample:
     """Aligns one pair in full under every scheme and measures the paths against the reference."""
     first, *others = member_problems(a[1], b[1], schemes, "global", (a[0], b[0]))
     reference = Reference(first, tables=True)
-    rows, columns = reference.cells
-    band = np.clip(((reference.deviations + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
+    rows, columns = reference.path.cells()
+    band = np.clip(((reference.deviations() + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)
     strayed = np.zeros((len(others), _BANDS))
     slack = []
     for own, member in zip(strayed, others, strict=True):

@@ -3,16 +3,13 @@
 Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Matrices".
 """
 
-import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
-from seqlattice.batch.many import each_pair, noting_other_strand, stream
 from seqlattice.dp.optimum import optimal_path, optimum
 from seqlattice.engine import Path, solve_all
 from seqlattice.io.names import distinct
@@ -33,16 +30,12 @@ from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.panel.report import WinnerReport
 from seqlattice.panel.rules import STEPS, Rule, check_rule
-from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.numbers import Number, unscale
-from seqlattice.scoring.panels import PanelLike, resolve_panel
-from seqlattice.scoring.scheme import Mode, Scheme, gap_models
+from seqlattice.scoring.panels import PanelLike
+from seqlattice.scoring.scheme import Mode, Scheme
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
+from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.view.values import Row
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _FROM_OPTIMA = ("optima", "losses")
 
@@ -246,7 +239,7 @@ def winner(
     if checked == "posterior":
         check_weights_have_schemes(schemes, weights)
     panel = PanelProblem(a, b, schemes, weights, mode, given_type=type)
-    found = _solve_oriented(panel, checked, strand, circular)
+    found = solve_oriented(panel, checked, strand, circular)
     if strand == "+" and suggests_other_strand(*parts_of(found.alignment)[:2]):
         note_other_strand()
     return found
@@ -307,75 +300,7 @@ def front_table(front: Sequence[Winner]) -> list[Row]:
     ]
 
 
-def winner_many(
-    pairs: Iterable[Iterable[SequenceLike]],
-    schemes: PanelLike = None,
-    *,
-    rule: str | Sequence[str] = "sum",
-    weights: Iterable[Number] | None = None,
-    mode: Mode = "global",
-    strand: Strand = "+",
-    circular: bool = False,
-    type: SequenceType | None = None,
-    threads: int | None = None,
-    executor: "Executor | None" = None,
-) -> Iterator[Winner]:
-    """What `winner` gives for each pair, in parallel.
-
-    Parameters
-    ----------
-    pairs : iterable of two sequences
-        Read only a little ahead, so memory stays flat on a stream of any length.
-    schemes, rule, weights, mode, strand, circular, type
-        As for `winner`.
-    threads : int, optional
-        The default is every core.
-    executor : concurrent.futures.Executor, optional
-        Runs the work in place of local threads, on other processes or on a cluster.
-
-    Returns
-    -------
-    iterator of Winner
-        In the order of the pairs.
-
-    Raises
-    ------
-    SeqlatticeError
-        What `winner` raises for a pair, with the pair's number, after all earlier results have been given.
-
-    Examples
-    --------
-    >>> [found.rows for found in sl.winner_many([("ACGT", "AGT"), ("MKVLA", "MKILA")])]
-    [('ACGT', 'A-GT'), ('MKVLA', 'MKILA')]
-    """
-    panel = None if schemes is None else resolve_panel(schemes)
-    # Bad arguments are refused at once.
-    trial = winner(
-        "", "", panel, rule=rule, weights=weights, mode=mode, strand=strand, circular=circular, type=type
-    )
-    solve = functools.partial(_solve_records, panel, trial.rule, trial.weights, mode, type, strand, circular)
-    found = stream(functools.partial(each_pair, solve), pair_records(pairs), threads, executor)
-    return noting_other_strand(found, lambda each: parts_of(each.alignment)[:2]) if strand == "+" else found
-
-
-def _solve_records(
-    schemes: PanelLike,
-    rule: Rule,
-    weights: tuple[Number, ...],
-    mode: str,
-    given_type: str | None,
-    strand: str,
-    circular: bool,
-    a: Record,
-    b: Record,
-) -> Winner:
-    panel = PanelProblem(a[1], b[1], schemes, weights, mode, (a[0], b[0]), given_type)
-    found = _solve_oriented(panel, rule, strand, circular)
-    _ = found.losses  # here, in parallel, and not on first use
-    return found
-
-
-def _solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool) -> Winner:
+def solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool) -> Winner:
     if strand == "+" and circular is False and not (rule == "sum" and is_short_read(panel.total)):
         return _solve(panel, rule)
     problem, _, path, orientation = orient(panel.total, strand, circular)
@@ -395,9 +320,7 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     steps = (rule,) if isinstance(rule, str) else rule
     total, members = panel.total, panel.members
     if steps == ("sum",) and not total.plan.limited:
-        jobs = [(member.plan, member.a, member.b, False) for member in members]
-        (_, path), *optima = solve_all([(total.plan, total.a, total.b, True), *jobs])
-        return _build_winner(panel, path, optima, rule)
+        return sum_winners([panel], rule)[0]
     if rule == "posterior":
         given = (None, None) if total.detected else ([each.scheme for each in members], panel.weights)
         return _without_optima(panel, posterior_of(members[0], *given).path(), rule)
@@ -416,17 +339,24 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     return _build_winner(panel, path, [optimum(member) for member in members], rule)
 
 
+def sum_winners(panels: Sequence[PanelProblem], rule: Rule) -> list[Winner]:
+    """The sum winner of each pair, all found without the GIL. No gap may have a limit."""
+    jobs = []
+    for panel in panels:
+        jobs.append((panel.total.plan, panel.total.a, panel.total.b, True))
+        jobs += [(member.plan, member.a, member.b, False) for member in panel.members]
+    found = iter(solve_all(jobs))
+    return [
+        _build_winner(panel, next(found)[1], [next(found) for _ in panel.members], rule) for panel in panels
+    ]
+
+
 def _check_votable(panel: PanelProblem, rule: Rule) -> None:
-    remedy = 'the rules "sum", "minimax", "priority" and "posterior" can'
-    if panel.total.plan.local:
-        raise InputError(
-            f"rule {rule!r} cannot serve local mode, as votes start from the last cell; {remedy}"
-        )
     for member in panel.members:
-        if not member.plan.affine:
-            gap = next(gap for gap in gap_models(member.scheme, member.mode) if not is_affine(gap))
+        if member.plan.limited:
             raise InputError(
-                f"rule {rule!r} takes linear, affine and constant gaps and cannot serve {gap!r}; {remedy}"
+                f"rule {rule!r} cannot serve Limited gaps, which {member.scheme.name} has; "
+                'the rules "sum", "minimax", "priority" and "posterior" can'
             )
 
 
