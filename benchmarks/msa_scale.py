@@ -47,7 +47,9 @@ def threads(data):
         times, answers = race({count: partial(sl.msa, sequences, threads=count) for count in (1, 2)}, 3)
         require_equal(answers)
         length = sum(map(len, sequences)) // len(sequences)
-        rows.append([len(sequences), length, *(f"{each:.2f}" for each in (*times.values(), times[1] / times[2]))])
+        rows.append(
+            [len(sequences), length, *(f"{each:.2f}" for each in (*times.values(), times[1] / times[2]))]
+        )
     table("Seconds", ["sequences", "mean length", "one thread", "two", "gain"], rows)
 
 

@@ -60,7 +60,7 @@ def expected(problem, alignment):
     paired = forward[:-1, :-1] + pairs + backward[1:, 1:]
     inserted = np.array([*map(best_with_each_step, before[0], after[0], along)])
     deleted = np.array([*map(best_with_each_step, before[1].T, after[1].T, down)]).T
-    through = np.full((m + 1, n + 1), 0 if local else -np.inf)
+    through = np.full((m + 1, n + 1), 0.0 if local else -np.inf)
     for (di, dj), best in ((1, 1), paired), ((1, 0), deleted), ((0, 1), inserted):
         for cells in through[di:, dj:], through[: m + 1 - di, : n + 1 - dj]:
             np.maximum(cells, best, out=cells)

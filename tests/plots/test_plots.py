@@ -82,7 +82,7 @@ def test_empty_alignments_and_odd_names(a, b, mode):
 
 
 def test_wrong_kind():
-    with pytest.raises(sl.InputError, match="slack or margins, not 'space'"):
+    with pytest.raises(sl.InputError, match="slack or margins or posterior, not 'space'"):
         sl.plot(sl.align("A", "A"), "space")
 
 
@@ -102,10 +102,10 @@ def test_plot_option(tmp_path, capsys, words, title):
 
 
 def test_a_picture_too_large_is_refused_before_the_work(tmp_path, capsys):
-    (tmp_path / "long.fa").write_text((">a\n" + "ACGT" * 4000 + "\n") * 2)
+    (tmp_path / "long.fa").write_text((">a\n" + "ACGT" * 8000 + "\n") * 2)
     assert main(["align", str(tmp_path / "long.fa"), "-f", "tsv", "--plot", str(tmp_path / "map.png")]) == 1
     captured = capsys.readouterr()
-    assert not captured.out and "the picture of 16,000 by 16,000 letters" in captured.err
+    assert not captured.out and "the picture of 32,000 by 32,000 letters" in captured.err
     assert [path.name for path in tmp_path.iterdir()] == ["long.fa"]
 
 

@@ -93,7 +93,7 @@ def best_path(ScoredPair scored not None):
 
 
 def prefix_tables(ScoredPair scored not None, bytes moves not None):
-    """For each byte, the best scores of all pairs of prefixes that end in one of its moves, a bit for each."""
+    """For each set of moves, given as bits, the best scores of all prefixes that end in one of them."""
     cdef sl_lattice job = job_for(scored, SL_FILL_TABLES)
     tables = np.empty((len(moves), job.pair.m + 1, job.pair.n + 1), dtype=np.int64)
     cdef int64_t[:, :, ::1] cells = tables

@@ -9,7 +9,8 @@ from seqlattice.dp._scored_pair import ScoredPair
 from seqlattice.dp._through import best_through_gaps, best_through_pairs
 from seqlattice.engine import DELETE, INSERT, PAIR, Problem
 
-#: Bytes for each cell: of one table, and at the peak of making the losses, or the slack under a limit on gaps.
+#: Bytes for each cell: of one table, and at the peak of making the losses, or the slack under a limit on
+#: gaps.
 TABLE_BYTES, LOSS_BYTES, LIMITED_SLACK_BYTES = 8, 66, 48
 
 #: So many cells at a time turn from integers into floats, in the same memory.
@@ -105,7 +106,7 @@ def slack_table(problem: Problem) -> NDArray[np.float64]:
 
 
 def _best_through_moves(problem: Problem) -> tuple[Scores, Scores, Scores, int]:
-    """The best score of an alignment that leaves each cell by a pair, a deletion and an insertion, and of all."""
+    """The best score of an alignment that leaves each cell by each of the three moves, and of all."""
     scored = ScoredPair(problem.plan, problem.a, problem.b)
     delete, insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE))
     after_delete, after_insert = prefix_scores(problem, (PAIR, INSERT), (PAIR, DELETE), backwards=True)

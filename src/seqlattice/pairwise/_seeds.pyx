@@ -282,7 +282,8 @@ def suggests_other_strand(problem, int64_t score):
     a, b = problem.texts
     cdef Plan plan = problem.plan
     # Where matches score nothing, a quarter of the pairs as mismatches stands for half of the highest score.
-    cdef double half = plan.c.most / 2.0 if plan.c.most > 0 else plan.c.most - (plan.c.most - plan.c.least) / 4.0
+    cdef double most = plan.c.most, least = plan.c.least
+    cdef double half = most / 2 if most > 0 else most - (most - least) / 4
     if score > half * min(len(a), len(b)):
         return False
     return shares_more_when_turned(a, b)

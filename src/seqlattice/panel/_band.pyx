@@ -12,8 +12,8 @@ from libc.stdlib cimport free
 
 from seqlattice.base cimport poll
 from seqlattice.engine cimport (
-    SL_DELETE, SL_INSERT, Kernels, Path, Plan, Table, allocate, checked, kernels, scored_path, sl_band, sl_gap,
-    sl_max, sl_member, sl_min, sl_pair, sl_poll, sl_table_at,
+    SL_DELETE, SL_INSERT, Kernels, Path, Plan, Table, allocate, checked, kernels, scored_path, sl_band,
+    sl_gap, sl_max, sl_member, sl_min, sl_pair, sl_poll, sl_table_at,
 )
 
 #: The most memory that the cells of one space may take.

@@ -5,6 +5,7 @@ Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Ma
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray

@@ -63,7 +63,7 @@ cdef int grow(Numbering *table) except -1:
 
 
 cdef inline bint are_equal(x, y) except -1:
-    """As a container compares its members. Words skip the general protocol, which takes longer than they do."""
+    """As a container compares its members. Words skip the general protocol, which is slow."""
     if type(x) is str and type(y) is str:
         return <str>x == <str>y
     return PyObject_RichCompareBool(x, y, Py_EQ)
