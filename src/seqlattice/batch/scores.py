@@ -211,7 +211,7 @@ def plan_scores(
     mirrored = targets is None and plan.scores.symmetric
     targets = queries if targets is None else targets
     _check_size(len(queries), len(targets))
-    budget = _THREAD_CELLS if executor is None else _EXECUTOR_CELLS
+    budget = _EXECUTOR_CELLS if executor else _thread_budget(queries, targets, thread_count(threads))
     by_pairs = _better_by_pairs(plan, queries, targets)
     blocks = list((_row_parts if by_pairs else _blocks)(queries, targets, mirrored, budget))
     tasks = (
@@ -228,6 +228,14 @@ def plan_scores(
         if mirrored:
             scores[columns, rows[:, None]] = block
     return scores
+
+
+def _thread_budget(queries: Sequence[bytes], targets: Sequence[bytes], threads: int) -> int:
+    """The cells of a task. A small job is cut finer, so that its threads finish at about the same time."""
+    if threads == 1:
+        return _THREAD_CELLS
+    cells = sum(map(len, queries)) * sum(map(len, targets))
+    return min(max(cells // (16 * threads), _THREAD_CELLS // 8), _THREAD_CELLS)
 
 
 def empty_scores(rows: int, columns: int) -> NDArray[np.int64]:

@@ -51,7 +51,7 @@ def test_most_true_pairs_are_found(size, kind, distance):
 
 @pytest.mark.parametrize("size", [SMALL, SAMPLED, SEEDED])
 def test_neither_order_nor_threads_change_the_rows(size, monkeypatch):
-    monkeypatch.setattr(join, "TASK_CELLS", 2**18)  # many batches, which wait for each other
+    monkeypatch.setattr(join, "TASK_CELLS", 2**18)  # many batches
     sequences = list(evolve(4, size, 40, 2.5).sequences)
     expected = dict(zip(sequences, posterior(sequences, threads=1).rows, strict=True))
     for threads in (2, 5):

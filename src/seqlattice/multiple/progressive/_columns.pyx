@@ -5,6 +5,7 @@ import numpy as np
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
 
 
 @cython.final
@@ -93,10 +94,14 @@ cdef class Columns:
                 width += 1
             i, j = row + 1, column + 1
 
-        roots = np.full(width, -1, dtype=np.int32)
+        roots = np.empty(width, dtype=np.int32)
         cdef int32_t[::1] root_at = roots
-        for i in range(m):
-            root_at[of_first[i]], self.places[first[i]] = first[i], of_first[i]
+        if width == m:  # as in most joins with a large group, its columns stay where they are
+            memcpy(&root_at[0], &first[0], m * sizeof(int32_t))
+        else:
+            root_at[:] = -1
+            for i in range(m):
+                root_at[of_first[i]], self.places[first[i]] = first[i], of_first[i]
         for j in range(n):
             if root_at[of_second[j]] < 0:
                 root_at[of_second[j]], self.places[second[j]] = second[j], of_second[j]

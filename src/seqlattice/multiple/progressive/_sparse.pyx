@@ -186,7 +186,7 @@ def weighted_sum(list terms, int64_t height, int64_t width, float least_share=0,
     """
     cdef Sparse result = empty(height, width), matrix
     cdef Buffer term_memory = Buffer(), sum_memory = Buffer(), column_memory = Buffer()
-    cdef int64_t parts = len(terms), count = 0, i, z, at
+    cdef int64_t parts = len(terms), count = 0, next_filled = 0, i, z, at
     cdef Term *own = <Term *>term_memory.reserve(parts * sizeof(Term))
     cdef RowSum row
     cdef float value, floor
@@ -202,10 +202,15 @@ def weighted_sum(list terms, int64_t height, int64_t width, float least_share=0,
     with nogil:
         count = 0
         for i in range(height):
-            row.count, row.peak = 0, 0
+            if i < next_filled:  # in a wide group, a few sequences leave most rows empty
+                result.starts[i + 1] = count
+                continue
+            row.count, row.peak, next_filled = 0, 0, height
             for z in range(parts):
                 if own[z].next_row < own[z].height and own[z].rows[own[z].next_row] == i:
                     add_next_row(&row, &own[z])
+                if own[z].next_row < own[z].height:
+                    next_filled = min(next_filled, own[z].rows[own[z].next_row])
             result.reserve(count + row.count)
             floor = max(row.peak * least_share, least)
             for at in range(row.count):
@@ -324,8 +329,9 @@ def heaviest_path(Sparse direct not None, Sparse left=None, Sparse right=None):
             raise ValueError("the shapes of the matrices do not fit")
         right = right.transposed()
     cdef Term own = term_of(direct), first = term_of(left or direct), second = term_of(right or direct)
-    result = np.full(height, -1, dtype=np.int32)
+    result = np.empty(height, dtype=np.int32)
     cdef int32_t[::1] partners = result
+    partners[:] = -1
     with nogil:
         for i in range(height):
             if (i + 1) % POLL_ROWS == 0:

@@ -135,7 +135,7 @@ class Aligner:
             for name, members in sides.items():
                 roots = joiner.columns.gather(members, [places[each] for each in members])
                 joiner.groups[name] = Group(roots)
-            joiner.run_batch([all_pairs_join(tree.root, sides)])
+            joiner.join(all_pairs_join(tree.root, sides))
 
     def _layout(self, found: list[Places]) -> Layout:
         """The places of all sequences, from those of the library's."""

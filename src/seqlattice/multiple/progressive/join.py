@@ -7,14 +7,12 @@ holds, for each of its columns, the mean support against each of their residues,
 two rows of profiles sums over all pairs of the groups at once.
 """
 
-import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.interrupt import check_interrupt
 from seqlattice.base.stages import in_stage
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.multiple.progressive._columns import Columns
@@ -27,9 +25,7 @@ DIRECT_SHARE = 0.15
 
 #: A profile drops entries up to this share of the greatest in their column, and up to this value. The second
 #: empties the many columns of a large group in which few sequences have a residue.
-_LEAST_SHARE, _LEAST_VALUE = 0.02, 1e-4
-
-_SECONDS_PER_CHECK = 0.05
+_LEAST_SHARE, _LEAST_VALUE = 0.02, 2e-3
 
 
 class Group(NamedTuple):
@@ -46,35 +42,37 @@ class Joiner:
         self.library, self.representatives = library, representatives
         self.columns = Columns(library.lengths)
         self.groups: dict[int, Group] = {}
-        self._group_made = threading.Condition()
 
     def run(self, joins: Iterable[Join], threads: int) -> None:
-        """Do the joins, in batches on threads.
+        """Do the joins in order.
 
-        Most of a batch's time goes into the support of its pairs, which need no earlier join. So all threads
-        are busy even if the tree is a chain, in which each join waits for the one before.
+        Most of the time goes into the support of their pairs, which needs no earlier join. So other threads
+        work that out ahead, in batches, and are busy even if the tree is a chain.
         """
-        batches = list(chunks(joins, self._cells, TASK_CELLS))
-        done = ordered_map(self.run_batch, batches, threads=threads)
-        for _ in in_stage("joining groups", done, len(batches)):
-            pass
+        planned = list(joins)
+        for join, support in in_stage("joining groups", self._supported(planned, threads), len(planned)):
+            self.groups[join.group] = self._joined(join, support)
+
+    def join(self, join: Join) -> None:
+        """Do one join, on this thread."""
+        self.groups[join.group] = self._joined(join, self._support([join])[1])
+
+    def _supported(self, joins: Iterable[Join], threads: int) -> Iterator[tuple[Join, dict[Pair, Sparse]]]:
+        batches = chunks(joins, self._cells, TASK_CELLS)
+        for batch, support in ordered_map(self._support, batches, threads=threads):
+            yield from ((join, support) for join in batch)
 
     def _cells(self, join: Join) -> int:
         sampled = len(join.left.sample) + len(join.right.sample)
         pairs = len(join.pairs) + sampled * len(self.representatives)
         return pairs * self.library.cells(next(iter(join.pairs)))
 
-    def run_batch(self, joins: list[Join]) -> None:
+    def _support(self, joins: list[Join]) -> tuple[list[Join], dict[Pair, Sparse]]:
         members = [member for join in joins for side in (join.left, join.right) for member in side.sample]
         pairs = [pair for join in joins for pair in join.pairs]
         pairs += [(member, other) for member in members for other in self.representatives]
         pairs = list(dict.fromkeys(pairs))
-        support = dict(zip(pairs, self.library.support(pairs), strict=True))
-        for join in joins:
-            group = self._joined(join, support)
-            with self._group_made:
-                self.groups[join.group] = group
-                self._group_made.notify_all()
+        return joins, dict(zip(pairs, self.library.support(pairs), strict=True))
 
     def _joined(self, join: Join, support: dict[Pair, Sparse]) -> Group:
         left, right = self._take(join.left, support), self._take(join.right, support)
@@ -93,15 +91,11 @@ class Joiner:
         return Group(roots, _profile(parts, len(roots)))
 
     def _take(self, side: Side, support: dict[Pair, Sparse]) -> Group:
-        """The side's group, with the profile of its sample if it has one. Waits until the group is made."""
+        """The side's group, with the profile of its sample if it has one."""
         if 0 <= side.group < len(self.library):
             group = Group(self.columns.residues(side.group))
         else:
-            with self._group_made:
-                while side.group not in self.groups:
-                    self._group_made.wait(_SECONDS_PER_CHECK)
-                    check_interrupt()
-                group = self.groups.pop(side.group)
+            group = self.groups.pop(side.group)
         if not side.sample:
             return group
         own = [

@@ -30,8 +30,8 @@ _LEAST_CONSISTENT = 0.01
 #: are in nats.
 _SHARPNESS, _PAIR_CHARGE, _OPENING_RELIEF = 1.15, 0.07, 0.5
 
-#: The cells of one task on a thread: some tens of milliseconds.
-TASK_CELLS = 2**24
+#: The cells of one task on a thread: some milliseconds.
+TASK_CELLS = 2**22
 #: What a row of the kernel costs besides its cells, in cells.
 _ROW_CELLS = 100
 
@@ -76,7 +76,7 @@ class Library:
         That replaces the matrix of x with y by the mean, over all z, of x with z times z with y. The
         `close` pairs keep their own, which distant sequences would only blur.
         """
-        tasks = list(chunks(combinations(range(len(self)), 2), self.cells, TASK_CELLS // 4))
+        tasks = list(chunks(combinations(range(len(self)), 2), self.cells, TASK_CELLS))
         results = ordered_map(self.support, tasks, threads=threads)
         kept = {(x, x): Sparse.identity(len(codes)) for x, codes in enumerate(self.sequences)}
         for matrices, task in zip(in_stage("comparing all pairs", results, len(tasks)), tasks, strict=True):

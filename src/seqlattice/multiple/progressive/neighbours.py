@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seqlattice.base.stages import in_stage
 from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
+from seqlattice.multiple.progressive._spanning import spanning_tree
 from seqlattice.multiple.progressive._words import shared_words, word_hashes
 from seqlattice.multiple.progressive.library import Library
 from seqlattice.multiple.progressive.scores import scoring_plan, word_size
@@ -107,10 +108,10 @@ class _Comparer:
         similarity = scores / np.sqrt(self.own_scores[members, None] * self.own_scores[seeds])
         hosts = self._hosts(members, seeds, scores)
         if seeds is members:
-            first, second = _spanning_tree(similarity)
+            first, second = spanning_tree(similarity)
             return Links(members[first], members[second], similarity[first, second]), hosts, []
         nearest = np.argsort(-similarity, axis=1, kind="stable")[:, :_SEED_LINKS]
-        among_seeds = _spanning_tree(similarity[:_SEEDS])
+        among_seeds = spanning_tree(similarity[:_SEEDS])
         first = np.concatenate([np.repeat(np.arange(len(members)), _SEED_LINKS), among_seeds[0]])
         second = np.concatenate([nearest.ravel(), among_seeds[1]])
         found = Links(members[first], members[second], similarity[first, second])
@@ -132,16 +133,3 @@ def _parts(members: Integers, nearest_seeds: Integers) -> Iterator[Integers]:
         part = members[nearest_seeds == seed]
         pieces = np.array_split(part, 2) if 2 * len(part) > len(members) else [part]
         yield from (piece for piece in pieces if len(piece) > 1)
-
-
-def _spanning_tree(similarity: NDArray[np.float64]) -> tuple[Integers, Integers]:
-    """The two ends of each link of a maximum spanning tree, by Prim's method."""
-    size = len(similarity)
-    best, partners, outside = similarity[0].copy(), np.zeros(size, dtype=np.int64), np.ones(size, dtype=bool)
-    added = 0
-    for _ in range(size - 1):
-        outside[added], best[added] = False, -np.inf
-        closer = outside & (similarity[added] > best)
-        best[closer], partners[closer] = similarity[added, closer], added
-        added = int(best.argmax())
-    return np.arange(1, size), partners[1:]

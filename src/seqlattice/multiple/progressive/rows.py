@@ -57,9 +57,10 @@ def _spelled_rows(texts: Sequence[str], layout: Layout) -> list[str]:
     _check_size(len(texts), layout.width)
     rows = []
     for text, places in interruptible(zip(texts, layout.places, strict=True)):
-        points = np.full(layout.width, ord("-"), dtype="<u4")
+        encoding, unit = ("ascii", "u1") if text.isascii() else ("utf-32-le", "<u4")
+        points = np.full(layout.width, ord("-"), dtype=unit)
         points[places] = code_points(text)
-        rows.append(points.tobytes().decode("utf-32-le"))
+        rows.append(points.tobytes().decode(encoding))
     return rows
 
 
