@@ -4,6 +4,7 @@ from statistics import mean
 
 import common
 import numpy as np
+import pictures
 import reference_pairs
 from reference_pairs import held_out_half
 
@@ -79,6 +80,7 @@ def calibration(sets):
         for tenth, cells in enumerate(zip(*columns, strict=True))
     ]
     common.table("Held out: the mean confidence, and the share that is right", ["Confidence", *runs], rows)
+    pictures.calibration("calibration", dict(zip(runs, columns, strict=True)), "pairs")
 
     measures = {
         "Confidence": runs["PREFAB, by align"],

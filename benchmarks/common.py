@@ -6,6 +6,7 @@ import random
 import time
 from pathlib import Path
 
+import pictures
 from Bio import SeqIO
 
 import seqlattice as sl
@@ -14,12 +15,14 @@ AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 
 
 def arguments(description, *sections):
-    """Parses `[DATA] [--only SECTION ...]` and prints the machine."""
+    """Parses `[DATA] [--only SECTION ...] [--pictures FOLDER]` and prints the machine."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", nargs="?", type=Path, help="the data folder; simulated sequences without it")
     if sections:
         parser.add_argument("--only", nargs="+", choices=sections, default=sections)
+    parser.add_argument("--pictures", type=Path, metavar="FOLDER", help="draw the manual's plots there")
     options = parser.parse_args()
+    pictures.folder = options.pictures
     print(f"{machine()}; {'real' if options.data else 'simulated'} sequences")
     return options
 

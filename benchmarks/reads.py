@@ -34,14 +34,15 @@ def ours(reads, circle, mode, circular=True):
 
 def placement(circle, simulated, junk):
     found = ours([read for read, _, _ in simulated], circle, "infix")
-    misplaced = 0
+    elsewhere = []
     for (read, start, strand), hit in zip(simulated, found, strict=True):
         source = (circle * 3)[CIRCLE + start - 20 : CIRCLE + start + READ_LENGTH + 20]
         is_there = hit.strand == strand and (hit.span[1][0] - start + 20) % CIRCLE <= 60
         at_source = sl.score(read, source, mode="infix", strand=strand)
-        misplaced += not is_there and hit.score != at_source
+        elsewhere += [] if is_there else [hit.score - at_source]
     rows = [
-        ["simulated reads placed elsewhere, other than for an equal score", misplaced],
+        ["simulated reads placed elsewhere, for a score as good or better", sum(x >= 0 for x in elsewhere)],
+        ["simulated reads placed elsewhere, for a worse score", sum(x < 0 for x in elsewhere)],
         [f"simulated reads below {THRESHOLD}", sum(hit.score < THRESHOLD for hit in found)],
         [
             f"the best score of {len(junk):,} random reads",

@@ -9,6 +9,7 @@ import time
 import common
 import edlib
 import numpy as np
+import pictures
 import pywfa
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
@@ -101,6 +102,7 @@ def align(data):
     common.table(
         "align with its CIGAR, in microseconds", ["Pair", "seqlattice", "pywfa", "Times faster"], rows
     )
+    pictures.speeds("speed-align", {row[0]: float(row[-1]) for row in rows}, "pywfa")
 
 
 def distance(data):
@@ -119,6 +121,8 @@ def distance(data):
         ours, *peers = times.values()
         rows.append([name, *(f"{t:,.2f}" for t in times.values()), f"{min(peers) / ours:.2f}"])
     common.table("distance, in microseconds", ["Pair", *functions, "Times faster than the best"], rows)
+    ratios = {row[0]: float(row[-1]) for row in rows}
+    pictures.speeds("speed-distance", ratios, "the faster of edlib and RapidFuzz")
 
 
 def matrix(data):

@@ -5,6 +5,7 @@ import random
 
 import common
 import numpy as np
+import pictures
 import scop_pairs
 
 import seqlattice as sl
@@ -28,6 +29,14 @@ def optima_of(pairs, panel):
     return [[each.score for each in sl.sweep(*pair, panel).alignments] for pair in pairs]
 
 
+def mean_outcomes(pairs, panel, settings):
+    outcomes = [
+        [outcome(pair, best, panel, space=space, confidence=level) for space, level in settings]
+        for pair, best in zip(pairs, optima_of(pairs, panel), strict=True)
+    ]
+    return np.mean(outcomes, axis=0)
+
+
 def accuracy(data):
     """On held-out pairs of domains, and on long pairs joined from them."""
     pool = scop_pairs.related(data, held_out=True)
@@ -38,19 +47,13 @@ def accuracy(data):
     }
     settings = [(space, level) for level in LEVELS for space in SPACES]
     for panel in ("hong-tewfik", "protein"):
-        rows = []
-        for name, pairs in sets.items():
-            results = [
-                [outcome(pair, best, panel, space=space, confidence=level) for space, level in settings]
-                for pair, best in zip(pairs, optima_of(pairs, panel), strict=True)
-            ]
-            rows.append(
-                [
-                    name,
-                    len(pairs),
-                    *(f"{right:.1%} on {cells:.0%}" for right, cells in np.mean(results, axis=0)),
-                ]
-            )
+        means = [mean_outcomes(pairs, panel, settings) for pairs in sets.values()]
+        rows = [
+            [name, len(pairs), *(f"{right:.1%} on {cells:.0%}" for right, cells in own)]
+            for (name, pairs), own in zip(sets.items(), means, strict=True)
+        ]
+        if panel == "hong-tewfik":
+            pictures.spaces("spaces", list(sets), settings, means)
         header = ["Pairs", "Count", *(f"{space} {level}" for space, level in settings)]
         common.table(f"Correct, and the share of cells: {panel}", header, rows)
 
