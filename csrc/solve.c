@@ -25,7 +25,7 @@ enum { GO_ON = SL_NOT_FOUND + 1 };
 #define LANE_TIME 0.09       /* a cell in a 16-bit lane, */
 #define VECTOR_TIME 1.5      /* and what a vector of them adds to that */
 #define SCALAR_TIME 2.5      /* a cell on its own, for each piece of the gap cost */
-#define TILE_EDGE_TIME 12.0  /* each row and column of a tile */
+#define TILE_EDGE_TIME 24.0  /* each row and column of a tile */
 #define CHAIN_TIME 3.0       /* each letter of the pair */
 #define TRACED_TABLE 1.5     /* a table that is kept or recomputed, over one that is not */
 
@@ -33,12 +33,15 @@ enum { GO_ON = SL_NOT_FOUND + 1 };
 #define SPARE_SHARE (1.0 / 16)
 
 /* Shorter sequences than the first take a table hardly longer than setting up anything else, and those shorter
- * than the second leave too few tiles to skip. */
+ * than the second, or with fewer cells than the third, leave too few tiles to skip. */
 #define LEAST_WALKED 64
 #define LEAST_BOUNDED 800
+#define LEAST_BOUNDED_CELLS 4000000
 
-/* The estimates are rough, so a shortcut must promise to take at most this share of the full table's time. */
+/* The estimates are rough, so a shortcut must promise to take at most this share of the full table's time.
+ * Wavefronts may take only a share of any table's: on some processors their branches cost much more. */
 #define WORTH_SHARE 0.8
+#define WAVES_SHARE 0.6
 
 /* A chain is looked for after a walk only if wavefronts would take this many times longer than the chain. */
 #define WAVES_PER_CHAIN 32
@@ -182,7 +185,8 @@ static int found_edits(sl_solver *s, int64_t edits)
 /* The stage if no quick search has succeeded. */
 static int without_luck(const sl_solver *s)
 {
-    return sl_min(s->pair.m, s->pair.n) >= LEAST_BOUNDED ? CHAIN : FULL_TABLE;
+    const int64_t m = s->pair.m, n = s->pair.n;
+    return sl_min(m, n) >= LEAST_BOUNDED && m * n >= LEAST_BOUNDED_CELLS ? CHAIN : FULL_TABLE;
 }
 
 static int start(sl_solver *s)
@@ -267,7 +271,8 @@ static int walk(const attempt *at)
     sl_waves waves;
     const int next = s->method ? CHAIN : without_luck(s);
     if (!start_waves(s, &waves)) return go_to(s, next);
-    const int64_t slack = s->method ? SL_MAX_PENALTY : sl_waves_slack_for_time(&waves, WORTH_SHARE * table_time(s));
+    const double most_time = WAVES_SHARE * WORTH_SHARE * table_time(s);
+    const int64_t slack = s->method ? SL_MAX_PENALTY : sl_waves_slack_for_time(&waves, most_time);
     const double most_loss = (double)slack * (double)waves.penalties.unit / (double)waves.penalties.scale;
     if (sl_walk_score(s, most_loss, at->poll, &s->known.score)) return SL_STOPPED;
     if (s->known.score == SL_NONE || s->method) return go_to(s, next);
@@ -315,7 +320,7 @@ static int chain(const attempt *at)
     s->known = sl_know_score(s, score);
 
     sl_waves waves;
-    const double other = fmin(bounded_time(s), WORTH_SHARE * table_time(s));
+    const double other = WAVES_SHARE * fmin(bounded_time(s), WORTH_SHARE * table_time(s));
     if (s->method == SL_BY_BOUND || !start_waves(s, &waves)) return go_to(s, BOUNDED_TABLE);
     s->slack = sl_waves_slack_for_score(&waves, score);
     if (s->method || sl_waves_time(&waves, s->slack) < other) return go_to(s, SURE_WAVES);
