@@ -35,10 +35,10 @@ SL_INLINE void put(uint8_t *lanes, int64_t index, int64_t value, const int bytes
     if (bytes == 4) ((uint32_t *)lanes)[index] = (uint32_t)value;
 }
 
-/* Sets `count` lanes: a single one, or a multiple of 16 bytes. */
+/* Sets `count` lanes to the value. */
 SL_INLINE void fill(uint8_t *lanes, int64_t count, int64_t value, const int bytes)
 {
-    if (count * bytes < 16) {
+    if (count * bytes % 16) {
         for (int64_t x = 0; x < count; x++) put(lanes, x, value, bytes);
         return;
     }
@@ -137,8 +137,7 @@ SL_INLINE int load_targets(workspace *w, const sl_sequence *targets, int count, 
     memset(code_of, NO_LETTER, sizeof code_of);
     w->letter_count = renumber ? 0 : w->plan->letters;
     for (int code = 0; code < w->letter_count; code++) w->letters[code] = code_of[code] = (uint8_t)code;
-    for (int64_t j = 0; j < targets[count - 1].length + SCAN_STRIP; j++)
-        fill(w->columns + j * vector, w->count, NO_LETTER, bytes);
+    fill(w->columns, (targets[count - 1].length + SCAN_STRIP) * w->count, NO_LETTER, bytes);
     for (int l = 0; l < count; l++) {
         const uint8_t *code = targets[l].codes, *end = code + targets[l].length;
         for (const uint8_t *c = code; renumber && c < end; c++) {
@@ -157,22 +156,25 @@ SL_INLINE int load_targets(workspace *w, const sl_sequence *targets, int count, 
 SL_INLINE void load_query(workspace *w, const sl_sequence *query, const int bytes)
 {
     const sl_plan *plan = w->plan;
-    const int64_t stride = SCAN_STRIP * w->count * bytes;
+    const int64_t stride = SCAN_STRIP * w->count * bytes, length = query->length, letter_count = w->letter_count;
+    const int64_t lift = plan->local ? 0 : 2 * plan->gap[SL_INNER].piece[0].extend;
+    const int64_t floor = plan->local ? plan->least : sloped(plan, plan->least);
+    const uint8_t *codes = query->codes;
+    uint16_t *rows = w->rows;
     uint8_t place_of[256];
     int count = 0;
     memset(place_of, UINT8_MAX, sizeof place_of);
-    for (int64_t i = 0; i < query->length; i++) {
-        const int letter = query->codes[i];
+    for (int64_t i = 0; i < length; i++) {
+        const int letter = codes[i];
         if (place_of[letter] == UINT8_MAX) {
+            const int64_t *scores = plan->scores + letter * plan->letters;
             uint8_t *table = w->tables + 32 * bytes * count;
             memset(table, 0, (size_t)(32 * bytes));
-            for (int code = 0; code < w->letter_count; code++) {
-                const int64_t score = plan->scores[letter * plan->letters + w->letters[code]];
-                put(table, code, plan->local ? score : sloped(plan, score), bytes);
-            }
+            for (int code = 0; code < letter_count; code++)
+                put(table, code, sl_max(scores[w->letters[code]] + lift, floor), bytes);
             place_of[letter] = (uint8_t)count++;
         }
-        w->rows[i] = (uint16_t)(place_of[letter] * stride);
+        rows[i] = (uint16_t)(place_of[letter] * stride);
     }
     w->lanes.letters = count;
     w->lanes.m = query->length;

@@ -1,5 +1,6 @@
 """Whether sequences are proteins or nucleotides. Every nucleotide code is an amino acid too."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
@@ -22,6 +23,7 @@ _PLAIN_DESPITE_STRAYS = 0.9
 _FEW, _DOUBTFUL, _MOST_IN_A_PRIMER, _PLAINLY_PEPTIDE = 0.05, 0.1, 1 / 3, 0.5
 #: A shorter string of A, C, G and T may well be a peptide, if it comes with proteins or their scheme.
 MIN_LENGTH_OF_PLAIN_DNA = 8
+_starts_as_dna = re.compile(f"[ACGTUNacgtun]{{{MIN_LENGTH_OF_PLAIN_DNA}}}").match
 
 
 class Guess(NamedTuple):
@@ -91,7 +93,7 @@ def note_wrong_scheme(scheme_type: str | None, texts: Iterable[str], given: str 
     """Give a note if a scheme is for the other type than the sequences are said to be, or plainly are."""
     if given and scheme_type not in (None, given):
         warn(f"the sequences are {given}s, but the scheme is for {scheme_type}s")
-    elif not given and scheme_type == "protein" and any(map(_is_plain_dna, texts)):
+    elif not given and scheme_type == "protein" and any(map(_is_plain_dna, filter(_starts_as_dna, texts))):
         warn(
             "a sequence looks like nucleotides, but the scheme is for proteins; if that is meant, give ",
             Option("type", "protein"),
@@ -99,8 +101,6 @@ def note_wrong_scheme(scheme_type: str | None, texts: Iterable[str], given: str 
 
 
 def _is_plain_dna(text: str) -> bool:
-    """Whether the text is nucleotides beyond doubt, and too long and varied to be a simple peptide."""
-    if len(text) < MIN_LENGTH_OF_PLAIN_DNA or text[:MIN_LENGTH_OF_PLAIN_DNA].strip("ACGTUNacgtun"):
-        return False
+    """Whether a text that starts as DNA is that beyond doubt, and too varied to be a simple peptide."""
     bases = sum(any(letter in text for letter in base) for base in _BASES)
     return bases >= 3 and guess_type([text]) == Guess("nucleotide")
