@@ -6,7 +6,7 @@ from seqlattice.batch.scores import score_matrix
 from seqlattice.batch.search import search
 from seqlattice.engine import backend
 from seqlattice.io.read import read
-from seqlattice.io.variants import Variant as Variant
+from seqlattice.io.variants import Variant
 from seqlattice.multiple.compare import Comparison, compare
 from seqlattice.multiple.distance import distance, distance_matrix
 from seqlattice.multiple.exact.induced import induced_lengths_exist
@@ -51,6 +51,7 @@ __all__ = [
     "SpaceModel",
     "Sweep",
     "Tokens",
+    "Variant",
     "Winner",
     "__version__",
     "align",

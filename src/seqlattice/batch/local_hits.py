@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 
 from seqlattice.batch.evalues import HitStatistics, Screen, check_evalue
+from seqlattice.batch.hit_lists import hit_list
 from seqlattice.dp import LocalHits
 from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment, parts_of
@@ -88,7 +89,8 @@ def local_hits(
 
     strands = map(on_strand, "+-" if strand == "both" else strand)
     hits = heapq.merge(*strands, key=lambda hit: -parts_of(hit)[1])
-    return list(itertools.islice((hit for hit in hits if most is None or (hit.evalue or 0) <= most), places))
+    passing = (hit for hit in hits if most is None or (hit.evalue or 0) <= most)
+    return hit_list(itertools.islice(passing, places))
 
 
 def _least_score(problem: Problem, screen: Screen) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.batch.evalues import check_evalue
+from seqlattice.batch.hit_lists import hit_list
 from seqlattice.batch.many import Outcome, Settings, each_pair
 from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.batch.ranking import Candidate, Limits, Ranking, Request, ranking_for
@@ -104,7 +105,7 @@ def search(
     ((hits, error),) = search_each([record(query, "query")], targets, settings, limits, threads, executor)
     if error:
         raise error
-    return hits
+    return hit_list(hits)
 
 
 def search_each(
