@@ -6,7 +6,7 @@ PYTHON ?= python3
 RUNNABLE = $(basename $(notdir $(shell grep -l '^if __name__ == "__main__"' benchmarks/*.py)))
 BENCHMARKS ?= $(filter-out train_%,$(RUNNABLE))
 
-.PHONY: build test lint format benchmarks lowest ci clean
+.PHONY: build test lint format docs benchmarks lowest ci clean
 
 build:
 	$(PYTHON) setup.py -q build_ext --inplace
@@ -23,6 +23,9 @@ lint:
 format:
 	ruff check --fix-only
 	ruff format
+
+docs:
+	mkdocs build
 
 benchmarks: build
 	@for name in $(BENCHMARKS); do \

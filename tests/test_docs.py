@@ -16,7 +16,7 @@ from samples import ROOT
 
 import seqlattice as sl
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PACKAGE = Path(sl.__file__).parent
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -26,7 +26,9 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name)
+    return pytest.mark.parametrize(
+        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: str(p.relative_to(ROOT))
+    )
 
 
 @pytest.fixture
@@ -69,7 +71,7 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
                 assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings], (
                     page.name
                 )
-    assert all(f"(docs/{page.name})" in PAGES[0].read_text() for page in PAGES[1:])
+    assert all(f"({page.relative_to(ROOT)})" in PAGES[0].read_text() for page in PAGES[1:])
 
 
 def test_the_public_names_are_those_of_the_stub_and_of_the_reference():
@@ -84,7 +86,7 @@ def test_the_public_names_are_those_of_the_stub_and_of_the_reference():
     reference = (ROOT / "docs" / "api.md").read_text()
     for name in sl.__all__:
         assert getattr(sl, name) is getattr(importlib.import_module(homes[name]), name)
-        assert re.search(rf"`{name}\b", reference), name
+        assert f"::: seqlattice.{name}\n" in reference or name == "__version__", name
 
 
 @pytest.mark.parametrize("name", [name for name in sl.__all__ if callable(getattr(sl, name))])
