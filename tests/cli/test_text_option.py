@@ -28,7 +28,7 @@ def file(tmp_path):
         ("a\u00a0b\ufeff\na b\n", 2, 1),
         ("\none two\n", 7, 2),
         ("caf\u00e9\ncafe\n".encode("utf-16"), 1, 1),
-        (gzip.compress(b"a b\na c\n"), 1, 1),
+        (gzip.compress(b"a b\na c\n", mtime=0), 1, 1),
     ],
 )
 def test_lines_are_read_as_they_stand(file, content, chars, words):
