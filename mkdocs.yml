@@ -28,6 +28,7 @@ plugins:
             docstring_style: numpy
             docstring_options: {warnings: false}
             docstring_section_style: list
+            filters: ["!^_"]
             heading_level: 3
             inherited_members: [format]
             members_order: source

@@ -20,6 +20,7 @@ assert not sl.sweep(
     a, sl.read(Path(sys.argv[1], "globins.fa"))[2], space="slack"
 ).exact  # needs a shipped model
 assert len(sl.msa([a, b, a]).rows) == 3
+assert sl.winner(a, b, rule="posterior").confidence().max() > 0.9  # needs another
 
 command = Path(sysconfig.get_path("scripts"), "seqlattice")
 found = json.loads(

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the committed project in three ways, each in a new environment outside the checkout, and runs the
-# main job there. Needs Linux and a C compiler. Arguments choose among: sdist wheel git (default: all).
+# main job and the manual's recipes there. Needs Linux and a C compiler. Arguments choose among: sdist wheel git (default: all).
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
@@ -16,17 +16,18 @@ tools/bin/python -m build --sdist --outdir dist clone > build.log 2>&1 || { cat 
 
 for way in ${@:-sdist wheel git}; do
     case $way in
-        sdist) source=$(echo dist/*.tar.gz) ;;
+        sdist) source=file://$(echo "$work"/dist/*.tar.gz) ;;
         git) source=git+file://$work/clone ;;
         wheel)
             tools/bin/pip wheel -q --no-deps --wheel-dir plain dist/*.tar.gz
             PATH=$work/tools/bin:$PATH auditwheel repair --wheel-dir repaired plain/*.whl
-            source=$(echo repaired/*manylinux*.whl)
+            source=file://$(echo "$work"/repaired/*manylinux*.whl)
             ;;
         *) echo "unknown way to install: $way" >&2; exit 2 ;;
     esac
     python -m venv --without-pip "$way"
-    tools/bin/pip --python "$way/bin/python" install -q "$source"
+    tools/bin/pip --python "$way/bin/python" install -q "seqlattice[plot,cluster] @ $source" pytest
     "$way/bin/python" installed.py examples
+    "$way/bin/pytest" --noconftest clone/tests/test_docs.py -k "recipes or README"
     echo "passed: $source"
 done
