@@ -3,9 +3,11 @@
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.batch.evalues import check_evalue
@@ -180,6 +182,7 @@ class _Task(NamedTuple):
     #: By the places of their queries.
     requests: dict[int, Request]
     targets: list[Record]
+    lengths: NDArray[np.int64]
     #: How many targets come before these.
     before: int
 
@@ -196,16 +199,17 @@ def _tasks(requests: list[Request], parts: Iterable[list[Record]]) -> Iterator[_
     """Each chunk of targets with each group of queries that share their settings."""
     before = 0
     for targets in parts:
-        query_letters = _TASK_CELLS // (sum(len(text) + 32 for _, text in targets) + 1)
+        lengths = np.fromiter(map(len, map(itemgetter(1), targets)), np.int64, len(targets))
+        query_letters = _TASK_CELLS // (int(lengths.sum()) + 32 * len(targets) + 1)
         for _, alike in itertools.groupby(enumerate(requests), lambda each: each[1].settings.detected):
             for group in chunks(alike, lambda each: len(each[1].query[1]), query_letters):
-                yield _Task(dict(group), targets, before)
+                yield _Task(dict(group), targets, lengths, before)
         before += len(targets)
 
 
 def _scan(task: _Task) -> dict[int, _Scanned]:
     """Scores the queries together, or one by one if that fails, so that each has its own error."""
-    requests, targets, before = task
+    requests, targets, lengths, before = task
     queries = [request.query for request in requests.values()]
     settings = next(iter(requests.values())).settings
     scheme, failure = as_scheme(settings.scheme), None
@@ -221,14 +225,13 @@ def _scan(task: _Task) -> dict[int, _Scanned]:
         scores = scored(queries, targets)
     except SeqlatticeError as error:
         if len(requests) > 1:
-            return {at: _scan(_Task({at: each}, targets, before))[at] for at, each in requests.items()}
+            return {at: _scan(task._replace(requests={at: each}))[at] for at, each in requests.items()}
         if not isinstance(error, InputError):
             return {place: _Scanned([], 0, error) for place in requests}
         targets, failure = each_pair(
             lambda _, target: _checked(target, scheme), [(queries[0], each) for each in targets]
         )
-        scores = scored(queries, targets)
-    lengths = np.array([len(text) for _, text in targets])
+        scores, lengths = scored(queries, targets), lengths[: len(targets)]
     return {
         place: _Scanned(request.candidates(row, targets, lengths, before), len(targets), failure)
         for (place, request), row in zip(requests.items(), scores, strict=True)

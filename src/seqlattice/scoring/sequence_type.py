@@ -43,7 +43,7 @@ def guess_type(texts: Iterable[str]) -> Guess:
         if others and (letters := others.translate(None, _NO_LETTERS)):
             foreign = len(letters.translate(None, _AMBIGUOUS))
             if foreign and plain < _PLAIN_DESPITE_STRAYS * (plain + len(letters)):
-                mixed = len(kept) > 1 and any(map(_is_plain_dna, kept))
+                mixed = len(kept) > 1 and _has_plain_dna(kept)
                 return Guess("protein", "some of them look like nucleotides" if mixed else None)
             total, strays = total + len(letters), strays + foreign
             ambiguous += len(letters) - foreign
@@ -93,14 +93,17 @@ def note_wrong_scheme(scheme_type: str | None, texts: Iterable[str], given: str 
     """Give a note if a scheme is for the other type than the sequences are said to be, or plainly are."""
     if given and scheme_type not in (None, given):
         warn(f"the sequences are {given}s, but the scheme is for {scheme_type}s")
-    elif not given and scheme_type == "protein" and any(map(_is_plain_dna, filter(_starts_as_dna, texts))):
+    elif not given and scheme_type == "protein" and _has_plain_dna(texts):
         warn(
             "a sequence looks like nucleotides, but the scheme is for proteins; if that is meant, give ",
             Option("type", "protein"),
         )
 
 
-def _is_plain_dna(text: str) -> bool:
-    """Whether a text that starts as DNA is that beyond doubt, and too varied to be a simple peptide."""
-    bases = sum(any(letter in text for letter in base) for base in _BASES)
-    return bases >= 3 and guess_type([text]) == Guess("nucleotide")
+def _has_plain_dna(texts: Iterable[str]) -> bool:
+    """Whether some text is nucleotides beyond doubt, and too long and varied to be a simple peptide."""
+    for text in filter(_starts_as_dna, texts):
+        bases = sum(any(letter in text for letter in base) for base in _BASES)
+        if bases >= 3 and guess_type([text]) == Guess("nucleotide"):
+            return True
+    return False
