@@ -2,7 +2,8 @@
 
 A call is a Python expression over `inputs()`. Left out is whatever a later release may change: the wording
 of text, HTML and messages, the rows that a heuristic finds, ambiguous letters under the default schemes,
-sequences of doubtful type, fragments in a family, and SAM beyond position and CIGAR.
+sequences of doubtful type, E-values, what the built-in models of probabilities give, and SAM beyond position
+and CIGAR.
 """
 
 import random
@@ -64,9 +65,20 @@ SAMPLES = {
     "Sweep": "sl.sweep(*protein0, 'hong-tewfik')",
     "SpaceModel": "sl.SpaceModel.train([protein0, protein1] * 10, ['BLOSUM45', 'PAM250'])",
     "MultipleAlignment": "sl.msa(small0, unit, method='exact')",
+    "Variant": "sl.align(*dna).variants()[0]",
+    "Tokens": "sl.Tokens(sentences[0])",
     "Comparison": "sl.compare(true_rows, true_rows)",
 }
-RESULTS = ("Alignment", "Significance", "Winner", "Sweep", "SpaceModel", "MultipleAlignment", "Comparison")
+RESULTS = (
+    "Variant",
+    "Alignment",
+    "Significance",
+    "Winner",
+    "Sweep",
+    "SpaceModel",
+    "MultipleAlignment",
+    "Comparison",
+)
 
 
 def inputs():
@@ -94,6 +106,8 @@ def inputs():
     return {
         **{name: repr(value) for name, value in sequences.items()},
         "skew": "sl.Matrix('ACG', [[2, -1, 0], [-2, 3, -1], [1, -1, 1]], 'skew')",
+        "read": "(dna[1][-25:] + dna[1][:35]).translate(str.maketrans('ACGT', 'TGCA'))[::-1]",
+        "sentences": "'the cat sat on the mat'.split(), 'then the Cat sat on mat'.split()",
         "half": "sl.Linear(0.5)",
         **TIE_SCHEMES,
         "panel": "[linear, affine, sl.Scheme(skew, sl.Constant(3))]",
@@ -156,13 +170,11 @@ def panels():
     ]
     for (pair, panel), mode in product(jobs, MODES):
         for rule in RULES:
-            if mode != "local" or "vote" not in rule:
-                yield f"sl.winner(*{pair}, {panel}, rule={rule!r}, mode={mode!r})"
+            yield f"sl.winner(*{pair}, {panel}, rule={rule!r}, mode={mode!r})"
         yield f"sl.pareto(*{pair}, {panel}, mode={mode!r})"
     for pair, rule in product(TIES[3:], RULES):
         yield f"sl.winner(*{pair}, panel, rule={rule!r}, weights=[3, 0.5, 1])"
-        if "vote" not in rule:
-            yield f"sl.winner(*{pair}, [restricted, ends, decimal], rule={rule!r})"
+        yield f"sl.winner(*{pair}, [restricted, ends, decimal], rule={rule!r})"
     for rule in RULES[:4]:
         yield f"sl.winner(*long_tie, panel[:2], rule={rule!r})"
     for pair, panel in jobs:
@@ -257,7 +269,58 @@ def formats():
     yield "sl.align(*dna, mode='infix').format('sam').splitlines()[-1].split('\\t')[:6]"
 
 
-CALLS = (pairs, ties, panels, batches, distances, families, scoring, errors, formats)
+def nucleotides():
+    for mode, strand, circular in product(("global", "local", "infix"), ("+", "-", "both"), (False, True)):
+        pair = "read, dna[0]" if mode == "infix" else "dna[0], read"
+        given = f"{pair}, mode={mode!r}, strand={strand!r}, circular={circular}"
+        yield f"[(x, x.strand, x.span, x.rotation, x.core(), x.variants()) for x in [sl.align({given})]]"
+        yield f"sl.score({given}), sl.winner({given})"
+    yield "[sl.align(*dna).map_position(at, to=to) for at in range(0, 60, 7) for to in 'ab']"
+    yield "sl.align('ACRYN', 'TTACGTAT', sl.Scheme(sl.Matrix.iupac(2, -3), sl.Linear(4)), mode='infix')"
+    yield "sl.distance('ACRYN', 'ACGAT', sl.Costs.iupac()), sl.score('ACGT', 'ACT', type='protein')"
+    yield "[line for line in sl.align(*dna).format('vcf').splitlines() if not line.startswith('##')]"
+    yield "sl.align(read, dna[0], mode='infix', strand='both', circular=True).format('paf')"
+
+
+def hits():
+    for scheme in TIE_SCHEMES:
+        yield f"sl.local_hits(*long_tie, {scheme}, min_score=1, top=5)"
+    yield "sl.local_hits(protein0[0], protein0[0] + protein1[0] + protein0[0][10:])"
+    yield "sl.search(proteins[0], proteins[:1] + many_proteins, mode='local', evalue=1e-9)"
+    yield "sl.search(proteins[0], proteins, mode='local')[0].format('blast6').split('\\t')[:10]"
+
+
+def tokens():
+    yield "sl.distance(*sentences), sl.distance(*sentences, normalized=True), sl.distance_matrix(sentences)"
+    yield "sl.distance(sl.Tokens('Room 101'), sl.Tokens('room-237')), sl.distance([1, 2, 3], [1, 3])"
+    for mode in MODES:
+        yield f"[(x, x.rows) for x in [sl.align(*sentences, mode={mode!r})]]"
+    yield "sl.msa([*sentences, ['the', 'mat']], method='exact')"
+
+
+def probabilities():
+    """Under a given scheme. The built-in models may be fitted better."""
+    for mode in MODES:
+        yield f"sl.posterior('HEAGAW', 'PAWHE', ['BLOSUM62'], mode={mode!r}).astype(float).round(3)"
+        yield f"sl.winner(*protein0, ['BLOSUM62', 'GONNET'], rule='posterior', mode={mode!r})"
+    yield "sl.align(*protein0).confidence(['BLOSUM62']).round(2)"
+
+
+def columns():
+    family = "sl.MultipleAlignment.from_rows(true_rows)"
+    yield family
+    for method in "consensus()", "identities()", "tree()", "trim(max_gaps=0.25)":
+        yield f"{family}.{method}"
+    for name in "nexus", "a3m":
+        yield f"{family}.format({name!r})"
+    yield f"{family}.format('fasta', width=25)"
+    yield "sl.msa([proteins[0][5:25]], add_to=true_rows).rows"
+
+
+CALLS = (
+    *(pairs, ties, panels, batches, distances, families, scoring, errors, formats),
+    *(nucleotides, hits, tokens, probabilities, columns),
+)
 
 # Arguments of `msa` whose rows may change, as long as they are valid and cost no more.
 HEURISTICS = (
@@ -311,6 +374,11 @@ TABLE_COMMANDS = (
     "score true.fa",
     "score true.fa -c unit --objective pooled --reference true.fa",
     "matrices NUC.4.4",
+    "align dna.fa --mode local --strand both --circular --min-score 20 --min-identity 50%",
+    "align -a ACRYN -b TTACGTAT --iupac --mode infix --type nucleotide",
+    "align --text words -a 'the cat sat' -b 'the cats sat down'",
+    "distance --text chars -a 'room 101' -b 'Room 237'",
+    "msa true.fa --keep --consensus",
 )
 COMMANDS = (
     *(f"{command} -f {name}" for command in TABLE_COMMANDS for name in ("tsv", "json")),

@@ -73,6 +73,21 @@ def headings(command):
     return list(json.loads(first)) if command.endswith("json") else first.split("\t")
 
 
+def new_calls(names):
+    """The result of each call, by topic, unless an earlier release holds that call already."""
+    held = {
+        each
+        for release in observe.RELEASES
+        for topic in observe.load(release, "calls.json").values()
+        for each in topic
+    }
+    topics = {
+        topic.__name__: {each: observe.call(each, names) for each in topic() if each not in held}
+        for topic in cases.CALLS
+    }
+    return {name: calls for name, calls in topics.items() if calls}
+
+
 def record(folder):
     inputs = cases.inputs()
     names = observe.define(inputs)
@@ -88,8 +103,7 @@ def record(folder):
             },
         },
     )
-    calls = {topic.__name__: {each: observe.call(each, names) for each in topic()} for topic in cases.CALLS}
-    write(folder / "calls.json", calls)
+    write(folder / "calls.json", new_calls(names))
     write_command_inputs(files, names)
     with contextlib.chdir(files):
         for file, command in {"model.json": cases.TRAINING, **cases.SAVED_RESULTS}.items():

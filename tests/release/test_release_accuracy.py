@@ -1,6 +1,6 @@
 """Floors for accuracy on simulated sequences, so that a change that ruins quality fails.
 
-Each floor is about 0.02 below what 0.1.0 reaches. Raise it when a release does better.
+Each floor is about 0.02 below what a release has reached. Raise it when a release does better.
 """
 
 from statistics import mean
@@ -27,6 +27,11 @@ def test_the_default_alignment_of_a_pair(settings, floor):
 @pytest.mark.parametrize(("settings", "floor"), [(PROTEIN, 0.755), (DNA, 0.91)], ids=["protein", "dna"])
 def test_the_default_winner(settings, floor):
     assert mean_accuracy(lambda pair: sl.winner(*pair), 2, 40, settings) >= floor
+
+
+@pytest.mark.parametrize(("settings", "floor"), [(PROTEIN, 0.76), (DNA, 0.92)], ids=["protein", "dna"])
+def test_the_posterior_winner(settings, floor):
+    assert mean_accuracy(lambda pair: sl.winner(*pair, rule="posterior"), 2, 40, settings) >= floor
 
 
 @pytest.mark.parametrize("method", ["auto", "refine"])
