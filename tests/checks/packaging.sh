@@ -17,7 +17,7 @@ tools/bin/python -m build --sdist --outdir dist clone > build.log 2>&1 || { cat 
 for way in ${@:-sdist wheel git}; do
     case $way in
         sdist) source=file://$(echo "$work"/dist/*.tar.gz) ;;
-        git) source=git+file://$work/clone ;;
+        git) source=git+file://localhost$work/clone ;;
         wheel)
             tools/bin/pip wheel -q --no-deps --wheel-dir plain dist/*.tar.gz
             PATH=$work/tools/bin:$PATH auditwheel repair --wheel-dir repaired plain/*.whl
