@@ -245,18 +245,36 @@ SL_INLINE int scan_local_group(workspace *w, const sl_sequence *targets, int cou
     return SL_OK;
 }
 
+/* Sets the edge to column 0. Where that is level on the slope, as it usually is, rows are copied in bulk. */
+SL_INLINE void start_edge(const workspace *w, const int bytes)
+{
+    const sl_lanes *lanes = &w->lanes;
+    const int64_t vector = w->count * bytes, row = (lanes->pieces + 1) * vector;
+    const sl_gap *gap = &w->plan->gap[SL_B_START];
+    const int level = gap->count == 1 && gap->piece->extend == lanes->piece->extend;
+    uint8_t *edge = lanes->edge;
+    for (int64_t i = 1, h = 0; i <= lanes->m;) {
+        const int64_t base = h - lanes->bias, stop = sl_min(i + lanes->reach, lanes->m + 1);
+        for (const int64_t first = i; i < stop;) {
+            const int64_t rows = level ? sl_min(i - first, stop - i) : 0;
+            if (rows) {
+                memcpy(edge, edge - rows * row, (size_t)(rows * row));
+                edge += rows * row, i += rows;
+                continue;
+            }
+            h = border(w->plan, SL_B_START, i++);
+            for (int p = -1; p < lanes->pieces; p++, edge += vector)
+                fill(edge, w->count, h - base - (p < 0 ? 0 : lanes->piece[p].open), bytes);
+        }
+    }
+}
+
 SL_INLINE int scan_group(workspace *w, const sl_sequence *targets, int count, int64_t *scores, const int bytes)
 {
     const sl_lanes *lanes = &w->lanes;
     const sl_gap *a_end = &w->plan->gap[SL_A_END], *b_end = &w->plan->gap[SL_B_END];
-    const int64_t m = lanes->m, n = targets[count - 1].length, vector = w->count * bytes;
-    uint8_t *edge = lanes->edge;
-    for (int64_t i = 1, h = 0; i <= m;)
-        for (int64_t base = h - lanes->bias, stop = sl_min(i + lanes->reach - 1, m); i <= stop; i++) {
-            h = border(w->plan, SL_B_START, i);
-            for (int p = -1; p < lanes->pieces; p++, edge += vector)
-                fill(edge, w->count, h - base - (p < 0 ? 0 : lanes->piece[p].open), bytes);
-        }
+    const int64_t m = lanes->m, n = targets[count - 1].length;
+    start_edge(w, bytes);
     /* A cheaper b_end gap needs the edge at each target's last column, so strips narrow from the first. */
     const int apart = !sl_same_gap(b_end, &w->plan->gap[SL_INNER]);
     const int64_t narrow = apart ? targets[0].length / SCAN_STRIP * SCAN_STRIP : n;

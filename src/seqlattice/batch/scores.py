@@ -2,8 +2,10 @@
 
 import contextlib
 import functools
+import itertools
 import random
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -112,7 +114,7 @@ def score_matrix(
 
 
 def _texts(rows: list[Record], columns: list[Record] | None) -> Iterator[str]:
-    return (text for group in (rows, columns or ()) for _, text in group)
+    return map(itemgetter(1), itertools.chain(rows, columns or ()))
 
 
 def oriented_scores(
