@@ -23,7 +23,7 @@ from seqlattice.scoring.scheme import Scheme
 #: The lengths of the random queries and targets, and how many queries meet the targets. The last two
 #: are square, for the test of growth. Together they take about 500 million cells.
 _SAMPLES = ((32, 32, 128), (32, 256, 64), (80, 80, 192), (200, 200, 80), (800, 800, 5))
-#: A gap cost of several pieces has no vector kernel, and gets fewer targets.
+#: A gap cost of several pieces is slower to score, and gets fewer targets.
 _TARGETS, _FEWER_TARGETS = 64, 16
 #: If a gap of any length costs less than so many nats, it joins the best segments from any distance. That
 #: shows only in longer sequences.
