@@ -14,7 +14,6 @@
  *   equal(x, y)            likewise
  *   max_signed
  *   widen(v)               the first bytes of v, one to a lane, as signed numbers
- *   spread_last(v)         the last lane, in every lane
  *   reverse(v)             the lanes in the opposite order
  *   lookup(table, codes)   table[code], for a table of 32 lanes; also for 8 bits, and never for 64
  *   sign(v)                -1, 0 or 1

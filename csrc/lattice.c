@@ -102,7 +102,7 @@ static int find_path(const sl_backend *backend, sl_lattice *job, sl_arena *arena
         if (!path->count && (path->score = sl_pass_score(pass, value)) == SL_NONE) break;
         if (move == SL_PAIR && (local ? value == pass->zero : i + j == 0)) break;
         if (move == SL_DELETE)
-            length = deletion_length(&rows, job->gap[j == 0 ? SL_B_START : j == n ? SL_B_END : SL_INNER], i, j, value);
+            length = deletion_length(&rows, job->gap[sl_column_place(j, n)], i, j, value);
         if (move == SL_INSERT) length = insertion_length(&rows, job->gap[sl_row_place(i, m)], i, j, value);
         if (length == SL_STOPPED) return SL_STOPPED;
         sl_prepend(path, last = move, length);

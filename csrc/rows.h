@@ -92,8 +92,6 @@ static inline int64_t sl_start_plane(const sl_pass *pass, const sl_columns *colu
     return columns->planes + (piece * sl_planes_per_piece(columns) + kind) * (columns->width + pass->lanes);
 }
 
-static inline int sl_row_place(int64_t i, int64_t m) { return i == 0 ? SL_A_START : i == m ? SL_A_END : SL_INNER; }
-
 static inline int64_t sl_lane(const void *lanes, int64_t index, int bytes)
 {
     if (bytes == 2) return ((const uint16_t *)lanes)[index];

@@ -169,7 +169,7 @@ TARGET SL_INLINE void V(find_insertions)(sl_pass *pass, int place, int p, const 
         const vec start = V(max)(own, earlier), found = V(sub)(start, V(add)(ramp, first_column));
         V(store)(along + x, start);
         V(store)(insert + x, first ? found : V(max)(found, V(load)(insert + x)));
-        earlier = V(max)(earlier, V(spread_last)(own));
+        earlier = V(max)(earlier, V(splat_last)(own));
         ramp = V(add)(ramp, step);
     }
 }

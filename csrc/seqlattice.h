@@ -79,15 +79,19 @@ static inline int64_t sl_gap_cost(const sl_gap *gap, int64_t length)
     return length ? cost : 0;
 }
 
-/* The cost of gaps along row i, and along column j. */
+/* The place of gaps along row i, and along column j; and their costs. */
+static inline int sl_row_place(int64_t i, int64_t m) { return i == 0 ? SL_A_START : i == m ? SL_A_END : SL_INNER; }
+
+static inline int sl_column_place(int64_t j, int64_t n) { return j == 0 ? SL_B_START : j == n ? SL_B_END : SL_INNER; }
+
 static inline const sl_gap *sl_row_gap(const sl_plan *plan, int64_t i, int64_t m)
 {
-    return &plan->gap[i == 0 ? SL_A_START : i == m ? SL_A_END : SL_INNER];
+    return &plan->gap[sl_row_place(i, m)];
 }
 
 static inline const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_t n)
 {
-    return &plan->gap[j == 0 ? SL_B_START : j == n ? SL_B_END : SL_INNER];
+    return &plan->gap[sl_column_place(j, n)];
 }
 
 /* Code x of a sequence, from 0. */

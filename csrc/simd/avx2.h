@@ -25,8 +25,6 @@ OP vec slide_up16(vec v, vec w) { return _mm256_alignr_epi8(v, _mm256_permute2x1
 OP vec slide_up32(vec v, vec w) { return _mm256_alignr_epi8(v, _mm256_permute2x128_si256(w, v, 0x21), 12); }
 OP vec slide_down16(vec v, vec w) { return _mm256_alignr_epi8(_mm256_permute2x128_si256(v, w, 0x21), v, 2); }
 OP vec slide_down32(vec v, vec w) { return _mm256_alignr_epi8(_mm256_permute2x128_si256(v, w, 0x21), v, 4); }
-OP vec splat_last16(vec v) { return _mm256_permute4x64_epi64(part_ends16(v), 0xff); }
-OP vec splat_last32(vec v) { return _mm256_permute4x64_epi64(part_ends32(v), 0xff); }
 OP vec sign16(vec v) { return _mm256_sign_epi16(splat16(1), v); }
 OP vec sign32(vec v) { return _mm256_sign_epi32(splat32(1), v); }
 OP vec widen16(vec v) { return _mm256_cvtepi8_epi16(_mm256_castsi256_si128(v)); }
@@ -34,8 +32,8 @@ OP vec widen32(vec v) { return _mm256_cvtepi8_epi32(_mm256_castsi256_si128(v)); 
 OP int any(vec v) { return !_mm256_testz_si256(v, v); }
 OP vec shift16(vec v, uint16_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat16(x)), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat32(x)), 12); }
-OP vec spread_last16(vec v) { return _mm256_permute4x64_epi64(part_ends16(v), 0xff); }
-OP vec spread_last32(vec v) { return _mm256_permutevar8x32_epi32(v, splat32(7)); }
+OP vec splat_last16(vec v) { return _mm256_permute4x64_epi64(part_ends16(v), 0xff); }
+OP vec splat_last32(vec v) { return _mm256_permutevar8x32_epi32(v, splat32(7)); }
 OP vec reverse16(vec v) { return _mm256_permute4x64_epi64(reverse_parts16(v), 0x4e); }
 OP vec reverse32(vec v) { return _mm256_permutevar8x32_epi32(v, _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0)); }
 OP vec lookup16(const uint8_t *table, vec codes) { return lookup_bytes(table, 64, byte_places16(codes)); }

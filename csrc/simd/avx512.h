@@ -30,8 +30,6 @@ OP vec slide_up16(vec v, vec w) { return _mm512_alignr_epi8(v, raise_parts(v, w,
 OP vec slide_up32(vec v, vec w) { return _mm512_alignr_epi8(v, raise_parts(v, w, 1), 12); }
 OP vec slide_down16(vec v, vec w) { return _mm512_alignr_epi8(raise_parts(w, v, 3), v, 2); }
 OP vec slide_down32(vec v, vec w) { return _mm512_alignr_epi8(raise_parts(w, v, 3), v, 4); }
-OP vec splat_last16(vec v) { return _mm512_permutexvar_epi64(_mm512_set1_epi64(7), part_ends16(v)); }
-OP vec splat_last32(vec v) { return _mm512_permutexvar_epi64(_mm512_set1_epi64(7), part_ends32(v)); }
 OP vec sign16(vec v) { return _mm512_min_epi16(max_signed16(v, splat16(UINT16_MAX)), splat16(1)); }
 OP vec sign32(vec v) { return _mm512_min_epi32(max_signed32(v, splat32(UINT32_MAX)), splat32(1)); }
 OP vec widen16(vec v) { return _mm512_cvtepi8_epi16(_mm512_castsi512_si256(v)); }
@@ -39,8 +37,8 @@ OP vec widen32(vec v) { return _mm512_cvtepi8_epi32(_mm512_castsi512_si128(v)); 
 OP int any(vec v) { return _mm512_test_epi32_mask(v, v) != 0; }
 OP vec shift16(vec v, uint16_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat16(x), 1), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat32(x), 1), 12); }
-OP vec spread_last32(vec v) { return _mm512_permutexvar_epi32(splat32(15), v); }
-OP vec spread_last16(vec v) { return spread_last32(part_ends16(v)); }
+OP vec splat_last32(vec v) { return _mm512_permutexvar_epi32(splat32(15), v); }
+OP vec splat_last16(vec v) { return splat_last32(part_ends16(v)); }
 OP vec swap_parts(vec v) { return _mm512_permutexvar_epi64(_mm512_set_epi64(1, 0, 3, 2, 5, 4, 7, 6), v); }
 OP vec reverse16(vec v) { return swap_parts(reverse_parts16(v)); }
 OP vec reverse32(vec v) { return swap_parts(reverse_parts32(v)); }

@@ -89,5 +89,3 @@ SL_INLINE vec lookup32(const uint8_t *table, vec codes)
 
 SL_INLINE vec reverse16(vec v) { return (vec)vrev64q_u16(U16(vextq_u8(v, v, 8))); }
 SL_INLINE vec reverse32(vec v) { return (vec)vrev64q_u32(U32(vextq_u8(v, v, 8))); }
-SL_INLINE vec spread_last16(vec v) { return (vec)vdupq_laneq_u16(U16(v), 7); }
-SL_INLINE vec spread_last32(vec v) { return (vec)vdupq_laneq_u32(U32(v), 3); }

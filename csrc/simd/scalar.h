@@ -26,7 +26,6 @@ SL_INLINE vec splat_last64(vec v) { return v; }
 SL_INLINE vec equal64(vec x, vec y) { return -(vec)(x == y); }
 SL_INLINE vec shift64(vec v, uint64_t x) { return (void)v, x; }
 SL_INLINE vec widen64(vec v) { return (vec)(int8_t)v; }
-SL_INLINE vec spread_last64(vec v) { return v; }
 SL_INLINE vec reverse64(vec v) { return v; }
 SL_INLINE vec scan64(vec v) { return v; }
 SL_INLINE vec shift_down64(vec v, int bits) { return v >> bits; }

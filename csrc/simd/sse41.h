@@ -33,8 +33,6 @@ OP vec shift16(vec v, uint16_t x) { return _mm_or_si128(UP(v, 2), _mm_cvtsi32_si
 OP vec shift32(vec v, uint32_t x) { return _mm_or_si128(UP(v, 4), _mm_cvtsi32_si128((int)x)); }
 OP vec scan16(vec v) { return scan_parts16(v); }
 OP vec scan32(vec v) { return scan_parts32(v); }
-OP vec spread_last16(vec v) { return part_ends16(v); }
-OP vec spread_last32(vec v) { return part_ends32(v); }
 OP vec reverse16(vec v) { return reverse_parts16(v); }
 OP vec reverse32(vec v) { return reverse_parts32(v); }
 OP vec lookup16(const uint8_t *table, vec codes) { return lookup_bytes(table, 64, byte_places16(codes)); }
