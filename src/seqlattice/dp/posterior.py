@@ -1,14 +1,16 @@
 """Probabilities over all alignments of a pair, and the path that they favour."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError, LimitError, NoAlignmentError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.dp._posterior import CERTAIN, Sums, path_through
 from seqlattice.dp.odds import built_in_model, scheme_odds
 from seqlattice.dp.optimum import optimum
+from seqlattice.dp.tables import no_alignment
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Scheme
@@ -61,14 +63,8 @@ class Posterior:
                 optimum(problem)  # raises if the one gap is too long
 
     def _sums(self) -> Sums:
-        return Sums(self._members, self._no_alignment, by_evidence=not self._schemes)
-
-    def _no_alignment(self) -> NoAlignmentError:
-        a, b = self._names
-        return NoAlignmentError(
-            f"no alignment of {a!r} ({self._m:,} letters) with {b!r} ({self._n:,} letters) keeps every gap "
-            "within its max_length; raise that, or free the end gaps"
-        )
+        refusal = functools.partial(no_alignment, self._names, self._m, self._n)
+        return Sums(self._members, refusal, by_evidence=not self._schemes)
 
     def _limited(self) -> list[Problem]:
         """The pair under each scheme that limits the length of gaps."""

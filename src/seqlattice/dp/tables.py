@@ -38,14 +38,19 @@ def check_size(m: int, n: int, what: str, way_out: str, bytes_per_cell: int = TA
         )
 
 
+def no_alignment(names: tuple[str, str], m: int, n: int) -> NoAlignmentError:
+    """The error for a pair of these lengths whose every alignment has a gap that is too long."""
+    a, b = names
+    return NoAlignmentError(
+        f"no alignment of {a!r} ({m:,} letters) with {b!r} ({n:,} letters) keeps every gap within its "
+        "max_length; raise that, or free the end gaps"
+    )
+
+
 def checked_optimum(problem: Problem, score: int) -> int:
     """The best score, if any alignment has one."""
     if score == IMPOSSIBLE:
-        (a, b), (m, n) = problem.names, map(len, problem.texts)
-        raise NoAlignmentError(
-            f"no alignment of {a!r} ({m:,} letters) with {b!r} ({n:,} letters) keeps every gap within its "
-            "max_length; raise that, or free the end gaps"
-        )
+        raise no_alignment(problem.names, problem.m, problem.n)
     return score
 
 
