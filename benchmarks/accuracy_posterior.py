@@ -4,7 +4,6 @@ from statistics import mean
 
 import common
 import numpy as np
-import pictures
 import reference_pairs
 from reference_pairs import held_out_half
 
@@ -71,16 +70,8 @@ def calibration(sets):
     posterior, plain = ALIGNERS["Posterior winner"], ALIGNERS["align"]
     runs = {name: judged(posterior, *each) for name, each in sets.items() if "first" not in name}
     runs["PREFAB, by align"] = judged(plain, *sets["PREFAB"])
-    columns = [reference_pairs.by_tenths(*run) for run in runs.values()]
-    rows = [
-        [
-            f"{tenth / 10:.1f} to {(tenth + 1) / 10:.1f}",
-            *("{:.2f}, {:.2f}".format(*x) if x else "" for x in cells),
-        ]
-        for tenth, cells in enumerate(zip(*columns, strict=True))
-    ]
-    common.table("Held out: the mean confidence, and the share that is right", ["Confidence", *runs], rows)
-    pictures.calibration("calibration", dict(zip(runs, columns, strict=True)), "pairs")
+    curves = {name: reference_pairs.by_tenths(*run) for name, run in runs.items()}
+    reference_pairs.show_calibration("calibration", curves, "pairs")
 
     measures = {
         "Confidence": runs["PREFAB, by align"],

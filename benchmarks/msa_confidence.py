@@ -4,9 +4,9 @@ A pair of residues is judged if one of them is in the reference's core, as for t
 """
 
 import numpy as np
-import pictures
 from common import arguments, table, ungapped
 from msa_common import PEERS, families
+from reference_pairs import by_tenths, show_calibration
 
 import seqlattice as sl
 from seqlattice.multiple.progressive.confidence import SHARE_BY_SUPPORT, built_in_chances, evidence
@@ -67,24 +67,10 @@ def fit(runs):
 def calibration(runs):
     held_out = {name: together(measured) for name, measured in runs.items()}
     held_out["all"] = together(list(held_out.values()))
-    curves = {name: [in_tenth(columns, tenth) for tenth in range(10)] for name, columns in held_out.items()}
-    lines = [
-        [
-            f"{tenth / 10:.1f} to {(tenth + 1) / 10:.1f}",
-            *("{:.2f}, {:.2f}".format(*x) if x else "" for x in cells),
-        ]
-        for tenth, cells in enumerate(zip(*curves.values(), strict=True))
-    ]
-    table("Held out: the mean confidence, and the share of right pairs", ["confidence", *held_out], lines)
-    pictures.calibration("calibration-families", curves, "columns' pairs")
-
-
-def in_tenth(columns, tenth):
-    """The mean confidence and the share of right pairs, or None if the tenth has under 100 columns."""
-    weights = columns["weight"] * (np.minimum(columns["confidence"] * 10, 9).astype(int) == tenth)
-    if np.count_nonzero(weights) < 100:
-        return None
-    return [np.average(columns[key], weights=weights) for key in ("confidence", "share")]
+    curves = {
+        name: by_tenths(own["confidence"], own["share"], own["weight"]) for name, own in held_out.items()
+    }
+    show_calibration("calibration-families", curves, "columns' pairs")
 
 
 def trimming(runs):

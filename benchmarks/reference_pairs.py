@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import common
 import numpy as np
+import pictures
 
 BASES = "ACGT"
 TRANSITION = dict(zip("ACGT", "GTAC", strict=True))
@@ -43,11 +44,31 @@ def families(data, name, most=None):
     return found
 
 
-def by_tenths(confidence, right):
+def by_tenths(confidence, right, weights=None):
     """For each tenth of confidence, its mean and the share that is right; None for under 100 columns."""
+    weights = np.ones(len(confidence)) if weights is None else weights
     tenths = np.minimum(confidence * 10, 9).astype(int)
-    groups = (tenths == tenth for tenth in range(10))
-    return [(confidence[each].mean(), right[each].mean()) if each.sum() >= 100 else None for each in groups]
+    groups = (weights * (tenths == tenth) for tenth in range(10))
+    return [
+        (np.average(confidence, weights=own), np.average(right, weights=own))
+        if np.count_nonzero(own) >= 100
+        else None
+        for own in groups
+    ]
+
+
+def show_calibration(name, curves, judged):
+    """Prints and draws `by_tenths` of each set of references."""
+    rows = [
+        [
+            f"{tenth / 10:.1f} to {(tenth + 1) / 10:.1f}",
+            *("{:.2f}, {:.2f}".format(*x) if x else "" for x in cells),
+        ]
+        for tenth, cells in enumerate(zip(*curves.values(), strict=True))
+    ]
+    title = f"Held out: the mean confidence, and the share of the {judged} that is right"
+    common.table(title, ["Confidence", *curves], rows)
+    pictures.calibration(name, curves, judged)
 
 
 def fitted_half(items):
