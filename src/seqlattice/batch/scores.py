@@ -213,7 +213,7 @@ def plan_scores(
     mirrored = targets is None and plan.scores.symmetric
     targets = queries if targets is None else targets
     _check_size(len(queries), len(targets))
-    budget = _EXECUTOR_CELLS if executor else _thread_budget(queries, targets, thread_count(threads))
+    budget = _thread_budget(queries, targets, thread_count(threads)) if executor is None else _EXECUTOR_CELLS
     by_pairs = _better_by_pairs(plan, queries, targets)
     blocks = list((_row_parts if by_pairs else _blocks)(queries, targets, mirrored, budget))
     tasks = (

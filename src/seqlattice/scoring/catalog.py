@@ -48,9 +48,8 @@ def names() -> list[str]:
     def natural(name: str) -> list[str]:
         return [part.zfill(4) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
-    return sorted(
-        ScoringMatrix.BUILTIN_MATRICES - {"PAM1"} | {_ROUNDED}, key=natural
-    )  # PAM1 has infinite scores
+    usable = ScoringMatrix.BUILTIN_MATRICES - {"PAM1"}  # which has infinite scores
+    return sorted(usable | {_ROUNDED}, key=natural)
 
 
 def default_gap(name: str) -> Affine | None:

@@ -206,8 +206,8 @@ def pair_records(
 
 
 def _two_records(pair: Any, number: int, record: RecordOf) -> tuple[Record, Record]:
-    if type(pair) in (tuple, list) and len(pair) == 2 and type(pair[0]) is type(pair[1]) is str:
-        return ("a", pair[0]), ("b", pair[1])  # the usual case is quick, as it holds the GIL
+    if type(pair) is list:  # spares it the slow checks for other kinds of pairs
+        pair = tuple(pair)
     labels: tuple[str | None, ...] = None, None
     if type(pair) is not tuple and isinstance(pair, Iterable) and not is_sequence(pair):
         if is_labelled(pair) and not is_table(pair):
