@@ -17,7 +17,7 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts[1:]),
         [str(source), *(KERNELS if engine else [])],
-        depends=HEADERS if engine else ["csrc/seqlattice.h"],
+        depends=HEADERS,
         include_dirs=["csrc"],
         # A fused multiply-add rounds differently, so probabilities would depend on the processor.
         extra_compile_args=["-O3", "-g0", "-ffp-contract=off"],

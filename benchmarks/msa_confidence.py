@@ -10,6 +10,7 @@ from reference_pairs import by_tenths, show_calibration
 
 import seqlattice as sl
 from seqlattice.multiple.progressive.confidence import SHARE_BY_SUPPORT, built_in_chances, evidence
+from seqlattice.scoring.sequence_type import UNKNOWN_LETTERS
 
 SETS = {"balibase3": "protein", "balifam100": "protein", "bali2dna": "nucleotide"}
 #: Larger families are left out to save time: those whose lengths' squares add up to more.
@@ -37,7 +38,7 @@ def judged_pairs(rows, reference):
 
 def columns_of(rows, reference, kind):
     """Named arrays with a value for each column. Weights give each family about the same say."""
-    found = evidence([("row", row) for row in rows], built_in_chances(kind), 1)
+    found = evidence([("row", row) for row in rows], UNKNOWN_LETTERS[kind], built_in_chances(kind), 1)
     judged, right = judged_pairs(rows, reference)
     return {
         **found._asdict(),

@@ -11,7 +11,7 @@ from msa_common import PEERS, command, cpu_timed, families
 
 import seqlattice as sl
 
-SETS = ("balifam100", "balifam1000", "balifam10000", "balibase3", "bali2dna")
+SETS = ("balifam100", "balifam1000", "balifam10000", "homfam", "balibase3", "bali2dna")
 
 #: MUSCLE 5 takes so long that its published figure is for the families of up to so many residues.
 MUSCLE_RESIDUES = 20_000
@@ -42,6 +42,9 @@ def measure(data, name):
             q, tc, seconds = zip(*(own[at] for at in chosen), strict=True)
             lines.append([part, len(q), label, f"{mean(q):.3f}", f"{mean(tc):.3f}", f"{sum(seconds):.1f}"])
     table(name, ["part", "families", "aligner", "Q", "TC", "CPU seconds"], lines)
+    ours, theirs = results.values()
+    worst = min(x[0] - y[0] for x, y in zip(ours, theirs, strict=True))
+    print(f"\nIn its worst family, Q differs from the peer's by {worst:+.3f}")
 
 
 if __name__ == "__main__":

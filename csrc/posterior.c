@@ -155,7 +155,8 @@ static void fill_sites(const sl_odds *odds, const uint8_t *codes, int64_t length
 static void start_member(const sl_sums *sums)
 {
     for (int place = SL_A_START; place <= SL_B_END; place++)
-        fill_end_gap(&sums->ends[place], &sums->odds->ends[place], sums->odds->corner);
+        fill_end_gap(&sums->ends[place], &sums->odds->ends[place],
+                     sums->odds->corner[place == SL_A_END || place == SL_B_END]);
     fill_sites(sums->odds, sums->a, sums->m, sums->a_sites);
     fill_sites(sums->odds, sums->b, sums->n, sums->b_sites);
     sums->passes->start(sums);

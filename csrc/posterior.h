@@ -50,9 +50,10 @@ typedef struct {
     const float *sites;
 
     sl_gap_odds ends[5]; /* by place, from SL_A_START */
-    sl_weight corner;    /* for starting or ending with a pair and no end gap */
-    sl_weight anywhere;  /* for starting or ending with any pair, whatever lies beyond it */
-    sl_weight empty;     /* for having no pair, besides what touching gaps give */
+    /* These two have one weight for the start of an alignment and one for its end. */
+    sl_weight corner[2];   /* for a pair with no end gap beyond it */
+    sl_weight anywhere[2]; /* for any pair, whatever lies beyond it */
+    sl_weight empty;       /* for having no pair, besides what touching gaps give */
     /* A factor for each residue of both sequences, in every alignment. It changes the total and no chance. */
     sl_weight each_residue;
 } sl_odds;

@@ -92,7 +92,7 @@ SL_INLINE sl_weight advance(const sl_sums *sums, int64_t i, sl_weight *row, floa
         if (c == n) return above_gap;
 
         const int64_t j = backward ? n - 1 - c : c;
-        const sl_weight diagonal = sl_plus(sl_plus(above_gap, down), odds->anywhere);
+        const sl_weight diagonal = sl_plus(sl_plus(above_gap, down), odds->anywhere[backward]);
         new_pair = sums->b_odds ? sl_scaled(diagonal, sums->b_odds[j * odds->letters + sums->a[i]])
                                 : sl_times(diagonal, pairs[sums->b[j]]);
         if (backward)
@@ -121,8 +121,8 @@ static int backward(const sl_sums *sums, int64_t i, void *row, sl_weight *total)
     const sl_weight after_gap = advance(sums, i, row, NULL, 1);
     if (!total) return SL_OK;
     *total = sl_plus(*total, sl_times(after_gap, sl_end_weight(&sums->ends[SL_B_START], i + 1)));
-    for (int64_t j = 0; j < sums->n && sums->odds->anywhere.fraction > 0; j++)
-        *total = sl_plus(*total, sl_times(((sl_weight *)row)[j], sums->odds->anywhere));
+    for (int64_t j = 0; j < sums->n && sums->odds->anywhere[0].fraction > 0; j++)
+        *total = sl_plus(*total, sl_times(((sl_weight *)row)[j], sums->odds->anywhere[0]));
     if (i == 0) *total = sl_plus(*total, from_top_row(sums));
     return SL_OK;
 }

@@ -138,7 +138,7 @@ TARGET static void N(set_unit)(const sl_sums *sums, N(state) *state, sl_weight p
 {
     state->per_unit = per_unit;
     state->unit = sl_inverse(per_unit);
-    state->anywhere = N(splat)(sl_times(sums->odds->anywhere, per_unit));
+    state->anywhere = N(splat)(sl_times(sums->odds->anywhere[(char *)state == sums->backward], per_unit));
     if (NARROW) state->anywhere = N(plus)(state->anywhere, N(splat)((sl_weight){NARROW_FLOOR, 0}));
 }
 
@@ -373,7 +373,7 @@ TARGET static int N(backward)(const sl_sums *sums, int64_t i, void *memory, sl_w
     N(replace)(first_down, sums->depth == 1, SL_ZERO);
     if (total) {
         const sl_weight gained = sl_plus(sl_times(after_gap, sl_end_weight(&sums->ends[SL_B_START], i + 1)),
-                                         sl_times(row->sum, sums->odds->anywhere));
+                                         sl_times(row->sum, sums->odds->anywhere[0]));
         *total = sl_plus(*total, sl_times(gained, state->unit));
         if (i == 0) *total = sl_plus(*total, N(from_top_row)(sums));
     }

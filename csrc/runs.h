@@ -7,6 +7,10 @@
 
 enum { SL_WORD = 8 };
 
+/* The number of the lowest and of the highest bit that is set. Some bit must be. */
+static inline int sl_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+static inline int sl_highest_bit(uint64_t bits) { return 63 - __builtin_clzll(bits); }
+
 /* Eight bytes from any address, the first in the lowest bits. */
 static inline uint64_t sl_word_at(const uint8_t *bytes)
 {

@@ -19,7 +19,7 @@ _NAMES = {
     "multiple.compare": ("Comparison", "compare"),
     "multiple.distance": ("distance", "distance_matrix"),
     "multiple.exact.induced": ("induced_lengths_exist",),
-    "multiple.msa": ("msa", "msa_cost"),
+    "multiple.msa": ("merge", "msa", "msa_cost"),
     "multiple.result": ("MultipleAlignment",),
     "engine": ("backend",),
     "pairwise.align": ("align", "score"),

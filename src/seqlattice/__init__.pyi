@@ -10,7 +10,7 @@ from seqlattice.io.variants import Variant
 from seqlattice.multiple.compare import Comparison, compare
 from seqlattice.multiple.distance import distance, distance_matrix
 from seqlattice.multiple.exact.induced import induced_lengths_exist
-from seqlattice.multiple.msa import msa, msa_cost
+from seqlattice.multiple.msa import merge, msa, msa_cost
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.align import align, score
 from seqlattice.pairwise.alignment import Alignment
@@ -62,6 +62,7 @@ __all__ = [
     "distance_matrix",
     "induced_lengths_exist",
     "local_hits",
+    "merge",
     "msa",
     "msa_cost",
     "pareto",

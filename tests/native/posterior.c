@@ -45,7 +45,8 @@ static void trial(const sl_backend *backend, int seed, int by_position, outputs 
     const sl_gap_odds flat = {thousandths(4), thousandths(900), LONGEST};
     const sl_odds odds = {
         pairs, narrow, LETTERS, touching, {steep, flat}, touching ? NULL : sites, {flat, flat, steep, flat, steep},
-        .corner = SL_ONE, .anywhere = thousandths(seed & 2 ? 100 : 0), .each_residue = SL_ONE};
+        .corner = {SL_ONE, SL_ONE}, .anywhere = {thousandths(seed & 2 ? 100 : 0), thousandths(seed & 2 ? 50 : 0)},
+        .each_residue = SL_ONE};
     sl_odds_member member = {&odds, a, b, by_position ? b_odds : NULL, 1};
     const int m = 1 + draw(LONGEST), n = 1 + draw(LONGEST);
     const sl_posterior job = {

@@ -1,5 +1,7 @@
 """Text from users, made safe to show in a message or a table."""
 
+from collections.abc import Sequence
+
 
 def printable(text: str) -> str:
     """`text` with control codes and invisible characters spelled as escapes, safe to show anywhere."""
@@ -11,3 +13,11 @@ def printable(text: str) -> str:
 def excerpt(text: str) -> str:
     """The start of `text` in quotes, for a message."""
     return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
+
+
+def some_of(names: Sequence[str], most: int = 3) -> str:
+    """The first few names in quotes, and the number of the rest, for a message."""
+    shown = [repr(str(name)) for name in names[:most]]
+    if len(names) > most:
+        shown.append(f"{len(names) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

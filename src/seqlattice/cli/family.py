@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from seqlattice.cli import output, pictures
+from seqlattice.cli import options, output, pictures
 from seqlattice.cli.options import OutputPath, UsageError, share
 from seqlattice.cli.terminal import note
 from seqlattice.io import tables
@@ -22,6 +22,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--confidence", action="store_true", help="add the chance that each column is right")
     help = "add the consensus; in a file of rows it is the last one"
     group.add_argument("--consensus", action="store_true", help=help)
+    help = "for the consensus: overhangs do not vote, and a column needs N rows that reach it"
+    group.add_argument("--min-coverage", type=options.whole(1), metavar="N", help=help)
     group.add_argument(
         "--trim", action="store_true", help="keep only the columns that pass the next two options"
     )
@@ -42,6 +44,8 @@ def check(args: argparse.Namespace, rows: int) -> None:
     """Refuse, before the work, what could not be done after it."""
     if not args.trim and (args.min_confidence is not None or args.max_gaps is not None):
         raise UsageError("--min-confidence and --max-gaps need --trim")
+    if args.min_coverage and not args.consensus:
+        raise UsageError("--min-coverage needs --consensus")
     output.check_room(args, "confidence")
     if args.identities or args.tree:
         check_rows(rows)
@@ -61,7 +65,7 @@ def write(args: argparse.Namespace, family: MultipleAlignment) -> None:
     if args.confidence:
         report.tracks.append(confidence_track(family.confidence().tolist()))
     if args.consensus:
-        report.tracks.append(consensus_track(family.consensus()))
+        report.tracks.append(consensus_track(family.consensus(args.min_coverage)))
     output.write_results(args, [report])
     if args.identities:
         with output.destination(args.identities) as file:

@@ -3,14 +3,17 @@
 import argparse
 import re
 import time
+import warnings
 from fractions import Fraction
 
 from seqlattice.base.stages import listening
+from seqlattice.base.text import some_of
 from seqlattice.cli import costs, family, inputs, options, text_option
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
-from seqlattice.multiple.msa import METHODS, minimizes, msa
+from seqlattice.multiple.job import OTHER_STRAND
+from seqlattice.multiple.msa import METHODS, STRANDS, merge, minimizes, msa
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.scoring.costs import Exact
 
@@ -42,6 +45,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--method", choices=METHODS, default="auto", help=help)
     help = "an alignment to add the sequences to; its rows come first and keep their columns"
     how.add_argument("--add-to", type=options.InputPath, metavar="FILE", help=help)
+    help = "with --add-to, insert no columns; residues that would need them are left out"
+    how.add_argument("--keep-length", action="store_true", help=help)
+    help = "take each file as an alignment, and align those with each other"
+    how.add_argument("--merge", action="store_true", help=help)
+    help = "both reverse-complements the sequences that lie on the other strand than the first (default: +)"
+    how.add_argument("--strand", choices=STRANDS, help=help)
     how.add_argument("--keep", action="store_true", help="take the input as already aligned")
     help = "for the whole job; then return the best alignment found"
     how.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
@@ -54,7 +63,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     text_option.check(args)
-    family.write(args, _as_given(args) if args.keep else _aligned(args))
+    if args.keep_length and not args.add_to:
+        raise options.UsageError("--keep-length needs --add-to")
+    if args.strand:  # whoever names a strand needs no note about the other
+        warnings.filterwarnings("ignore", OTHER_STRAND)
+    found = _as_given(args) if args.keep else _merged(args) if args.merge else _aligned(args)
+    if turned := [name for name, strand in zip(found.names, found.strands, strict=True) if strand == "-"]:
+        note(f"reverse-complemented {some_of(turned)}")
+    if found.timed_out and found.method == "posterior":
+        note("the time limit was reached, so the rows may be less well aligned than without it")
+    family.write(args, found)
 
 
 def _as_given(args: argparse.Namespace) -> MultipleAlignment:
@@ -62,11 +80,32 @@ def _as_given(args: argparse.Namespace) -> MultipleAlignment:
         raise options.UsageError(
             "--keep aligns nothing, so it does not go with --add-to, --method or the limits"
         )
+    if args.merge or args.strand:
+        raise options.UsageError("--keep aligns nothing, so it does not go with --merge or --strand")
     rows = inputs.records(args.files, aligned=True)
     family.check(args, len(rows))
     return MultipleAlignment.from_rows(
         rows, costs.costs(args, rows), objective=args.objective, type=args.type, threads=args.threads
     )
+
+
+def _merged(args: argparse.Namespace) -> MultipleAlignment:
+    if args.add_to or args.text or args.method not in ("auto", "posterior"):
+        raise options.UsageError("--merge uses the method posterior, and does not go with --add-to or --text")
+    started = time.monotonic()
+    alignments = [inputs.records([path], aligned=True) for path in args.files]
+    rows = [row for alignment in alignments for row in alignment]
+    family.check(args, len(rows))
+    with progress("merging") as meter, listening(meter.describe):
+        return merge(
+            alignments,
+            costs.costs(args, rows),
+            objective=args.objective,
+            strand=args.strand or "+",
+            type=args.type,
+            time_limit=_time_left(args.time_limit, started),
+            threads=args.threads,
+        )
 
 
 def _aligned(args: argparse.Namespace) -> MultipleAlignment:
@@ -83,15 +122,15 @@ def _aligned(args: argparse.Namespace) -> MultipleAlignment:
             objective=args.objective,
             method=args.method,
             add_to=given,
+            keep_length=args.keep_length,
+            strand=args.strand or "+",
             type=args.type,
             time_limit=_time_left(args.time_limit, started),
             memory_limit=args.memory_limit,
             threads=args.threads,
             progress=(lambda cost, bound: meter.say(_bounds(cost, bound))) if closes_in else None,
         )
-    if found.timed_out and found.method == "posterior":
-        note("the time limit was reached, so the rows may be less well aligned than without it")
-    elif found.timed_out:
+    if found.timed_out and found.method != "posterior":
         note(f"the time limit was reached, at {_bounds(found.cost, found.lower_bound)}")
     elif args.method in ("exact", "table") and not found.optimal:
         note(f"a limit was reached before optimality was proven: {_bounds(found.cost, found.lower_bound)}")

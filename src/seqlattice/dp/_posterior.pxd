@@ -28,7 +28,9 @@ cdef extern from "posterior.h" nogil:
         sl_gap_odds inner[2]
         const float *sites
         sl_gap_odds ends[5]
-        sl_weight corner, anywhere, empty, each_residue
+        sl_weight corner[2]
+        sl_weight anywhere[2]
+        sl_weight empty, each_residue
 
     ctypedef struct sl_odds_member:
         const sl_odds *odds

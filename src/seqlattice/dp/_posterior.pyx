@@ -5,7 +5,7 @@ import numpy as np
 from seqlattice.base.errors import LimitError
 
 cimport cython
-from libc.math cimport M_LN2, exp, fabs, floor, isinf
+from libc.math cimport INFINITY, M_LN2, exp, fabs, floor, isinf
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 from libc.string cimport memset
 
@@ -76,7 +76,9 @@ cdef class Odds:
             self.c.ends[SL_A_START + x] = gap_odds(gap)
         self.c.pairs, self.c.letters, self.c.touching = weights, letters, len(scores.inner) == 1
         self.c.narrow_pairs = narrow if NARROW_LEAST <= least and most <= NARROW_MOST else NULL
-        self.c.corner, self.c.anywhere = weight_of(scores.corner), weight_of(scores.anywhere)
+        for x, pinned in enumerate(scores.pinned):
+            self.c.corner[x] = weight_of(0 if pinned else scores.corner)
+            self.c.anywhere[x] = weight_of(-INFINITY if pinned else scores.anywhere)
         self.c.empty, self.c.each_residue = weight_of(scores.empty), weight_of(scores.each_residue)
         ends = [fabs(gap.open + gap.extend) for gap in scores.ends if not isinf(gap.open)]
         self.column_bits = max(most, -least, *ends, 1) / M_LN2

@@ -61,11 +61,20 @@ class LogOdds(NamedTuple):
     anywhere: float = NEVER
     empty: float = NEVER
     each_residue: float = 0
+    #: Whether every alignment pairs the first two residues, and whether it pairs the last two.
+    pinned: tuple[bool, bool] = (False, False)
 
     def charged(self, nats: float) -> "LogOdds":
         """The same with a further cost for each residue in a pair or an inner gap."""
         inner = tuple(gap._replace(extend=gap.extend + nats) for gap in self.inner)
         return self._replace(pairs=self.pairs - 2 * nats, inner=inner)
+
+    def pinned_at(self, start: bool, end: bool) -> "LogOdds":
+        """The same for a piece of a pair that starts or ends with a pair of residues that is certain."""
+        ends = tuple(
+            NO_GAP if pinned else gap for pinned, gap in zip((start, end) * 2, self.ends, strict=True)
+        )
+        return self._replace(ends=ends, pinned=(start, end), empty=NEVER if start or end else self.empty)
 
     def local(self) -> "LogOdds":
         """The same for alignments that start and end with any pair, and the empty one."""
@@ -100,10 +109,11 @@ class Model:
         """One component as the kernel takes it."""
         key = check_mode(mode), component
         if key not in self._odds:
-            self._odds[key] = Odds(self._log_odds(self.stored["components"][component], mode))
+            self._odds[key] = Odds(self.log_odds(self.stored["components"][component], mode))
         return self._odds[key]
 
-    def _log_odds(self, stored: Mapping[str, Any], mode: str) -> LogOdds:
+    def log_odds(self, stored: Mapping[str, Any], mode: str) -> LogOdds:
+        """The scores of a component that is given as the file has it."""
         meanings = self._meanings
         pairs = np.log(meanings @ np.exp(stored["pairs"]) @ meanings.T)
         sites = np.log(np.exp(stored["sites"]) @ meanings.T) if "sites" in stored else None

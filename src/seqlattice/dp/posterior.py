@@ -10,6 +10,7 @@ from seqlattice.base.errors import InputError, LimitError
 from seqlattice.dp._posterior import CERTAIN, Sums, path_through
 from seqlattice.dp.odds import built_in_model, scheme_odds
 from seqlattice.dp.optimum import optimum
+from seqlattice.dp.piecewise import PiecewiseSums
 from seqlattice.dp.tables import no_alignment
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.scoring.numbers import Number
@@ -43,10 +44,11 @@ class Posterior:
     ) -> None:
         self._texts, self._names, self._mode = texts, names, mode
         self._m, self._n = map(len, texts)
+        self._built_in: str | None = None
         if schemes is None or any(scheme.matrix.letters is None for scheme in schemes):
             sequence_type = detect(texts, sequence_type)
         if schemes is None:
-            model = built_in_model(sequence_type)
+            self._built_in, model = sequence_type, built_in_model(sequence_type)
             models = [(model.alphabet, model.odds(mode, each)) for each in model.components]
             self._schemes, shares = [], [1 / len(models)] * len(models)
         else:
@@ -65,6 +67,16 @@ class Posterior:
     def _sums(self) -> Sums:
         refusal = functools.partial(no_alignment, self._names, self._m, self._n)
         return Sums(self._members, refusal, by_evidence=not self._schemes)
+
+    @functools.cached_property
+    def _piecewise(self) -> PiecewiseSums | None:
+        _, a, b, _ = self._members[0]
+        return PiecewiseSums.of(a, b, self._built_in, self._mode) if self._built_in else None
+
+    @property
+    def anchored(self) -> bool:
+        """Whether `path` and `confidence` count only the alignments through some anchors: a heuristic."""
+        return self._piecewise is not None
 
     def _limited(self) -> list[Problem]:
         """The pair under each scheme that limits the length of gaps."""
@@ -100,7 +112,7 @@ class Posterior:
         """
         local, partners = self._mode == "local", np.full(self._m, -1, dtype=np.int32)
         if self._m and self._n:
-            partners = self._sums().best_partners()
+            partners = (self._piecewise or self._sums()).best_partners()
             if local:
                 _keep_likely_part(partners, *self._sums().chances_of(partners))
         path = path_through(partners, self._n, local)
@@ -123,7 +135,7 @@ class Posterior:
         paired, deleted, inserted = (moves == move for move in (PAIR, DELETE, INSERT))
         partners = np.full(self._m, -1, dtype=np.int32)
         partners[i[paired]] = j[paired]
-        chances, a_paired, b_paired = self._sums().chances_of(partners)
+        chances, a_paired, b_paired = (self._piecewise or self._sums()).chances_of(partners)
         result[paired] = chances[i[paired]]
         result[deleted] -= a_paired[i[deleted]]
         result[inserted] -= b_paired[j[inserted]]

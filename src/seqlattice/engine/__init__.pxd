@@ -2,4 +2,5 @@
 
 from seqlattice.engine._csrc cimport *
 from seqlattice.engine._kernels cimport Kernels, Plan, Table, allocate, checked, kernels
+from seqlattice.engine._kmers cimport KmerIndex
 from seqlattice.engine._path cimport Path, PathBuilder, scored_path

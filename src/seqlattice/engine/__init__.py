@@ -9,6 +9,7 @@ from seqlattice.engine._kernels import (
     solve_all,
     text_edit_distance,
 )
+from seqlattice.engine._kmers import KmerIndex, containers, kmer_sketch, shared_kmers
 from seqlattice.engine._path import DELETE, INSERT, PAIR, Path
 from seqlattice.engine._problem import Problem, any_problem
 
@@ -16,6 +17,7 @@ __all__ = [
     "DELETE",
     "INSERT",
     "PAIR",
+    "KmerIndex",
     "Path",
     "Plan",
     "Problem",
@@ -23,7 +25,10 @@ __all__ = [
     "any_problem",
     "backend",
     "backends",
+    "containers",
     "edit_distance",
+    "kmer_sketch",
+    "shared_kmers",
     "solve_all",
     "text_edit_distance",
 ]

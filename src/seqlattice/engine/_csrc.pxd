@@ -1,6 +1,6 @@
 # What csrc/seqlattice.h declares. The header explains each.
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 
 cdef extern from "seqlattice.h" nogil:
@@ -98,3 +98,22 @@ cdef extern from "seqlattice.h" nogil:
     const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_t n)
     int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
     int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
+
+
+cdef extern from "kmers.h" nogil:
+    ctypedef struct sl_kmers:
+        const uint8_t *codes
+        int k, shift
+        int32_t *heads
+        int32_t *links
+
+    uint64_t sl_kmer_hash(const uint8_t *codes, int k)
+    size_t sl_kmers_bytes(int64_t length, int stride, int64_t count)
+    sl_kmers sl_kmers_start(const uint8_t *codes, int k, int stride, int64_t count, void *memory)
+    void sl_kmers_add(sl_kmers *index, int64_t position)
+    int64_t sl_kmers_first(const sl_kmers *index, const uint8_t *kmer)
+    int64_t sl_kmers_next(const sl_kmers *index, const uint8_t *kmer, int64_t position)
+    int64_t sl_kmers_unique(const sl_kmers *index, const uint8_t *kmer)
+
+    int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t most)
+    int64_t sl_run_before(const uint8_t *x, const uint8_t *y, int64_t most)

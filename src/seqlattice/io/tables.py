@@ -18,10 +18,7 @@ def _tsv_cell(value: Any) -> str:
     if isinstance(value, Fraction):
         value = float(value)  # a spreadsheet takes 2/3 for a date
     text = shown(value)
-    could_be_a_formula = text.lstrip().startswith(tuple('=+-@"')) and text not in (
-        "+",
-        "-",
-    )  # a strand is none
+    could_be_a_formula = text.lstrip().startswith(tuple('=+-@"')) and text not in ("+", "-")  # strands
     return "'" + text if isinstance(value, str) and could_be_a_formula else text
 
 

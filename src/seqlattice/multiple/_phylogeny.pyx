@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint8_t
 
 from seqlattice.base cimport poll
@@ -22,15 +22,18 @@ cdef double identity(const uint8_t *x, const uint8_t *y, Py_ssize_t start, Py_ss
             same_here += (x[column] == y[column]) & (x[column] != 0)
             paired_here += (x[column] != 0) & (y[column] != 0)
         same, paired, start = same + same_here, paired + paired_here, start + BLOCK
-    return <double>same / paired if paired else 0
+    return <double>same / paired if paired else NAN
 
 
 def identities(const uint8_t[:, ::1] codes):
-    """For each two rows, the share of equal codes among the columns in which neither has 0, the gap."""
+    """For each two rows, the share of equal codes among the columns in which neither has 0, the gap.
+
+    It is NaN if there is no such column.
+    """
     cdef Py_ssize_t k = codes.shape[0], width = codes.shape[1], i, j, work = 0
     result = np.eye(k)
     if not width:
-        return result
+        return np.where(result, result, NAN)
     filled = np.asarray(codes) != 0
     cdef const Py_ssize_t[::1] starts = filled.argmax(axis=1), ends = width - filled[:, ::-1].argmax(axis=1)
     cdef double[:, ::1] shares = result

@@ -7,15 +7,17 @@ from math import comb, lcm
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, LimitError, Option
+from seqlattice.base.interrupt import interruptible
 from seqlattice.multiple.family import OBJECTIVES, Family, Grid
 from seqlattice.scoring.costs import Costs, as_costs
 from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
 from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
 from seqlattice.scoring.scheme import SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
-from seqlattice.scoring.sequences import Record, RecordOf, record, records
+from seqlattice.scoring.sequences import Record, RecordOf, qualities_of, record, records, with_qualities
 
 MAX_SEQUENCES = 200_000
 #: The most sequences for anything that visits each pair of them.
@@ -55,23 +57,22 @@ def check_all_pairs(count: int, what: str, *way_out: str | Option) -> None:
         )
 
 
-def rows_of(alignment: Any, record: RecordOf = record) -> list[Record]:
+def rows_of(alignment: Any, record: RecordOf = record, first: int = 1) -> list[Record]:
     """The named rows of a list, a result of ours or a Biopython alignment.
 
     A dot is a gap, as many programs write one. Only in a result of ours, where it came from a text that was
     aligned, is it a letter.
     """
     if hasattr(alignment, "rows") and hasattr(alignment, "names"):
-        found = [
-            (name, record(row, name)[1]) for name, row in zip(alignment.names, alignment.rows, strict=True)
-        ]
+        names = getattr(alignment, "_headers", alignment.names)
+        found = [(name, record(row, name)[1]) for name, row in zip(names, alignment.rows, strict=True)]
     else:
-        given = members(alignment, record=record)
+        given = members(alignment, first=first, record=record)
         found = [(name, row.replace(".", "-") if isinstance(row, str) else row) for name, row in given]
     for name, row in found:
         if len(row) != len(found[0][1]):
-            first, width = found[0][0], len(found[0][1])
-            raise InputError(f"row {name!r} has {len(row)} columns, but row {first!r} has {width}")
+            other, width = found[0][0], len(found[0][1])
+            raise InputError(f"row {name!r} has {len(row)} columns, but row {other!r} has {width}")
     return found
 
 
@@ -104,7 +105,7 @@ def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Famil
     texts = [text for _, text in named]
     if isinstance(costs, Costs):
         alphabet = cost_alphabet(costs, texts)
-        codes = [alphabet.encode(text, name) for name, text in named]
+        codes = alphabet.encode_all(interruptible(named))
         return Family(codes, [integer_costs(costs, alphabet)], cost_scale(costs), objective)
     alphabet = cost_alphabet(UNIT_COSTS, texts)
     codes = [alphabet.encode(text, name) for name, text in named]
@@ -132,6 +133,17 @@ def aligned_family(rows: Sequence[Record], costs: Resolved, objective: str) -> t
 
 def code_points(text: str) -> np.ndarray[tuple[int, ...], np.dtype[np.uint32]]:
     return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), dtype="<u4")
+
+
+def in_columns(row: Record, columns: NDArray[np.integer]) -> Record:
+    """These columns of a row, and its name with the qualities of the residues that are left."""
+    name, text = row
+    points, qualities = code_points(text), qualities_of(name)
+    if qualities and len(qualities) == len(text) - text.count("-"):
+        is_residue = points != ord("-")
+        kept = (np.cumsum(is_residue) - 1)[columns][is_residue[columns]]
+        name = with_qualities(name, np.frombuffer(qualities, np.uint8)[kept].tobytes())
+    return name, points[columns].tobytes().decode("utf-32-le", "surrogatepass")
 
 
 def spelled(text: str, row: Grid, gap: int) -> str:

@@ -1,50 +1,41 @@
-"""Multiple alignment: the choice of method, and the cost of given rows."""
+"""Multiple alignment: the calls that align a family, and the cost of given rows."""
 
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import inf
-from typing import TypeAlias
+from typing import Literal
 
-from seqlattice.base.errors import InputError, Option
-from seqlattice.base.interrupt import checking
+from seqlattice.base.errors import InputError, Option, in_context
 from seqlattice.batch.pool import thread_count
-from seqlattice.multiple.auto import proven_optimum
-from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget, BudgetExhausted, Incumbent
+from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget
 from seqlattice.multiple.encode import (
     MAX_ALL_PAIRS,
     CostsLike,
-    Resolved,
     aligned_family,
     check_all_pairs,
     check_count,
     choice,
-    family_of,
     members,
     resolve,
     rows_of,
-    spelled,
     ungapped,
 )
-from seqlattice.multiple.family import Family
-from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
-from seqlattice.multiple.minimize import guarantee, minimize
+from seqlattice.multiple.job import Job, Progress
 from seqlattice.multiple.pair_optima import quick_to_bound
-from seqlattice.multiple.progressive.rows import posterior_rows
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.multiple.token_family import token_rows_cost
 from seqlattice.multiple.token_msa import token_msa
+from seqlattice.scoring.containers import check_collection
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.numbers import Number, non_negative, whole
 from seqlattice.scoring.sequence_type import SequenceType, detect
-from seqlattice.scoring.sequences import Record, SequenceLike, any_record
+from seqlattice.scoring.sequences import Record, SequenceLike, any_record, is_sequence
 from seqlattice.scoring.tokens import TokensLike, check_no_type, has_tokens, not_for_tokens
 
 METHODS = ("auto", "exact", "refine", "star", "split-star", "table", "posterior")
 
-Progress: TypeAlias = Callable[[Exact, Exact], object]
+STRANDS = ("+", "both")
 
 _AUTO_WORK = 3 * 10**8
 
@@ -56,6 +47,8 @@ def msa(
     objective: str = "sp",
     method: str = "auto",
     add_to: "MultipleAlignment | Iterable[SequenceLike] | None" = None,
+    keep_length: bool = False,
+    strand: Literal["+", "both"] = "+",
     type: SequenceType | None = None,
     time_limit: Number | None = None,
     memory_limit: int | None = None,
@@ -76,11 +69,17 @@ def msa(
         "posterior" is the most accurate for proteins and nucleotides, at any size. It goes by the
         probabilities of pairs of residues, and uses `costs` and `objective` only to report. The others
         minimize the cost. "auto" is "exact" if a fixed amount of work proves the optimum and the family has
-        no fragments, and else "posterior". With `costs` or another objective it always minimizes, by "exact"
-        or else "refine".
+        no fragments, overlapping reads or runs of N or X, and else "posterior". With `costs` or another
+        objective it always minimizes, by "exact" or else "refine".
     add_to : alignment, optional
         Rows that are aligned already. They come first in the result and keep their columns, between which the
         new sequences may insert others.
+    keep_length : bool
+        With `add_to`, insert no columns. The residues that would need them are left out, and a note counts
+        them.
+    strand : {"+", "both"}
+        With "both", nucleotide sequences are reverse-complemented where that makes them agree with the first
+        of their relatives, or with `add_to`; the result's `strands` says which. With "+", a note names them.
     type : {"protein", "nucleotide"}, optional
         Overrides the detection of the type.
     time_limit, memory_limit : number, optional
@@ -118,6 +117,9 @@ def msa(
         thread_count(threads),
         _AUTO_WORK if method == "auto" else inf,
     )
+    choice(strand, "strand", STRANDS)
+    if keep_length and add_to is None:
+        raise InputError("keep_length needs add_to, the alignment whose length is kept")
     given = [] if add_to is None else _rows_to_add_to(add_to, method)
     named = [*zip((name for name, _ in given), ungapped(given), strict=True)]
     named += members(sequences, first=len(given) + 1, record=any_record)
@@ -126,24 +128,92 @@ def msa(
         raise InputError("there are no sequences to align")
     if has_tokens(named):
         check_no_type(type)
-        if add_to is not None:
-            raise not_for_tokens("adding to an alignment")
+        if add_to is not None or strand != "+":
+            raise not_for_tokens("the other strand" if add_to is None else "adding to an alignment")
         return token_msa(named, costs, objective, method, budget, progress)
     texts = [text for _, text in named]
     minimizing = add_to is None and minimizes(method, costs, objective)
     if minimizing:
         check_all_pairs(len(named), "minimizing a cost", "use ", Option("method", "posterior"))
     known_type = type if minimizing else detect(texts, type)
-    resolved = resolve(costs, texts, known_type)
-    job = _Job(named, resolved, family_of(named, resolved, objective), known_type, budget)
+    alignments = [[row for _, row in given]] if given else []
+    job = Job(named, alignments, resolve(costs, texts, known_type), objective, known_type, budget)
+    if strand == "both":
+        job.make_strands_agree()
     if minimizing:
-        return job.minimized(method, progress)
-    found = (
-        job.chosen() if method == "auto" and add_to is None else job.by_posterior([row for _, row in given])
-    )
-    if progress is not None:
+        found = job.minimized(method, progress)
+    else:
+        found = job.chosen() if method == "auto" and add_to is None else job.by_posterior(keep_length)
+    job.note_other_strand()
+    if progress is not None and not minimizing:
         quick = found.method == "exact" or quick_to_bound(list(map(len, texts)))
         progress(found.cost, found.lower_bound if quick else job.bound_from_lengths())
+    return found
+
+
+def merge(
+    alignments: "Iterable[MultipleAlignment | Iterable[SequenceLike]]",
+    costs: CostsLike = None,
+    *,
+    objective: str = "sp",
+    strand: Literal["+", "both"] = "+",
+    type: SequenceType | None = None,
+    time_limit: Number | None = None,
+    threads: int | None = None,
+) -> MultipleAlignment:
+    """One alignment of several, by the method "posterior". The rows of each stay aligned as they are.
+
+    Parameters
+    ----------
+    alignments : iterable of alignments
+        Each is a list of equally long rows, or an alignment of ours or of Biopython's. Their rows come in
+        this order, and each keeps all its columns, between which the others may insert more.
+    strand : {"+", "both"}
+        With "both", an alignment on the other strand than the first is reverse-complemented as a whole.
+    costs, objective, type, time_limit, threads
+        As for `msa`.
+
+    Returns
+    -------
+    MultipleAlignment
+
+    Raises
+    ------
+    InputError
+        If there is no alignment, or the rows of one differ in length.
+    LimitError
+        If there are too many rows.
+
+    Examples
+    --------
+    >>> sl.merge([["MKWCHYW-CF", "MRWCHYWACF"], ["KWCHPPYWCF", "KWCHP-YWCF"]]).rows
+    ('MKWCH--YW-CF', 'MRWCH--YWACF', '-KWCHPPYW-CF', '-KWCHP-YW-CF')
+    """
+    choice(strand, "strand", STRANDS)
+    budget = Budget(time.monotonic() + _seconds(time_limit), threads=thread_count(threads))
+    if is_sequence(alignments) or isinstance(alignments, MultipleAlignment | Mapping):
+        raise InputError("expected a list of alignments, each of which is a list of rows")
+    check_collection(alignments, "a list of alignments")
+    given: list[list[Record]] = []
+    for number, alignment in enumerate(alignments, 1):
+        try:
+            given.append(rows_of(alignment, first=sum(map(len, given)) + 1))
+        except InputError as error:
+            raise in_context(error, f"alignment {number}") from None
+        if not given[-1]:
+            raise InputError(f"alignment {number} has no rows")
+        check_count(sum(map(len, given)))
+    if not given:
+        raise InputError("there are no alignments to merge")
+    named = [(name, row.replace("-", "")) for rows in given for name, row in rows]
+    texts = [text for _, text in named]
+    known_type = detect(texts, type)
+    rows = [[row for _, row in each] for each in given]
+    job = Job(named, rows, resolve(costs, texts, known_type), objective, known_type, budget)
+    if strand == "both":
+        job.make_strands_agree()
+    found = job.by_posterior()
+    job.note_other_strand()
     return found
 
 
@@ -161,82 +231,6 @@ def _rows_to_add_to(alignment: object, method: str) -> list[Record]:
     if not rows:
         raise InputError("the alignment to add to has no rows")
     return rows
-
-
-@dataclass
-class _Job:
-    """A checked call of `msa`, with each way to its result."""
-
-    named: list[Record]
-    costs: Resolved
-    family: Family
-    type: str | None
-    budget: Budget
-
-    def minimized(self, method: str, progress: Progress | None) -> MultipleAlignment:
-        def report(best: Incumbent) -> None:
-            if progress is not None and best.lower_bound is not None:
-                progress(self._unscaled(best.value), self._unscaled(best.lower_bound))
-
-        best = minimize(self.family, self.costs, method, self.budget, report)
-        return self._of_incumbent(
-            best, ("exact" if best.proven else "refine") if method == "auto" else method
-        )
-
-    def chosen(self) -> MultipleAlignment:
-        """The proven optimum, or else the posterior alignment. A time limit puts the safe one of them
-        first."""
-        assert self.type
-        budget = self.budget
-        rows = self._posterior_rows([]) if budget.deadline < inf else None
-        with suppress(BudgetExhausted), checking(budget.check_first_alignment):
-            if not budget.timed_out and (best := proven_optimum(self.family, self.costs, self.type, budget)):
-                return self._of_incumbent(best, "exact")
-        return self._of_posterior(rows or self._posterior_rows([]))
-
-    def by_posterior(self, given: list[str]) -> MultipleAlignment:
-        return self._of_posterior(self._posterior_rows(given))
-
-    def bound_from_lengths(self) -> Exact:
-        return self._unscaled(bound_from_lengths(self.family))
-
-    def _posterior_rows(self, given: list[str]) -> list[str]:
-        assert self.type
-        return posterior_rows(self.family, self.named, given, self.type, self.budget)
-
-    def _of_posterior(self, rows: list[str]) -> MultipleAlignment:
-        """Under a time limit, printing the result must not start on all pairs, so it gets the weaker
-        bound."""
-        slow_bound = self.budget.deadline < inf and not quick_to_bound(self.family.lengths.tolist())
-        known = {"lower_bound": self.bound_from_lengths()} if slow_bound else {}
-        return self._result(rows, "posterior", None, self.budget.timed_out, **known)
-
-    def _of_incumbent(self, best: Incumbent, method: str) -> MultipleAlignment:
-        rows = [
-            spelled(text, row, self.family.gap) for (_, text), row in zip(self.named, best.grid, strict=True)
-        ]
-        cost, bound = self._unscaled(best.value), self._unscaled(best.lower_bound or Fraction(0))
-        factor = guarantee(best, self.costs, method)
-        return self._result(rows, method, factor, best.timed_out, cost=cost, lower_bound=bound)
-
-    def _unscaled(self, value: Fraction) -> Exact:
-        return simplest(value / self.family.scale)
-
-    def _result(
-        self, rows: list[str], method: str, factor: int | None, timed_out: bool, **known: Exact
-    ) -> MultipleAlignment:
-        return MultipleAlignment(
-            tuple(rows),
-            tuple(name for name, _ in self.named),
-            self.costs,
-            self.family.objective,
-            method,
-            guarantee=factor,
-            timed_out=timed_out,
-            given_type=self.type,
-            threads=self.budget.threads,
-            **known,
-        )
 
 
 def _seconds(time_limit: Number | None) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import SeqlatticeError
+from seqlattice.base.text import some_of
 from seqlattice.scoring.costs import Costs, Exact
 from seqlattice.scoring.sequences import description_of
 from seqlattice.view.columns import Columns
@@ -18,11 +19,17 @@ from seqlattice.view.tokens import gap_line, plain_rows
 from seqlattice.view.tracks import confidence_track, conservation_track
 from seqlattice.view.values import Row
 
+#: A column counts as trusted from this confidence on.
+_TRUSTED = 0.9
+#: The heading names at most so many rows.
+_NAMED_ROWS = 8
+
 
 class Aligned(Protocol):
     """What the report reads of a `MultipleAlignment`, which computes its cost and bound only when asked."""
 
     rows: tuple[str, ...]
+    strands: tuple[str, ...]
     costs: Costs | tuple[Costs, ...]
     objective: str
     method: str
@@ -54,7 +61,13 @@ class FamilyReport(Report):
         return "a table for each pair" if isinstance(self.found.costs, tuple) else str(self.found.costs)
 
     def last_columns(self) -> Row:
-        return {"type": self.type, "scheme": self._costs_text, "timed_out": self.found.timed_out}
+        found = self.found
+        return {
+            "type": self.type,
+            "scheme": self._costs_text,
+            "timed_out": found.timed_out,
+            "strands": found.strands,
+        }
 
     def _figures(self) -> Row:
         return {
@@ -68,11 +81,17 @@ class FamilyReport(Report):
 
     def heading(self) -> Row:
         found = self.found
+        size: dict[str, object] = {"alignment": f"{len(found.rows)} sequences in {len(found.rows[0])} columns"}
+        if turned := [name for name, strand in zip(self.names, found.strands, strict=True) if strand == "-"]:
+            size["reverse-complemented"] = some_of(turned, _NAMED_ROWS)
+        method = f"{found.method}, stopped by the time limit" if found.timed_out else found.method
+        if found.method in ("posterior", "trimmed"):
+            return {**size, **self._quality_lines(), "method": method}
         lines = {
-            "alignment": f"{len(found.rows)} sequences in {len(found.rows[0])} columns",
+            **size,
             "costs": self._costs_text,
             "objective": found.objective,
-            "method": f"{found.method}, stopped by the time limit" if found.timed_out else found.method,
+            "method": method,
             "cost": found.cost,
         }
         if not self.shows_bound:
@@ -80,6 +99,20 @@ class FamilyReport(Report):
         factor = f"; by theorem at most {found.guarantee} times the optimum" if found.guarantee else ""
         optimal = "proven" if found.cost == found.lower_bound else f"not proven{factor}"
         return {**lines, "lower bound": found.lower_bound, "optimal": optimal}
+
+    def _quality_lines(self) -> Row:
+        """For an alignment that does not aim at the least cost. Past a time limit, no column is judged."""
+        lines: dict[str, object] = {}
+        if (identity := self._columns.identity()) is not None:
+            lines["identity"] = f"{identity:.1%} of the paired residues"
+        if self.found.rows[0] and not self.found.timed_out:
+            with suppress(SeqlatticeError):
+                confidence = self.found.confidence()
+                count = int((confidence >= _TRUSTED).sum())
+                lines["trusted"] = (
+                    f"{count} columns ({count / len(confidence):.1%}) have a confidence of {_TRUSTED} or more"
+                )
+        return lines
 
     def summary(self) -> list[Row]:
         return [{"sequences": len(self.found.rows), "columns": len(self.found.rows[0]), **self._figures()}]
@@ -90,11 +123,16 @@ class FamilyReport(Report):
             "rows": self.found.rows,
             **self._figures(),
             "timed_out": self.found.timed_out,
+            "strands": self.found.strands,
         }
 
     @cached_property
+    def _columns(self) -> Columns:
+        return Columns(self.found.rows, self.type)
+
+    @cached_property
     def _conservation(self) -> list[float]:
-        shares: list[float] = Columns(self.found.rows, self.type).conservation().tolist()
+        shares: list[float] = self._columns.conservation().tolist()
         return shares
 
     def _spelled(self) -> AlignedRows:

@@ -9,16 +9,19 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
+from seqlattice.base.notes import warn
+from seqlattice.base.text import some_of
 from seqlattice.batch.pool import thread_count
 from seqlattice.dp.odds import built_in_model
 from seqlattice.dp.posterior import Posterior
 from seqlattice.io.result import Result
+from seqlattice.multiple.consensus import consensus
 from seqlattice.multiple.encode import (
     MAX_ALL_PAIRS,
     CostsLike,
     Resolved,
     aligned_family,
-    code_points,
+    in_columns,
     resolve,
     rows_of,
     ungapped,
@@ -26,15 +29,15 @@ from seqlattice.multiple.encode import (
 from seqlattice.multiple.family import Family, Grid
 from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
-from seqlattice.multiple.phylogeny import identity_matrix, newick
+from seqlattice.multiple.phylogeny import distance_table, identity_matrix, newick
 from seqlattice.multiple.progressive.confidence import Chances, built_in_chances, chances_under, evidence
 from seqlattice.multiple.report import FamilyReport, TokenFamilyReport
 from seqlattice.pairwise.posterior import check_weights_have_schemes
 from seqlattice.scoring.costs import Costs, Exact, simplest
-from seqlattice.scoring.numbers import Number, exact
+from seqlattice.scoring.numbers import Number, exact, whole
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
-from seqlattice.scoring.sequence_type import SequenceType, guess_type
-from seqlattice.scoring.sequences import SequenceLike, description_of
+from seqlattice.scoring.sequence_type import UNKNOWN_LETTERS, SequenceType, guess_type
+from seqlattice.scoring.sequences import SequenceLike, description_of, qualities_of
 from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 from seqlattice.view.columns import Columns
 
@@ -48,6 +51,8 @@ class MultipleAlignment(Result, Frozen):
     ----------
     rows, names : tuple of str
         In the order and the case that were given. The rows of `Tokens` are tuples, with None for a gap.
+    strands : tuple of str
+        For each row, "-" if it is the reverse complement of the sequence that was given, and else "+".
     costs : Costs or tuple of Costs
         What `cost` is measured in: one table, or one for each pair.
     objective : str
@@ -69,6 +74,7 @@ class MultipleAlignment(Result, Frozen):
 
     rows: tuple[str | Any, ...]
     names: tuple[str, ...]
+    strands: tuple[str, ...]
     costs: Costs | tuple[Costs, ...]
     objective: str
     method: str
@@ -91,11 +97,12 @@ class MultipleAlignment(Result, Frozen):
         timed_out: bool = False,
         given_type: str | None = None,
         threads: int | None = None,
+        strands: tuple[str, ...] | None = None,
         **known: Any,
     ) -> None:
         """`known` may hold `cost`, `lower_bound` and `_confidence`, which else wait for their first use."""
         self._set(rows=rows, names=tuple(map(str, names)), costs=costs, objective=objective, method=method)
-        self._set(guarantee=guarantee, timed_out=timed_out)
+        self._set(guarantee=guarantee, timed_out=timed_out, strands=strands or ("+",) * len(rows))
         self._set(_headers=names, _given_type=given_type, _threads=threads, **known)
 
     @classmethod
@@ -184,7 +191,9 @@ class MultipleAlignment(Result, Frozen):
     ) -> NDArray[np.float64]:
         """For each column, the share of its pairs of residues that is expected to be right.
 
-        A column with one residue has the chance that this has no partner in another row, and one with none 0.
+        It is lower if residues that belong in the column were left in another. A column with one residue has
+        the probability that this has no partner in another row, and one with none 0. N and X count as no
+        residues, and copies of a row count as often as they occur.
 
         Parameters
         ----------
@@ -207,7 +216,7 @@ class MultipleAlignment(Result, Frozen):
         --------
         >>> given = sl.MultipleAlignment.from_rows(["MKWCHYW-CF", "MKWCHYWC-F", "MRWCHYWC-F"])
         >>> (given.confidence() > 0.5).astype(int)
-        array([1, 1, 1, 1, 1, 1, 1, 1, 0, 1])
+        array([1, 1, 1, 1, 1, 1, 1, 0, 0, 1])
         """
         if self._type == TOKEN_TYPE:
             raise not_for_tokens("the chance that a column is right")
@@ -223,7 +232,7 @@ class MultipleAlignment(Result, Frozen):
     @cached_property
     def _confidence(self) -> NDArray[np.float64]:
         alphabet = built_in_model(self._type).alphabet
-        if others := [each for each in set().union(*self.rows) if each != "-" and each not in alphabet]:
+        if others := [each for each in self._columns.letters[1:] if each not in alphabet]:
             raise InputError(
                 f"the built-in models are for proteins and nucleotides, but a row has {min(others)!r}; "
                 "give the schemes to judge the rows by, as in confidence(schemes=...)"
@@ -232,7 +241,7 @@ class MultipleAlignment(Result, Frozen):
 
     def _judged(self, chances: Chances) -> NDArray[np.float64]:
         named = list(zip(self.names, self.rows, strict=True))
-        return evidence(named, chances, thread_count(self._threads)).confidence()
+        return evidence(named, UNKNOWN_LETTERS[self._type], chances, thread_count(self._threads)).confidence()
 
     @cached_property
     def _columns(self) -> Columns:
@@ -240,21 +249,35 @@ class MultipleAlignment(Result, Frozen):
             raise not_for_tokens("a summary of the columns, such as a consensus or a tree,")
         return Columns(self.rows, self._type)
 
-    def consensus(self) -> str:
-        """One letter or dash for each column.
+    def consensus(self, min_coverage: int | None = None) -> str:
+        """One letter or dash for each column, by a vote of the rows.
+
+        N among nucleotides and X among proteins do not vote. Where records have Phred qualities, as those of
+        FASTQ files and traces do, a vote weighs the quality of its base.
+
+        Parameters
+        ----------
+        min_coverage : int, optional
+            Use it for reads and fragments. Only the rows that reach a column then vote there, and a column
+            that fewer than so many reach is a dash. If enough reach it only with N or X, it has that letter.
+            Without this, a row also votes for a dash before its first residue and after its last.
 
         Returns
         -------
         str
-            A dash where more than half of the rows have one. Otherwise the commonest letter, in upper case;
-            of several, the first in the alphabet.
+            A dash where more than half of the vote is for one. Otherwise the letter with the most votes, in
+            upper case; of several, the first in the alphabet.
 
         Examples
         --------
         >>> sl.MultipleAlignment.from_rows(["MKV-LE", "MKI-LD", "MRICL-"]).consensus()
         'MKI-LD'
+        >>> reads = sl.MultipleAlignment.from_rows(["ACGTAC----", "--GTNCGT--", "-----CGTTA"])
+        >>> reads.consensus(min_coverage=1), reads.consensus(min_coverage=2)
+        ('ACGTACGTTA', '--GTNCGT--')
         """
-        return self._columns.consensus()
+        least = None if min_coverage is None else whole(min_coverage, "min_coverage", 1)
+        return consensus(self._columns, list(map(qualities_of, self._headers)), least)
 
     def identities(self) -> NDArray[np.float64]:
         """How alike each two rows are.
@@ -262,8 +285,8 @@ class MultipleAlignment(Result, Frozen):
         Returns
         -------
         numpy.ndarray
-            Of shape (k, k): the share of identical residues among the columns in which both rows have one,
-            or 0 if there is no such column.
+            Of shape (k, k): the share of identical residues among the columns in which both rows have a
+            known one, and so not N or X. If there is no such column it is 0, with a note.
 
         Raises
         ------
@@ -279,6 +302,8 @@ class MultipleAlignment(Result, Frozen):
 
     def tree(self) -> str:
         """A tree of the rows by neighbour joining, with 1 minus `identities` as the distances.
+
+        Two rows that share no column, such as two halves of a gene, get their distance through other rows.
 
         Returns
         -------
@@ -296,8 +321,7 @@ class MultipleAlignment(Result, Frozen):
         >>> print(sl.MultipleAlignment.from_rows({"x": "MKVLE", "y": "MKILE", "z": "MRILD"}).tree(), end="")
         (x:0.200000,y:0.000000,z:0.400000);
         """
-        shares = self.identities()
-        return newick(self.names, np.subtract(1, shares, out=shares))
+        return newick(self.names, distance_table(self._columns))
 
     def trim(
         self, min_confidence: Number = 0, max_gaps: Number = 1
@@ -309,12 +333,13 @@ class MultipleAlignment(Result, Frozen):
         min_confidence : number
             The least `confidence` of a column.
         max_gaps : number
-            The greatest share of the rows that have a gap in it.
+            The greatest share of the rows that have a gap in it. Rows with N or X there do not count.
 
         Returns
         -------
         trimmed : MultipleAlignment
-            If trimmed by confidence, its columns keep what they had in the whole alignment.
+            If trimmed by confidence, its columns keep what they had in the whole alignment. A row that loses
+            all its residues stays as dashes, and a note names it.
         kept : numpy.ndarray
             Which columns those were, from 0.
 
@@ -332,10 +357,15 @@ class MultipleAlignment(Result, Frozen):
         least, most = _share(min_confidence, "min_confidence"), _share(max_gaps, "max_gaps")
         passes = self._columns.gap_shares() <= most
         kept = np.flatnonzero(passes & (self._confidence >= least) if least else passes)
-        rows = tuple(code_points(row)[kept].tobytes().decode("utf-32-le") for row in self.rows)
+        headers, rows = zip(
+            *(in_columns(row, kept) for row in zip(self._headers, self.rows, strict=True)), strict=True
+        )
+        changes = zip(self.names, self.rows, rows, strict=True)
+        if emptied := [name for name, old, new in changes if old.strip("-") and not new.strip("-")]:
+            warn(f"trimming left no residue of {some_of(emptied)}")
         known: dict[str, Any] = {"_confidence": self._confidence[kept]} if least else {}
-        arguments = rows, self._headers, self.costs, self.objective, "trimmed"
-        return MultipleAlignment(*arguments, given_type=self._type, threads=self._threads, **known), kept
+        known.update(given_type=self._type, threads=self._threads, strands=self.strands)
+        return MultipleAlignment(rows, headers, self.costs, self.objective, "trimmed", **known), kept
 
     def to_biopython(self) -> Any:
         """The same rows as an alignment of Biopython's.
@@ -371,11 +401,11 @@ class MultipleAlignment(Result, Frozen):
         return kind(self, self._headers, self._type, self._shows_bound)
 
     def _key(self) -> Hashable:
-        return self.rows, self.names, self.costs, self.objective, self.method, self.guarantee
+        return self.rows, self.names, self.strands, self.costs, self.objective, self.method, self.guarantee
 
     def __repr__(self) -> str:
         start = f"<MultipleAlignment of {len(self.rows)}: {len(self)} columns"
-        if not self._shows_bound:
+        if not self._shows_bound or self.method == "posterior":
             return f"{start}, {self.method}>"
         proof = "optimal" if self.optimal else f"at least {float(self.lower_bound):.10g}"
         return f"{start}, {self.objective} cost {float(self.cost):.10g}, {proof}>"

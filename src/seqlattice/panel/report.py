@@ -36,6 +36,7 @@ class WinnerReport(Report):
     scores: Sequence[int | float]
     optima: Sequence[int | float]
     losses: Sequence[int | float]
+    anchored: bool
 
     def __post_init__(self) -> None:
         super().__init__()
@@ -45,6 +46,8 @@ class WinnerReport(Report):
         rule = self.rule
         if rule == "posterior" and pair.problem.detected:
             rule = f"posterior, under the built-in {pair.problem.detected} model"
+        if self.anchored:
+            rule = f"{rule}; summed only near a chain of exact matches, a heuristic"
         return {**pair.pair_lines(), **_panel_line(pair), "rule": rule, **pair.identity_line()}
 
     def table(self) -> list[Row]:
@@ -84,6 +87,7 @@ class WinnerReport(Report):
             "optima": self.optima,
             "losses": self.losses,
             "alignment": alignment,
+            **({"anchored": self.anchored} if self.rule == "posterior" else {}),
         }
 
     def alignments(self) -> list[AlignedRows]:
@@ -96,7 +100,8 @@ class WinnerReport(Report):
         return self.pair.placements()
 
     def last_columns(self) -> Row:
-        return {**self.pair.last_columns(), "scheme": [scheme.name for scheme in self.schemes]}
+        columns = {**self.pair.last_columns(), "scheme": [scheme.name for scheme in self.schemes]}
+        return {**columns, "anchored": self.anchored} if self.rule == "posterior" else columns
 
 
 @dataclass

@@ -4,7 +4,7 @@ Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Ma
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -73,6 +73,8 @@ class Winner(Result):
     losses: tuple[int | float, ...]
     rule: Rule
     weights: tuple[Number, ...]
+    #: Whether the rule "posterior" has summed only the alignments through some anchors.
+    _anchored: bool = field(default=False, compare=False)
 
     @property
     def rows(self) -> tuple[str, str]:
@@ -134,7 +136,7 @@ class Winner(Result):
     def _report(self) -> WinnerReport:
         pair = PairReport(*parts_of(self.alignment), orientation_of(self.alignment))
         return WinnerReport(
-            pair, self.rule, self.schemes, self.weights, self.scores, self.optima, self.losses
+            pair, self.rule, self.schemes, self.weights, self.scores, self.optima, self.losses, self._anchored
         )
 
     if not TYPE_CHECKING:  # a type checker would then allow any attribute
@@ -308,13 +310,15 @@ def solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool)
     optima = [orient(member, strand, circular).score for member in panel.members]
     if not orientation.is_as_given:
         panel = panel.with_texts(*problem.texts)
+    anchored = False
     if rule != "sum":
-        _, _, path = parts_of(_solve(panel, rule).alignment)
+        found = _solve(panel, rule)
+        (_, _, path), anchored = parts_of(found.alignment), found._anchored
     if (
         orientation.rotation is not None and problem.mode == "global"
     ):  # a scheme's own search may have fallen short
         optima = [max(best, optimum(member)) for best, member in zip(optima, panel.members, strict=True)]
-    return _build_winner(panel, path, optima, rule, orientation)
+    return _build_winner(panel, path, optima, rule, orientation, anchored)
 
 
 def _solve(panel: PanelProblem, rule: Rule) -> Winner:
@@ -324,7 +328,8 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
         return sum_winners([panel], rule)[0]
     if rule == "posterior":
         given = (None, None) if total.detected else ([each.scheme for each in members], panel.weights)
-        return _without_optima(panel, posterior_of(members[0], *given).path(), rule)
+        sums = posterior_of(members[0], *given)
+        return _without_optima(panel, sums.path(), rule, sums.anchored)
     if steps[0] == "minimax":
         path = minimax_path(panel)
     elif steps[0] == "priority":
@@ -362,7 +367,12 @@ def _check_votable(panel: PanelProblem, rule: Rule) -> None:
 
 
 def _build_winner(
-    panel: PanelProblem, path: Path, optima: Sequence[int], rule: Rule, orientation: Orientation | None = None
+    panel: PanelProblem,
+    path: Path,
+    optima: Sequence[int],
+    rule: Rule,
+    orientation: Orientation | None = None,
+    anchored: bool = False,
 ) -> Winner:
     total = 0
     schemes, scores, best, losses = [], [], [], []
@@ -375,12 +385,14 @@ def _build_winner(
         best.append(unscale(top, member.scale))
         losses.append(unscale(top - score, member.scale))
     alignment = Alignment(panel.total, total * panel.total.scale // panel.scale, path, orientation)
-    return Winner(alignment, tuple(schemes), tuple(scores), tuple(best), tuple(losses), rule, panel.weights)
+    return Winner(
+        alignment, tuple(schemes), tuple(scores), tuple(best), tuple(losses), rule, panel.weights, anchored
+    )
 
 
-def _without_optima(panel: PanelProblem, path: Path, rule: Rule) -> Winner:
+def _without_optima(panel: PanelProblem, path: Path, rule: Rule, anchored: bool) -> Winner:
     """A winner whose optima are found on first use. They would add a third to the time of a posterior one."""
-    found = _build_winner(panel, path, [0] * len(panel.members), rule)
-    for field in _FROM_OPTIMA:
-        object.__delattr__(found, field)
+    found = _build_winner(panel, path, [0] * len(panel.members), rule, anchored=anchored)
+    for name in _FROM_OPTIMA:
+        object.__delattr__(found, name)
     return found

@@ -16,13 +16,18 @@ _LETTERS, _COMPLEMENTS = "ACGTURYSWKMBDHVNX", "TGCAAYRSWMKVHDBNX"
 COMPLEMENT = str.maketrans(_LETTERS + _LETTERS.lower(), _COMPLEMENTS + _COMPLEMENTS.lower())
 _T_AS_U = str.maketrans("Tt", "Uu")
 U_AS_T = str.maketrans("Uu", "Tt")
-_WITHOUT_COMPLEMENT = re.compile(f"[^{_LETTERS}{_LETTERS.lower()}*?]")
+_WITH_COMPLEMENT = f"{_LETTERS}{_LETTERS.lower()}*?".encode()
+_WITHOUT_COMPLEMENT = re.compile(f"[^{_WITH_COMPLEMENT.decode()}]")
 
 
 def iupac_matches() -> list[list[bool]]:
     """For each two of `IUPAC_LETTERS`, whether they have a base in common."""
     bases = [set(IUPAC_CODES[letter]) for letter in IUPAC_LETTERS.translate(U_AS_T)]
     return [[bool(first & second) for second in bases] for first in bases]
+
+
+def has_complement(text: str) -> bool:
+    return text.isascii() and not text.encode().translate(None, _WITH_COMPLEMENT)
 
 
 def reverse_complement(text: str, name: str) -> str:

@@ -10,6 +10,9 @@ from seqlattice.base.notes import warn
 SequenceType: TypeAlias = Literal["protein", "nucleotide"]
 TYPES: tuple[str, ...] = get_args(SequenceType)
 
+#: The letter that stands for a residue of which nothing is known.
+UNKNOWN_LETTERS = {"protein": "X", "nucleotide": "N"}
+
 _BASES = ("Aa", "Cc", "Gg", "TtUu")
 _PLAIN = b"ACGTUNacgtun"
 _AMBIGUOUS = b"RYSWKMBDHVXryswkmbdhvx"

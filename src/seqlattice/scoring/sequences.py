@@ -74,6 +74,11 @@ def qualities_of(name: str) -> bytes | None:
     return name.qualities if isinstance(name, Header) else None
 
 
+def with_qualities(name: str, qualities: bytes | None) -> str:
+    """The name with other qualities, for a record whose letters have changed."""
+    return Header(name, name.description, qualities) if isinstance(name, Header) else name
+
+
 def _library_of(value: object) -> str | None:
     """The module of the value's sequence class. Whoever holds one has imported that, so we need not."""
     for module, name in _SEQUENCE_CLASSES:

@@ -1,4 +1,4 @@
-"""The columns of a multiple alignment: their consensus and conservation, and the colours of residues."""
+"""The columns of a multiple alignment: their counts and conservation, and the colours of residues."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.scoring.nucleotides import U_AS_T
+from seqlattice.base.interrupt import interruptible
+from seqlattice.scoring.sequence_type import UNKNOWN_LETTERS
 from seqlattice.scoring.sequences import fold
 
 
@@ -45,42 +46,84 @@ PALETTES = {
 COLOUR_RULE = "colours: C, G and P always; other residues where half of those in the column are like them"
 
 
+def _letters_in(rows: Sequence[str]) -> set[str]:
+    """Quicker than a set of each row, since few rows have a letter that those before them lack."""
+    letters: set[str] = set()
+    seen = b""
+    for row in rows:
+        if new := row.encode().translate(None, seen).decode() if row.isascii() else row:
+            letters.update(new)
+            seen = "".join(letters).encode("ascii", "ignore")
+    return letters
+
+
 class Columns:
-    """The rows as `codes`, 0 for a gap and else an index into `letters`. Case does not count, nor U for T."""
+    """The rows as `codes`, 0 for a gap and else an index into `letters`. Case does not count, nor U for T.
+
+    N among nucleotides and X among proteins are missing data: such a row has no say in a column.
+    """
 
     def __init__(self, rows: Sequence[str], sequence_type: str) -> None:
         self.palette = PALETTES[sequence_type]
-        texts = [fold(row) for row in rows]
-        if sequence_type == "nucleotide" and any("T" in text for text in texts):
-            texts = [text.translate(U_AS_T) for text in texts]
-        self.letters = "-" + "".join(sorted(set().union(*texts) - {"-"}))
-        table = {ord(letter): code for code, letter in enumerate(self.letters)}
-        coded = b"".join(text.translate(table).encode("latin-1") for text in texts)
-        self.codes = np.frombuffer(coded, np.uint8).reshape(len(rows), len(rows[0]))
+        present = {fold(letter) for letter in _letters_in(rows)} - {"-"}
+        aliases = {"U": "T"} if sequence_type == "nucleotide" and "T" in present else {}
+        self.letters = "-" + "".join(sorted(present - set(aliases)))
+        #: 0 if no row has the unknown letter.
+        self.unknown_code = max(self.letters.find(UNKNOWN_LETTERS[sequence_type]), 0)
+        table = {ord(each): self.letters.index(aliases.get(each, each)) for each in present | {"-"}}
+        self.codes = np.empty((len(rows), len(rows[0])), np.uint8)
+        for own, row in zip(self.codes, interruptible(rows), strict=True):
+            own[:] = np.frombuffer(fold(row).translate(table).encode("latin-1"), np.uint8)
 
     @cached_property
     def counts(self) -> NDArray[np.intp]:
         """How many rows have each code (the row) in each column."""
-        return np.array([np.count_nonzero(self.codes == code, axis=0) for code in range(len(self.letters))])
+        codes = interruptible(range(len(self.letters)))
+        return np.array([(self.codes == code).sum(axis=0, dtype=np.int32) for code in codes], dtype=np.intp)
+
+    @cached_property
+    def unknown_counts(self) -> NDArray[np.intp]:
+        return np.asarray(self.counts[self.unknown_code] * bool(self.unknown_code))
+
+    @cached_property
+    def overhangs(self) -> NDArray[np.intp]:
+        """How many rows have not begun, or have ended, in each column."""
+        width = self.codes.shape[1]
+        if not width:
+            return np.zeros(0, dtype=np.intp)
+        filled = self.codes != 0
+        starts, ends = filled.argmax(axis=1), width - filled[:, ::-1].argmax(axis=1)
+        starts[~filled.any(axis=1)] = width
+        entering = np.bincount(starts, minlength=width + 1) - np.bincount(ends, minlength=width + 1)
+        return np.asarray(len(self.codes) - np.cumsum(entering)[:-1])
+
+    @cached_property
+    def _known_counts(self) -> NDArray[np.intp]:
+        return np.delete(self.counts, [0, self.unknown_code], axis=0)
+
+    def known_codes(self) -> NDArray[np.uint8]:
+        """`codes` with 0 for the unknown letter too."""
+        return self.codes * (self.codes != self.unknown_code) if self.unknown_code else self.codes
 
     def gap_shares(self) -> NDArray[np.float64]:
-        return np.asarray(self.counts[0] / len(self.codes))
-
-    def consensus(self) -> str:
-        """A dash where most rows have one, else the commonest letter; of several, the alphabet's first."""
-        residues = self.counts.copy()
-        residues[0] = 0
-        commonest = np.where(2 * self.counts[0] > len(self.codes), 0, residues.argmax(axis=0))
-        return "".join([self.letters[code] for code in commonest.tolist()])
+        return np.asarray(self.counts[0] / np.maximum(len(self.codes) - self.unknown_counts, 1))
 
     def conservation(self) -> NDArray[np.float64]:
         """The share of the rows that have each column's commonest letter."""
-        return np.asarray(self.counts[1:].max(axis=0, initial=0) / len(self.codes))
+        commonest = self._known_counts.max(axis=0, initial=0)
+        return np.asarray(commonest / np.maximum(len(self.codes) - self.unknown_counts, 1))
+
+    def identity(self) -> float | None:
+        """The share of identical residues among all that are paired, or None if none are."""
+        counts = self._known_counts.astype(np.float64)
+        residues = counts.sum(axis=0)
+        pairs = (residues * (residues - 1)).sum()
+        return float((counts * (counts - 1)).sum() / pairs) if pairs else None
 
     def colours(self) -> NDArray[np.uint8]:
         """For each cell, its place in `palette` from 1, or 0 if it has no colour."""
         by_code = np.zeros(self.counts.shape, np.uint8)
-        residues = len(self.codes) - self.counts[0]
+        residues = self._known_counts.sum(axis=0)
         for place, colour in enumerate(self.palette, 1):
             alike = self.counts[[letter in colour.support for letter in self.letters]].sum(axis=0)
             is_shown = (2 * alike >= residues) | (not colour.support)

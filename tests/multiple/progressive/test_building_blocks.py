@@ -8,10 +8,11 @@ import pytest
 from simulate import evolve
 
 import seqlattice as sl
+from seqlattice.dp import anchors
 from seqlattice.dp.odds import built_in_model
-from seqlattice.multiple.progressive import cuts, neighbours
+from seqlattice.engine import containers
+from seqlattice.multiple.progressive import neighbours, similarity
 from seqlattice.multiple.progressive._sparse import heaviest_path, product, side_by_side, weighted_sum
-from seqlattice.multiple.progressive._words import containers
 from seqlattice.multiple.progressive.library import LEAST_CHANCE, Library
 from seqlattice.multiple.progressive.tree import GuideTree
 
@@ -82,26 +83,26 @@ def test_the_heaviest_path_is_that_of_the_full_table(seed):
 def test_every_sequence_inside_another_is_found(seed):
     rng = random.Random(seed)
     sequences = list(dict.fromkeys(bytes(rng.choices(range(2), k=rng.randint(1, 14))) for _ in range(60)))
-    for index, (part, host, start) in enumerate(zip(sequences, *containers(sequences, 5, 4), strict=True)):
+    for index, (part, host, start) in enumerate(zip(sequences, *containers(sequences, 5, 4, 2), strict=True)):
         inside = [number for number, other in enumerate(sequences) if part in other and other != part]
         assert host == (inside[0] if inside and index >= 5 and len(part) >= 4 else -1)
         assert host < 0 or sequences[host].find(part) == start
 
 
-@pytest.mark.parametrize(("distance", "most_cells"), [(0.1, 2**24), (0.5, 0)], ids=["words", "path"])
+@pytest.mark.parametrize(("distance", "most_cells"), [(0.1, 2**24), (0.5, 0)], ids=["k-mers", "path"])
 def test_cutting_a_long_pair_keeps_its_sure_pairs(distance, most_cells, monkeypatch):
     a, b = evolve(1, 2, 1500, distance, kind="nucleotide").sequences
     texts = a[200:], b[:-150]
-    monkeypatch.setattr(cuts, "_MOST_CELLS", most_cells)
+    monkeypatch.setattr(anchors, "_MOST_CELLS", most_cells)
     library = library_of(texts, "nucleotide")
-    assert len(cuts.cuts(*library.sequences, "nucleotide")) > 3
+    assert len(anchors.anchors(*library.sequences, "nucleotide")) > 3
     found, chances = dense(library.support([(0, 1)])[0]) ** 2, sl.posterior(*texts)
     assert found[chances > 0.95].mean() > 0.97
     assert chances[found > 0.95].mean() > 0.95
 
 
 def linkage(library):
-    tree = GuideTree(library.lengths, neighbours.links(library, 1))
+    tree = GuideTree(library.lengths, neighbours.links(library, 1), np.arange(len(library)))
     assert sorted(tree.members(tree.root)) == list(range(len(library)))
     assert tree.weights().sum() == pytest.approx(1)
     return [fork.similarity for fork in tree.forks]
@@ -110,13 +111,13 @@ def linkage(library):
 def test_seeds_find_nearly_the_tree_of_all_pairs_from_far_fewer(monkeypatch):
     texts = list(evolve(2, 700, 40, 1.5).sequences)
     random.Random(0).shuffle(texts)
-    library, compared, scores = library_of(texts), [], neighbours.plan_scores
+    library, compared, scores = library_of(texts), [], similarity.plan_scores
 
     def counting(*arguments):
         compared.append(found := scores(*arguments))
         return found
 
-    monkeypatch.setattr(neighbours, "plan_scores", counting)
+    monkeypatch.setattr(similarity, "plan_scores", counting)
     by_seeds = linkage(library)
     assert sum(each.size for each in compared) < 700 * 100
     monkeypatch.setattr(neighbours, "CLUSTER_SIZE", 700)

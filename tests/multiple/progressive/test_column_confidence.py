@@ -40,10 +40,10 @@ def test_it_tells_right_columns_from_wrong_ones(method):
     assert right[sure].sum() / pairs[sure].sum() > max(0.9, right[~sure].sum() / pairs[~sure].sum() + 0.1)
 
 
-def test_neither_order_nor_copies_nor_threads_matter():
+def test_neither_order_nor_case_nor_threads_matter():
     rows = evolve(1, 40, 40, 1.5).rows
     expected = from_rows(rows, threads=1).confidence()
-    assert np.array_equal(from_rows([*rows[::-1], rows[0].lower()], threads=3).confidence(), expected)
+    assert np.array_equal(from_rows([*rows[:0:-1], rows[0].lower()], threads=3).confidence(), expected)
 
 
 def test_columns_of_few_rows_are_judged_too():

@@ -15,6 +15,11 @@ from seqlattice.multiple.progressive._sparse cimport Entry, Sparse, empty
 cdef int64_t POLL_CELLS = 1 << 24
 
 
+# The kinds of pieces. The first four index `PairSummer.models`.
+cdef enum:
+    WHOLE, FIRST, MIDDLE, LAST, GAPLESS
+
+
 # The part of a pair from (i, j) on that has m by n residues.
 cdef struct Piece:
     void *result
@@ -29,7 +34,7 @@ cdef class PairSummer:
     """Keeps the kernel's memory from one pair to the next, so each thread needs its own.
 
     `models` has four lists of the components of a model: for a whole pair, and for its first, a middle and
-    its last piece. Chances below `least` are dropped.
+    its last piece. Probabilities below `least` are dropped.
     """
 
     cdef tuple models
@@ -49,31 +54,41 @@ cdef class PairSummer:
             self.members[z].odds, self.members[z].share = &odds.c, 1.0 / self.components
 
     def support(self, list pairs):
-        """The square roots of the chances, as a matrix for each `(a, b, cuts)`.
+        """The square roots of the probabilities, as a matrix for each `(a, b, anchors, gapless)`.
 
-        The cuts are rising pairs `(i, j)` that are taken as certain.
+        `anchors` and `gapless` are as in `dp.anchors`, or None for a pair that is summed whole.
         """
         cdef bytes a, b
-        cdef list cuts, results = []
-        cdef int64_t count = 0, z, i, j, last_i, last_j, cells = 0
+        cdef list results = []
+        cdef const int64_t[:, ::1] anchors
+        cdef const uint8_t[::1] gapless
+        cdef int64_t count = 0, cuts, z, i, j, last_i, last_j, cells = 0
         cdef Piece *pieces = NULL
         cdef int kind
-        for a, b, cuts in pairs:
+        for a, b, anchors, gapless in pairs:
             result = empty(len(a), len(b))
             results.append(result)
-            pieces = <Piece *>self.pieces.reserve((count + len(cuts) + 1) * sizeof(Piece))
+            cuts = 0 if anchors is None else anchors.shape[0]
+            pieces = <Piece *>self.pieces.reserve((count + cuts + 1) * sizeof(Piece))
             i = j = 0
-            for z in range(len(cuts) + 1):
-                last_i, last_j = cuts[z] if z < len(cuts) else (len(a) - 1, len(b) - 1)
+            for z in range(cuts + 1):
+                last_i = anchors[z, 0] if z < cuts else len(a) - 1
+                last_j = anchors[z, 1] if z < cuts else len(b) - 1
                 if not (i <= last_i < len(a) and j <= last_j < len(b)):
-                    raise ValueError("a sequence is empty, or the cuts do not rise within the pair")
-                kind = 0 if not cuts else 1 if z == 0 else 2 if z < len(cuts) else 3
+                    raise ValueError("a sequence is empty, or the anchors do not rise within the pair")
+                if not cuts:
+                    kind = WHOLE
+                else:
+                    kind = FIRST if z == 0 else LAST if z == cuts else GAPLESS if gapless[z] else MIDDLE
                 pieces[count] = Piece(<void *>result, kind, a, b, i, j, last_i - i + 1, last_j - j + 1)
                 i, j, count = last_i, last_j, count + 1
         with nogil:
             for z in range(count):
-                self.fill(&pieces[z])
-                cells += pieces[z].m * pieces[z].n
+                if pieces[z].kind == GAPLESS:
+                    fill_diagonal(&pieces[z])
+                else:
+                    self.fill(&pieces[z])
+                cells += pieces[z].m * (1 if pieces[z].kind == GAPLESS else pieces[z].n)
                 if cells > POLL_CELLS:
                     cells = 0
                     poll()
@@ -102,3 +117,14 @@ cdef class PairSummer:
         for at in range(piece.m + 1):
             starts[at] += first
         return 0
+
+
+cdef int fill_diagonal(const Piece *piece) except -1 nogil:
+    """The same for a piece whose diagonal is certain."""
+    cdef int64_t *starts = (<Sparse>piece.result).starts + piece.i
+    cdef int64_t first = starts[0], at
+    (<Sparse>piece.result).reserve(first + piece.m)
+    cdef Entry *entries = (<Sparse>piece.result).entries + first
+    for at in range(piece.m):
+        entries[at], starts[at + 1] = Entry(piece.j + at, 1), first + at + 1
+    return 0

@@ -1,4 +1,4 @@
-"""The maximum spanning tree of a table of similarities."""
+"""The maximum spanning tree of a table of similarities, and the connected parts of a graph."""
 
 import numpy as np
 
@@ -27,3 +27,23 @@ def spanning_tree(const double[:, :] similarity):
                 nearest = other
         added = nearest
     return np.arange(1, size), found[1:]
+
+
+def components(int64_t size, const int64_t[:] first, const int64_t[:] second):
+    """For each of `size` nodes, the least node that these links connect it with."""
+    result = np.arange(size, dtype=np.int64)
+    cdef int64_t[::1] parents = result
+    cdef int64_t z, x, y
+    for z in range(first.shape[0]):
+        x, y = root_of(&parents[0], first[z]), root_of(&parents[0], second[z])
+        parents[max(x, y)] = min(x, y)
+    for z in range(size):
+        parents[z] = parents[parents[z]]
+    return result
+
+
+cdef inline int64_t root_of(int64_t *parents, int64_t node) noexcept:
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node

@@ -8,34 +8,37 @@ from numpy.typing import NDArray
 
 from seqlattice.base.stages import in_stage
 from seqlattice.batch.pool import ordered_map
-from seqlattice.batch.scores import plan_scores
-from seqlattice.multiple.progressive._spanning import spanning_tree
-from seqlattice.multiple.progressive._words import shared_words, word_hashes
+from seqlattice.dp.plain_scores import kmer_size
+from seqlattice.multiple.progressive._spanning import components, spanning_tree
 from seqlattice.multiple.progressive.library import Library
-from seqlattice.multiple.progressive.scores import scoring_plan, word_size
-from seqlattice.scoring.integer_costs import Integers, as_codes
+from seqlattice.multiple.progressive.similarity import CLOSE, CLUSTER_SIZE, Comparer, Scores
+from seqlattice.scoring.integer_costs import Integers
 
-#: From this similarity on, a pair aligns well without the help of others. For proteins it is about 65%
-#: identity.
-CLOSE = 0.6
+#: A cluster that is too large for all pairs is split around so many seeds, which fill the widest vector. Each
+#: member keeps its links to the nearest few. The longest members are among the seeds, so that fragments meet
+#: the whole sequences.
+_SEEDS, _SEED_LINKS, _LONGEST_SEEDS = 64, 3, 4
 
-#: All pairs are compared within a cluster of at most this size. A larger one is split around so many seeds,
-#: which fill the widest vector, and each of its members keeps its links to the nearest few of those.
-CLUSTER_SIZE, _SEEDS, _SEED_LINKS = 256, 64, 3
-
-#: Where a cluster's size times the square of the median length is above this, sequences are compared by the
-#: words that they share, and not by scores. Words tell less about proteins than about nucleotides.
-_MOST_SCORED = {"nucleotide": 2 * 10**8, "protein": 5 * 10**9}
-#: About so many of a long sequence's words stand for all of them.
-_SKETCH_WORDS = 2000
+#: Two parts of a family are compared once more if they share so many k-mers, each of which would occur in the
+#: family by chance once in so many times.
+_BRIDGE_KMERS, _BRIDGE_RARITY = 4, 64
 
 
 class Links(NamedTuple):
-    """Pairs of sequences, each with its similarity from 0 to 1."""
+    """Pairs of sequences, each with its similarity from 0 to 1, and whether chance cannot explain that."""
 
     first: Integers
     second: Integers
     similarity: NDArray[np.float64]
+    related: NDArray[np.bool_]
+
+    def only(self, chosen: Integers | NDArray[np.bool_]) -> "Links":
+        return Links(*(field[chosen] for field in self))  # type: ignore[arg-type]
+
+    def parts(self, size: int, least_similarity: float = 0) -> Integers:
+        """For each of the sequences, the first of those that a chain of related pairs connects it with."""
+        kept = self.related & (self.similarity >= least_similarity)
+        return components(size, self.first[kept], self.second[kept])
 
 
 def links(library: Library, threads: int) -> Links:
@@ -43,88 +46,63 @@ def links(library: Library, threads: int) -> Links:
 
     The sequences must be in random order, since the first of a cluster are its seeds.
     """
-    comparer = _Comparer(library)
+    comparer = Comparer(library)
     near: list[Links] = []
     hosts: list[Links] = []
     clusters = [np.arange(len(library))]
     while clusters:
         own_threads = threads if len(clusters) == 1 else 1
-        tasks = [(cluster, own_threads) for cluster in clusters]
-        results = ordered_map(comparer.explore, tasks, threads=threads)
+        tasks = [(comparer, cluster, own_threads) for cluster in clusters]
+        results = ordered_map(_explore, tasks, threads=threads)
         clusters = []
         for found, own_hosts, parts in in_stage("building the guide tree", results, len(tasks)):
             near.append(found)
             hosts.append(own_hosts)
             clusters += parts
-    return _together([*near, _best_for_each(_together(hosts))])
+    found = together([*near, _best_for_each(together(hosts))])
+    return together([found, *_bridges(comparer, found)]) if len(library) > CLUSTER_SIZE else found
 
 
-def _together(parts: list[Links]) -> Links:
-    return Links(*map(np.concatenate, zip(*parts, strict=True)))
+def together(parts: list[Links]) -> Links:
+    return parts[0] if len(parts) == 1 else Links(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _best_for_each(hosts: Links) -> Links:
     """One link for each fragment. With more, it would tie together all that share a motif with it."""
     order = np.argsort(-hosts.similarity, kind="stable")
-    best = order[np.unique(hosts.first[order], return_index=True)[1]]
-    return Links(hosts.first[best], hosts.second[best], hosts.similarity[best])
+    return hosts.only(order[np.unique(hosts.first[order], return_index=True)[1]])
 
 
-class _Comparer:
-    """The similarity of two sequences is their score over the geometric mean of their scores with
-    themselves."""
-
-    def __init__(self, library: Library) -> None:
-        # Local scores give slightly better trees. Those of overlaps always fit 8-bit lanes, and take half the
-        # time.
-        mode = "local" if len(library) <= CLUSTER_SIZE else "overlap"
-        self.library, self.plan = library, scoring_plan(library.type, mode)
-        median = int(np.median(library.lengths))
-        self.sketches = None
-        if min(len(library), CLUSTER_SIZE) * median**2 > _MOST_SCORED[library.type]:
-            size, top = word_size(library.type, 64 * median), min(2**32 * _SKETCH_WORDS // median, 2**32 - 1)
-            words = (word_hashes(codes, size) for codes in library.sequences)
-            self.sketches = [np.unique(hashes[hashes <= top]) for hashes in words]
-            own = np.array(list(map(len, self.sketches)))
-        else:
-            matches = np.maximum(self.plan.scores.table.diagonal(), 0)[as_codes(b"".join(library.sequences))]
-            own = np.add.reduceat(matches, np.cumsum(library.lengths) - library.lengths)
-        self.own_scores = np.maximum(own, 1).astype(np.float64)
-
-    def _scores(self, rows: Integers, columns: Integers, threads: int) -> Integers:
-        if self.sketches is not None:
-            return shared_words([self.sketches[x] for x in rows], [self.sketches[x] for x in columns])
-        codes = self.library.sequences
-        queries = None if columns is rows else [codes[x] for x in rows]
-        targets = [codes[x] for x in columns]
-        return plan_scores(self.plan, queries or targets, queries and targets, threads)
-
-    def explore(self, task: tuple[Integers, int]) -> tuple[Links, Links, list[Integers]]:
-        """A cluster's links, each member's link to a longer sequence, and the parts that are yet to
-        explore."""
-        members, threads = task
-        seeds = members if len(members) <= CLUSTER_SIZE else members[:_SEEDS]
-        scores = self._scores(members, seeds, threads)
-        similarity = scores / np.sqrt(self.own_scores[members, None] * self.own_scores[seeds])
-        hosts = self._hosts(members, seeds, scores)
-        if seeds is members:
-            first, second = spanning_tree(similarity)
-            return Links(members[first], members[second], similarity[first, second]), hosts, []
+def _explore(task: tuple[Comparer, Integers, int]) -> tuple[Links, Links, list[Integers]]:
+    """A cluster's links, each member's link to a longer sequence, and the parts that are yet to explore."""
+    comparer, members, threads = task
+    seeds = members
+    if len(members) > CLUSTER_SIZE:
+        longest = np.argsort(-comparer.library.lengths[members], kind="stable")[:_LONGEST_SEEDS]
+        members = np.concatenate([members[longest], np.delete(members, longest)])
+        seeds = members[:_SEEDS]
+    scores, own = comparer.scores(members, seeds, threads), comparer.own_scores
+    similarity = scores.values / np.sqrt(own[members, None] * own[seeds])
+    first, second = spanning_tree(similarity[: len(seeds)])
+    parts: list[Integers] = []
+    if seeds is not members:
         nearest = np.argsort(-similarity, axis=1, kind="stable")[:, :_SEED_LINKS]
-        among_seeds = spanning_tree(similarity[:_SEEDS])
-        first = np.concatenate([np.repeat(np.arange(len(members)), _SEED_LINKS), among_seeds[0]])
-        second = np.concatenate([nearest.ravel(), among_seeds[1]])
-        found = Links(members[first], members[second], similarity[first, second])
-        return found, hosts, list(_parts(members, nearest[:, 0]))
+        first = np.concatenate([np.repeat(np.arange(len(members)), _SEED_LINKS), first])
+        second = np.concatenate([nearest.ravel(), second])
+        parts = list(_parts(members, nearest[:, 0]))
+    found = Links(members[first], members[second], similarity[first, second], scores.related[first, second])
+    return found, _hosts(comparer, members, seeds, scores), parts
 
-    def _hosts(self, members: Integers, seeds: Integers, scores: Integers) -> Links:
-        """A fragment is little like its origin as a whole. So a sequence is also linked with the longer one
-        that scores best with it, by the share of its own score that it reaches there, if that is close."""
-        lengths = self.library.lengths
-        scores = np.where(lengths[members, None] < lengths[seeds], scores, 0)
-        share = scores.max(axis=1) / self.own_scores[members]
-        close = share >= CLOSE
-        return Links(members[close], seeds[scores[close].argmax(axis=1)], share[close])
+
+def _hosts(comparer: Comparer, members: Integers, seeds: Integers, scores: Scores) -> Links:
+    """A fragment is little like its origin as a whole. So a sequence is also linked with the longer one that
+    scores best with it, by the share of its own score that it reaches there, if that is close."""
+    own = comparer.own_scores
+    lengths = comparer.library.lengths
+    values = np.where(lengths[members, None] < lengths[seeds], scores.values, 0)
+    best, share = values.argmax(axis=1), values.max(axis=1) / own[members]
+    related = scores.related[np.arange(len(members)), best]
+    return Links(members, seeds[best], share, related).only(share >= CLOSE)
 
 
 def _parts(members: Integers, nearest_seeds: Integers) -> Iterator[Integers]:
@@ -133,3 +111,24 @@ def _parts(members: Integers, nearest_seeds: Integers) -> Iterator[Integers]:
         part = members[nearest_seeds == seed]
         pieces = np.array_split(part, 2) if 2 * len(part) > len(members) else [part]
         yield from (piece for piece in pieces if len(piece) > 1)
+
+
+def _bridges(comparer: Comparer, found: Links) -> Iterator[Links]:
+    """Links between parts of the family that the seeds have left apart, although they share rare k-mers.
+
+    Reads that tile a long sequence need these: two of them may overlap where no seed lies.
+    """
+    library = comparer.library
+    part = found.parts(len(library))
+    if not part.any():
+        return
+    sketches = comparer.sketches(kmer_size(library.type, _BRIDGE_RARITY * int(library.lengths.sum())))
+    hashes, owners = np.concatenate(sketches), np.repeat(np.arange(len(library)), list(map(len, sketches)))
+    hashes, owners = np.divmod(np.sort(hashes.astype(np.int64) << 20 | owners), 2**20)
+    across = (hashes[:-1] == hashes[1:]) & (part[owners[:-1]] != part[owners[1:]])
+    pairs, counts = np.unique(owners[:-1][across] << 20 | owners[1:][across], return_counts=True)
+    most_first = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts >= _BRIDGE_KMERS)]
+    first, second = np.divmod(pairs[most_first], 2**20)
+    best = np.unique(part[first] << 20 | part[second], return_index=True)[1]
+    for pair in np.stack([first[best], second[best]], axis=1):
+        yield _explore((comparer, pair, 1))[0]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from seqlattice.base.interrupt import check_interrupt
 from seqlattice.multiple.progressive.library import Pair
-from seqlattice.multiple.progressive.neighbours import Links
+from seqlattice.multiple.progressive.neighbours import Links, together
 from seqlattice.scoring.integer_costs import Integers
 
 #: Steps of a loop in Python between two checks of the time limit.
@@ -31,9 +31,13 @@ class Fork(NamedTuple):
 
 
 class GuideTree:
-    """Nodes 0 to size - 1 are the sequences, and `forks[t]` is node size + t."""
+    """Nodes 0 to size - 1 are the sequences, and `forks[t]` is node size + t.
 
-    def __init__(self, lengths: Integers, links: Links) -> None:
+    Sequences with the same entry in `blocks` are aligned already. They form a subtree, whose forks come
+    first.
+    """
+
+    def __init__(self, lengths: Integers, links: Links, blocks: Integers) -> None:
         self.size = len(lengths)
         self.forks: list[Fork] = []
         residues, parents = lengths.tolist(), list(range(2 * self.size - 1))
@@ -44,9 +48,15 @@ class GuideTree:
                 node = parents[node]
             return node
 
-        order = np.argsort(-links.similarity, kind="stable")
+        followers = np.flatnonzero(blocks != np.arange(self.size))
+        self._first_join = self.size + len(followers)
+        if len(followers):  # these links connect each block, whatever the others do
+            links = together([links, Links(followers, blocks[followers], *np.zeros((2, len(followers))))])
+        order = np.lexsort((-links.similarity, blocks[links.first] != blocks[links.second]))
+        self._block_tops: dict[int, int] = {}
+        self._blocks = blocks
         for step, (x, y, similarity) in enumerate(
-            zip(*(field[order].tolist() for field in links), strict=True)
+            zip(*(field[order].tolist() for field in links[:3]), strict=True)
         ):
             left, right = top(x), top(y)
             if left != right:
@@ -54,6 +64,8 @@ class GuideTree:
                     left, right, x, y = right, left, y, x
                 share = 1 / (1 + sqrt(residues[right] / residues[left]))
                 parents[left] = parents[right] = len(residues)
+                if len(residues) < self._first_join:
+                    self._block_tops[blocks[x]] = len(residues)
                 residues.append(residues[left] + residues[right])
                 self.forks.append(Fork(left, right, share, (x, y), similarity))
             if step % _STEPS_PER_CHECK == 0:
@@ -75,6 +87,16 @@ class GuideTree:
             if node >= self.size:
                 waiting += self.fork(node)[:2]
         return reversed(downward)
+
+    def joins(self) -> Iterator[int]:
+        """The forks outside the blocks, in the order of `upward`."""
+        return (node for node in self.upward(self.root) if node >= self._first_join)
+
+    def top_of_block(self, member: int) -> int:
+        return self._block_tops.get(self._blocks[member], member)
+
+    def is_block(self, node: int) -> bool:
+        return self.size <= node < self._first_join
 
     def members(self, node: int) -> list[int]:
         return [each for each in self.upward(node) if each < self.size]
