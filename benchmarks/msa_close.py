@@ -98,7 +98,8 @@ def mitochondria(data):
 
 
 if __name__ == "__main__":
-    sections = {"reads": reads, "genomes": genomes, "mitochondria": mitochondria}
+    # The genomes come first, since a new process inherits the peak memory of this one.
+    sections = {"genomes": genomes, "reads": reads, "mitochondria": mitochondria}
     options = arguments(__doc__, *sections)
     for name in options.only:
         sections[name](options.data)

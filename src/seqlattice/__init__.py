@@ -10,11 +10,13 @@ from seqlattice._version import __version__ as __version__
 
 _NAMES = {
     "base.errors": ("InputError", "LimitError", "NoAlignmentError", "SeqlatticeError"),
+    "base.notes": ("Note",),
     "batch.local_hits": ("local_hits",),
     "batch.many": ("align_many",),
     "batch.scores": ("score_matrix",),
     "batch.search": ("search",),
     "io.read": ("read",),
+    "io.table": ("table",),
     "io.variants": ("Variant",),
     "multiple.compare": ("Comparison", "compare"),
     "multiple.distance": ("distance", "distance_matrix"),
@@ -23,6 +25,7 @@ _NAMES = {
     "multiple.result": ("MultipleAlignment",),
     "engine": ("backend",),
     "pairwise.align": ("align", "score"),
+    "pairwise.aligner": ("Aligner",),
     "pairwise.alignment": ("Alignment",),
     "pairwise.lattice": ("Lattice",),
     "pairwise.posterior": ("posterior",),

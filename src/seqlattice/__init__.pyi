@@ -1,11 +1,13 @@
 from seqlattice._version import __version__
 from seqlattice.base.errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
+from seqlattice.base.notes import Note
 from seqlattice.batch.local_hits import local_hits
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.batch.search import search
 from seqlattice.engine import backend
 from seqlattice.io.read import read
+from seqlattice.io.table import table
 from seqlattice.io.variants import Variant
 from seqlattice.multiple.compare import Comparison, compare
 from seqlattice.multiple.distance import distance, distance_matrix
@@ -13,6 +15,7 @@ from seqlattice.multiple.exact.induced import induced_lengths_exist
 from seqlattice.multiple.msa import merge, msa, msa_cost
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.align import align, score
+from seqlattice.pairwise.aligner import Aligner
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.lattice import Lattice
 from seqlattice.pairwise.posterior import posterior
@@ -31,6 +34,7 @@ from seqlattice.scoring.tokens import Tokens
 
 __all__ = [
     "Affine",
+    "Aligner",
     "Alignment",
     "Comparison",
     "Constant",
@@ -44,6 +48,7 @@ __all__ = [
     "Matrix",
     "MultipleAlignment",
     "NoAlignmentError",
+    "Note",
     "Restricted",
     "Scheme",
     "SeqlatticeError",
@@ -75,6 +80,7 @@ __all__ = [
     "search",
     "significance",
     "sweep",
+    "table",
     "winner",
     "winner_many",
 ]

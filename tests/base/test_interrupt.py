@@ -5,7 +5,7 @@ import pytest
 import seqlattice as sl
 from seqlattice.base.interrupt import checking
 from seqlattice.base.stages import in_stage, listening
-from seqlattice.batch.pool import ordered_map
+from seqlattice.parallel.pool import ordered_map
 
 LONG = "ACGT" * 2000, "TTGCA" * 1600
 

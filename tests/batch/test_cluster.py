@@ -12,7 +12,7 @@ import pytest
 import samples
 
 import seqlattice as sl
-from seqlattice.batch.pool import ordered_map
+from seqlattice.parallel.pool import ordered_map
 
 distributed = pytest.importorskip("distributed")
 
@@ -40,7 +40,7 @@ def test_batches_give_the_same_answers_on_a_cluster(client):
 
 
 def test_a_worker_killed_midway_changes_nothing(client, monkeypatch):
-    monkeypatch.setattr("seqlattice.batch.many._EXECUTOR_CELLS", 1 << 21)
+    monkeypatch.setattr("seqlattice.parallel.streams._EXECUTOR_CELLS", 1 << 21)
     rng = random.Random(0)
     pairs = [[samples.sequence(rng, 300) for _ in "ab"] for _ in range(300)]
     victim, pid = min(client.run(os.getpid).items())

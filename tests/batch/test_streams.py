@@ -12,8 +12,8 @@ import seqlattice as sl
 
 @pytest.fixture(autouse=True)
 def small_tasks(monkeypatch):
-    monkeypatch.setattr("seqlattice.batch.many._THREAD_CELLS", 1 << 19)
-    monkeypatch.setattr("seqlattice.batch.many._EXECUTOR_CELLS", 1 << 19)
+    monkeypatch.setattr("seqlattice.parallel.streams._THREAD_CELLS", 1 << 19)
+    monkeypatch.setattr("seqlattice.parallel.streams._EXECUTOR_CELLS", 1 << 19)
     monkeypatch.setattr("seqlattice.batch.search._CHUNK_LETTERS", 500)
     monkeypatch.setattr("seqlattice.batch.ranking._MOST_WAITING", 5)
 

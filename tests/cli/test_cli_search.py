@@ -54,7 +54,8 @@ def test_evalue_implies_a_local_search_for_all_hits(tmp_path):
     assert len(found) == 18 and all(each["mode"] == "local" and each["evalue"] <= 1e-5 for each in found)
     assert objects("search", MYOGLOBIN, many, "--evalue", "1e-5", "--top", "2") == found[:2]
     heading, line, *_ = run("search", MYOGLOBIN, many, "--evalue", "1e-5", "-f", "tsv").out.splitlines()
-    assert heading.endswith("\tevalue\tbits") and float(line.split("\t")[-2]) == found[0]["evalue"]
+    assert float(line.split("\t")[heading.split("\t").index("evalue")]) == found[0]["evalue"]
+    assert "\tevalue\tbits\t" in heading
     assert "E-value" in run("search", MYOGLOBIN, many, "--mode", "local", "--alignments").out
     assert "1 query has no hit" in run("search", "-a", "MKWCHDE", many, "--evalue", "1e-5").err
 

@@ -5,7 +5,7 @@ from samples import MODES
 from small_cases import cases, related_pair, scored, uniform
 
 import seqlattice as sl
-from seqlattice.dp import _rows, limited
+from seqlattice.dp import _rows, optimum
 
 GAP_MODELS = sl.Linear(2), sl.Affine(3, 1), sl.Constant(4), sl.Restricted(3, 1, 2), sl.Limited(3, 1, 2)
 
@@ -33,7 +33,7 @@ def test_score_and_number_of_optima_under_the_five_models(a, b, expected):
 @pytest.mark.parametrize("shortcut", [True, False])
 def test_alignment_is_the_first_of_all_that_obey_the_limits(mode, shortcut, monkeypatch):
     if not shortcut:
-        monkeypatch.setattr(limited, "_unlimited", lambda problem: None)
+        monkeypatch.setattr(optimum, "_unlimited", lambda problem: None)
     for case in cases("limited", mode, 30 + shortcut):
         ranked = case.scoring.ranked(case.a, case.b)
         if ranked:

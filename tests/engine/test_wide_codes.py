@@ -8,7 +8,7 @@ from Bio.Align import PairwiseAligner
 from token_cases import edited, table_distance, without_gaps
 
 import seqlattice as sl
-from seqlattice.engine import Table, any_problem
+from seqlattice.engine import Problem, Table
 
 MATRIX = sl.Matrix.uniform(2, -3)
 SCHEMES = [
@@ -69,7 +69,7 @@ def test_many_distinct_items_score_as_in_biopython_by_every_method(mode, every_b
     )
     for b in edited(rng, a, 5, range(3000)), edited(rng, a, 400, a), rng.sample(a, 650):
         expected = peer.score(*("".join(chr(0x4E00 + item) for item in each) for each in (a, b)))
-        problem = any_problem(a, b, SCHEMES[1], mode, ("a", "b"), None, None)
+        problem = Problem(a, b, SCHEMES[1], mode)
         plan, codes = problem.plan, (problem.a, problem.b)
         for _ in every_backend():
             score, path = found = plan.align(*codes)

@@ -194,13 +194,14 @@ def test_json_and_tsv():
         "strand": "+",
         "span": [[2, 9], [0, 6]],
         "core_identity": 6 / 7,
+        "counts": {"matches": 6, "mismatches": 0, "insertions": 0, "deletions": 1, "gaps": 1},
         "format_version": 1,
     }
     (row,) = csv.DictReader(io.StringIO(alignment.format("tsv")), delimiter="\t")
     assert " ".join(f"{key}={value}" for key, value in row.items()) == (
         "a=z b=a score=5 identity=0.8571 columns=7 a_start=3 a_end=9 b_start=1 b_end=6 cigar=3=1D3= type= "
         "scheme=match 1, mismatch -1, gap n * 1 strand=+ core_identity=0.8571 core_a_start=3 core_a_end=9 "
-        "core_b_start=1 core_b_end=6"
+        "core_b_start=1 core_b_end=6 matches=6 mismatches=0 insertions=0 deletions=1 gaps=1"
     )
 
 

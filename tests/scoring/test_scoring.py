@@ -77,7 +77,7 @@ def test_a_matrix_file_is_read_anew_each_time(tmp_path):
         (lambda: sl.Matrix("AC", [1, 0]), "a row of the scores"),
         (lambda: sl.Matrix("AC", [[1, 0], [0, np.nan]]), "'C' and 'C'.*finite"),
         (lambda: sl.Matrix("Aa", [[1, 0], [0, 1]]), "twice"),
-        (lambda: sl.Matrix("A-", [[1, 0], [0, 1]]), "cannot be a letter"),
+        (lambda: sl.Matrix("A\t", [[1, 0], [0, 1]]), "cannot be a letter"),
         (lambda: sl.Matrix("", []), "at least one"),
         (lambda: sl.Matrix.load("BLOSSUM62"), "did you mean BLOSUM62"),
         (lambda: sl.Scheme(substitution_matrices.load("SCHNEIDER")), "single characters"),

@@ -11,7 +11,7 @@ import seqlattice as sl
 from seqlattice.engine._kernels import Table
 from seqlattice.pairwise.alignment import parts_of
 from seqlattice.ties import graph
-from seqlattice.ties.criteria import CRITERIA, rank_key
+from seqlattice.ties.criteria import CRITERIA, check_preference, rank_key
 
 LEAST = {"smoothest", "lowest-cliff", "shortest", "gaps-left", "gaps-right"}
 PAPER = uniform(1, -2, sl.Linear(1))
@@ -125,12 +125,11 @@ def test_a_table_of_checkpoints_gives_the_same_choice(mode, monkeypatch):
 def test_rank_key_puts_the_better_template_first():
     def key(alignment, prefer):
         problem, _, path = parts_of(alignment)
-        return rank_key(problem, path, prefer)
+        return rank_key(problem, path, check_preference(prefer, 0, 2, 0))
 
     split, joined = (sl.align("aaggcct", template, PAPER) for template in ("aagct", "agcct"))
     assert split.score == joined.score
     assert key(joined, "conserved") < key(split, "conserved")
-    assert key(joined, ()) == ()
 
 
 @pytest.mark.parametrize(

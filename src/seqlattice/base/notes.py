@@ -4,7 +4,19 @@ import warnings
 
 
 class Note(UserWarning):
-    """Its `parts` are text and `Option`s, as those of an error are. The command prints each note once."""
+    """The class of seqlattice's warnings: the result stands, but it may not be the one that was wanted.
+
+    A note says how the input was taken, such as a doubtful guess of its type or strand. An `Aligner` gives
+    none, and the command prints each once.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", sl.Note)
+    ...     sl.score("ACGTTGCAAGCT", "ACGTTGCAAGCT", "BLOSUM62")
+    72
+    """
 
     def __init__(self, *parts: object) -> None:
         super().__init__("".join(map(str, parts)))

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.batch._scan import EditMatrix
-from seqlattice.batch.pool import ordered_map, thread_count
 from seqlattice.batch.scores import empty_scores
 from seqlattice.engine import edit_distance
+from seqlattice.parallel.pool import ordered_map, thread_count
 
 #: Past this length a pair fills vectors by itself, and gains from a band. So it goes alone.
 _LONGEST_IN_A_LANE = 1024

@@ -19,6 +19,7 @@ from seqlattice.engine import Path, Problem
 from seqlattice.scoring.alphabet import MAX_LENGTH
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequence_type import guess_type
+from seqlattice.scoring.tokens import TOKEN_TYPE
 from seqlattice.view.report import Chance
 
 #: Results are rounded to four digits. A bound leaves this much room for that, as a log.
@@ -54,8 +55,13 @@ class HitStatistics:
             sequence_type = problem.given_type or guess_type(problem.texts[:1]).type
         return cls(problem.scheme, sequence_type, 2 if strand == "both" else 1)
 
+    def _calibration(self) -> Calibration | str:
+        if self.sequence_type == TOKEN_TYPE:
+            return "tokens have no known frequencies, so limit the hits by their score or their number"
+        return calibrate(self.scheme, self.sequence_type)
+
     def calibration(self) -> Calibration:
-        found = calibrate(self.scheme, self.sequence_type)
+        found = self._calibration()
         if isinstance(found, str):
             raise InputError(f"there are no E-values under the scheme {self.scheme.name}: {found}")
         return found
@@ -76,7 +82,7 @@ class HitStatistics:
         return float(f"{expected if self.targets is None else -math.expm1(-expected) * self.targets:.4g}")
 
     def __call__(self, problem: Problem, score: int, path: Path) -> Chance | None:
-        if isinstance(calibrate(self.scheme, self.sequence_type), str):
+        if isinstance(self._calibration(), str):
             return None
         log_expected, bits = self.judge(problem, score, path)
         return Chance(self.evalue(log_expected), bits)

@@ -12,19 +12,20 @@ from seqlattice.dp import LocalHits
 from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import Orientation
+from seqlattice.pairwise.solve import check_settings
 from seqlattice.pairwise.strands import Strand, check_orientation, turned
 from seqlattice.scoring.numbers import Number, exact, whole
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import UNNAMED, SequenceLike
-from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
+from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.tokens import TokensLike
 
 DEFAULT_EVALUE = 1e-3
 
 
 def local_hits(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     scheme: SchemeLike | None = None,
     *,
     evalue: float | None = DEFAULT_EVALUE,
@@ -68,9 +69,7 @@ def local_hits(
     >>> [hit.span[1] for hit in sl.local_hits("HEAGAWGHEECYF", "HEAGAWGHEECYFPPLKHEAGSWGHDECYF")]
     [(0, 13), (17, 30)]
     """
-    problem = Problem(a, b, scheme, "local", UNNAMED, None, type)
-    if problem.scheme_type == TOKEN_TYPE:
-        raise not_for_tokens("local_hits")
+    problem = check_settings(scheme, "local", strand, False, type).problem(a, b).in_bytes("local_hits")
     check_orientation(problem, strand, False)
     places = None if top is None else min(whole(top, "top", 1), len(problem.a) * len(problem.b) * 2)
     most = None if evalue is None else check_evalue(evalue)

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.batch.evalues import HitStatistics, KnownChance, Screen
-from seqlattice.batch.many import Settings, align_records
 from seqlattice.batch.scores import NO_SCORE
+from seqlattice.pairwise.aligner import align_records
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.report import Statistics
+from seqlattice.pairwise.solve import Settings
 from seqlattice.scoring.sequences import Record
 from seqlattice.ties.criteria import rank_key
 from seqlattice.view.report import Chance
@@ -105,13 +106,12 @@ class Ranking(ABC):
     ) -> Iterator[tuple[tuple[int, ...], Candidate, Alignment]]:
         """Each candidate with its alignment, after its rank by score, by the criteria and by input order."""
         query, settings, *_ = self.request
-        options = {key: value for key, value in (settings.ties or {}).items() if key != "within"}
         found = align_records(
             ((query, each.target) for each in candidates), settings, self._threads, executor
         )
         for candidate, alignment in zip(candidates, found, strict=True):
             problem, _, path = parts_of(alignment)
-            criteria = rank_key(problem, path, **options) if options else ()
+            criteria = rank_key(problem, path, settings.ties) if settings.ties else ()
             yield (candidate.negated_score, *criteria, candidate.place), candidate, alignment
 
 
@@ -178,7 +178,11 @@ def _as_hit(alignment: Alignment, statistics: Statistics | None) -> Alignment:
 def ranking_for(query: Record, settings: Settings, limits: Limits, threads: int | None) -> Ranking:
     """An empty ranking. An E-value is refused if the mode or the scheme has none."""
     is_local = settings.mode == "local"
-    statistics = HitStatistics.of(settings.problem(query, ("", "")), settings.strand) if is_local else None
+    statistics = (
+        HitStatistics.of(settings.problem_of_records((query, ("", query[1][:0]))), settings.strand)
+        if is_local
+        else None
+    )
     if limits.evalue is None:
         return _ByScore(Request(query, settings, limits.top, None), statistics, threads)
     if statistics is None:

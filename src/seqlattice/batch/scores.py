@@ -15,18 +15,27 @@ from seqlattice.base.errors import InputError, LimitError, NoAlignmentError
 from seqlattice.base.notes import warn
 from seqlattice.base.stages import in_stage
 from seqlattice.batch._scan import scan
-from seqlattice.batch.pool import ordered_map, thread_count
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import Plan, Problem, solve_all
-from seqlattice.engine.compiled import compile_scheme
+from seqlattice.engine.compiled import compile_for_tokens, compile_scheme
 from seqlattice.pairwise.orientation import read_index
-from seqlattice.pairwise.strands import Strand, check_orientation, orient
+from seqlattice.pairwise.solve import check_settings
+from seqlattice.pairwise.strands import Strand, orient
+from seqlattice.parallel.pool import ordered_map, thread_count
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.integer import scale_of
 from seqlattice.scoring.nucleotides import reverse_complement
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import SequenceType, check_type, detect, note_wrong_scheme
 from seqlattice.scoring.sequences import Record, SequenceLike, records
+from seqlattice.scoring.tokens import (
+    TokensLike,
+    all_as_tokens,
+    has_tokens,
+    items_of,
+    not_for_tokens,
+    number_items,
+)
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -49,8 +58,8 @@ _LONG, _PROBES = 1000, 4
 
 
 def score_matrix(
-    queries: Iterable[SequenceLike],
-    targets: Iterable[SequenceLike] | None = None,
+    queries: Iterable[SequenceLike | TokensLike],
+    targets: Iterable[SequenceLike | TokensLike] | None = None,
     scheme: "SchemeLike | None" = None,
     *,
     mode: Mode = "global",
@@ -101,7 +110,7 @@ def score_matrix(
     else:
         scheme = as_scheme(scheme)
         note_wrong_scheme(scheme.sequence_type, _texts(rows, columns), check_type(type))
-    check_orientation(Problem("", "", scheme, mode), strand, circular)
+    check_settings(scheme, mode, strand, circular)
     scores = oriented_scores(
         rows, columns, scheme, mode, strand, circular, read_index(mode), threads, executor
     )
@@ -135,6 +144,8 @@ def oriented_scores(
     if strand == "+" and not circular:
         return record_scores(rows, columns, scheme, mode, threads, executor)
     sides = [rows, rows if columns is None else columns]
+    if has_tokens(itertools.chain(*sides)):
+        raise not_for_tokens("a circle" if circular else "the other strand")
     if circular:
         _check_size(*map(len, sides))
         work = functools.partial(_row_on_circles, sides[1], scheme, mode, strand, read)
@@ -173,9 +184,14 @@ def record_scores(
 ) -> NDArray[np.int64]:
     """`score_matrix` on the plan's scale, with `NO_SCORE` where there is no alignment."""
     _check_size(len(rows), len(rows if columns is None else columns))
-    alphabet, plan, *_ = compile_scheme(scheme, mode, _texts(rows, columns))
-    queries = alphabet.encode_all(rows)
-    targets = None if columns is None else alphabet.encode_all(columns)
+    named = rows + (columns or [])
+    if has_tokens(named):
+        plan = compile_for_tokens(scheme, mode).plan
+        codes, _ = number_items(list(map(items_of, all_as_tokens(named))))
+    else:
+        alphabet, plan, *_ = compile_scheme(scheme, mode, _texts(rows, columns))
+        codes = alphabet.encode_all(named)
+    queries, targets = codes[: len(rows)], None if columns is None else codes[len(rows) :]
     if not plan.limited:
         return plan_scores(plan, queries, targets, threads, executor)
     others = [text for _, text in (rows if columns is None else columns)]

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,19 +12,21 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.batch.evalues import check_evalue
 from seqlattice.batch.hit_lists import hit_list
-from seqlattice.batch.many import Outcome, Settings, each_pair
-from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.batch.ranking import Candidate, Limits, Ranking, Request, ranking_for
 from seqlattice.batch.scores import oriented_scores
-from seqlattice.engine.compiled import compile_scheme
-from seqlattice.pairwise.align import align
+from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.solve import Settings, check_settings
 from seqlattice.pairwise.strands import Strand, check_orientation, note_other_strand, shares_more_when_turned
+from seqlattice.parallel.pool import chunks, ordered_map
+from seqlattice.parallel.streams import Outcome, until_error
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.numbers import Number, whole
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import Guess, SequenceType, detect, guess_type
 from seqlattice.scoring.sequences import Record, SequenceLike, record, records
+from seqlattice.scoring.tokens import TokensLike
+from seqlattice.ties.criteria import Criteria
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,14 +39,14 @@ _TASK_CELLS = 1 << 31
 
 
 def search(
-    query: SequenceLike,
-    targets: Iterable[SequenceLike],
+    query: SequenceLike | TokensLike,
+    targets: Iterable[SequenceLike | TokensLike],
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
     top: int | None = 10,
     evalue: float | None = None,
-    prefer: str | Sequence[str] = (),
+    prefer: Criteria = (),
     power: int = 2,
     threshold: Number = 0,
     strand: Strand = "+",
@@ -99,8 +101,7 @@ def search(
     >>> [hit.sequences[1] for hit in hits]
     ['HEAGSWGHDECYF']
     """
-    ties = {"prefer": prefer, "power": power, "threshold": threshold}
-    settings = Settings(None if scheme is None else as_scheme(scheme), mode, ties, strand, circular, type)
+    settings = check_settings(scheme, mode, strand, circular, type, (prefer, 0, power, threshold))
     limits = Limits(
         None if top is None else whole(top, "top", 1), None if evalue is None else check_evalue(evalue)
     )
@@ -112,7 +113,7 @@ def search(
 
 def search_each(
     queries: Iterable[Record],
-    targets: Iterable[SequenceLike],
+    targets: Iterable[SequenceLike | TokensLike],
     settings: Settings,
     limits: Limits,
     threads: int | None,
@@ -158,8 +159,7 @@ def _with_settings(
     queries: Iterable[Record], first: list[Record], settings: Settings
 ) -> Iterator[tuple[Record, Settings]]:
     """Each query with its checked settings. The first targets help to choose a default scheme."""
-    options = settings.ties or {}
-    settings = settings._replace(ties={"within": 0, **options} if options.get("prefer") else None, read=0)
+    settings = settings._replace(read=0)
     texts = [text for _, text in first]
     among_proteins = settings.scheme is None and guess_type(texts) == Guess("protein")
     for query in queries:
@@ -169,11 +169,12 @@ def _with_settings(
             detected = detect([query[1]] if is_plain else [query[1], *texts], settings.given_type)
             own = settings._replace(scheme=default_scheme(detected), detected=detected)
         # A bad query or argument is refused before any target.
-        problem = own.problem(query, ("", ""))
+        problem = own.problem_of_records((query, ("", query[1][:0])))
         check_orientation(problem, own.strand, own.circular)
-        align("", "", own.scheme, **options)
-        could_turn = own.strand == "+" and problem.scheme_type != "protein"
-        if could_turn and any(shares_more_when_turned(query[1], text) for text in texts):
+        could_turn = own.strand == "+" and problem.scheme_type not in ("protein", "token")
+        if could_turn and any(
+            shares_more_when_turned(query[1], text) for text in texts if isinstance(text, str)
+        ):
             note_other_strand()
         yield query, own
 
@@ -228,9 +229,7 @@ def _scan(task: _Task) -> dict[int, _Scanned]:
             return {at: _scan(task._replace(requests={at: each}))[at] for at, each in requests.items()}
         if not isinstance(error, InputError):
             return {place: _Scanned([], 0, error) for place in requests}
-        targets, failure = each_pair(
-            lambda _, target: _checked(target, scheme), [(queries[0], each) for each in targets]
-        )
+        targets, failure = until_error(lambda target: _checked(queries[0], target, scheme), targets)
         scores, lengths = scored(queries, targets), lengths[: len(targets)]
     return {
         place: _Scanned(request.candidates(row, targets, lengths, before), len(targets), failure)
@@ -238,7 +237,6 @@ def _scan(task: _Task) -> dict[int, _Scanned]:
     }
 
 
-def _checked(target: Record, scheme: Scheme) -> Record:
-    name, text = target
-    compile_scheme(scheme, "global", [text]).alphabet.encode(text, name)
+def _checked(query: Record, target: Record, scheme: Scheme) -> Record:
+    Problem(query[1], target[1], scheme, names=(query[0], target[0]), notes=False)
     return target

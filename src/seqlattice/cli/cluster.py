@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from seqlattice.base.errors import InputError, SeqlatticeError, in_context
 from seqlattice.base.text import excerpt
-from seqlattice.batch.pool import ordered_map
 from seqlattice.cli.inputs import Pair
 from seqlattice.cli.options import UsageError
+from seqlattice.parallel.pool import ordered_map
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

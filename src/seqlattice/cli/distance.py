@@ -4,10 +4,10 @@ import argparse
 from functools import partial
 from typing import Any
 
-from seqlattice.batch.pool import ordered_map
 from seqlattice.cli import costs, inputs, options, output, text_option
 from seqlattice.cli.terminal import progress
 from seqlattice.multiple.distance import METHODS, distance
+from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.costs import Costs
 
 
@@ -32,6 +32,6 @@ def execute(args: argparse.Namespace) -> None:
         output.write_table(args, meter.count(ordered_map(measure, pairs, threads=args.threads), "pairs"))
 
 
-def _row(chosen: Costs | None, normalized: bool, method: str, pair: inputs.Pair) -> dict[str, Any]:
+def _row(chosen: Costs | None, normalized: bool, method: Any, pair: inputs.Pair) -> dict[str, Any]:
     a, b = pair
     return {"a": a.id, "b": b.id, "distance": distance(a, b, chosen, normalized=normalized, method=method)}

@@ -5,9 +5,9 @@ import platform
 from importlib.util import find_spec
 
 from seqlattice import __version__
-from seqlattice.batch.pool import thread_count
 from seqlattice.cli import options, output
 from seqlattice.engine import backend, backends
+from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme, named_panel
 
 _EXTRAS = {"plot": "matplotlib", "cluster": "distributed"}

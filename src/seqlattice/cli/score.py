@@ -1,6 +1,7 @@
 """Price an existing alignment under all four objectives, and say how far it is at most from optimal."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
@@ -32,7 +33,7 @@ def execute(args: argparse.Namespace) -> None:
     accuracy = (
         asdict(compare(records, inputs.records([args.reference], aligned=True))) if args.reference else {}
     )
-    objectives = [args.objective] if args.objective else OBJECTIVES
+    objectives: Sequence[Any] = [args.objective] if args.objective else OBJECTIVES
     rows = []
     with progress("bounding", len(objectives)) as meter:
         for objective in meter.count(objectives, "objectives"):

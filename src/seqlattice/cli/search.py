@@ -10,8 +10,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from seqlattice.base.text import excerpt
-from seqlattice.batch.many import Settings
-from seqlattice.batch.pool import chunks
 from seqlattice.batch.ranking import Limits
 from seqlattice.batch.search import search_each
 from seqlattice.cli import cluster, inputs, options, output, reads, scoring
@@ -19,6 +17,8 @@ from seqlattice.cli.terminal import note, progress
 from seqlattice.io.result import report_of
 from seqlattice.io.write import HIT_FORMATS
 from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.solve import check_settings
+from seqlattice.parallel.pool import chunks
 from seqlattice.scoring.sequences import FileRecord, Record, record
 from seqlattice.view.hits import Overview, hit_row
 from seqlattice.view.report import Report
@@ -101,9 +101,8 @@ def execute(args: argparse.Namespace) -> None:
     first = list(islice(queries, 2))
     scheme = scoring.scheme(args, [query.seq for query in first])
     passes = _passes(given[1], again=len(first) > 1)
-    settings = Settings(
-        scheme, mode, scoring.preference(args), given_type=args.type, **reads.orientation(args)
-    )
+    ties = args.prefer or (), 0, args.power, args.threshold
+    settings = check_settings(scheme, mode, given_type=args.type, ties=ties, **reads.orientation(args))
     thresholds = reads.Thresholds(args)
     wanted = (record(query, "query") for query in inputs.in_shard(chain(first, queries), args.shard))
 

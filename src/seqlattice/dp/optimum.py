@@ -1,18 +1,46 @@
-"""The optimum of a problem under any gap model: from the engine, or by rows where gaps have a limit."""
+"""The optimum of a problem as it stands, under any gap model.
 
-from seqlattice.dp.limited import limited_path, limited_score
-from seqlattice.engine import Path, Problem
+The engine's solver ignores limits on the length of gaps. If its alignment happens to obey them it is the
+answer, and the tie rule's too, since it came first among more. Otherwise the recurrence with sliding windows
+takes over.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from seqlattice.dp._rows import best_path, best_score
+from seqlattice.dp._scored_pair import ScoredPair
+from seqlattice.dp.tables import checked_optimum
+from seqlattice.engine import Path, Problem, solve_all
 
 
 def optimum(problem: Problem) -> int:
     """The best score, on the plan's scale."""
-    if problem.plan.limited:
-        return limited_score(problem)
-    return problem.plan.score(problem.a, problem.b)
+    plan = problem.plan
+    if not plan.limited:
+        return plan.score(problem.a, problem.b)
+    if found := _unlimited(problem):
+        return found[0]
+    return checked_optimum(problem, best_score(ScoredPair(plan, problem.a, problem.b)))
 
 
 def optimal_path(problem: Problem) -> tuple[int, Path]:
     """The best score, and the path that the tie rule picks."""
-    if problem.plan.limited:
-        return limited_path(problem)
-    return problem.plan.align(problem.a, problem.b)
+    plan = problem.plan
+    if not plan.limited:
+        return plan.align(problem.a, problem.b)
+    score, path = _unlimited(problem) or best_path(ScoredPair(plan, problem.a, problem.b))
+    return checked_optimum(problem, score), path
+
+
+def _unlimited(problem: Problem) -> tuple[int, Path] | None:
+    score, path = problem.plan.align(problem.a, problem.b)
+    return (score, path) if problem.path_score(path) == score else None
+
+
+def optima(jobs: Sequence[tuple[Problem, bool]]) -> list[Any]:
+    """For each problem, `optimal_path` if its flag is set and else `optimum`. The GIL is released only
+    once."""
+    if any(problem.plan.limited for problem, _ in jobs):
+        return [optimal_path(problem) if trace else optimum(problem) for problem, trace in jobs]
+    return solve_all([(problem.plan, problem.a, problem.b, trace) for problem, trace in jobs])

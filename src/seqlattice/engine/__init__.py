@@ -11,7 +11,7 @@ from seqlattice.engine._kernels import (
 )
 from seqlattice.engine._kmers import KmerIndex, containers, kmer_sketch, shared_kmers
 from seqlattice.engine._path import DELETE, INSERT, PAIR, Path
-from seqlattice.engine._problem import Problem, any_problem
+from seqlattice.engine._problem import Problem
 
 __all__ = [
     "DELETE",
@@ -22,7 +22,6 @@ __all__ = [
     "Plan",
     "Problem",
     "Table",
-    "any_problem",
     "backend",
     "backends",
     "containers",

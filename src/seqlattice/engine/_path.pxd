@@ -5,6 +5,14 @@ from seqlattice.base cimport Buffer
 from seqlattice.engine._csrc cimport sl_path
 
 
+# The residues of both sequences, as letters of a `str` or as `exact` codes, for which no case exists.
+cdef struct Texts:
+    const void *a
+    const void *b
+    int a_kind, b_kind
+    bint u_is_t, exact
+
+
 @cython.final
 cdef class Path:
     cdef readonly int64_t i, j
@@ -12,7 +20,8 @@ cdef class Path:
     cdef const uint32_t *words
     cdef Py_ssize_t count  # of runs
 
-    cdef tuple cigar(self, str a, str b, bint u_is_t)
+    cdef tuple cigar(self, const Texts *texts)
+    cdef list opcodes(self, const Texts *texts, int64_t m, int64_t n)
 
     cdef inline int move(self, Py_ssize_t run) noexcept nogil:
         return self.words[run] & 3

@@ -104,23 +104,20 @@ cdef class Path:
         """The part of each text that the path covers, with its dashes."""
         return spell_row(self, a, self.i, SL_INSERT), spell_row(self, b, self.j, SL_DELETE)
 
-    cdef tuple cigar(self, str a, str b, bint u_is_t):
+    cdef tuple cigar(self, const Texts *texts):
         """The path as a CIGAR of =, X, D and I, with the number of its = columns.
 
         The case of ASCII letters does not count.
         """
         cdef char[1024] brief
         cdef char *text = brief
-        cdef size_t size = 2 * (len(a) + len(b))
+        cdef size_t size = 2 * len(self)
         cdef Buffer buffer
         if size > sizeof(brief):
             buffer = Buffer()
             text = <char *>buffer.reserve(size)
         cdef char *end = text
         cdef Py_ssize_t run, i = self.i, j = self.j, length, rest, identical = 0
-        cdef Texts texts = Texts(
-            PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t
-        )
         cdef bint same
         for run in range(self.count):
             rest = self.length(run)
@@ -132,19 +129,43 @@ cdef class Path:
                 j += rest
             else:
                 while rest:
-                    same = is_identical(&texts, i, j)
-                    length = count_alike(&texts, i, j, rest, same)
+                    same = is_identical(texts, i, j)
+                    length = count_alike(texts, i, j, rest, same)
                     end = put_operation(end, length, c"=" if same else c"X")
                     identical += length * same
                     i, j, rest = i + length, j + length, rest - length
         return PyUnicode_DecodeASCII(text, end - text, NULL), identical
 
+    cdef list opcodes(self, const Texts *texts, int64_t m, int64_t n):
+        """The path as difflib's opcodes. What it leaves out of m and n residues is deleted and inserted."""
+        cdef list found = []
+        cdef Py_ssize_t run, i = self.i, j = self.j, length, rest
+        cdef bint same
+        add_unpaired(found, 0, i, 0, j)
+        for run in range(self.count):
+            rest = self.length(run)
+            if self.move(run) == SL_DELETE:
+                add_unpaired(found, i, i + rest, j, j)
+                i += rest
+            elif self.move(run) == SL_INSERT:
+                add_unpaired(found, i, i, j, j + rest)
+                j += rest
+            else:
+                while rest:
+                    same = is_identical(texts, i, j)
+                    length = count_alike(texts, i, j, rest, same)
+                    found.append(("equal" if same else "replace", i, i + length, j, j + length))
+                    i, j, rest = i + length, j + length, rest - length
+        add_unpaired(found, i, m, j, n)
+        return found
 
-cdef struct Texts:
-    const void *a
-    const void *b
-    int a_kind, b_kind
-    bint u_is_t
+
+cdef int add_unpaired(list opcodes, int64_t i, int64_t i_end, int64_t j, int64_t j_end) except -1:
+    if i < i_end:
+        opcodes.append(("delete", i, i_end, j, j))
+    if j < j_end:
+        opcodes.append(("insert", i_end, i_end, j, j_end))
+    return 0
 
 
 cdef inline uint32_t residue(uint32_t letter, bint u_is_t) noexcept:
@@ -156,7 +177,7 @@ cdef inline uint32_t residue(uint32_t letter, bint u_is_t) noexcept:
 cdef inline bint is_identical(const Texts *texts, Py_ssize_t i, Py_ssize_t j) noexcept:
     cdef uint32_t x = PyUnicode_READ(texts.a_kind, <void *>texts.a, i)
     cdef uint32_t y = PyUnicode_READ(texts.b_kind, <void *>texts.b, j)
-    return x == y or residue(x, texts.u_is_t) == residue(y, texts.u_is_t)
+    return x == y or (not texts.exact and residue(x, texts.u_is_t) == residue(y, texts.u_is_t))
 
 
 cdef Py_ssize_t count_alike(const Texts *texts, int64_t i, int64_t j, int64_t most, bint same) noexcept:

@@ -8,62 +8,101 @@ import sys
 import numpy as np
 
 from seqlattice.base.errors import LimitError
-from seqlattice.engine.compiled import compile_scheme, compiled_schemes, token_plan
+from seqlattice.engine.compiled import compile_for_tokens, compile_scheme, compiled_schemes
 from seqlattice.scoring.defaults import default_scheme
-from seqlattice.scoring.integer import scale_of
-from seqlattice.scoring.scheme import Scheme, as_scheme, check_mode, schemes_by_text
-from seqlattice.scoring.sequences import any_record, fold, record
-from seqlattice.scoring.sequence_type import MIN_LENGTH_OF_PLAIN_DNA, check_type, detect, note_wrong_scheme
+from seqlattice.scoring.scheme import Scheme, as_scheme, schemes_by_text
+from seqlattice.scoring.sequences import fold, record
+from seqlattice.scoring.sequence_type import (
+    MIN_LENGTH_OF_PLAIN_DNA, check_type, detect, guess_type, note_wrong_scheme,
+)
 from seqlattice.scoring.tokens import (
-    TOKEN_TYPE, all_as_tokens, check_no_type, is_tokens, items_of, number_pair, token_row,
+    TOKEN_TYPE, Tokens, all_as_tokens, byte_codes, check_alignable, check_no_type, items_of, number_pair,
+    set_items, token_row,
 )
 
 cimport cython
 from cpython.long cimport PyLong_FromVoidPtr
-from libc.stdint cimport int64_t
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
+from libc.stdint cimport int64_t, uint8_t
 
 from seqlattice.engine._csrc cimport (
     SL_DELETE, SL_INSERT, SL_NONE, SL_PAIR, sl_column_gap, sl_gap, sl_gap_cost, sl_pair, sl_pair_score,
     sl_row_gap,
 )
 from seqlattice.engine._kernels cimport Plan, encode
-from seqlattice.engine._path cimport Path
+from seqlattice.engine._path cimport Path, Texts
 
 
 cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
 
 
+@cython.final
 cdef class Problem:
     """The pair (`names`, `texts`, and the codes `a` and `b`) with its `scheme`, `mode` and `plan`.
 
-    The plan's scores are `scale` times the scheme's. `detected` is the type of the sequences if that
-    chose the scheme, and `given_type` what the caller said that it is.
+    The texts are `str` or `Tokens`. Tokens have wide codes, so `len(a)` is not always `m`. The plan's scores
+    are `scale` times the scheme's. `detected` is the type of the sequences if that chose the scheme, and
+    `given_type` what the caller said that it is. With `notes`, a doubtful type or a scheme for the other type
+    brings one.
     """
 
     cdef readonly bytes a, b
     cdef readonly tuple names, texts
     cdef readonly Plan plan
     cdef readonly object scheme, mode, detected, given_type, scale, scheme_type
+    cdef readonly bint has_none
 
-    def __init__(self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None, given_type=None):
+    def __init__(
+        self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None, given_type=None, notes=True
+    ):
         if given_type is not None:
             check_type(given_type)
-        if type(a) is not str or type(b) is not str:
-            (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
-            names = a_name, b_name
-        if scheme is None:
-            detected = detect((a, b), given_type)
-            scheme = default_scheme(detected)
-        elif type(scheme) is str:
+        if type(scheme) is str:
             scheme = (<dict>schemes_by_text).get(scheme, scheme)
-        if type(scheme) is not Scheme:
+        if scheme is not None and type(scheme) is not Scheme:
             scheme = as_scheme(scheme)
-        self.texts, self.names = (a, b), names
         self.scheme, self.mode, self.detected, self.given_type = scheme, mode, detected, given_type
+        self.texts, self.names = (a, b), names
+        if type(a) is not str or type(b) is not str:
+            if self.number_items(a, b):
+                return
+            self.names, self.texts = zip(record(a, names[0]), record(b, names[1]))
+            a, b = self.texts
+            if type(a) is not str or type(b) is not str:
+                a, b = all_as_tokens(list(zip(self.names, self.texts)))
+                self.number_items(a, b)
+                return
+        if scheme is None:
+            self.detected = given_type or plain_type(a, b)
+            if self.detected is None:
+                self.detected = detect((a, b)) if notes else guess_type((a, b)).type
+            self.scheme = default_scheme(self.detected)
         self.encode_texts()
-        if detected is None and (given_type or (self.scheme_type == "protein" and either_may_be_dna(a, b))):
-            note_wrong_scheme(self.scheme_type, self.texts, given_type)
+        if notes and self.detected is None:
+            if given_type or self.scheme_type == "protein" and (begins_with_bases(a) or begins_with_bases(b)):
+                note_wrong_scheme(self.scheme_type, self.texts, given_type)
+
+    cdef bint number_items(self, a, b) except -1:
+        """Set up a pair of `Tokens`, lists or tuples. Returns whether that is what they are."""
+        cdef tuple first = plain_items(a), second = plain_items(b)
+        if first is None or second is None:
+            return False
+        try:
+            self.a, self.b, _ = number_pair(first, second, True)
+        except TypeError:  # an item cannot be hashed, and `record` says which
+            record(a, self.names[0]), record(b, self.names[1])
+            raise
+        if self.given_type is not None:
+            check_no_type(self.given_type)
+        if self.scheme is None:
+            self.scheme, self.detected = default_scheme(TOKEN_TYPE), TOKEN_TYPE
+        cdef dict by_mode = (<dict>compiled_schemes).get(PyLong_FromVoidPtr(<void *>self.scheme))
+        compiled = by_mode.get((self.mode, 0)) if by_mode and type(self.mode) is str else None
+        compiled = compiled or compile_for_tokens(self.scheme, self.mode)
+        _, self.plan, self.scale, self.scheme_type = <tuple>compiled
+        self.texts, self.has_none = (tokens_of(first), tokens_of(second)), has_none(first) or has_none(second)
+        return True
 
     cdef int encode_texts(self) except -1:
         """The usual case is ASCII text under a scheme that was used before. The other raises the errors."""
@@ -80,7 +119,8 @@ cdef class Problem:
         return 0
 
     def __reduce__(self):
-        return type(self), (*self.texts, self.scheme, self.mode, self.names, self.detected, self.given_type)
+        arguments = self.scheme, self.mode, self.names, self.detected, self.given_type, False
+        return Problem, (*self.texts, *arguments)
 
     @property
     def m(self):
@@ -99,29 +139,71 @@ cdef class Problem:
 
     def under(self, scheme):
         """The same pair and mode under another scheme."""
-        return Problem(*self.texts, scheme, self.mode, self.names, self.detected, self.given_type)
+        return Problem(*self.texts, scheme, self.mode, self.names, self.detected, self.given_type, False)
+
+    def in_bytes(self, what):
+        """The same problem with a byte for each code, for a kernel that reads no wide ones."""
+        if not self.plan.c.wide:
+            return self
+        cdef Problem narrow = self.under(self.scheme)
+        narrow.a, narrow.b, letters = byte_codes(self.a, self.b, what)
+        narrow.plan = compile_for_tokens(self.scheme, self.mode, letters).plan
+        return narrow
 
     def with_text(self, int index, str text):
         """The same problem with another text for a (index 0) or for b (index 1)."""
         a, b = (self.texts[0], text) if index else (text, self.texts[1])
-        return Problem(a, b, self.scheme, self.mode, self.names, self.detected, self.given_type)
+        return Problem(a, b, self.scheme, self.mode, self.names, self.detected, self.given_type, False)
 
     def letters(self):
-        """The two texts such that identical residues are equal: in one case, and U as T in nucleotides."""
-        a, b = self.texts
-        a, b = (a.upper(), b.upper()) if a.isascii() and b.isascii() else (fold(a), fold(b))
+        """Two texts in which a letter of a equals one of b just where their residues are identical."""
+        if self.scheme_type == TOKEN_TYPE:
+            codes = [np.frombuffer(x, np.uint32 if self.plan.c.wide else np.uint8) for x in (self.a, self.b)]
+            if codes[0].max(initial=0) >= sys.maxunicode:
+                raise LimitError(f"identities break ties among at most {sys.maxunicode:,} distinct items")
+            return tuple(["".join(map(chr, each.tolist())) for each in codes])
+        a, b = map(fold, self.texts)
         return (a.replace("U", "T"), b.replace("U", "T")) if self.scheme_type == "nucleotide" else (a, b)
 
     def rows(self, Path path not None):
         """The part of each sequence that the path covers, with its gaps."""
-        return path.rows(*self.texts)
+        if self.scheme_type != TOKEN_TYPE:
+            return path.rows(*self.texts)
+        a, b, moves = items_of(self.texts[0]), items_of(self.texts[1]), path.moves()
+        return token_row(a[path.i:], moves != SL_INSERT), token_row(b[path.j:], moves != SL_DELETE)
 
-    def cigar(self, Path path not None):
-        """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
+    cdef tuple compared(self, Texts *texts):
+        """Fill in what tells identical residues. Returns the objects that hold them."""
+        cdef int size = 4 if self.plan.c.wide else 1
+        if self.scheme_type == TOKEN_TYPE:
+            texts[0] = Texts(<char *>self.a, <char *>self.b, size, size, False, True)
+            return None
         a, b = self.texts
         if not (PyUnicode_IS_ASCII(a) and PyUnicode_IS_ASCII(b)):
             a, b = fold(a), fold(b)
-        return path.cigar(a, b, self.scheme_type == "nucleotide")
+        cdef bint u_is_t = self.scheme_type == "nucleotide"
+        texts[0] = Texts(
+            PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t, False
+        )
+        return a, b
+
+    def cigar(self, Path path not None):
+        """The path as a CIGAR of =, X, D and I, with the number of its identical pairs."""
+        cdef Texts texts
+        _held = self.compared(&texts)
+        return path.cigar(&texts)
+
+    def opcodes(self, Path path not None):
+        """The path as difflib's opcodes, over both sequences whole."""
+        cdef Texts texts
+        cdef sl_pair pair = self.plan.pair(self.a, self.b)
+        _held = self.compared(&texts)
+        return path.opcodes(&texts, pair.m, pair.n)
+
+    def check_alignable(self):
+        """Refuse None as a token, which a row could not tell from a gap."""
+        if self.has_none:
+            check_alignable(zip(self.names, self.texts))
 
     def path_score(self, Path path not None):
         """The plan's score for the path; None if one of its gaps is too long."""
@@ -134,55 +216,62 @@ cdef class Problem:
         return columns
 
 
-@cython.final
-cdef class TokenProblem(Problem):
-    """A pair of `Tokens`, which stand in `texts`. Its codes are wide, so `len(a)` is not `m`."""
-
-    def __init__(self, a, b, scheme=None, mode="global", names=("a", "b"), detected=None, given_type=None):
-        check_no_type(given_type)
-        named = any_record(a, names[0]), any_record(b, names[1])
-        self.names, self.texts = (named[0][0], named[1][0]), tuple(all_as_tokens(named))
-        self.detected = TOKEN_TYPE if scheme is None else detected
-        self.scheme = default_scheme(TOKEN_TYPE) if scheme is None else as_scheme(scheme)
-        self.mode, self.scheme_type, self.scale = check_mode(mode), TOKEN_TYPE, scale_of(self.scheme)
-        self.plan = token_plan(self.scheme, mode)
-        self.a, self.b, _ = number_pair(items_of(self.texts[0]), items_of(self.texts[1]), True)
-
-    def _codes(self):
-        return [np.frombuffer(codes, dtype=np.uint32) for codes in (self.a, self.b)]
-
-    def letters(self):
-        """Two texts in which a letter of a equals one of b just where their items do."""
-        a, b = self._codes()
-        if a.max(initial=0) >= sys.maxunicode:
-            raise LimitError(f"identities break ties among at most {sys.maxunicode:,} distinct items")
-        return tuple(["".join(map(chr, codes.tolist())) for codes in (a, b)])
-
-    def rows(self, Path path not None):
-        a, b, moves = items_of(self.texts[0]), items_of(self.texts[1]), path.moves()
-        return token_row(a[path.i:], moves != SL_INSERT), token_row(b[path.j:], moves != SL_DELETE)
-
-    def cigar(self, Path path not None):
-        a, b = self._codes()
-        i, j = path.cells()[:, :-1][:, path.moves() == SL_PAIR]
-        differs = np.zeros(len(b), dtype=np.uint8)
-        differs[j] = a[i] != b[j]
-        return path.cigar("\0" * len(a), differs.tobytes().decode(), False)
-
-
-def any_problem(a, b, scheme, mode, names, detected, given_type):
-    """The problem of a call that serves tokens too. `Problem` refuses them, as most kernels read bytes."""
-    if (type(a) is str and type(b) is str) or not (is_tokens(a) or is_tokens(b)):
-        return Problem(a, b, scheme, mode, names, detected, given_type)
-    return TokenProblem(a, b, scheme, mode, names, detected, given_type)
-
-
 cdef Py_ssize_t SHORTEST_DNA = MIN_LENGTH_OF_PLAIN_DNA
 
 
-cdef bint either_may_be_dna(str a, str b) except -1:
-    """Rules proteins out by their first few letters, in far less time than finding their type would take."""
-    return begins_with_bases(a) or begins_with_bases(b)
+cdef object new_object = object.__new__
+
+
+cdef tuple plain_items(given):
+    if type(given) is list:
+        return tuple(<list>given)
+    return given if type(given) is tuple else items_of(given) if type(given) is Tokens else None
+
+
+cdef tokens_of(tuple items):
+    """`Tokens(items)` for items that are known to be hashable."""
+    tokens = new_object(Tokens)
+    set_items(tokens, items)
+    return tokens
+
+
+cdef bint has_none(tuple items) noexcept:
+    for item in items:
+        if item is None:
+            return True
+    return False
+
+
+cdef plain_type(str a, str b):
+    """What `guess_type` says of two ordinary proteins or two texts of plain bases, in far less time; else
+    None."""
+    cdef int first = plain_kind(a), second = plain_kind(b)
+    if first == second == BASES:
+        return "nucleotide"
+    return "protein" if first == second == AMINO_ACIDS else None
+
+
+cdef enum:
+    BASES, AMINO_ACIDS, UNCLEAR
+
+#: For each ASCII character, whether it is a plain base, a letter that only proteins have, or neither.
+cdef uint8_t[128] KINDS
+for code in range(128):
+    letter = chr(code).upper()
+    KINDS[code] = BASES if letter in "ACGTUN" else AMINO_ACIDS if letter in "EFILPQ" else UNCLEAR
+
+
+cdef int plain_kind(str text) except -1:
+    if not text or not PyUnicode_IS_ASCII(text):
+        return UNCLEAR
+    cdef const uint8_t *letters = <const uint8_t *>PyUnicode_DATA(text)
+    cdef Py_ssize_t at, length = len(text), bases = 0, amino_acids = 0
+    for at in range(length):
+        bases += KINDS[letters[at]] == BASES
+        amino_acids += KINDS[letters[at]] == AMINO_ACIDS
+    if bases == length:
+        return BASES
+    return AMINO_ACIDS if 8 * amino_acids > length and not begins_with_bases(text) else UNCLEAR
 
 
 cdef bint begins_with_bases(str text) except -1:

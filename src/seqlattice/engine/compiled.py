@@ -1,15 +1,17 @@
 """Schemes made ready for the kernels, and kept so for as long as they live."""
 
-import functools
 import weakref
 from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from seqlattice.base.errors import InputError
 from seqlattice.engine._kernels import Plan
 from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.integer import alphabet_of, integer_scores, needs_own_letters, scale_of
 from seqlattice.scoring.scheme import Scheme, check_mode
+from seqlattice.scoring.tokens import TOKEN_TYPE
 
 
 class Compiled(NamedTuple):
@@ -24,7 +26,7 @@ class Compiled(NamedTuple):
 
 #: For the `id` of each living scheme, its compiled form in each mode. Hashing a scheme would take as long as
 #: aligning a short pair. An entry never changes, so two threads may both fill it.
-compiled_schemes: dict[int, dict[str, Compiled]] = {}
+compiled_schemes: dict[int, dict[object, Compiled]] = {}
 
 
 def compile_scheme(scheme: Scheme, mode: str, texts: Iterable[str] = ()) -> Compiled:
@@ -32,10 +34,7 @@ def compile_scheme(scheme: Scheme, mode: str, texts: Iterable[str] = ()) -> Comp
     check_mode(mode)
     if letters := needs_own_letters(scheme, texts):
         return _compile(scheme, mode, letters)
-    by_mode = compiled_schemes.get(id(scheme))
-    if by_mode is None:
-        by_mode = compiled_schemes[id(scheme)] = {}
-        weakref.finalize(scheme, compiled_schemes.pop, id(scheme), None)
+    by_mode = _forms_of(scheme)
     if mode not in by_mode:
         by_mode[mode] = _compile(scheme, mode, None)
     return by_mode[mode]
@@ -51,10 +50,23 @@ def check_uniform(scheme: Scheme) -> Scheme:
     return scheme
 
 
-@functools.lru_cache(maxsize=64)
-def token_plan(scheme: Scheme, mode: str) -> Plan:
-    """The plan of a uniform scheme for the wide codes of tokens."""
-    return Plan(integer_scores(check_uniform(scheme), Alphabet("01"), mode)._replace(wide=True))
+def compile_for_tokens(scheme: Scheme, mode: str, letters: int = 0) -> Compiled:
+    """The compiled form of a uniform scheme for tokens: for their wide codes, or for so many codes of a
+    byte."""
+    forms, key = _forms_of(check_uniform(scheme)), (check_mode(mode), letters)
+    if key not in forms:
+        alphabet = Alphabet("01")
+        scores = integer_scores(scheme, alphabet, mode)
+        table = np.where(np.eye(letters or 2, dtype=bool), *scores.table[0])
+        plan = Plan(scores._replace(table=table, wide=not letters))
+        forms[key] = Compiled(alphabet, plan, scale_of(scheme), TOKEN_TYPE)
+    return forms[key]
+
+
+def _forms_of(scheme: Scheme) -> dict[object, Compiled]:
+    if id(scheme) not in compiled_schemes:
+        weakref.finalize(scheme, compiled_schemes.pop, id(scheme), None)
+    return compiled_schemes.setdefault(id(scheme), {})
 
 
 def _compile(scheme: Scheme, mode: str, letters: str | None) -> Compiled:

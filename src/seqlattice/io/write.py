@@ -25,6 +25,12 @@ HIT_FORMATS = (*FORMATS, "blast6")
 _WRAPPING = ("text", "html", "fasta", "clustal", "emboss")
 
 
+def table_rows(report: Report) -> list[Row]:
+    """The report's lines of TSV."""
+    rest = {**report.flat_extras(), **_tracks(report, rounded=True), **report.last_columns()}
+    return [{**row, **rest} for row in report.summary()]
+
+
 def _tracks(report: Report, rounded: bool = False) -> Row:
     def values(track: Track) -> object:
         if isinstance(track.values, str):
@@ -68,11 +74,7 @@ def document(
             {**report.fields(), **report.extras, **_tracks(report)} for report in reports
         )
     if name == "tsv":
-        return tables.tsv(
-            {**row, **report.flat_extras(), **_tracks(report, rounded=True), **report.last_columns()}
-            for report in reports
-            for row in report.summary()
-        )
+        return tables.tsv(row for report in reports for row in table_rows(report))
     if name == "html":
         from seqlattice.view.html import page
 

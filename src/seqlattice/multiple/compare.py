@@ -7,7 +7,7 @@ import numpy as np
 
 from seqlattice.base.errors import InputError
 from seqlattice.io.result import Figures
-from seqlattice.multiple.encode import code_points, rows_of
+from seqlattice.multiple.encode import code_points, letter_rows
 from seqlattice.scoring.integer_costs import Integers
 from seqlattice.scoring.sequences import Record, SequenceLike, fold
 from seqlattice.view.values import Row
@@ -65,12 +65,12 @@ def compare(rows: Iterable[SequenceLike], reference: Iterable[SequenceLike]) -> 
     >>> sl.compare(["AC-G", "A-TG"], ["ACG", "ATG"])
     Comparison(q=0.6666666666666666, tc=0.6666666666666666)
     """
-    trusted = rows_of(reference)
+    trusted = letter_rows(reference, "compare")
     if not trusted:
         raise InputError("the reference has no rows")
     cased = any(row != row.lower() for _, row in trusted)
     wanted, found = [], []
-    for (_, row), ours in zip(trusted, _matched(rows_of(rows), trusted), strict=True):
+    for (_, row), ours in zip(trusted, _matched(letter_rows(rows, "compare"), trusted), strict=True):
         core = np.array([not (cased and letter.islower()) for letter in row.translate(_NO_GAPS)], dtype=bool)
         wanted.append(_columns(row)[core])
         found.append(_columns(ours)[core])

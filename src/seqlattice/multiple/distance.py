@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.batch.edit_distances import edit_distances
-from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
 from seqlattice.engine import edit_distance, text_edit_distance
 from seqlattice.multiple.budget import DEFAULT_MEMORY
@@ -19,12 +18,13 @@ from seqlattice.multiple.exact.table import check_table, table_value
 from seqlattice.multiple.family import Family
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.multiple.token_family import Lettering, token_costs, wide_family
+from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.alphabet import ASCII_LETTERS, MAX_LETTERS, Alphabet
 from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
 from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import IntegerCosts
 from seqlattice.scoring.scheme import SchemeLike
-from seqlattice.scoring.sequences import Record, SequenceLike, any_record
+from seqlattice.scoring.sequences import Record, SequenceLike, record
 from seqlattice.scoring.tokens import (
     TokensLike,
     all_as_tokens,
@@ -53,7 +53,7 @@ def distance(
     costs: "Costs | SchemeLike | None" = None,
     *,
     normalized: bool = False,
-    method: str = "exact",
+    method: Literal["exact", "table", "approximate"] = "exact",
 ) -> Exact:
     """The least cost of an alignment of two sequences; by default, Levenshtein's distance.
 
@@ -100,7 +100,7 @@ def distance(
     choice(method, "method", METHODS)
     if method == "approximate" and not normalized:
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
-    named = [any_record(a, "a"), any_record(b, "b")]
+    named = [record(a, "a"), record(b, "b")]
     if is_levenshtein and has_tokens(named):
         x, y = map(items_of, all_as_tokens(named))
         return edit_distance(*number_pair(x, y, False))
@@ -158,7 +158,7 @@ def distance_matrix(
     >>> sl.distance_matrix(["AC", "CA", ""]).tolist()
     [[0, 2, 2], [2, 0, 2], [2, 2, 0]]
     """
-    family, letters = _family(members(sequences, MAX_MATRIX_SEQUENCES, record=any_record), costs, "sp")
+    family, letters = _family(members(sequences, MAX_MATRIX_SEQUENCES), costs, "sp")
     (whole_costs,), codes, k = family.costs, list(family.codes), len(family)
     if not normalized:
         if executor is None and (edit_cost := _cost_of_each_edit(whole_costs)):

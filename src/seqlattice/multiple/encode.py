@@ -17,7 +17,8 @@ from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
 from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
 from seqlattice.scoring.scheme import SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
-from seqlattice.scoring.sequences import Record, RecordOf, qualities_of, record, records, with_qualities
+from seqlattice.scoring.sequences import Record, qualities_of, record, records, with_qualities
+from seqlattice.scoring.tokens import has_tokens, not_for_tokens
 
 MAX_SEQUENCES = 200_000
 #: The most sequences for anything that visits each pair of them.
@@ -33,12 +34,10 @@ def choice(value: object, what: str, allowed: Sequence[str]) -> str:
     return value
 
 
-def members(
-    sequences: Iterable[Any], most: int = MAX_SEQUENCES, first: int = 1, record: RecordOf = record
-) -> list[Record]:
+def members(sequences: Iterable[Any], most: int = MAX_SEQUENCES, first: int = 1) -> list[Record]:
     """The records. Those without a name are numbered from `first`."""
     found = []
-    for each in records(sequences, "seq", first, record):
+    for each in records(sequences, "seq", first):
         found.append(each)
         check_count(len(found), most)
     return found
@@ -57,7 +56,7 @@ def check_all_pairs(count: int, what: str, *way_out: str | Option) -> None:
         )
 
 
-def rows_of(alignment: Any, record: RecordOf = record, first: int = 1) -> list[Record]:
+def rows_of(alignment: Any, first: int = 1) -> list[Record]:
     """The named rows of a list, a result of ours or a Biopython alignment.
 
     A dot is a gap, as many programs write one. Only in a result of ours, where it came from a text that was
@@ -67,7 +66,7 @@ def rows_of(alignment: Any, record: RecordOf = record, first: int = 1) -> list[R
         names = getattr(alignment, "_headers", alignment.names)
         found = [(name, record(row, name)[1]) for name, row in zip(names, alignment.rows, strict=True)]
     else:
-        given = members(alignment, first=first, record=record)
+        given = members(alignment, first=first)
         found = [(name, row.replace(".", "-") if isinstance(row, str) else row) for name, row in given]
     for name, row in found:
         if len(row) != len(found[0][1]):
@@ -97,6 +96,14 @@ def resolve(costs: CostsLike, texts: Sequence[str], given_type: str | None = Non
             f"pairs in the order 12, 13, ..., 23, ...; not {len(costs)}"
         )
     return tuple(map(as_costs, costs))
+
+
+def letter_rows(alignment: Any, what: str, first: int = 1) -> list[Record]:
+    """`rows_of` for a job that needs letters."""
+    rows = rows_of(alignment, first)
+    if has_tokens(rows):
+        raise not_for_tokens(what)
+    return rows
 
 
 def family_of(named: Sequence[Record], costs: Resolved, objective: str) -> Family:
@@ -135,9 +142,11 @@ def code_points(text: str) -> np.ndarray[tuple[int, ...], np.dtype[np.uint32]]:
     return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), dtype="<u4")
 
 
-def in_columns(row: Record, columns: NDArray[np.integer]) -> Record:
+def in_columns(row: tuple[str, Any], columns: NDArray[np.integer]) -> tuple[str, Any]:
     """These columns of a row, and its name with the qualities of the residues that are left."""
     name, text = row
+    if not isinstance(text, str):  # a row of tokens
+        return name, tuple([text[column] for column in columns.tolist()])
     points, qualities = code_points(text), qualities_of(name)
     if qualities and len(qualities) == len(text) - text.count("-"):
         is_residue = points != ord("-")

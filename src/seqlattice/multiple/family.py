@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,8 @@ from seqlattice.multiple import _tally
 from seqlattice.multiple._tally import residue_spans as residue_spans
 from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, as_codes, check_total
 
-OBJECTIVES = ("sp", "per-column", "per-pair", "pooled")
+Objective: TypeAlias = Literal["sp", "per-column", "per-pair", "pooled"]
+OBJECTIVES: tuple[str, ...] = get_args(Objective)
 
 #: So many entries of an array take about 10 ms. Larger arrays are worked on in parts, for the time limit.
 _UNCHECKED_ENTRIES = 2**20

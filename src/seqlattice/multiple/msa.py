@@ -4,10 +4,9 @@ import time
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import inf
-from typing import Literal
+from typing import Literal, TypeAlias, get_args
 
 from seqlattice.base.errors import InputError, Option, in_context
-from seqlattice.batch.pool import thread_count
 from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget
 from seqlattice.multiple.encode import (
     MAX_ALL_PAIRS,
@@ -16,24 +15,28 @@ from seqlattice.multiple.encode import (
     check_all_pairs,
     check_count,
     choice,
+    letter_rows,
     members,
     resolve,
     rows_of,
     ungapped,
 )
+from seqlattice.multiple.family import Objective
 from seqlattice.multiple.job import Job, Progress
 from seqlattice.multiple.pair_optima import quick_to_bound
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.multiple.token_family import token_rows_cost
 from seqlattice.multiple.token_msa import token_msa
+from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.containers import check_collection
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.numbers import Number, non_negative, whole
 from seqlattice.scoring.sequence_type import SequenceType, detect
-from seqlattice.scoring.sequences import Record, SequenceLike, any_record, is_sequence
+from seqlattice.scoring.sequences import Record, SequenceLike, is_sequence
 from seqlattice.scoring.tokens import TokensLike, check_no_type, has_tokens, not_for_tokens
 
-METHODS = ("auto", "exact", "refine", "star", "split-star", "table", "posterior")
+Method: TypeAlias = Literal["auto", "exact", "refine", "star", "split-star", "table", "posterior"]
+METHODS: tuple[str, ...] = get_args(Method)
 
 STRANDS = ("+", "both")
 
@@ -44,8 +47,8 @@ def msa(
     sequences: Iterable[SequenceLike | TokensLike],
     costs: CostsLike = None,
     *,
-    objective: str = "sp",
-    method: str = "auto",
+    objective: Objective = "sp",
+    method: Method = "auto",
     add_to: "MultipleAlignment | Iterable[SequenceLike] | None" = None,
     keep_length: bool = False,
     strand: Literal["+", "both"] = "+",
@@ -122,7 +125,7 @@ def msa(
         raise InputError("keep_length needs add_to, the alignment whose length is kept")
     given = [] if add_to is None else _rows_to_add_to(add_to, method)
     named = [*zip((name for name, _ in given), ungapped(given), strict=True)]
-    named += members(sequences, first=len(given) + 1, record=any_record)
+    named += members(sequences, first=len(given) + 1)
     check_count(len(named))
     if not named:
         raise InputError("there are no sequences to align")
@@ -155,7 +158,7 @@ def merge(
     alignments: "Iterable[MultipleAlignment | Iterable[SequenceLike]]",
     costs: CostsLike = None,
     *,
-    objective: str = "sp",
+    objective: Objective = "sp",
     strand: Literal["+", "both"] = "+",
     type: SequenceType | None = None,
     time_limit: Number | None = None,
@@ -197,7 +200,7 @@ def merge(
     given: list[list[Record]] = []
     for number, alignment in enumerate(alignments, 1):
         try:
-            given.append(rows_of(alignment, first=sum(map(len, given)) + 1))
+            given.append(letter_rows(alignment, "merging", sum(map(len, given)) + 1))
         except InputError as error:
             raise in_context(error, f"alignment {number}") from None
         if not given[-1]:
@@ -227,7 +230,7 @@ def _rows_to_add_to(alignment: object, method: str) -> list[Record]:
         raise InputError(
             f"the method {method} cannot add to an alignment; use ", Option("method", "posterior")
         )
-    rows = rows_of(alignment)
+    rows = letter_rows(alignment, "adding to an alignment")
     if not rows:
         raise InputError("the alignment to add to has no rows")
     return rows
@@ -245,7 +248,7 @@ def msa_cost(
     rows: Iterable[SequenceLike | TokensLike],
     costs: CostsLike = None,
     *,
-    objective: str = "sp",
+    objective: Objective = "sp",
     type: SequenceType | None = None,
 ) -> Exact:
     """The exact cost of an alignment, summed pair by pair and column by column as it is defined.
@@ -272,7 +275,7 @@ def msa_cost(
     >>> sl.msa_cost(["AC-", "-CA"], sl.Costs.uniform(), objective="per-pair")
     Fraction(2, 3)
     """
-    named = rows_of(rows, any_record)
+    named = rows_of(rows)
     if has_tokens(named):
         check_no_type(type)
         return simplest(token_rows_cost(named, costs, objective))

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import LimitError
 from seqlattice.base.interrupt import check_interrupt, interruptible
 from seqlattice.base.stages import in_stage
-from seqlattice.batch.pool import ordered_map
 from seqlattice.batch.scores import plan_scores
 from seqlattice.multiple.family import Family, sum_of_ratios, upper_triangle
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.multiple.relaxation import dinkelbach
+from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.integer_costs import IntegerCosts, Integers, check_total
 
 #: Up to this many pairs (63 sequences), it is affordable to align each of them several times.

@@ -81,7 +81,9 @@ class FamilyReport(Report):
 
     def heading(self) -> Row:
         found = self.found
-        size: dict[str, object] = {"alignment": f"{len(found.rows)} sequences in {len(found.rows[0])} columns"}
+        size: dict[str, object] = {
+            "alignment": f"{len(found.rows)} sequences in {len(found.rows[0])} columns"
+        }
         if turned := [name for name, strand in zip(self.names, found.strands, strict=True) if strand == "-"]:
             size["reverse-complemented"] = some_of(turned, _NAMED_ROWS)
         method = f"{found.method}, stopped by the time limit" if found.timed_out else found.method

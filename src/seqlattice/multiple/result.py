@@ -1,8 +1,8 @@
 """The alignment of any number of sequences, as a result."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,6 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.base.notes import warn
 from seqlattice.base.text import some_of
-from seqlattice.batch.pool import thread_count
 from seqlattice.dp.odds import built_in_model
 from seqlattice.dp.posterior import Posterior
 from seqlattice.io.result import Result
@@ -22,17 +21,21 @@ from seqlattice.multiple.encode import (
     Resolved,
     aligned_family,
     in_columns,
+    letter_rows,
     resolve,
     rows_of,
     ungapped,
 )
-from seqlattice.multiple.family import Family, Grid
+from seqlattice.multiple.family import Family, Grid, Objective
 from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
 from seqlattice.multiple.phylogeny import distance_table, identity_matrix, newick
 from seqlattice.multiple.progressive.confidence import Chances, built_in_chances, chances_under, evidence
 from seqlattice.multiple.report import FamilyReport, TokenFamilyReport
+from seqlattice.multiple.selection import Many, One, selected_columns, selected_rows
+from seqlattice.multiple.token_family import token_lower_bound, token_rows_cost
 from seqlattice.pairwise.posterior import check_weights_have_schemes
+from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.costs import Costs, Exact, simplest
 from seqlattice.scoring.numbers import Number, exact, whole
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
@@ -45,7 +48,9 @@ from seqlattice.view.columns import Columns
 class MultipleAlignment(Result, Frozen):
     """An alignment with its exact cost, and what is proven about it. `msa` and `from_rows` make these.
 
-    `len(alignment)` is the number of columns.
+    `len(alignment)` is the number of columns, and iterating gives the rows. `alignment[rows]` and
+    `alignment[rows, columns]` give an alignment for slices, masks, or lists of indices or of the rows' names.
+    One index or name gives that row, and one column of several rows gives its letters.
 
     Attributes
     ----------
@@ -58,8 +63,8 @@ class MultipleAlignment(Result, Frozen):
     objective : str
         What `cost` measures.
     method : str
-        The method that gave the result, which is never "auto"; "given" for `from_rows`, and "trimmed" for
-        `trim`.
+        The method that gave the result, which is never "auto"; "given" for `from_rows` and slices, and
+        "trimmed" for `trim`.
     guarantee : int or None
         A factor from a theorem: the cost is at most this many times the optimum.
     timed_out : bool
@@ -70,6 +75,8 @@ class MultipleAlignment(Result, Frozen):
     >>> found = sl.msa(["ACGT", "AGT", "ACT"], sl.Costs.uniform())
     >>> found.rows, found.cost, found.optimal
     (('ACGT', 'A-GT', 'AC-T'), 4, True)
+    >>> found[1:, :3].rows, found["seq2"]
+    (('A-G', 'AC-'), 'A-GT')
     """
 
     rows: tuple[str | Any, ...]
@@ -111,7 +118,7 @@ class MultipleAlignment(Result, Frozen):
         rows: Iterable[SequenceLike],
         costs: CostsLike = None,
         *,
-        objective: str = "sp",
+        objective: Objective = "sp",
         type: SequenceType | None = None,
         threads: int | None = None,
     ) -> "MultipleAlignment":
@@ -141,7 +148,7 @@ class MultipleAlignment(Result, Frozen):
         >>> given.cost, given.lower_bound
         (6, 3)
         """
-        named = rows_of(rows)
+        named = letter_rows(rows, "from_rows")
         resolved = resolve(costs, ungapped(named), type)
         aligned_family(named, resolved, objective)  # bad input is refused now, and not at the first use
         names, texts = zip(*named, strict=True)
@@ -185,6 +192,46 @@ class MultipleAlignment(Result, Frozen):
 
     def __len__(self) -> int:
         return len(self.rows[0])
+
+    def __iter__(self) -> Iterator[str | Any]:
+        return iter(self.rows)
+
+    def __reversed__(self) -> Iterator[str | Any]:
+        return iter(self.rows[::-1])
+
+    @overload
+    def __getitem__(self, key: One | tuple[One, One | Many] | tuple[Many, One]) -> str | Any: ...
+    @overload
+    def __getitem__(self, key: Many | tuple[Many, Many]) -> "MultipleAlignment": ...
+    def __getitem__(self, key: Any) -> Any:
+        row_key, column_key = key if isinstance(key, tuple) and len(key) == 2 else (key, slice(None))
+        rows, columns = selected_rows(row_key, self.names), selected_columns(column_key, len(self))
+        part = self._part(np.atleast_1d(rows).tolist(), np.atleast_1d(columns), "given")
+        if columns.ndim == 0:
+            letters = tuple(row[0] for row in part.rows)
+            return letters[0] if rows.ndim == 0 else letters if self._type == TOKEN_TYPE else "".join(letters)
+        return part.rows[0] if rows.ndim == 0 else part
+
+    def _part(
+        self, rows: list[int], columns: NDArray[np.intp], method: str, **known: Any
+    ) -> "MultipleAlignment":
+        if not rows:
+            raise InputError("an alignment needs at least one row")
+        headers, texts = zip(
+            *(in_columns((self._headers[row], self.rows[row]), columns) for row in rows), strict=True
+        )
+        costs = self.costs
+        if isinstance(costs, tuple) and rows != list(range(len(self.rows))):
+            raise InputError(
+                "rows cannot be selected from an alignment that has a table of costs for each pair"
+            )
+        known.update(
+            given_type=self._type, threads=self._threads, strands=tuple(self.strands[row] for row in rows)
+        )
+        if self._type == TOKEN_TYPE:  # the cost of tokens does not wait for its first use
+            known["cost"] = simplest(token_rows_cost(rows_of(texts), costs, self.objective))
+            known["lower_bound"] = token_lower_bound(texts, costs, self.objective, known["cost"])
+        return MultipleAlignment(texts, headers, costs, self.objective, method, **known)
 
     def confidence(
         self, schemes: PanelLike = None, *, weights: Iterable[Number] | None = None
@@ -357,15 +404,12 @@ class MultipleAlignment(Result, Frozen):
         least, most = _share(min_confidence, "min_confidence"), _share(max_gaps, "max_gaps")
         passes = self._columns.gap_shares() <= most
         kept = np.flatnonzero(passes & (self._confidence >= least) if least else passes)
-        headers, rows = zip(
-            *(in_columns(row, kept) for row in zip(self._headers, self.rows, strict=True)), strict=True
-        )
-        changes = zip(self.names, self.rows, rows, strict=True)
+        known: dict[str, Any] = {"_confidence": self._confidence[kept]} if least else {}
+        trimmed = self._part(list(range(len(self.rows))), kept, "trimmed", **known)
+        changes = zip(self.names, self.rows, trimmed.rows, strict=True)
         if emptied := [name for name, old, new in changes if old.strip("-") and not new.strip("-")]:
             warn(f"trimming left no residue of {some_of(emptied)}")
-        known: dict[str, Any] = {"_confidence": self._confidence[kept]} if least else {}
-        known.update(given_type=self._type, threads=self._threads, strands=self.strands)
-        return MultipleAlignment(rows, headers, self.costs, self.objective, "trimmed", **known), kept
+        return trimmed, kept
 
     def to_biopython(self) -> Any:
         """The same rows as an alignment of Biopython's.

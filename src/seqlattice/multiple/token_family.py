@@ -21,8 +21,9 @@ from seqlattice.base.errors import InputError, Option
 from seqlattice.base.interrupt import interruptible
 from seqlattice.multiple.encode import CostsLike, Resolved, family_of, resolve
 from seqlattice.multiple.family import Family, Grid
+from seqlattice.multiple.pair_optima import PairOptima
 from seqlattice.scoring.alphabet import MAX_LETTERS
-from seqlattice.scoring.costs import Costs
+from seqlattice.scoring.costs import Costs, Exact, simplest
 from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import Integers, cost_scale, wide_costs
 from seqlattice.scoring.tokens import Tokens, check_token_rows, items_of, number_items
@@ -62,6 +63,14 @@ def token_rows_cost(rows: Sequence[tuple[str, Any]], costs: CostsLike, objective
     sequences = [Tokens(item for item in row if item is not None) for _, row in rows]
     lettering = Lettering(sequences, token_costs(costs, len(rows)), objective)
     return lettering.value(lettering.family.grid(filled[:, filled.any(axis=0)])) / lettering.family.scale
+
+
+def token_lower_bound(rows: Sequence[Any], costs: Resolved, objective: str, cost: Exact) -> Exact:
+    """No alignment of the items in these rows costs less. The rows themselves have this `cost`."""
+    family, _ = wide_family(
+        [Tokens(item for item in row if item is not None) for row in rows], costs, objective
+    )
+    return simplest(PairOptima(family, 1).lower_bound(Fraction(cost) * family.scale) / family.scale)
 
 
 def _kinds(sequences: Sequence[Tokens]) -> list[Integers]:

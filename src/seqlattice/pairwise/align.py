@@ -1,26 +1,19 @@
 """The score and the alignment of two sequences under one scheme."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 from seqlattice.base.notes import warn
-from seqlattice.dp.optimum import optimal_path, optimum
-from seqlattice.engine import Problem, any_problem
-from seqlattice.pairwise.alignment import Alignment, parts_of
-from seqlattice.pairwise.orientation import as_given
+from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.solve import best_score, check_settings, solve
 from seqlattice.pairwise.strands import (
     Strand,
-    is_short_read,
     note_other_strand,
-    orient,
     suggests_other_strand,
 )
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import UNNAMED, SequenceLike
+from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.scoring.tokens import TokensLike
-from seqlattice.ties.criteria import preferred
+from seqlattice.ties.criteria import Criteria
 
 
 def score(
@@ -72,13 +65,11 @@ def score(
     >>> sl.score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
     1
     """
-    problem = any_problem(a, b, scheme, mode, UNNAMED, None, type)
-    if strand == "+" and circular is False and (mode == "global" or not is_short_read(problem)):
-        best = optimum(problem)
-    else:
-        _, best, _, orientation = orient(problem, strand, circular)
-        if not orientation.proven:
-            warn("the rotation of the circle is the best that was found, but is not proven")
+    settings = check_settings(scheme, mode, strand, circular, type)
+    problem = settings.problem(a, b)
+    best, proven = best_score(problem, settings)
+    if not proven:
+        warn("the rotation of the circle is the best that was found, but is not proven")
     if strand == "+" and suggests_other_strand(problem, best):
         note_other_strand()
     return unscale(best, problem.scale)
@@ -90,7 +81,7 @@ def align(
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
-    prefer: str | Sequence[str] = (),
+    prefer: Criteria = (),
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
@@ -120,7 +111,7 @@ def align(
     power : int
         The power of a block's length, for "conserved" and "positive-blocks".
     threshold : number
-        The column score that parts one block from the next.
+        A block is a run of columns that all score above, at or below this.
     strand : {"+", "-", "both"}
         The strand of the read, which is `a` in infix mode and otherwise `b`. A tie goes to "+".
     circular : bool
@@ -158,31 +149,9 @@ def align(
     >>> read.strand, read.span
     ('-', ((0, 12), (6, 18)))
     """
-    problem = any_problem(a, b, scheme, mode, UNNAMED, None, type)
-    is_plain = isinstance(prefer, tuple) and not prefer and (within, power, threshold) == (0, 2, 0)
-    if is_plain and strand == "+" and circular is False and mode == "global":  # the usual call, kept short
-        best, path = optimal_path(problem)
-        found = Alignment(problem, best, path)
-    else:
-        ties = (
-            None if is_plain else {"prefer": prefer, "within": within, "power": power, "threshold": threshold}
-        )
-        found = align_problem(problem, strand, circular, ties)
-        _, best, _ = parts_of(found)
-    if strand == "+" and suggests_other_strand(problem, best):
+    settings = check_settings(scheme, mode, strand, circular, type, (prefer, within, power, threshold))
+    problem = settings.problem(a, b)
+    solution = solve(problem, settings)
+    if strand == "+" and suggests_other_strand(problem, solution[1]):
         note_other_strand()
-    return found
-
-
-def align_problem(
-    problem: Problem, strand: str, circular: bool, ties: Mapping[str, Any] | None, read: int | None = None
-) -> Alignment:
-    """`align` for an encoded pair. `ties` holds the options of `preferred`, and `read` overrides the mode's.
-
-    The score alone chooses the strand and the rotation, and the criteria then choose the alignment there.
-    """
-    if strand == "+" and circular is False and (ties or not is_short_read(problem, read)):
-        found = preferred(problem, **ties) if ties else optimal_path(problem)
-        return Alignment(problem, *found, None if read is None else as_given(problem, read))
-    problem, best, path, orientation = orient(problem, strand, circular, read)
-    return Alignment(problem, *(preferred(problem, **ties) if ties else (best, path)), orientation)
+    return Alignment(*solution)

@@ -12,11 +12,10 @@ from seqlattice.io.result import Result
 from seqlattice.io.variants import Variant, variants
 from seqlattice.pairwise.orientation import Orientation, as_given, core_path
 from seqlattice.pairwise.posterior import posterior_of
-from seqlattice.pairwise.report import PairReport, Statistics
+from seqlattice.pairwise.report import Counts, PairReport, Statistics, counts_of
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, Scheme
-from seqlattice.scoring.tokens import TOKEN_TYPE, check_alignable
 from seqlattice.ties.criteria import measures
 
 
@@ -42,8 +41,8 @@ class Alignment(Result):
         orientation: Orientation | None = None,
         statistics: Statistics | None = None,
     ) -> None:
-        if problem.scheme_type == TOKEN_TYPE:
-            check_alignable(zip(problem.names, problem.texts, strict=True))
+        if problem.has_none:
+            problem.check_alignable()
         self._orientation = orientation
         self._problem = problem
         self._score = score
@@ -116,6 +115,14 @@ class Alignment(Result):
         return self._problem.cigar(self._path)[1] / max(len(self), 1)
 
     @property
+    def counts(self) -> Counts:
+        """The columns of `matches`, `mismatches`, `insertions` and `deletions`, and the number of `gaps`.
+
+        An insertion is a residue of b opposite a dash, and a deletion one of a. A gap is a run of either.
+        """
+        return counts_of(self._problem, self._path)
+
+    @property
     def coordinates(self) -> NDArray[np.intp]:
         """The cells where the path starts, turns and ends, one per column, as Biopython lays them out.
 
@@ -151,6 +158,23 @@ class Alignment(Result):
 
     def __len__(self) -> int:
         return len(self._path)
+
+    def opcodes(self) -> list[tuple[str, int, int, int, int]]:
+        """The steps that turn a into b, as `difflib.SequenceMatcher.get_opcodes` gives them.
+
+        Returns
+        -------
+        list of (tag, i1, i2, j1, j2)
+            The tag says how `a[i1:i2]` becomes `b[j1:j2]`: "equal", "replace", "delete" or "insert". The two
+            parts of a "replace" are equally long. What a local alignment leaves out is deleted and inserted.
+            On the minus strand and on a circle, the positions are those of the letters in `rows`.
+
+        Examples
+        --------
+        >>> sl.align("the cat sat down".split(), "a cat sat".split()).opcodes()
+        [('replace', 0, 1, 0, 1), ('equal', 1, 3, 1, 3), ('delete', 3, 4, 3, 3)]
+        """
+        return self._problem.opcodes(self._path)
 
     def core(self) -> "Alignment":
         """The same alignment without its free overhangs, such as the flanks of a reference round a read.

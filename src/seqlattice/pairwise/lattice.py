@@ -15,6 +15,7 @@ from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.tokens import TokensLike
 from seqlattice.ties.graph import allowance, is_forced, near_optimal, pair_with_prefix_bounds
 from seqlattice.view.values import Row
 
@@ -56,8 +57,8 @@ class Lattice(Figures, Frozen):
 
     def __init__(
         self,
-        a: SequenceLike,
-        b: SequenceLike,
+        a: SequenceLike | TokensLike,
+        b: SequenceLike | TokensLike,
         scheme: SchemeLike | None = None,
         *,
         mode: Mode = "global",

@@ -12,7 +12,7 @@ from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.scheme import Mode
 from seqlattice.scoring.sequence_type import Guess, SequenceType, check_type, detect, guess_type
-from seqlattice.scoring.sequences import UNNAMED, SequenceLike, record
+from seqlattice.scoring.sequences import UNNAMED, SequenceLike, text_record
 from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 
 
@@ -69,7 +69,9 @@ def posterior(
     >>> chances.shape, chances.argmax(axis=0)
     ((10, 9), array([0, 1, 2, 4, 5, 6, 7, 8, 9]))
     """
-    (a_name, a), (b_name, b) = record(a, UNNAMED[0]), record(b, UNNAMED[1])
+    (a_name, a), (b_name, b) = (
+        text_record(x, name, "a probability") for x, name in zip((a, b), UNNAMED, strict=True)
+    )
     return _posterior((a, b), (a_name, b_name), mode, schemes, weights, check_type(type)).probabilities()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.pairwise.orientation import Orientation, as_given, between_pairs, core_path, free_overhangs
@@ -15,6 +16,25 @@ from seqlattice.view.values import Row, bits_text, evalue_text
 
 #: Gives the E-value and the bits of a hit from its problem, score and path; None if its scheme has none.
 Statistics = Callable[[Problem, int, Path], Chance | None]
+
+
+class Counts(NamedTuple):
+    """The columns of each kind in an alignment, and its number of gaps."""
+
+    matches: int
+    mismatches: int
+    insertions: int
+    deletions: int
+    gaps: int
+
+
+def counts_of(problem: Problem, path: Path) -> Counts:
+    columns, gaps = {PAIR: 0, INSERT: 0, DELETE: 0}, 0
+    for move, length in path.runs():
+        columns[move] += length
+        gaps += move != PAIR
+    matches = problem.cigar(path)[1]
+    return Counts(matches, columns[PAIR] - matches, columns[INSERT], columns[DELETE], gaps)
 
 
 class PairReport(Report):
@@ -121,10 +141,8 @@ class PairReport(Report):
     def _token_lines(self) -> Row:
         """The counts that a word error rate is made from, with a as the reference."""
         shown = self.core if self._shows_core else self.path
-        pairs, deleted, inserted = (
-            sum(length for move, length in shown.runs() if move == kind) for kind in (PAIR, DELETE, INSERT)
-        )
-        edits = f"{pairs - self._cigar_and_identities[1]} substituted, {deleted} deleted, {inserted} inserted"
+        _, substituted, inserted, deleted, _ = counts_of(self.problem, shown)
+        edits = f"{substituted} substituted, {deleted} deleted, {inserted} inserted"
         return {"edits": edits, **gap_line(self.problem.rows(shown))}
 
     def summary(self) -> list[Row]:
@@ -154,6 +172,7 @@ class PairReport(Report):
             "core_identity": self.core_identity,
             **self._rotation_fields(),
             **self._chance_fields(),
+            "counts": counts_of(self.problem, self.path)._asdict(),
         }
 
     def core_columns(self) -> Row:
@@ -171,7 +190,12 @@ class PairReport(Report):
 
     def last_columns(self) -> Row:
         used = {"type": self.problem.known_type, "scheme": self.problem.scheme.name}
-        return {**used, **self.core_columns(), **self._chance_fields()}
+        return {
+            **used,
+            **self.core_columns(),
+            **self._chance_fields(),
+            **counts_of(self.problem, self.path)._asdict(),
+        }
 
     def hit(self) -> Hit:
         runs = self.core.runs()

@@ -9,7 +9,7 @@ from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.definition import score_rows
 from seqlattice.scoring.scheme import Mode, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import SequenceLike, any_record, records
+from seqlattice.scoring.sequences import SequenceLike, records
 from seqlattice.scoring.tokens import TOKEN_TYPE, TokensLike, check_no_type, check_token_rows, has_tokens
 
 
@@ -47,7 +47,7 @@ def rescore(
     >>> sl.rescore(["HEAGAWGHEE", "---PAWHEAE"], "BLOSUM62:11,1")
     1
     """
-    named = list(records(rows.rows if isinstance(rows, Alignment) else rows, "row", record=any_record))
+    named = list(records(rows.rows if isinstance(rows, Alignment) else rows, "row"))
     if len(named) != 2:
         raise InputError(f"rescore takes two rows, not {len(named)}; msa_cost scores more")
     (_, upper), (_, lower) = named

@@ -20,9 +20,6 @@ Strand: TypeAlias = Literal["+", "-", "both"]
 STRANDS: tuple[str, ...] = get_args(Strand)
 OTHER_STRAND_FITS = "the other strand fits better than the one that was aligned"
 
-#: Seeds cost about as much as 30 rows of the table, and some microseconds of Python.
-_SHORTEST_SEEDED_READ, _SEEDED_CELLS = 50, 300_000
-
 
 class Oriented(NamedTuple):
     """An optimal alignment, of the texts as they are once turned and rotated."""
@@ -38,11 +35,7 @@ def note_other_strand() -> None:
 
 
 def check_orientation(problem: Problem, strand: str, circular: bool) -> None:
-    """Refuse a strand or a circle that makes no sense for the problem."""
-    if not isinstance(strand, str) or strand not in STRANDS:
-        raise InputError(f'strand must be "+", "-" or "both", not {strand!r}')
-    if circular not in (True, False):
-        raise InputError(f"circular must be True or False, not {circular!r}")
+    """Refuse a strand or a circle that makes no sense for the type of the sequences."""
     if problem.scheme_type == TOKEN_TYPE and (strand != "+" or circular):
         raise not_for_tokens("a circle" if circular else "the other strand")
     if (
@@ -56,23 +49,6 @@ def check_orientation(problem: Problem, strand: str, circular: bool) -> None:
             else "these are proteins"
         )
         raise InputError(f"only nucleotides have another strand, and {cause}")
-    if circular and problem.mode == "overlap":
-        raise InputError(
-            "a circle has no ends to overlap; to find a read on it, give ", Option("mode", "infix")
-        )
-    if circular and problem.mode != "local" and problem.scheme.end_gap is not None and any(problem.texts):
-        raise InputError("a circle has no ends, so its scheme cannot have costs for end gaps")
-
-
-def is_short_read(problem: Problem, read: int | None = None) -> bool:
-    """Whether looking for seeds is likely to save time on one strand of a linear reference."""
-    if problem.scheme_type in ("protein", TOKEN_TYPE) or problem.mode not in ("infix", "local"):
-        return False
-    read = read_index(problem.mode) if read is None else read
-    read_length, length = len(problem.texts[read]), len(problem.texts[1 - read])
-    return read_length >= _SHORTEST_SEEDED_READ and length >= max(
-        2 * read_length, _SEEDED_CELLS // read_length
-    )
 
 
 def turned(problem: Problem, read: int) -> Problem:

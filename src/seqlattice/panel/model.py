@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
-from seqlattice.batch.many import each_pair, stream
 from seqlattice.io.atomic import replacing
 from seqlattice.panel.spaces import SPACES
 from seqlattice.panel.training import fit, observe
+from seqlattice.parallel.streams import stream
 from seqlattice.scoring.former import former_scheme
 from seqlattice.scoring.integer import canonical_form
 from seqlattice.scoring.panels import PanelLike, resolve_panel
@@ -103,8 +103,9 @@ class SpaceModel(Frozen):
         panel = resolve_panel(schemes)
         if len(panel) < 2:
             raise InputError("a model needs a panel of at least two schemes: the reference and another")
-        solve = functools.partial(each_pair, functools.partial(observe, panel))
-        samples = list(stream(solve, pair_records(pairs), threads, executor))
+        samples = list(
+            stream(functools.partial(observe, panel), list, pair_records(pairs), threads, executor)
+        )
         if not samples:
             raise InputError("a model needs at least one pair to train on")
         members = [{"name": scheme.name, "digest": _digest(scheme)} for scheme in panel]

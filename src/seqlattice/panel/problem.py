@@ -6,16 +6,18 @@ from collections.abc import Iterable
 from seqlattice.base.errors import LimitError
 from seqlattice.engine import Problem
 from seqlattice.scoring.alphabet import letters_of
+from seqlattice.scoring.defaults import named_panel
 from seqlattice.scoring.numbers import MAX_TOTAL, Number
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.sequence_type import detect
 from seqlattice.scoring.sequences import UNNAMED, SequenceLike, record
 from seqlattice.scoring.summed_scheme import summed_scheme
+from seqlattice.scoring.tokens import TOKEN_TYPE, TokensLike
 
 
 def member_problems(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     schemes: PanelLike,
     mode: str,
     names: tuple[str, str] = UNNAMED,
@@ -24,8 +26,8 @@ def member_problems(
     """The pair under each scheme of the panel."""
     (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
     detected = detect((a, b), given_type) if schemes is None else None
-    panel = resolve_panel(detected or schemes)
-    return tuple([Problem(a, b, scheme, mode, (a_name, b_name), detected, given_type) for scheme in panel])
+    panel = named_panel(detected) if detected else resolve_panel(schemes)
+    return tuple([Problem(a, b, each, mode, (a_name, b_name), detected, given_type) for each in panel])
 
 
 class PanelProblem:
@@ -38,8 +40,8 @@ class PanelProblem:
 
     def __init__(
         self,
-        a: SequenceLike,
-        b: SequenceLike,
+        a: SequenceLike | TokensLike,
+        b: SequenceLike | TokensLike,
         schemes: PanelLike = None,
         weights: Iterable[Number] | None = None,
         mode: str = "global",
@@ -49,7 +51,8 @@ class PanelProblem:
         self.members = members = member_problems(a, b, schemes, mode, names, given_type)
         self.weights = check_weights(weights, len(members))
         texts = members[0].texts
-        extra = "" if texts[0].isascii() and texts[1].isascii() else letters_of(texts)
+        is_ascii = members[0].scheme_type == TOKEN_TYPE or (texts[0].isascii() and texts[1].isascii())
+        extra = "" if is_ascii else letters_of(texts)
         panel = tuple([member.scheme for member in members])
         scheme, self.factors, self.scale = summed_scheme(panel, self.weights, extra)
         self.total = members[0].under(scheme)
@@ -59,6 +62,15 @@ class PanelProblem:
                 f"the panel's summed scores of up to {step:,} could pass the limit of 2**58 on sequences "
                 "this long; use smaller scores or weights, or fewer decimals"
             )
+
+    def in_bytes(self, what: str) -> "PanelProblem":
+        """The same for a kernel that reads no wide codes."""
+        if not self.total.plan.scores.wide:
+            return self
+        panel = copy.copy(self)
+        panel.members = tuple([member.in_bytes(what) for member in self.members])
+        panel.total = self.total.in_bytes(what)
+        return panel
 
     def with_texts(self, a: str, b: str) -> "PanelProblem":
         """The same panel for another strand or rotation of the pair."""

@@ -1,7 +1,7 @@
 """The rules that choose a winner, as callers give them."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.scoring.containers import in_order
@@ -11,6 +11,8 @@ STEPS = ("vote", "sum", "minimax", "priority")
 RULES = (*STEPS, "posterior")
 
 Rule: TypeAlias = str | tuple[str, ...]
+_Step: TypeAlias = Literal["vote", "sum", "minimax", "priority"]
+RuleLike: TypeAlias = _Step | Literal["posterior"] | Sequence[_Step]
 
 
 def check_rule(rule: str | Sequence[str]) -> Rule:

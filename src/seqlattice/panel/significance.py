@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from seqlattice.scoring.numbers import unscale, whole
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.tokens import Tokens, TokensLike
 from seqlattice.view.values import Row
 
 MAX_SHUFFLES = 10**7
@@ -78,8 +80,8 @@ class Significance(Figures):
 
 
 def significance(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
@@ -125,7 +127,7 @@ def significance(
         raise LimitError(f"{count:,} shuffles pass the limit of {MAX_SHUFFLES:,}; the fitted tail needs few")
     bits = np.random.PCG64(whole(seed, "seed", 0))
     score = optimum(problem)
-    batch = max(_BATCH_LETTERS // (len(problem.b) + 64) // 64, 1) * 64
+    batch = max(_BATCH_LETTERS // (problem.n + 64) // 64, 1) * 64
     total = squares = 0
     for done in range(0, count, batch):
         for other in _shuffled_scores(problem, bits, min(batch, count - done), threads).tolist():
@@ -146,18 +148,17 @@ def _shuffled_scores(
     problem: Problem, bits: "np.random.PCG64", count: int, threads: int | None
 ) -> NDArray[np.int64]:
     """Shuffles by sorting raw random bits, whose stream NumPy keeps the same from release to release."""
-    length = len(problem.b)
+    length = problem.n
     place_bits = np.uint64(length.bit_length())
     keys = bits.random_raw((count, length)) << place_bits | np.arange(length, dtype=np.uint64)
     keys.sort(axis=1)
     orders = (keys & np.uint64((1 << length.bit_length()) - 1)).astype(np.intp)
     if problem.plan.limited:
-        letters = np.array(list(problem.texts[1]))
-        shuffled = [("b", "".join(letters[order])) for order in orders]
-        return record_scores(
-            [("a", problem.texts[0])], shuffled, problem.scheme, problem.mode, threads
-        ).ravel()
-    codes = np.frombuffer(problem.b, dtype=np.uint8)[orders]
+        a, b = problem.texts
+        spell: Any = "".join if isinstance(b, str) else Tokens
+        shuffled = [("b", spell(map(b.__getitem__, order))) for order in orders.tolist()]
+        return record_scores([("a", a)], shuffled, problem.scheme, problem.mode, threads).ravel()
+    codes = np.frombuffer(problem.b, dtype=np.uint32 if problem.plan.scores.wide else np.uint8)[orders]
     return plan_scores(problem.plan, [problem.a], [row.tobytes() for row in codes], threads).ravel()
 
 

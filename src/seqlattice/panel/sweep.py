@@ -23,6 +23,7 @@ from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.tokens import TOKEN_TYPE, TokensLike, not_for_tokens
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -93,8 +94,8 @@ def _partners(alignment: Alignment) -> NDArray[np.int64]:
 
 
 def sweep(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     schemes: PanelLike = None,
     *,
     mode: Mode = "global",
@@ -157,6 +158,8 @@ def sweep(
     if space == "full":
         return Sweep(tuple(map(_optimal, members)), space, 1.0, True)
 
+    if first.scheme_type == TOKEN_TYPE:
+        raise not_for_tokens(f"the {space} space")
     if mode != "global":
         raise InputError(
             f"the {space} space is sized for global alignments; in {mode} mode, use ", Option("space", "full")

@@ -12,6 +12,7 @@ from seqlattice.panel.problem import member_problems
 from seqlattice.panel.spaces import NEAR, Floats, Reference, adaptive_shape, holds
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import Record
+from seqlattice.scoring.tokens import has_tokens, not_for_tokens
 
 #: The confidence levels at which a model keeps sizes.
 LEVELS = (
@@ -57,9 +58,12 @@ class Sample(NamedTuple):
     slack: list[float]
 
 
-def observe(schemes: tuple[Scheme, ...], a: Record, b: Record) -> Sample:
+def observe(schemes: tuple[Scheme, ...], pair: tuple[Record, Record]) -> Sample:
     """Aligns one pair in full under every scheme and measures the paths against the reference."""
-    first, *others = member_problems(a[1], b[1], schemes, "global", (a[0], b[0]))
+    (a_name, a), (b_name, b) = pair
+    if has_tokens(pair):
+        raise not_for_tokens("a space model")
+    first, *others = member_problems(a, b, schemes, "global", (a_name, b_name))
     reference = Reference(first, tables=True)
     rows, columns = reference.path.cells()
     band = np.clip(((reference.deviations() + 1) * _BANDS / 2).astype(int), 0, _BANDS - 1)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from seqlattice.engine import Plan
 from seqlattice.panel.problem import PanelProblem
-from seqlattice.scoring.integer import IntegerScores, add_gap_costs
+from seqlattice.scoring.integer import add_gap_costs
 from seqlattice.scoring.numbers import MAX_TOTAL
 
 #: How finely weights are told apart: they add up to about this much for each member.
@@ -22,14 +22,16 @@ class WeightedSums:
     def __init__(self, panel: PanelProblem) -> None:
         self._plans = [member.plan for member in panel.members]
         self._factors = panel.factors
-        codes = np.frombuffer(panel.total.a + panel.total.b, dtype=np.uint8)
-        own = np.zeros(int(codes.max()) + 1, dtype=np.intp)
-        tables = []
-        for member in panel.members:
-            own[codes] = np.frombuffer(member.a + member.b, dtype=np.uint8)
-            tables.append(member.plan.scores.table[own[:, None], own])
+        tables = [plan.scores.table for plan in self._plans]
+        if not panel.total.plan.scores.wide:  # tokens have the same codes under every scheme
+            codes = np.frombuffer(panel.total.a + panel.total.b, dtype=np.uint8)
+            own = np.zeros(int(codes.max()) + 1, dtype=np.intp)
+            for z, member in enumerate(panel.members):
+                own[codes] = np.frombuffer(member.a + member.b, dtype=np.uint8)
+                tables[z] = tables[z][own[:, None], own]
+        residues = panel.total.m + panel.total.n
         self._tables = np.stack(tables, axis=-1)
-        largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (len(codes) + 64)
+        largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (residues + 64)
         self._weight = min(WEIGHT_PER_MEMBER * len(tables), MAX_TOTAL // largest)
 
     def weights(self, shares: Sequence[float]) -> tuple[int, ...]:
@@ -43,7 +45,7 @@ class WeightedSums:
         factors = list(map(mul, weights, self._factors))
         by_place = zip(*(plan.scores.gaps for plan in self._plans), strict=True)
         gaps = tuple(add_gap_costs(costs, factors) for costs in by_place)
-        return Plan(IntegerScores(self._tables @ np.array(factors), gaps, self._plans[0].local))
+        return Plan(self._plans[0].scores._replace(table=self._tables @ np.array(factors), gaps=gaps))
 
 
 def maximin_shares(losses: Sequence[Sequence[int]]) -> tuple[float, NDArray[np.float64]]:

@@ -3,49 +3,64 @@
 Tseng, Yang, Peng and Tseng, "Finding Winner Alignments with Multiple Scoring Matrices".
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.dp.optimum import optimal_path, optimum
-from seqlattice.engine import Path, solve_all
+from seqlattice.engine import Path
 from seqlattice.io.names import distinct
 from seqlattice.io.result import Result, Results
+from seqlattice.io.variants import Variant
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.orientation import Orientation
 from seqlattice.pairwise.posterior import check_weights_have_schemes, model_type, posterior_of
-from seqlattice.pairwise.report import PairReport
+from seqlattice.pairwise.report import Counts, PairReport
+from seqlattice.pairwise.solve import Settings, best_score, check_settings, solve, solve_together
 from seqlattice.pairwise.strands import (
     Strand,
-    is_short_read,
     note_other_strand,
-    orient,
     suggests_other_strand,
 )
 from seqlattice.panel._vote import vote
 from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.panel.report import WinnerReport
-from seqlattice.panel.rules import STEPS, Rule, check_rule
+from seqlattice.panel.rules import STEPS, Rule, RuleLike, check_rule
+from seqlattice.scoring.integer import gap_costs
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, Scheme
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.tokens import TokensLike
 from seqlattice.view.values import Row
 
 _FROM_OPTIMA = ("optima", "losses")
+
+Value = TypeVar("Value")
+
+
+class _OfAlignment(Generic[Value]):
+    """An attribute that a winner takes from its alignment."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name, self.__doc__ = name, getattr(Alignment, name).__doc__
+
+    def __get__(self, winner: "Winner | None", owner: type) -> Value:
+        return self if winner is None else getattr(winner.alignment, self._name)  # type: ignore[return-value]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Winner(Result):
     """An alignment with its score under each scheme, that scheme's optimum, and the loss between them.
 
-    `winner`, `winner_many` and `pareto` make these.
+    `winner`, `winner_many` and `pareto` make these. A winner also answers as its alignment does: it has
+    `rows`, `cigar`, `names`, `identity`, `span`, `counts`, `opcodes()`, `variants()` and the like.
 
     Attributes
     ----------
@@ -76,10 +91,33 @@ class Winner(Result):
     #: Whether the rule "posterior" has summed only the alignments through some anchors.
     _anchored: bool = field(default=False, compare=False)
 
-    @property
-    def rows(self) -> tuple[str, str]:
-        """The alignment's rows."""
-        return self.alignment.rows
+    rows = _OfAlignment[tuple[str, str]]()
+    sequences = _OfAlignment[tuple[str, str]]()
+    names = _OfAlignment[tuple[str, str]]()
+    score = _OfAlignment[int | float]()
+    mode = _OfAlignment[Mode]()
+    detected = _OfAlignment[str | None]()
+    cigar = _OfAlignment[str]()
+    identity = _OfAlignment[float]()
+    counts = _OfAlignment[Counts]()
+    coordinates = _OfAlignment[NDArray[np.intp]]()
+    strand = _OfAlignment[str]()
+    span = _OfAlignment[tuple[tuple[int, int], tuple[int, int]]]()
+    rotation = _OfAlignment[int | None]()
+    rotation_proven = _OfAlignment[bool]()
+    opcodes = _OfAlignment[Callable[[], list[tuple[str, int, int, int, int]]]]()
+    core = _OfAlignment[Callable[[], Alignment]]()
+    variants = _OfAlignment[Callable[[], list[Variant]]]()
+    map_position = _OfAlignment[Callable[..., Any]]()
+    column_scores = _OfAlignment[Callable[[], tuple[int | float, ...]]]()
+    measures = _OfAlignment[Callable[..., dict[str, int | float]]]()
+    to_biopython = _OfAlignment[Callable[[], Any]]()
+
+    def __len__(self) -> int:
+        return len(self.alignment)
+
+    def __bool__(self) -> bool:
+        return True
 
     def margins(self) -> NDArray[np.float64]:
         """The alignment's margins under the weighted sum of the panel.
@@ -174,11 +212,11 @@ def schemes_to_judge_by(result: Alignment | Winner) -> tuple[PanelLike, tuple[Nu
 
 
 def winner(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     schemes: PanelLike = None,
     *,
-    rule: str | Sequence[str] = "sum",
+    rule: RuleLike = "sum",
     weights: Iterable[Number] | None = None,
     mode: Mode = "global",
     strand: Strand = "+",
@@ -242,15 +280,15 @@ def winner(
     if checked == "posterior":
         check_weights_have_schemes(schemes, weights)
     panel = PanelProblem(a, b, schemes, weights, mode, given_type=type)
-    found = solve_oriented(panel, checked, strand, circular)
+    (found,) = winners([panel], checked, check_settings(panel.total.scheme, mode, strand, circular))
     if strand == "+" and suggests_other_strand(*parts_of(found.alignment)[:2]):
         note_other_strand()
     return found
 
 
 def pareto(
-    a: SequenceLike,
-    b: SequenceLike,
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
     schemes: PanelLike = None,
     *,
     mode: Mode = "global",
@@ -303,20 +341,32 @@ def front_table(front: Sequence[Winner]) -> list[Row]:
     ]
 
 
-def solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool) -> Winner:
-    if strand == "+" and circular is False and not (rule == "sum" and is_short_read(panel.total)):
-        return _solve(panel, rule)
-    problem, _, path, orientation = orient(panel.total, strand, circular)
-    optima = [orient(member, strand, circular).score for member in panel.members]
+def winners(panels: Sequence[PanelProblem], rule: Rule, settings: Settings) -> list[Winner]:
+    """The winner of each pair. Sum winners are all found in one call, which can release the GIL once."""
+    if settings.strand != "+" or settings.circular:
+        return [_oriented(panel, rule, settings) for panel in panels]
+    if rule not in ("sum", ("sum",)):
+        return [_solve(panel, rule) for panel in panels]
+    jobs = []
+    for panel in panels:
+        jobs += [(panel.total, True), *[(member, False) for member in panel.members]]
+    found = iter(solve_together(jobs, settings))
+    return [
+        _build_winner(panel, next(found)[2], [next(found) for _ in panel.members], rule) for panel in panels
+    ]
+
+
+def _oriented(panel: PanelProblem, rule: Rule, settings: Settings) -> Winner:
+    problem, _, path, orientation = solve(panel.total, settings)
+    assert orientation
+    optima = [best_score(member, settings)[0] for member in panel.members]
     if not orientation.is_as_given:
         panel = panel.with_texts(*problem.texts)
     anchored = False
-    if rule != "sum":
+    if rule not in ("sum", ("sum",)):
         found = _solve(panel, rule)
         (_, _, path), anchored = parts_of(found.alignment), found._anchored
-    if (
-        orientation.rotation is not None and problem.mode == "global"
-    ):  # a scheme's own search may have fallen short
+    if settings.circular and problem.mode == "global":  # a scheme's own search may have fallen short
         optima = [max(best, optimum(member)) for best, member in zip(optima, panel.members, strict=True)]
     return _build_winner(panel, path, optima, rule, orientation, anchored)
 
@@ -324,8 +374,6 @@ def solve_oriented(panel: PanelProblem, rule: Rule, strand: str, circular: bool)
 def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     steps = (rule,) if isinstance(rule, str) else rule
     total, members = panel.total, panel.members
-    if steps == ("sum",) and not total.plan.limited:
-        return sum_winners([panel], rule)[0]
     if rule == "posterior":
         given = (None, None) if total.detected else ([each.scheme for each in members], panel.weights)
         sums = posterior_of(members[0], *given)
@@ -335,33 +383,23 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     elif steps[0] == "priority":
         path = priority_path(panel)
     else:
-        if steps != ("sum",):
-            _check_votable(panel, rule)
-            if total.a and total.b:
-                order = [STEPS.index(step) for step in dict.fromkeys(steps + STEPS)]
-                path, optima = vote(panel, order)
-                return _build_winner(panel, path, optima, rule)
+        check_votable(rule, [each.scheme for each in members if each.plan.limited], total.mode)
+        if total.a and total.b:
+            order = [STEPS.index(step) for step in dict.fromkeys(steps + STEPS)]
+            path, optima = vote(panel.in_bytes("a vote"), order)
+            return _build_winner(panel, path, optima, rule)
         _, path = optimal_path(total)
     return _build_winner(panel, path, [optimum(member) for member in members], rule)
 
 
-def sum_winners(panels: Sequence[PanelProblem], rule: Rule) -> list[Winner]:
-    """The sum winner of each pair, all found without the GIL. No gap may have a limit."""
-    jobs = []
-    for panel in panels:
-        jobs.append((panel.total.plan, panel.total.a, panel.total.b, True))
-        jobs += [(member.plan, member.a, member.b, False) for member in panel.members]
-    found = iter(solve_all(jobs))
-    return [
-        _build_winner(panel, next(found)[1], [next(found) for _ in panel.members], rule) for panel in panels
-    ]
-
-
-def _check_votable(panel: PanelProblem, rule: Rule) -> None:
-    for member in panel.members:
-        if member.plan.limited:
+def check_votable(rule: Rule, schemes: Iterable[Scheme], mode: str) -> None:
+    """Refuse a vote under a scheme that limits the length of gaps."""
+    if rule in ("sum", "minimax", "priority", "posterior", ("sum",)) or rule[0] == "priority":
+        return
+    for scheme in schemes:
+        if any(gap.limit for gap in gap_costs(scheme, mode)):
             raise InputError(
-                f"rule {rule!r} cannot serve Limited gaps, which {member.scheme.name} has; "
+                f"rule {rule!r} cannot serve Limited gaps, which {scheme.name} has; "
                 'the rules "sum", "minimax", "priority" and "posterior" can'
             )
 

@@ -1,31 +1,35 @@
 """The winners of a stream of pairs, found in parallel."""
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
-from seqlattice.base.errors import SeqlatticeError
-from seqlattice.batch.many import Outcome, each_pair, noting_other_strand, stream
+from seqlattice.batch.many import noting_other_strand
 from seqlattice.pairwise.alignment import parts_of
-from seqlattice.pairwise.strands import Strand, is_short_read
+from seqlattice.pairwise.posterior import check_weights_have_schemes
+from seqlattice.pairwise.solve import Settings, check_settings
+from seqlattice.pairwise.strands import Strand
 from seqlattice.panel.problem import PanelProblem
-from seqlattice.panel.rules import Rule
-from seqlattice.panel.winner import Winner, solve_oriented, sum_winners, winner
+from seqlattice.panel.rules import Rule, RuleLike, check_rule
+from seqlattice.panel.winner import Winner, check_votable, winners
+from seqlattice.parallel.streams import Pair, stream
 from seqlattice.scoring.numbers import Number
-from seqlattice.scoring.panels import PanelLike, resolve_panel
+from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.scheme import Mode
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import Record, SequenceLike, pair_records
+from seqlattice.scoring.sequences import SequenceLike, pair_records
+from seqlattice.scoring.summed_scheme import summed_scheme
+from seqlattice.scoring.tokens import TokensLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
 def winner_many(
-    pairs: Iterable[Iterable[SequenceLike]],
+    pairs: Iterable[Iterable[SequenceLike | TokensLike]],
     schemes: PanelLike = None,
     *,
-    rule: str | Sequence[str] = "sum",
+    rule: RuleLike = "sum",
     weights: Iterable[Number] | None = None,
     mode: Mode = "global",
     strand: Strand = "+",
@@ -62,46 +66,30 @@ def winner_many(
     >>> [found.rows for found in sl.winner_many([("ACGT", "AGT"), ("MKVLA", "MKILA")])]
     [('ACGT', 'A-GT'), ('MKVLA', 'MKILA')]
     """
+    checked = check_rule(rule)
+    if checked == "posterior":
+        check_weights_have_schemes(schemes, weights)
     panel = None if schemes is None else resolve_panel(schemes)
-    # Bad arguments are refused at once.
-    trial = winner(
-        "", "", panel, rule=rule, weights=weights, mode=mode, strand=strand, circular=circular, type=type
-    )
-    checked = None if weights is None else trial.weights
-    settings = _Settings(panel, trial.rule, checked, mode, type, strand, circular)
-    passes = len(trial.schemes) + 1
-    found = stream(functools.partial(_solve_chunk, settings), pair_records(pairs), threads, executor, passes)
+    size = len(panel or resolve_panel("protein"))  # the default panels are of one size
+    shares = None if weights is None else check_weights(weights, size)
+    total = panel and summed_scheme(panel, check_weights(shares, size), "")[0]
+    settings = check_settings(total, mode, strand, circular, type)
+    check_votable(checked, panel or (), mode)
+    prepare = functools.partial(_panel_problem, panel, shares, settings)
+    solve = functools.partial(_whole_winners, checked, settings)
+    found = stream(prepare, solve, pair_records(pairs), threads, executor, passes=size + 1)
     return noting_other_strand(found, lambda each: parts_of(each.alignment)[:2]) if strand == "+" else found
 
 
-class _Settings(NamedTuple):
-    """The checked arguments of `winner`, as they are sent to a worker."""
-
-    schemes: PanelLike
-    rule: Rule
-    weights: tuple[Number, ...] | None
-    mode: str
-    given_type: str | None
-    strand: str
-    circular: bool
-
-    def panel(self, a: Record, b: Record) -> PanelProblem:
-        return PanelProblem(a[1], b[1], self.schemes, self.weights, self.mode, (a[0], b[0]), self.given_type)
-
-    def winner(self, a: Record, b: Record) -> Winner:
-        found = solve_oriented(self.panel(a, b), self.rule, self.strand, self.circular)
-        _ = found.losses  # here, in parallel, and not on first use
-        return found
+def _panel_problem(
+    schemes: PanelLike, weights: tuple[Number, ...] | None, settings: Settings, pair: Pair
+) -> PanelProblem:
+    (a_name, a), (b_name, b) = pair
+    return PanelProblem(a, b, schemes, weights, settings.mode, (a_name, b_name), settings.given_type)
 
 
-def _solve_chunk(settings: _Settings, chunk: list[tuple[Record, Record]]) -> Outcome:
-    """Gives up the GIL once for the whole chunk where it can, so that threads scale on short pairs."""
-    if settings.rule != "sum" or settings.strand != "+" or settings.circular:
-        return each_pair(settings.winner, chunk)
-    panels, error = each_pair(settings.panel, chunk)
-    if any(panel.total.plan.limited or is_short_read(panel.total) for panel in panels):
-        return each_pair(settings.winner, chunk)
-    try:
-        return Outcome(sum_winners(panels, settings.rule), error)
-    except SeqlatticeError:  # one pair is past a limit: keep those before it
-        return each_pair(settings.winner, chunk)
+def _whole_winners(rule: Rule, settings: Settings, panels: list[PanelProblem]) -> list[Winner]:
+    found = winners(panels, rule, settings)
+    for each in found:
+        _ = each.losses  # here, in parallel, and not on first use
+    return found

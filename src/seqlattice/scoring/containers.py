@@ -57,6 +57,11 @@ def labelled_members(value: Any) -> Iterator[tuple[str | None, Any]]:
     return ((str(label), member) for label, member in value.items())
 
 
+def is_pairwise_aligner(value: object) -> bool:
+    """Whether it is Biopython's."""
+    return any(kind.__name__ == "PairwiseAligner" for kind in type(value).__mro__)
+
+
 def own_letters(table: Any) -> tuple[list[str], list[str], Any] | None:
     """The letters of the rows and of the columns of a table that has its own, with its numbers.
 

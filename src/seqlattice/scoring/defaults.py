@@ -41,7 +41,9 @@ def family_scheme(sequence_type: str) -> Scheme:
 
 @functools.cache
 def named_panel(name: str) -> tuple[Scheme, ...]:
-    """`hong-tewfik`, or the default panel for `protein` or `nucleotide` sequences."""
+    """`hong-tewfik`, or the default panel for a type of sequences."""
+    if name == TOKEN_TYPE:
+        return (default_scheme(name),)
     if name == "hong-tewfik":
         return tuple(map(as_scheme, ("BLOSUM62:7,1", "BLOSUM50:10,2", "PAM120:16,4", "PAM250:11,1")))
     if name == "nucleotide":

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
+from seqlattice.base.notes import warn
 from seqlattice.scoring import catalog
 from seqlattice.scoring.alphabet import check_letters
-from seqlattice.scoring.containers import own_letters, rows_for
+from seqlattice.scoring.containers import is_pairwise_aligner, own_letters, rows_for
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.nucleotides import IUPAC_LETTERS, iupac_matches
 from seqlattice.scoring.numbers import Number, common_scale, exact, plain, unscale
@@ -58,8 +59,13 @@ class Matrix(Frozen):
     _scale: int
 
     def __init__(self, letters: Iterable[str], scores: Any, name: str | None = None) -> None:
-        checked = check_letters(letters)
-        rows = _exact_rows(checked, scores)
+        if isinstance(letters, Iterator):
+            letters = list(letters)
+        if isinstance(letters, str | list | tuple) and len(letters) > 1 and "-" in letters:
+            checked, rows = _without_gap("".join(map(str, letters)), scores, name)
+        else:
+            checked = check_letters(letters)
+            rows = _exact_rows(checked, scores)
         scale = common_scale((score for row in rows for score in row), "the matrix's scores")
         table = [[score.numerator * (scale // score.denominator) for score in row] for row in rows]
         self._fill(checked, table, scale, None if name is None else str(name))
@@ -171,11 +177,6 @@ class Matrix(Frozen):
         from seqlattice.scoring.table_file import read_table
 
         letters, rows = read_table(name_or_path)
-        if "-" in letters:
-            raise InputError(
-                f"{os.fspath(name_or_path)} has a row for the gap, so it is a table of costs; "
-                "a scoring matrix leaves gaps to the gap model"
-            )
         return cls(letters, rows, os.path.basename(name_or_path))
 
     @property
@@ -237,6 +238,14 @@ class Matrix(Frozen):
         return "\n".join(f"{row[0]:1}" + "".join(cell.rjust(width) for cell in row[1:]) for row in rows)
 
 
+def _without_gap(letters: str, scores: Any, name: str | None) -> tuple[str, list[list[Fraction]]]:
+    """The letters and the scores of a table that has a row and a column for the dash too."""
+    checked = check_letters(letters.replace("-", "", 1))
+    rows, gap = _exact_rows(letters, scores), letters.index("-")
+    warn(f"the row and the column for '-' in {name or 'the matrix'} are ignored; the gap model scores gaps")
+    return checked, [row[:gap] + row[gap + 1 :] for row in rows[:gap] + rows[gap + 1 :]]
+
+
 def _exact_rows(letters: str, scores: Any) -> list[list[Fraction]]:
     size = len(letters)
     rows = rows_for(letters, scores, "scores")
@@ -285,6 +294,13 @@ def as_matrix(matrix: Any) -> Matrix:
         return matrix
     if isinstance(matrix, str | os.PathLike):
         return Matrix.load(matrix)
+    if is_pairwise_aligner(matrix):
+        raise InputError("a PairwiseAligner is no scheme or matrix; call Aligner.from_biopython(aligner)")
+    if type(matrix).__module__.partition(".")[0] == "parasail":
+        raise InputError(
+            'parasail matrices do not list their letters; give a name, as in "BLOSUM62:11,1", or call '
+            "Matrix(letters, matrix.matrix[: len(letters), : len(letters)])"
+        )
     if labelled := own_letters(matrix):
         name = getattr(matrix, "name", None)
         return Matrix(labelled[0], matrix, name if isinstance(name, str) else None)

@@ -112,7 +112,12 @@ class Scheme(Frozen):
             return None
         # The sum of a nucleotide panel spells out that it takes any other letter for N.
         rows = [fold(self.matrix.letters or "").index(letter) for letter in _ONLY_AMINO_ACIDS + "N"]
-        return "protein" if np.ptp(self.matrix._table[rows], axis=0).any() else "nucleotide"
+        if not np.ptp(self.matrix._table[rows], axis=0).any():
+            return "nucleotide"
+        # A table that spells out one match and one mismatch score for the whole alphabet serves any text.
+        block, same = self.matrix._table[np.ix_(rows[:-1], rows[:-1])], np.eye(len(rows) - 1, dtype=bool)
+        is_uniform = not np.ptp(block[same]) and not np.ptp(block[~same])
+        return None if is_uniform and "U" in fold(self.matrix.letters or "") else "protein"
 
     def _key(self) -> Hashable:
         return self.matrix, self.gap, self.end_gap, self.unknown

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.notes import warn
+from seqlattice.scoring.tokens import TOKEN_TYPE, Tokens
 
 SequenceType: TypeAlias = Literal["protein", "nucleotide"]
 TYPES: tuple[str, ...] = get_args(SequenceType)
@@ -38,6 +39,8 @@ class Guess(NamedTuple):
 def guess_type(texts: Iterable[str]) -> Guess:
     """The type of the sequences, taken together. Characters that are no letters do not count."""
     kept = list(texts)
+    if Tokens in map(type, kept):
+        return Guess(TOKEN_TYPE)
     total = ambiguous = strays = masked = 0
     for text in kept:
         others = text.encode("ascii", "ignore").translate(None, _PLAIN)
@@ -105,7 +108,7 @@ def note_wrong_scheme(scheme_type: str | None, texts: Iterable[str], given: str 
 
 def _has_plain_dna(texts: Iterable[str]) -> bool:
     """Whether some text is nucleotides beyond doubt, and too long and varied to be a simple peptide."""
-    for text in filter(_starts_as_dna, texts):
+    for text in (each for each in texts if isinstance(each, str) and _starts_as_dna(each)):
         bases = sum(any(letter in text for letter in base) for base in _BASES)
         if bases >= 3 and guess_type([text]) == Guess("nucleotide"):
             return True

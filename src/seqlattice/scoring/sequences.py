@@ -1,12 +1,12 @@
 """Sequences as callers pass them: their names and their text."""
 
 import sys
-from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 
 from seqlattice.base.errors import InputError, in_context
 from seqlattice.scoring.containers import check_collection, is_labelled, is_table, labelled_members
-from seqlattice.scoring.tokens import NamedTokens, Tokens, is_tokens
+from seqlattice.scoring.tokens import NamedTokens, Tokens, is_tokens, not_for_tokens
 
 if TYPE_CHECKING:
     from Bio.Seq import Seq
@@ -17,9 +17,6 @@ SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord", "FileRecord"]
 
 #: A sequence's name and text. The name is a `Header` if its record has more to say.
 Record: TypeAlias = tuple[str, str]
-
-#: What gives the record of a sequence: `record`, or `any_record` in a call that serves tokens too.
-RecordOf: TypeAlias = Callable[[Any, str], tuple[str, Any]]
 
 #: The names of two sequences that bring none.
 UNNAMED = ("a", "b")
@@ -113,8 +110,9 @@ def _decoded(letters: bytes | bytearray, name: str) -> str:
     )
 
 
-def record(sequence: Any, default_name: str) -> Record:
-    """The name and text of a sequence. Records of Biopython and scikit-bio bring a name of their own."""
+def record(sequence: Any, default_name: str) -> tuple[str, Any]:
+    """The name and the text or `Tokens` of a sequence. Records of Biopython and scikit-bio bring a name of
+    their own."""
     if type(sequence) is str:
         return default_name, sequence
     if type(sequence) is FileRecord:
@@ -123,6 +121,12 @@ def record(sequence: Any, default_name: str) -> Record:
         return default_name, str(sequence)
     if isinstance(sequence, bytes | bytearray):
         return default_name, _decoded(sequence, default_name)
+    if is_tokens(sequence):
+        try:
+            return sequence.id if type(sequence) is NamedTokens else default_name, Tokens(sequence)
+        except InputError as error:
+            message = f"sequence {default_name!r}: {error}"
+            raise InputError(message, record=default_name, position=error.position) from None
     library = _library_of(sequence)
     if library == "Bio.SeqRecord":
         name = default_name if sequence.id in (None, "", "<unknown id>") else str(sequence.id)
@@ -142,24 +146,18 @@ def record(sequence: Any, default_name: str) -> Record:
         if all(isinstance(symbol, str) and len(symbol) == 1 for symbol in sequence.get_alphabet()):
             return default_name, "".join(sequence.symbols)
         raise InputError(f"sequence {default_name!r} has symbols that are no letters", record=default_name)
-    advice = "; only distance, distance_matrix, align, score and msa take tokens" * is_tokens(sequence)
     raise InputError(
         f"sequence {default_name!r} must be a str, bytes, or a sequence of Biopython, Biotite or scikit-bio, "
-        f"not {type(sequence).__name__}{advice}",
+        f"not {type(sequence).__name__}",
         record=default_name,
     )
 
 
-def any_record(sequence: Any, default_name: str) -> tuple[str, Any]:
-    """`record`, with `Tokens` in place of the text if the sequence stands for some."""
-    if type(sequence) is str or not is_tokens(sequence):
-        return record(sequence, default_name)
-    try:
-        return sequence.id if type(sequence) is NamedTokens else default_name, Tokens(sequence)
-    except InputError as error:
-        raise InputError(
-            f"sequence {default_name!r}: {error}", record=default_name, position=error.position
-        ) from None
+def text_record(sequence: Any, default_name: str, what: str) -> Record:
+    """`record` for a job that needs letters."""
+    if is_tokens(sequence):
+        raise not_for_tokens(what)
+    return record(sequence, default_name)
 
 
 def is_sequence(value: object) -> bool:
@@ -167,9 +165,7 @@ def is_sequence(value: object) -> bool:
     return isinstance(value, str | FileRecord | bytes | bytearray | Tokens) or _library_of(value) is not None
 
 
-def records(
-    sequences: Iterable[Any], prefix: str, first: int = 1, record: RecordOf = record
-) -> Iterator[Record]:
+def records(sequences: Iterable[Any], prefix: str, first: int = 1) -> Iterator[Record]:
     """Each sequence's name and text. A label is its name; the nameless get `prefix` and a rising number."""
     if is_sequence(sequences):
         raise InputError(f"expected a list of sequences, not one {type(sequences).__name__}")
@@ -192,9 +188,7 @@ def _labelled_record(found: Record, label: str) -> Record:
     return (Header(label, own.description, own.qualities) if isinstance(own, Header) else label), text
 
 
-def pair_records(
-    pairs: Iterable[Iterable[Any]], record: RecordOf = record
-) -> Iterator[tuple[Record, Record]]:
+def pair_records(pairs: Iterable[Iterable[Any]]) -> Iterator[tuple[Record, Record]]:
     """The two records of each pair."""
     expected = "an iterable of pairs of sequences"
     check_collection(pairs, expected)
@@ -207,10 +201,10 @@ def pair_records(
             f"expected {expected}, not the items of a mapping, whose keys are usually names; "
             "if they are sequences, pass list(mapping.items())"
         )
-    return (_two_records(pair, number, record) for number, pair in enumerate(pairs, 1))
+    return (_two_records(pair, number) for number, pair in enumerate(pairs, 1))
 
 
-def _two_records(pair: Any, number: int, record: RecordOf) -> tuple[Record, Record]:
+def _two_records(pair: Any, number: int) -> tuple[Record, Record]:
     if type(pair) is list:  # spares it the slow checks for other kinds of pairs
         pair = tuple(pair)
     labels: tuple[str | None, ...] = None, None

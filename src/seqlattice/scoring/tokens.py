@@ -3,12 +3,13 @@
 import array
 import io
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.base.frozen import Frozen
 from seqlattice.scoring._tokens import number_items as number_items
 from seqlattice.scoring._tokens import number_pair as number_pair
@@ -19,12 +20,15 @@ from seqlattice.scoring.containers import is_labelled, is_series, is_table
 #: What results call the type of such sequences, beside "protein" and "nucleotide".
 TOKEN_TYPE = "token"
 
+#: Kernels that read bytes have 255 codes, of which two stand for the items that are not shared.
+MOST_SHARED_ITEMS = 253
+
 #: The items of one sequence in an alignment, with None for a gap.
 TokenRow: TypeAlias = tuple[Any, ...]
 
 
 class Tokens(Frozen, Sequence[Any]):
-    """A sequence of any hashable items, for `distance`, `distance_matrix`, `align`, `score` and `msa`.
+    """A sequence of any hashable items, for every call that takes uniform scores or costs.
 
     Two items match if they are equal. Case counts, no character is reserved, and there may be any number of
     distinct items. Scores and costs must be uniform. The rows of an alignment are tuples with None for a gap,
@@ -78,6 +82,10 @@ class Tokens(Frozen, Sequence[Any]):
 
     def __repr__(self) -> str:
         return f"Tokens({''.join(self) if self and are_characters(self) else list(self)!r})"
+
+
+#: Fills a new `Tokens` with a tuple of items, without checking them.
+set_items = vars(Tokens)["_items"].__set__
 
 
 class NamedTokens(Tokens):
@@ -144,7 +152,7 @@ def is_tokens(value: object) -> bool:
 
 
 def has_tokens(named: Iterable[tuple[str, object]]) -> bool:
-    return any(type(sequence) is Tokens for _, sequence in named)
+    return Tokens in map(type, map(itemgetter(1), named))
 
 
 def items_of(tokens: Tokens) -> tuple[Hashable, ...]:
@@ -169,6 +177,25 @@ def all_as_tokens(named: Sequence[tuple[str, "str | Tokens"]]) -> list[Tokens]:
                     record=text_names[0],
                 )
     return [Tokens(sequence) if isinstance(sequence, str) else sequence for _, sequence in named]
+
+
+def byte_codes(a: bytes, b: bytes, what: str) -> tuple[bytes, bytes, int]:
+    """Bytes in place of the wide codes of a pair, and a number that all are below.
+
+    Items that only one sequence has match nothing, so one code serves all of that sequence's.
+    """
+    first, second = (np.frombuffer(codes, dtype=np.uint32) for codes in (a, b))
+    shared = np.intersect1d(first, second)
+    if len(shared) > MOST_SHARED_ITEMS:
+        raise LimitError(
+            f"the sequences share {len(shared):,} distinct items, "
+            f"past the limit of {MOST_SHARED_ITEMS} for {what}"
+        )
+    x, y = (
+        np.where(np.isin(codes, shared), shared.searchsorted(codes) + 2, own).astype(np.uint8).tobytes()
+        for own, codes in enumerate((first, second))
+    )
+    return x, y, 32 if len(shared) <= 30 else MOST_SHARED_ITEMS + 2  # two sizes, so that their plans are kept
 
 
 def check_alignable(named: Iterable[tuple[str, Any]]) -> None:

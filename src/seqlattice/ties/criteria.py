@@ -1,13 +1,14 @@
 """Choosing among tied alignments (Tseng, Yang and Huang, "The Better Alignment among Output Alignments")."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, groupby, pairwise
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.dp.optimum import optimal_path
 from seqlattice.engine import PAIR, Path, Problem
-from seqlattice.scoring.numbers import exact, unscale, whole
+from seqlattice.scoring.numbers import Number, exact, non_negative, unscale, whole
 from seqlattice.ties import _criteria
 from seqlattice.ties._graph import Graph
 from seqlattice.ties.graph import allowance, is_forced, near_optimal, pair_with_prefix_bounds
@@ -28,10 +29,42 @@ _SOUGHT = {
 }
 #: The names that `prefer` takes.
 CRITERIA = tuple(_SOUGHT)
+Criterion: TypeAlias = Literal[
+    "smoothest",
+    "conserved",
+    "lowest-cliff",
+    "shortest",
+    "largest-block",
+    "positive-blocks",
+    "loser-region",
+    "longest",
+    "most-identical",
+    "gaps-left",
+    "gaps-right",
+]
+Criteria: TypeAlias = Criterion | Sequence[Criterion]
 _IN_SCORE_UNITS = ("smoothest", "lowest-cliff", "loser-region")
 
 MAX_POWER = 100
 _BEYOND_ANY_SCORE = 1 << 62
+
+
+class Preference(NamedTuple):
+    """The checked arguments of `align` that choose among tied alignments. There is at least one criterion."""
+
+    prefer: tuple[str, ...]
+    within: Number
+    power: int
+    threshold: Number
+
+
+def check_preference(prefer: object, within: Any, power: Any, threshold: Any) -> Preference | None:
+    """None if there is no criterion, so that the tie rule alone decides."""
+    names = criteria_named(prefer)
+    if not (type(within) is int and within == 0) and within != math.inf:
+        non_negative(within, "within")
+    _block_shape(1, power, threshold)
+    return Preference(names, within, power, threshold) if names else None
 
 
 def criteria_named(prefer: object) -> tuple[str, ...]:
@@ -51,20 +84,20 @@ def criteria_named(prefer: object) -> tuple[str, ...]:
     return names
 
 
-def _block_shape(problem: Problem, power: object, threshold: object) -> tuple[int, int, int]:
+def _block_shape(scale: int, power: object, threshold: object) -> tuple[int, int, int]:
     """The power, and the whole scores just below and just above the threshold, which may both equal it."""
     exponent = power if type(power) is int and power >= 1 else whole(power, "power", 1)
     if exponent > MAX_POWER:
         raise LimitError(f"power={exponent} passes the limit of {MAX_POWER}; prefer 'largest-block' instead")
     if type(threshold) is int and threshold == 0:
         return exponent, 0, 0
-    level = exact(threshold, "threshold") * problem.scale
+    level = exact(threshold, "threshold") * scale
     low = max(-_BEYOND_ANY_SCORE, min(math.floor(level), _BEYOND_ANY_SCORE))
     return exponent, low, low + (level.denominator > 1)
 
 
 def _whole_measures(problem: Problem, path: Path, power: object, threshold: object) -> dict[str, int]:
-    exponent, low, high = _block_shape(problem, power, threshold)
+    exponent, low, high = _block_shape(problem.scale, power, threshold)
     columns = problem.column_scores(path)
     cliffs = [abs(after - before) for before, after in pairwise(columns)]
     blocks = [(side, len(list(run))) for side, run in groupby((c > low) - (c < high) for c in columns)]
@@ -106,13 +139,10 @@ def sought(name: str) -> str:
     return "least" if _SOUGHT[name] == _LEAST else "greatest"
 
 
-def rank_key(
-    problem: Problem, path: Path, prefer: object, power: object = 2, threshold: object = 0
-) -> tuple[int, ...]:
+def rank_key(problem: Problem, path: Path, ties: Preference) -> tuple[int, ...]:
     """Orders alignments under one scheme by a chain of criteria; smaller is better."""
-    names = criteria_named(prefer)
-    values = _whole_measures(problem, path, power, threshold) if names else {}
-    return tuple(_SOUGHT[name] * values[name] for name in names)
+    values = _whole_measures(problem, path, ties.power, ties.threshold)
+    return tuple(_SOUGHT[name] * values[name] for name in ties.prefer)
 
 
 def _narrow(graph: Graph, name: str, problem: Problem, power: int, low: int, high: int) -> Graph:
@@ -130,14 +160,10 @@ def _narrow(graph: Graph, name: str, problem: Problem, power: int, low: int, hig
     return _criteria.least_sum(graph, name, problem.m + problem.n, a, b)
 
 
-def preferred(
-    problem: Problem, prefer: object, within: object, power: object, threshold: object
-) -> tuple[int, Path]:
+def preferred(problem: Problem, ties: Preference) -> tuple[int, Path]:
     """The score and the path that the criteria choose within a loss; then the score, then the tie rule."""
-    names, loss = criteria_named(prefer), allowance(problem, within)
-    block_shape = _block_shape(problem, power, threshold)
-    if not names:
-        return optimal_path(problem)
+    names, loss = ties.prefer, allowance(problem, ties.within)
+    block_shape = _block_shape(problem.scale, ties.power, ties.threshold)
     scored, optimum = pair_with_prefix_bounds(problem)
     if is_forced(problem, optimum):
         return optimal_path(problem)

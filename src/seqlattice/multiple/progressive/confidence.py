@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from seqlattice.base.interrupt import interruptible
 from seqlattice.base.stages import in_stage
-from seqlattice.batch.pool import ordered_map
 from seqlattice.dp.anchors import significant_match
 from seqlattice.dp.odds import built_in_model
 from seqlattice.dp.posterior import Posterior
@@ -24,6 +23,7 @@ from seqlattice.multiple.encode import code_points
 from seqlattice.multiple.progressive._sparse import heaviest_path
 from seqlattice.multiple.progressive.library import Library, Pair
 from seqlattice.multiple.progressive.second_look import missed_overlap
+from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.integer_costs import Integers
 from seqlattice.scoring.sequences import Record, fold
 

@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from seqlattice.base.stages import in_stage
-from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.dp.plain_scores import standard_letters
 from seqlattice.multiple.progressive._columns import Columns, Group
 from seqlattice.multiple.progressive._sparse import Sparse, heaviest_path, side_by_side, weighted_sum
@@ -20,6 +19,7 @@ from seqlattice.multiple.progressive.library import TASK_CELLS, Library, Pair, P
 from seqlattice.multiple.progressive.plan import Join, Side
 from seqlattice.multiple.progressive.polish import polished
 from seqlattice.multiple.progressive.second_look import missed_overlap, with_shared_insertions
+from seqlattice.parallel.pool import chunks, ordered_map
 
 #: The part of a score that comes from pairs compared directly.
 DIRECT_SHARE = 0.15

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.stages import in_stage
-from seqlattice.batch.pool import chunks, ordered_map
 from seqlattice.dp import Odds, gapless_pieces
 from seqlattice.dp.anchors import anchors
 from seqlattice.dp.odds import LogOdds, built_in_model
 from seqlattice.dp.plain_scores import standard_letters
 from seqlattice.multiple.progressive._chances import PairSummer
 from seqlattice.multiple.progressive._sparse import Sparse, product, side_by_side
+from seqlattice.parallel.pool import chunks, ordered_map
 from seqlattice.scoring.integer_costs import Integers
 
 Pair = tuple[int, int]

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.stages import in_stage
-from seqlattice.batch.pool import ordered_map
 from seqlattice.dp.plain_scores import kmer_size
 from seqlattice.multiple.progressive._spanning import components, spanning_tree
 from seqlattice.multiple.progressive.library import Library
 from seqlattice.multiple.progressive.similarity import CLOSE, CLUSTER_SIZE, Comparer, Scores
+from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.integer_costs import Integers
 
 #: A cluster that is too large for all pairs is split around so many seeds, which fill the widest vector. Each

@@ -16,10 +16,10 @@ from seqlattice.multiple.progressive.similarity import CLOSE, CLUSTER_SIZE
 from seqlattice.multiple.progressive.tree import GuideTree
 from seqlattice.scoring.integer_costs import Integers
 
-#: The effort for most families. Twice as much gains about 0.002 in Q, and two thirds of it lose 0.005.
-USUAL = Effort(representatives=20, pairs=10)
-#: For more sequences than fit a cluster. It saves a third of the time, and loses about 0.002.
-_MANY = USUAL._replace(close=0.4)
+#: The effort for most families.
+USUAL = Effort(representatives=32, pairs=16)
+#: For more sequences than fit a cluster. It is quicker, and loses a few thousandths in Q.
+_MANY = Effort(representatives=20, pairs=10, close=0.4)
 #: For sequences whose median length is above this, such as genomes, where each pair takes long.
 _LONG, _LONG_LENGTH = Effort(representatives=0, pairs=4), 5000
 #: A first alignment in a fraction of the time, in case a time limit allows no other.
@@ -41,8 +41,9 @@ _TESTED_PAIRS = 3
 #: median.
 _WHOLE_LENGTH = 1.4
 #: Whole sequences are aligned with each other first if they have at least this similarity. With less, they
-#: may share only the domain that the others have, and are better aligned with the help of those.
-_WHOLE_SIMILARITY = 0.06
+#: may share only the domain that the others have, and are better aligned with the help of those. In a small
+#: family, where all pairs help, it takes the second number.
+_WHOLE_SIMILARITY, _WHOLE_SIMILARITY_IF_SMALL = 0.06, 0.1
 
 
 class Block(NamedTuple):
@@ -131,7 +132,8 @@ class Progression:
         long = np.flatnonzero(is_long)
         if len(long) < 2:
             return []
-        parts = links(library.only(long), self.threads).parts(len(long), _WHOLE_SIMILARITY)
+        least = _WHOLE_SIMILARITY_IF_SMALL if self._is_small() else _WHOLE_SIMILARITY
+        parts = links(library.only(long), self.threads).parts(len(long), least)
         sets = [long[parts == part] for part in np.flatnonzero(np.bincount(parts) > 1)]
         return [
             Block(each.tolist(), Progression(library.only(each), [], self.threads).align(effort))

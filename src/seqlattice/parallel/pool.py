@@ -2,13 +2,14 @@
 
 import collections
 import itertools
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
+from seqlattice.base.cores import usable_cores
 from seqlattice.base.errors import InputError, LimitError, SeqlatticeError
 from seqlattice.base.interrupt import current_checks, stop_when
+from seqlattice.parallel.dask_adapter import is_disconnected, killed_workers, mislaid_result
 from seqlattice.scoring.numbers import whole
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ _ATTEMPTS = 3
 def thread_count(threads: int | None) -> int:
     """The number asked for; None is every core that this process may use."""
     if threads is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return usable_cores()
     count = whole(threads, "threads", 1)
     if count > MAX_THREADS:
         raise LimitError(
@@ -98,14 +99,6 @@ def _on_threads(function: Callable[[Item], Result], items: Iterable[Item], count
             stop.set()
 
 
-def _is_disconnected(executor: "Executor") -> bool:
-    """Whether this is Dask's executor and its client has lost the scheduler.
-
-    Its futures may then never finish, and the interface of executors has no way to ask.
-    """
-    return getattr(getattr(executor, "_client", None), "status", "") in ("connecting", "closing", "closed")
-
-
 def _lost() -> SeqlatticeError:
     return SeqlatticeError("the cluster or executor stopped before the work was done")
 
@@ -116,19 +109,11 @@ def _explained(error: Exception, executor: "Executor") -> Exception:
 
     if isinstance(error, SeqlatticeError):
         return error
-    if type(error).__name__ == "KilledWorker":  # Dask's, which we cannot import
+    if killed_workers(error):
         return SeqlatticeError("the cluster's workers kept dying on one task, perhaps for lack of memory")
-    if isinstance(error, CancelledError) or _is_disconnected(executor):
+    if isinstance(error, CancelledError) or is_disconnected(executor):
         return _lost()
     return error
-
-
-def _was_mislaid(error: Exception) -> bool:
-    """Whether Dask's executor itself failed, as it does if a worker leaves with a finished result."""
-    import traceback
-
-    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    return bool(frame.f_globals.get("__name__") == "distributed.cfexecutor")
 
 
 def _result(
@@ -142,13 +127,13 @@ def _result(
             if attempt:
                 future = executor.submit(function, item)
             while not future.done():
-                if not wait([future], _SECONDS_BETWEEN_CHECKS).done and _is_disconnected(executor):
+                if not wait([future], _SECONDS_BETWEEN_CHECKS).done and is_disconnected(executor):
                     raise _lost()
             return future.result()
         except Exception as error:
             if (explained := _explained(error, executor)) is not error:
                 raise explained from error
-            if not _was_mislaid(error):
+            if not mislaid_result(error):
                 raise
     raise _lost()
 
@@ -170,7 +155,7 @@ def _on_executor(
             future, item = pending.popleft()
             yield _result(future, function, item, executor)
     finally:
-        if not _is_disconnected(executor):  # or Dask would log a traceback for each
+        if not is_disconnected(executor):  # or Dask would log a traceback for each
             for future, _ in pending:
                 future.cancel()
     if failure:
