@@ -1,15 +1,25 @@
 """Lists the extensions: one per .pyx file, with the C kernels linked into the engine."""
 
-import os
+import runpy
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-KERNELS = sorted(map(str, Path("csrc").glob("*.c")))
+KERNELS = sorted(map(str, Path("csrc").rglob("*.c")))
 SOURCES = sorted(Path("src").rglob("*.pyx"), key=lambda source: (source.stem != "_kernels", source))
 SHARED = "seqlattice._cython"  # Cython's own support code, built once for all modules
 HEADERS = sorted(map(str, Path("csrc").rglob("*.h")))
+CORES = runpy.run_path("src/seqlattice/base/cores.py")["usable_cores"]()
+
+# A fused multiply-add rounds differently, so probabilities would depend on the processor.
+COMPILING, LINKING, COMPILER = ["-g0", "-ffp-contract=off"], [], {}
+if sys.platform == "win32":
+    # The kernels are GNU C. MinGW's GCC does not align the stack for vectors of 32 bytes, so the assembler
+    # must not rely on that. Its support library is linked in, so that a wheel needs no DLL of the compiler's.
+    COMPILING += ["-DMS_WIN64=", "-Wa,-muse-unaligned-vector-move"]
+    LINKING, COMPILER = ["-static"], {"compiler": "mingw32"}
 
 
 def extension(source: Path) -> Extension:
@@ -19,8 +29,8 @@ def extension(source: Path) -> Extension:
         [str(source), *(KERNELS if engine else [])],
         depends=HEADERS,
         include_dirs=["csrc"],
-        # A fused multiply-add rounds differently, so probabilities would depend on the processor.
-        extra_compile_args=["-O3", "-g0", "-ffp-contract=off"],
+        extra_compile_args=["-O3", *COMPILING],
+        extra_link_args=LINKING,
     )
 
 
@@ -29,13 +39,23 @@ if __name__ == "__main__":  # Cython's workers may import this file
         ext_modules=cythonize(
             [
                 *map(extension, SOURCES),
-                Extension(SHARED, ["src/seqlattice/_cython.c"], extra_compile_args=["-O2", "-g0"]),
+                Extension(
+                    SHARED,
+                    ["src/seqlattice/_cython.c"],
+                    extra_compile_args=["-O2", *COMPILING],
+                    extra_link_args=LINKING,
+                ),
             ],
             shared_utility_qualified_name=SHARED,
-            nthreads=os.cpu_count(),
+            nthreads=CORES,
             build_dir="build/cython",
             include_path=["src"],
-            compiler_directives={"boundscheck": False, "wraparound": False, "cdivision": True},
+            compiler_directives={
+                "boundscheck": False,
+                "wraparound": False,
+                "cdivision": True,
+                "freethreading_compatible": True,
+            },
         ),
-        options={"build_ext": {"parallel": os.cpu_count()}},
+        options={"build_ext": {"parallel": CORES, **COMPILER}},
     )

@@ -9,7 +9,7 @@ from msa_common import PEERS, families
 from reference_pairs import by_tenths, show_calibration
 
 import seqlattice as sl
-from seqlattice.multiple.progressive.confidence import SHARE_BY_SUPPORT, built_in_chances, evidence
+from seqlattice.multiple.posterior.confidence import SHARE_BY_SUPPORT, built_in_chances, evidence
 from seqlattice.scoring.sequence_type import UNKNOWN_LETTERS
 
 SETS = {"balibase3": "protein", "balifam100": "protein", "bali2dna": "nucleotide"}

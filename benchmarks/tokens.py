@@ -3,7 +3,7 @@
 import random
 from itertools import accumulate
 
-from common import arguments, race, require_equal, table
+from common import arguments, race, random_sequence, relative, require_equal, table
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
@@ -15,6 +15,7 @@ FREQUENCIES = list(accumulate(1 / rank for rank in range(1, len(VOCABULARY) + 1)
 
 #: The words in a text, the share of them that is edited, and the number of pairs that are timed.
 PAIRS = [
+    (12, 0.1, 500),
     (20, 0.1, 500),
     (200, 0.1, 100),
     (2000, 0.1, 10),
@@ -41,10 +42,12 @@ def as_read(text):
     return " ".join(text).split()
 
 
-def compared(name, ours, theirs, count, answer=lambda found: found):
-    """A line of the table. `answer` turns our result into the peer's, outside the timing."""
+def compared(name, ours, theirs, count, answer=lambda found: found, their_answer=lambda found: found):
+    """A line of the table. The last two turn the results into what is compared, outside the timing."""
     times, answers = race({"seqlattice": ours, "RapidFuzz": theirs}, rounds=3 if count == 1 else 15)
-    require_equal({**answers, "seqlattice": answer(answers["seqlattice"])})
+    require_equal(
+        {"seqlattice": answer(answers["seqlattice"]), "RapidFuzz": their_answer(answers["RapidFuzz"])}
+    )
     own, peer = (1e6 * seconds / count for seconds in times.values())
     return [name, f"{own:,.2f}", f"{peer:,.2f}", f"{peer / own:.2f}x"]
 
@@ -70,6 +73,30 @@ def pair_rows(rng, length, errors, count):
         count,
         edits,
     )
+    aligner = sl.Aligner()
+    yield compared(
+        f"`Aligner.align` with `opcodes()`, {name}",
+        lambda: [aligner.align(a, b).opcodes() for a, b in pairs],
+        lambda: [Levenshtein.opcodes(a, b) for a, b in pairs],
+        count,
+        lambda found: list(map(opcode_edits, found)),
+        lambda found: list(map(opcode_edits, found)),
+    )
+
+
+def opcode_edits(opcodes):
+    return sum(max(i_end - i, j_end - j) for tag, i, i_end, j, j_end in opcodes if tag != "equal")
+
+
+def short_scores(rng):
+    """What `Aligner.score` costs beside `distance`, the quickest call, where the table is next to nothing."""
+    reads = [random_sequence(rng, 60, "ACGT") for _ in range(1000)]
+    pairs, aligner = [(x[:30], relative(rng, x, 0.1, 0.02, "ACGT")[:30]) for x in reads], sl.Aligner()
+    calls = {"`distance`": sl.distance, "`Aligner.score`": aligner.score}
+    times, _ = race(
+        {name: lambda call=call: [call(a, b) for a, b in pairs] for name, call in calls.items()}, 30
+    )
+    table("Two 30-mers", ["call", "us"], [[name, f"{1000 * seconds:.2f}"] for name, seconds in times.items()])
 
 
 def main():
@@ -89,6 +116,7 @@ def main():
     name = f"`distance_matrix`, {SENTENCES:,} sentences"
     rows.append([name, f"{1e6 * own:,.0f}", f"{1e6 * peer:,.0f}", f"{peer / own:.2f}x"])
     table("One thread", ["call", "seqlattice, us", "RapidFuzz, us", "speed"], rows)
+    short_scores(rng)
 
 
 if __name__ == "__main__":

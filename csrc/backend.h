@@ -6,11 +6,6 @@
 
 #include "seqlattice.h"
 
-#define SL_INLINE static inline __attribute__((always_inline))
-
-/* For a function whose registers should not be shared with its callers', or whose code should not be repeated. */
-#define SL_APART static __attribute__((noinline))
-
 /* Every buffer starts on a boundary of the widest vector. */
 #define SL_ALIGNMENT 64
 
@@ -89,7 +84,7 @@ typedef struct {
     int64_t reach, bias; /* in local mode, the bias stands for the score 0 */
     int pieces;
     sl_piece piece[SCAN_PIECES]; /* the steepest and the flattest */
-} sl_lanes;
+} sl_scan_group;
 
 /* The jobs that wavefront.h and edits.h describe. */
 struct sl_wave;
@@ -114,14 +109,11 @@ struct sl_backend {
     int (*encode)(const uint8_t *text, int64_t length, const uint8_t *table, uint8_t *codes);
     void (*wave_step)(struct sl_wave *wave, int64_t from, int64_t to);
     int64_t (*edit_strip)(const struct sl_edit_strip *strip);
-    void (*scan_strip[SCAN_WIDTHS])(const sl_lanes *job, int64_t first, int width);
-    void (*scan_local[SCAN_WIDTHS])(const sl_lanes *job, int64_t first);
+    void (*scan_strip[SCAN_WIDTHS])(const sl_scan_group *job, int64_t first, int width);
+    void (*scan_local[SCAN_WIDTHS])(const sl_scan_group *job, int64_t first);
 };
 
 extern const sl_backend sl_scalar, sl_sse41, sl_avx2, sl_avx512, sl_neon;
-
-/* Sets the plan's fields that say which methods can serve it. */
-void sl_find_methods(sl_plan *plan);
 
 /* The most that an alignment of the pair, or of any parts of it, can score. */
 int64_t sl_ceiling(const sl_plan *plan, const sl_pair *pair);

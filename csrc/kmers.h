@@ -25,8 +25,7 @@ static inline uint64_t sl_kmer_hash(const uint8_t *codes, int k)
         head = sl_word_at(codes), tail = sl_word_at(codes + k - SL_WORD);
     else
         for (int x = 0; x < k; x++) head = head << 8 | codes[x];
-    const uint64_t mixed = head * UINT64_C(0x9e3779b97f4a7c15) + tail * UINT64_C(0xd6e8feb86659fd93);
-    return (mixed ^ mixed >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    return head * UINT64_C(0x9e3779b97f4a7c15) + tail * UINT64_C(0xd6e8feb86659fd93);
 }
 
 /* There are two to four lists for each of `count` k-mers, so most lookups of an absent one meet an empty list. */

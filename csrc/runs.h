@@ -5,11 +5,9 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { SL_WORD = 8 };
+#include "platform.h"
 
-/* The number of the lowest and of the highest bit that is set. Some bit must be. */
-static inline int sl_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
-static inline int sl_highest_bit(uint64_t bits) { return 63 - __builtin_clzll(bits); }
+enum { SL_WORD = 8 };
 
 /* Eight bytes from any address, the first in the lowest bits. */
 static inline uint64_t sl_word_at(const uint8_t *bytes)
@@ -28,7 +26,7 @@ static inline int64_t sl_run_after(const uint8_t *x, const uint8_t *y, int64_t m
     int64_t run = 0;
     for (; run + SL_WORD <= most; run += SL_WORD) {
         const uint64_t different = sl_word_at(x + run) ^ sl_word_at(y + run);
-        if (different) return run + __builtin_ctzll(different) / 8;
+        if (different) return run + sl_lowest_bit(different) / 8;
     }
     while (run < most && x[run] == y[run]) run++;
     return run;

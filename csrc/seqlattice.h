@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "platform.h"
+
 /* Callers keep every score within +-SL_MAX_TOTAL, so SL_NONE loses to any of them and survives sums. */
 #define SL_MAX_TOTAL (INT64_C(1) << 58)
 #define SL_NONE (-(INT64_C(1) << 61))

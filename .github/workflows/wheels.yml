@@ -18,7 +18,7 @@ jobs:
       fail-fast: false
       matrix:
         # Each builds for its own processor, so that every wheel is also run.
-        runner: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest]
+        runner: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
     steps:
       - uses: actions/checkout@v5
         with:
@@ -26,7 +26,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
-      - run: pip install "cibuildwheel>=3.1"
+      - run: pip install "cibuildwheel>=3.2"
       - run: cibuildwheel --config-file cibuildwheel.toml --archs native
       - uses: actions/upload-artifact@v4
         with:

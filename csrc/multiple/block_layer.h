@@ -35,11 +35,11 @@ typedef struct {
 /* Sets the cost of each cell to SL_NO_PATH unless its estimate is within the allowance.
  *
  * The sum may wrap around. That is exact for any cell that has to stay, as the true result is small there. */
-SL_INLINE void sl_prune_block(const sl_block_layer *job, const int axes, const int32_t *at, sl_lanes *costs)
+SL_INLINE void sl_prune_block(const sl_block_layer *job, const int axes, const int32_t *at, sl_scan_group *costs)
 {
-    const sl_lanes zero = {0}, lanes = {0, 1, 2, 3, 4, 5, 6, 7};
+    const sl_scan_group zero = {0}, lanes = {0, 1, 2, 3, 4, 5, 6, 7};
     const sl_triple *triple = job->triples;
-    sl_lanes stays = *costs < SL_NO_PATH / 2;
+    sl_scan_group stays = *costs < SL_NO_PATH / 2;
     sl_unsigned_lanes excess = (sl_unsigned_lanes)*costs * job->share;
     uint32_t common = -job->root;
     SL_UNROLLED for (int x = 0; x < axes; x++)
@@ -67,7 +67,7 @@ SL_INLINE ptrdiff_t sl_blocks_on_axes(sl_block_layer *job, const int axes, sl_bl
 {
     static const sl_block absent = {0, {SL_NO_PATH, SL_NO_PATH, SL_NO_PATH, SL_NO_PATH, SL_NO_PATH,
                                         SL_NO_PATH, SL_NO_PATH, SL_NO_PATH, SL_NO_PATH}};
-    const sl_lanes zero = {0};
+    const sl_scan_group zero = {0};
     const int moves = 1 << axes;
     uint64_t reached[SL_BLOCK_MOVES], next = SL_END_KEY; /* the key that each move leads to next, and the least */
     ptrdiff_t count = 0;
@@ -84,10 +84,10 @@ SL_INLINE ptrdiff_t sl_blocks_on_axes(sl_block_layer *job, const int axes, sl_bl
 
         /* By move, the cost of the pairs among its axes, and of their pairs with the last sequence. */
         int32_t among[SL_BLOCK_MOVES], with_y[SL_BLOCK_MOVES / 2];
-        sl_lanes with_last[SL_BLOCK_MOVES], costs = zero + SL_NO_PATH;
+        sl_scan_group with_last[SL_BLOCK_MOVES], costs = zero + SL_NO_PATH;
         among[0] = with_y[0] = 0, with_last[0] = zero, next = SL_END_KEY;
         SL_UNROLLED for (int y = 0; y < axes; y++) {
-            const sl_lanes y_with_last = SL_LANES_AT(job->matches[y][axes][at[y]] + at[axes]);
+            const sl_scan_group y_with_last = SL_LANES_AT(job->matches[y][axes][at[y]] + at[axes]);
             SL_UNROLLED for (int x = 0; x < y; x++)
                 SL_UNROLLED for (int rest = 0; rest < 1 << x; rest++)
                     with_y[1 << x | rest] = with_y[rest] + job->matches[x][y][at[x]][at[y]];
@@ -96,7 +96,7 @@ SL_INLINE ptrdiff_t sl_blocks_on_axes(sl_block_layer *job, const int axes, sl_bl
                 const sl_block *source = leads_here ? job->sources[move] : &absent;
                 among[move] = among[rest] + with_y[rest];
                 with_last[move] = with_last[rest] + y_with_last;
-                sl_lanes cheaper = SL_LANES_AT(source->costs + 1);
+                sl_scan_group cheaper = SL_LANES_AT(source->costs + 1);
                 SL_LOWER(cheaper, SL_LANES_AT(source->costs) + with_last[move]);
                 SL_LOWER(costs, cheaper + among[move]);
                 job->sources[move] += leads_here;
@@ -115,7 +115,7 @@ SL_INLINE ptrdiff_t sl_blocks_on_axes(sl_block_layer *job, const int axes, sl_bl
         out[count].key = key, out[count].costs[0] = carry, SL_LANES_AT(out[count].costs + 1) = costs;
         job->carry = costs[SL_LANES - 1];
         job->carry_key = job->carry == SL_NO_PATH ? SL_END_KEY : key + 1;
-        sl_lanes any = costs != SL_NO_PATH;
+        sl_scan_group any = costs != SL_NO_PATH;
         any |= SL_PICK(any, 4, 5, 6, 7, 0, 1, 2, 3);
         any |= SL_PICK(any, 2, 3, 0, 1, 6, 7, 4, 5);
         count += (any[0] | any[1] | (carry != SL_NO_PATH)) != 0;

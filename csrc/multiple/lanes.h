@@ -10,38 +10,30 @@
 
 enum { SL_LANES = 8, SL_NO_PATH = 1 << 30 };
 
-typedef int32_t sl_lanes __attribute__((vector_size(4 * SL_LANES), aligned(4), may_alias));
+typedef int32_t sl_scan_group __attribute__((vector_size(4 * SL_LANES), aligned(4), may_alias));
 typedef uint32_t sl_unsigned_lanes __attribute__((vector_size(4 * SL_LANES), aligned(4), may_alias));
 
 /* A row of a triple: the cells (i, j, first .. first + width - 1), stored state by state after `offset` others. */
 typedef struct { uint32_t offset; uint16_t first, width; } sl_span;
 
-#define SL_INLINE static inline __attribute__((always_inline))
-#define SL_UNROLLED _Pragma("GCC unroll 32")
+#include "platform.h"
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
-#if __has_attribute(target_clones)
-#define SL_ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
-#endif
-#endif
-#ifndef SL_ALSO_FOR_AVX2
-#define SL_ALSO_FOR_AVX2
-#endif
+#define SL_UNROLLED _Pragma("GCC unroll 32")
 
 #ifdef __clang__
 #define SL_PICK(v, ...) __builtin_shufflevector(v, v, __VA_ARGS__)
 #else
-#define SL_PICK(v, ...) __builtin_shuffle(v, (sl_lanes){__VA_ARGS__})
+#define SL_PICK(v, ...) __builtin_shuffle(v, (sl_scan_group){__VA_ARGS__})
 #endif
 
-#define SL_SPLAT(value) SL_PICK(((sl_lanes){value}), 0, 0, 0, 0, 0, 0, 0, 0)
-#define SL_LANES_AT(pointer) (*(sl_lanes *)(pointer))
+#define SL_SPLAT(value) SL_PICK(((sl_scan_group){value}), 0, 0, 0, 0, 0, 0, 0, 0)
+#define SL_LANES_AT(pointer) (*(sl_scan_group *)(pointer))
 #define SL_BLEND(mask, chosen, other) (((chosen) & (mask)) | ((other) & ~(mask)))
 
 /* best = min(best, cost) in each lane. Left as a loop, it is compiled to one instruction. */
 #define SL_LOWER(best, cost) do { \
-        const sl_lanes one = (best), other = (cost); \
-        sl_lanes lower; \
+        const sl_scan_group one = (best), other = (cost); \
+        sl_scan_group lower; \
         _Pragma("GCC unroll 1") for (int lane = 0; lane < SL_LANES; lane++) \
             lower[lane] = other[lane] < one[lane] ? other[lane] : one[lane]; \
         best = lower; \

@@ -28,7 +28,7 @@ typedef struct {
 SL_INLINE void sl_fill_cells(const sl_triple_plane *job, const int states, int state, ptrdiff_t j, ptrdiff_t first,
                              ptrdiff_t last, const int32_t *costs, int32_t *stored, int lowers_stored)
 {
-    const sl_lanes zero = {0}, lanes = {0, 1, 2, 3, 4, 5, 6, 7};
+    const sl_scan_group zero = {0}, lanes = {0, 1, 2, 3, 4, 5, 6, 7};
     const int32_t *onward[8], *a_with_c = job->a_with_c, *b_with_c = job->b_with_c[j];
     int32_t *cells = job->here + (j * states + state) * job->row_size;
     int32_t cost[8];
@@ -40,12 +40,12 @@ SL_INLINE void sl_fill_cells(const sl_triple_plane *job, const int states, int s
     /* If the move of c alone keeps the state, it reads the cells being filled. With `slope` added it is a running
      * minimum, which takes three shuffles. */
     const int reads_itself = states == 1 || job->after[state][4] == state;
-    const sl_lanes slope = (lanes - SL_LANES) * cost[4];
+    const sl_scan_group slope = (lanes - SL_LANES) * cost[4];
     ptrdiff_t z = first + ((last - first) & -SL_LANES);
-    sl_lanes wanted = lanes <= SL_SPLAT((int32_t)(last - z)), above = SL_SPLAT(cells[z + SL_LANES]);
+    sl_scan_group wanted = lanes <= SL_SPLAT((int32_t)(last - z)), above = SL_SPLAT(cells[z + SL_LANES]);
     for (; z >= first; z -= SL_LANES, wanted = ~zero) {
-        const sl_lanes ac = SL_LANES_AT(a_with_c + z), bc = SL_LANES_AT(b_with_c + z), old = SL_LANES_AT(cells + z);
-        sl_lanes best = zero + SL_NO_PATH;
+        const sl_scan_group ac = SL_LANES_AT(a_with_c + z), bc = SL_LANES_AT(b_with_c + z), old = SL_LANES_AT(cells + z);
+        sl_scan_group best = zero + SL_NO_PATH;
         SL_UNROLLED for (int move = 1; move < 8; move++)
             if (move != 4 || !reads_itself)
                 SL_LOWER(best, SL_LANES_AT(onward[move] + z) + cost[move] + ((move & 5) == 5 ? ac : zero) +
@@ -60,7 +60,7 @@ SL_INLINE void sl_fill_cells(const sl_triple_plane *job, const int states, int s
         }
         SL_LANES_AT(cells + z) = SL_BLEND(wanted, best, old);
         if (states > 1 || last >= job->c_length - 1 || !last) { /* else the stored cells after these are yet to be filled */
-            const sl_lanes kept = SL_LANES_AT(stored + z - first);
+            const sl_scan_group kept = SL_LANES_AT(stored + z - first);
             if (lowers_stored) SL_LOWER(best, kept);
             best = SL_BLEND(wanted, best, kept);
         }
@@ -103,7 +103,7 @@ SL_ALSO_FOR_AVX2 static void sl_fill_plane(const sl_triple_plane *job, ptrdiff_t
 /* Sets the cells of the plane back to SL_NO_PATH. */
 SL_ALSO_FOR_AVX2 static void sl_clear_plane(const sl_triple_plane *job, ptrdiff_t first_j, ptrdiff_t last_j)
 {
-    const sl_lanes zero = {0};
+    const sl_scan_group zero = {0};
     const ptrdiff_t states = job->states, row_size = job->row_size;
     for (ptrdiff_t j = first_j; j <= last_j; j++) {
         const sl_span span = job->spans[j];

@@ -1,16 +1,16 @@
 from seqlattice._version import __version__
 from seqlattice.base.errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
 from seqlattice.base.notes import Note
-from seqlattice.batch.local_hits import local_hits
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
-from seqlattice.batch.search import search
+from seqlattice.distances.distance import distance, distance_matrix
 from seqlattice.engine import backend
+from seqlattice.hits.local_hits import local_hits
+from seqlattice.hits.search import search
 from seqlattice.io.read import read
 from seqlattice.io.table import table
 from seqlattice.io.variants import Variant
 from seqlattice.multiple.compare import Comparison, compare
-from seqlattice.multiple.distance import distance, distance_matrix
 from seqlattice.multiple.exact.induced import induced_lengths_exist
 from seqlattice.multiple.msa import merge, msa, msa_cost
 from seqlattice.multiple.result import MultipleAlignment
@@ -21,7 +21,6 @@ from seqlattice.pairwise.lattice import Lattice
 from seqlattice.pairwise.posterior import posterior
 from seqlattice.pairwise.rescore import rescore
 from seqlattice.panel.model import SpaceModel
-from seqlattice.panel.significance import Significance, significance
 from seqlattice.panel.sweep import Sweep, sweep
 from seqlattice.panel.winner import Winner, pareto, winner
 from seqlattice.panel.winner_stream import winner_many
@@ -31,6 +30,7 @@ from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, 
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.tokens import Tokens
+from seqlattice.statistics.significance import Significance, significance
 
 __all__ = [
     "Affine",

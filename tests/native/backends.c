@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lattice.h"
+#include "rows/lattice.h"
 
 enum { LETTERS = 20, LONGEST = 200, TARGETS = 70, MEMBERS = 9, TRIALS = 120 };
 

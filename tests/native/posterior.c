@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "posterior.h"
+#include "posterior/posterior.h"
 
 enum { LETTERS = 20, LONGEST = 70, TRIALS = 32 };
 

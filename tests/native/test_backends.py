@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from samples import ROOT
 
-SOURCES = sorted((ROOT / "csrc").glob("*.c"))
+SOURCES = sorted((ROOT / "csrc").rglob("*.c"))
 
 #: The programs beside this file, with their arguments. Each prints which back ends agree with the scalar one.
 PROGRAMS = {"backends": (), "posterior": (), "shortcuts": ("120", "200")}

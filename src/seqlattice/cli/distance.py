@@ -6,7 +6,7 @@ from typing import Any
 
 from seqlattice.cli import costs, inputs, options, output, text_option
 from seqlattice.cli.terminal import progress
-from seqlattice.multiple.distance import METHODS, distance
+from seqlattice.distances.distance import METHODS, distance
 from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.costs import Costs
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from seqlattice.base.text import excerpt
-from seqlattice.batch.local_hits import DEFAULT_EVALUE, local_hits
 from seqlattice.cli import options, output, pictures, reads, scoring
 from seqlattice.cli.inputs import Pair, Pairs
 from seqlattice.cli.terminal import note, progress
+from seqlattice.hits.local_hits import DEFAULT_EVALUE, local_hits
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.parallel.pool import ordered_map
 from seqlattice.view.report import Report

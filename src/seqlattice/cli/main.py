@@ -139,6 +139,8 @@ def run() -> NoReturn:
     """The entry point of the installed command."""
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
+        if os.name == "nt" and not sys.stdout.isatty():  # a redirected output gets the bytes that -o writes
+            reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that no command needs
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = main()

@@ -150,10 +150,10 @@ def destination(path: str | None) -> Iterator[Destination]:
 
 def _open(path: Path, suffix: str) -> Any:
     if suffix not in _COMPRESSIONS:
-        return open(path, "w", encoding="utf-8")
+        return open(path, "w", encoding="utf-8", newline="\n")
     from xopen import xopen
 
-    return xopen(path, "wt", encoding="utf-8", threads=0, format=_COMPRESSIONS[suffix])
+    return xopen(path, "wt", encoding="utf-8", newline="\n", threads=0, format=_COMPRESSIONS[suffix])
 
 
 def write_results(args: argparse.Namespace, reports: Iterable[Report]) -> None:

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from seqlattice.base.text import excerpt
-from seqlattice.batch.ranking import Limits
-from seqlattice.batch.search import search_each
 from seqlattice.cli import cluster, inputs, options, output, reads, scoring
 from seqlattice.cli.terminal import note, progress
+from seqlattice.hits.ranking import Limits
+from seqlattice.hits.search import search_each
 from seqlattice.io.result import report_of
 from seqlattice.io.write import HIT_FORMATS
 from seqlattice.pairwise.alignment import Alignment

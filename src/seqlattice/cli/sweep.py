@@ -13,9 +13,9 @@ from seqlattice.cli import cluster, options, output, pictures, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.panel.model import SpaceModel
-from seqlattice.panel.significance import Significance, significance
 from seqlattice.panel.spaces import SPACES
 from seqlattice.panel.sweep import Sweep, sweep, sweep_report
+from seqlattice.statistics.significance import Significance, significance
 from seqlattice.view.report import Report
 
 

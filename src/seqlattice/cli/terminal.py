@@ -31,6 +31,8 @@ def note(message: str) -> None:
 def wants_colour(stream: IO[str], choice: str) -> bool:
     if choice != "auto":
         return choice == "always"
+    if os.name == "nt" and "WT_SESSION" not in os.environ and "TERM" not in os.environ:
+        return False  # the old console of Windows would print the colour codes
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 

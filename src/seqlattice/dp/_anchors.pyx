@@ -9,7 +9,7 @@ from seqlattice.base cimport Buffer, poll
 from seqlattice.engine cimport KmerIndex, sl_kmers_unique, sl_run_after, sl_run_before
 
 
-cdef extern from "runs.h" nogil:
+cdef extern from "platform.h" nogil:
     int sl_highest_bit(uint64_t bits)
 
 cdef enum:

@@ -6,7 +6,7 @@ from seqlattice.engine cimport sl_backend, sl_poll
 
 
 # The header says what each field means.
-cdef extern from "posterior.h" nogil:
+cdef extern from "posterior/posterior.h" nogil:
     const int64_t SL_POSTERIOR_MAX_CELLS
     enum:
         SL_CERTAIN, SL_POSTERIOR_MAX_BITS, SL_SITE_REACH

@@ -16,7 +16,7 @@ from seqlattice.dp._scored_pair cimport DELETE, INSERT, NONE, PAIR, ScoredPair
 
 
 # The header says what each field means.
-cdef extern from "lattice.h" nogil:
+cdef extern from "rows/lattice.h" nogil:
     enum:
         SL_FIND_SCORE, SL_FIND_PATH, SL_FILL_TABLES, SL_FIND_RIVALS, SL_FIND_SLACK
 

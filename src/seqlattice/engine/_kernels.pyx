@@ -115,25 +115,15 @@ def backend():
     return sl_backend_name(current_backend()).decode()
 
 
-cdef extern from *:
-    """
-    #include <sys/mman.h>
-    /* A table is written just once, so taking its memory page by page costs as much as filling it. */
-    static void ask_for_huge_pages(void *memory, size_t size) {
-    #ifdef MADV_HUGEPAGE
-        const size_t skipped = -(uintptr_t)memory % 4096;
-        if (size >= 4 << 20) madvise((char *)memory + skipped, size - skipped, MADV_HUGEPAGE);
-    #endif
-    }
-    """
-    void ask_for_huge_pages(void *memory, size_t size)
+cdef extern from "platform.h":
+    void sl_ask_for_huge_pages(void *memory, size_t size)
 
 
 cdef void *allocate(size_t size) except NULL:
     cdef void *memory = malloc(size + 1)
     if memory == NULL:
         raise LimitError(f"the job needs {size / 1e6:,.0f} MB of memory, more than the system gives")
-    ask_for_huge_pages(memory, size)
+    sl_ask_for_huge_pages(memory, size)
     return memory
 
 

@@ -11,7 +11,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
 from seqlattice.base cimport Buffer, poll
-from seqlattice.engine._csrc cimport sl_kmer_hash, sl_kmers_add, sl_kmers_bytes, sl_kmers_start
+from seqlattice.engine._csrc cimport (
+    sl_kmer_hash, sl_kmers_add, sl_kmers_bytes, sl_kmers_first, sl_kmers_next, sl_kmers_start,
+)
 
 #: Letters between two checks for Ctrl-C: some milliseconds.
 cdef int64_t POLL_LETTERS = 1 << 20
@@ -41,7 +43,9 @@ cdef inline bint advance(Walk *walk) noexcept nogil:
 
 
 cdef inline uint64_t current_hash(const Walk *walk) noexcept nogil:
-    return sl_kmer_hash(walk.codes + walk.start, walk.k)
+    """With a second round of mixing, since a sketch uses the lower bits too."""
+    cdef uint64_t value = sl_kmer_hash(walk.codes + walk.start, walk.k)
+    return (value ^ value >> 32) * 0x9E3779B97F4A7C15ULL
 
 
 @cython.final
@@ -58,6 +62,15 @@ cdef class KmerIndex:
                 sl_kmers_add(&self.c, walk.start)
                 if walk.end % POLL_LETTERS == 0:
                     poll()
+
+    def find(self, bytes kmer not None):
+        """The first position of a k-mer, or -1."""
+        if len(kmer) != self.c.k:
+            raise ValueError(f"the index is of {self.c.k}-mers")
+        cdef int64_t first = -1, position = sl_kmers_first(&self.c, kmer)
+        while position >= 0:
+            first, position = position, sl_kmers_next(&self.c, kmer, position)
+        return first
 
 
 def kmer_sketch(bytes codes not None, int k, int letters, double share):
@@ -93,7 +106,7 @@ def shared_kmers(list queries, list targets):
     return result
 
 
-cdef extern from "runs.h" nogil:
+cdef extern from "platform.h" nogil:
     int sl_lowest_bit(uint64_t bits)
 
 

@@ -61,7 +61,7 @@ def replacing(path: str | os.PathLike[str], rescue: Callable[[Path], bool] | Non
         if target.exists():
             os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
         yield draft
-        with open(draft, "rb") as written:
+        with open(draft, "rb+" if os.name == "nt" else "rb") as written:  # Windows syncs only a writable file
             os.fsync(written.fileno())
         os.replace(draft, target)
     except BaseException:

@@ -14,7 +14,7 @@ from seqlattice.multiple.family import Family
 from seqlattice.multiple.heuristic.star import star
 from seqlattice.multiple.minimize import minimize
 from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
-from seqlattice.multiple.progressive.align import Origin, origins, shortest_fragment, shuffled
+from seqlattice.multiple.posterior.align import Origin, origins, shortest_fragment, shuffled
 from seqlattice.scoring.alphabet import MAX_LETTERS
 from seqlattice.scoring.sequence_type import UNKNOWN_LETTERS
 

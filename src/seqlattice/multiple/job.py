@@ -18,7 +18,7 @@ from seqlattice.multiple.family import Family
 from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.minimize import guarantee, minimize
 from seqlattice.multiple.pair_optima import quick_to_bound
-from seqlattice.multiple.progressive.rows import PosteriorRows
+from seqlattice.multiple.posterior.rows import PosteriorRows
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.nucleotides import has_complement, reverse_complement

@@ -30,7 +30,7 @@ from seqlattice.multiple.family import Family, Grid, Objective
 from seqlattice.multiple.heuristic.left_justified import bound_from_lengths
 from seqlattice.multiple.pair_optima import PairOptima, quick_to_bound
 from seqlattice.multiple.phylogeny import distance_table, identity_matrix, newick
-from seqlattice.multiple.progressive.confidence import Chances, built_in_chances, chances_under, evidence
+from seqlattice.multiple.posterior.confidence import Chances, built_in_chances, chances_under, evidence
 from seqlattice.multiple.report import FamilyReport, TokenFamilyReport
 from seqlattice.multiple.selection import Many, One, selected_columns, selected_rows
 from seqlattice.multiple.token_family import token_lower_bound, token_rows_cost

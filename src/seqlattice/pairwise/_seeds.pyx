@@ -1,112 +1,86 @@
-"""Seeds: words of a read that occur exactly in a reference. They bound the score, and show the strand.
+"""Seeds: k-mers of a read that occur exactly in a reference. They bound the score, and show the strand.
 
-The read is cut into words that do not overlap. Let `perfect` be its score if each letter had its best
-partner. An alignment that does not match a word letter for letter falls short of that by at least `loss`
-for the word. So, by the pigeonhole principle:
+The read is cut into k-mers that do not overlap. Let `perfect` be its score if each letter had its best
+partner. An alignment that does not match a k-mer letter for letter falls short of that by at least `loss`
+for the k-mer. So, by the pigeonhole principle:
 
-- no alignment scores above `perfect - loss * (the words that occur nowhere)`;
-- one that scores above `perfect - loss * (all the words)` runs through an occurrence of some word.
+- no alignment scores above `perfect - loss * (the k-mers that occur nowhere)`;
+- one that scores above `perfect - loss * (all the k-mers)` runs through an occurrence of some k-mer.
 """
 
 cimport cython
 from cpython.unicode cimport PyUnicode_DATA
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memset
 
 from seqlattice.base cimport Buffer
 from seqlattice.engine cimport SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, SL_NONE, Plan
 from seqlattice.engine cimport sl_gap, sl_gap_cost, sl_max, sl_min, sl_plan
+from seqlattice.engine cimport (
+    sl_kmers, sl_kmers_add, sl_kmers_bytes, sl_kmers_first, sl_kmers_next, sl_kmers_start,
+)
 
 cdef enum:
-    HASHED = 8  # the letters at each end of a word that its hash is taken from, and so the shortest word
-    MOST_DIAGONALS = 256  # a read with more occurrences lies in a repeat, which no narrow window holds
-    SAMPLED_WORDS = 64  # enough to tell the strand
+    SHORTEST_KMER = 8
+    MOST_DIAGONALS = 128  # a read with more occurrences lies in a repeat, which no narrow window holds
+    SAMPLED_KMERS = 64  # enough to tell the strand
 
 
-ctypedef struct Word:
-    uint32_t first, last  # its first and last offsets in the read
-    uint32_t copies  # 0 marks an empty slot
-    uint32_t found
-
-
-cdef int word_length(int64_t reference_length) noexcept nogil:
-    """So long that a word occurs in the reference by chance less than once in a thousand times."""
-    cdef int length = HASHED
+cdef int kmer_size(int64_t reference_length) noexcept nogil:
+    """So long that a k-mer occurs in the reference by chance less than once in a thousand times."""
+    cdef int length = SHORTEST_KMER
     while (<int64_t>1 << 2 * length) < 1024 * reference_length:
         length += 1
     return length
 
 
-cdef inline uint64_t hash_of(const uint8_t *letters, int length) noexcept nogil:
-    """Fibonacci hashing of a word's first and last letters. The high bits are the good ones."""
-    cdef uint64_t head, tail
-    memcpy(&head, letters, HASHED)
-    memcpy(&tail, letters + length - HASHED, HASHED)
-    return (head + (tail << 5)) * <uint64_t>0x9E3779B97F4A7C15
-
-
 @cython.final
-cdef class Words:
-    """A hash table, with open addressing, of some words of a read. Most slots stay empty."""
+cdef class Kmers:
+    """An index of some k-mers of a read, which do not overlap."""
 
     cdef Buffer buffer
-    cdef Word *slots
-    cdef const uint8_t *read
-    cdef int length, bits
+    cdef sl_kmers index
+    cdef uint8_t *found  # for each k-mer, at its offset over k: whether the text has it
     cdef int64_t count, occurrences
     cdef int64_t diagonals[MOST_DIAGONALS]
 
-    cdef int start(self, const uint8_t *read, int length, int64_t most_words) except -1:
-        self.read, self.length, self.count, self.bits = read, length, 0, 6
-        while (<int64_t>1 << self.bits) < sl_max(sl_min(64 * most_words, 2048), 4 * most_words):
-            self.bits += 1
+    cdef int start(self, const uint8_t *read, int64_t m, int k, int64_t most) except -1:
+        # Nearly every lookup is of an absent k-mer, and is quickest if its list is empty. So there are many.
+        cdef int64_t lists = sl_max(sl_min(32 * most, 1024), 2 * most)
+        cdef size_t size = sl_kmers_bytes(m, k, lists)
         self.buffer = Buffer()
-        self.slots = <Word *>self.buffer.reserve(sizeof(Word) << self.bits)
-        memset(self.slots, 0, sizeof(Word) << self.bits)
+        self.found = <uint8_t *>self.buffer.reserve(size + m // k + 1) + size
+        self.index = sl_kmers_start(read, k, k, lists, self.buffer.data)
+        memset(self.found, 0, m // k + 1)
         return 0
 
-    cdef inline Word *slot(self, const uint8_t *letters) noexcept nogil:
-        """The slot that holds this word, or else the empty one where it belongs."""
-        cdef uint64_t at = hash_of(letters, self.length) >> (64 - self.bits)
-        while self.slots[at].copies and memcmp(self.read + self.slots[at].first, letters, self.length):
-            at = (at + 1) & ((<uint64_t>1 << self.bits) - 1)
-        return self.slots + at
-
     cdef void add(self, int64_t offset) noexcept nogil:
-        cdef Word *word = self.slot(self.read + offset)
-        if not word.copies:
-            word.first = offset
-        word.last = offset
-        word.copies += 1
+        sl_kmers_add(&self.index, offset)
         self.count += 1
 
     cdef int64_t search(self, const uint8_t *text, int64_t length) noexcept nogil:
-        """How many of the words occur in the text. Notes where the read would start for each occurrence."""
-        cdef int64_t found = 0, at
-        cdef Word *word
-        cdef const Word *slots = self.slots
-        cdef int size = self.length, shift = 64 - self.bits
-        for at in range(length - size + 1):
-            if not slots[hash_of(text + at, size) >> shift].copies:
-                continue
-            word = self.slot(text + at)
-            if word.copies:
-                found += 0 if word.found else word.copies
-                word.found = True
+        """How many of the k-mers occur in the text. Notes where the read would start for each occurrence."""
+        cdef sl_kmers index = self.index
+        cdef int64_t found = 0, at, offset
+        for at in range(length - index.k + 1):
+            offset = sl_kmers_first(&index, text + at)
+            while offset >= 0 and (self.occurrences <= MOST_DIAGONALS or not self.found[offset // index.k]):
+                found += not self.found[offset // index.k]
+                self.found[offset // index.k] = True
                 if self.occurrences < MOST_DIAGONALS:
-                    self.diagonals[self.occurrences] = at - word.first
-                    self.diagonals[self.occurrences + 1] = at - word.last
-                self.occurrences += 2
+                    self.diagonals[self.occurrences] = at - offset
+                self.occurrences += 1
+                offset = sl_kmers_next(&index, text + at, offset)
         return found
 
 
 @cython.final
 cdef class Seeds:
-    """What the words of one read prove.
+    """What the k-mers of one read prove.
 
     No alignment scores above `ceiling`. One that scores above `floor` starts within `allowance` letters
     before one of the `diagonals`, and ends within as many after the read would end there. `diagonals` is None
-    if there are too many, or if gaps are so cheap that no allowance holds. `found` counts the words that
+    if there are too many, or if gaps are so cheap that no allowance holds. `found` counts the k-mers that
     occur.
     """
 
@@ -171,9 +145,9 @@ cdef void mark_letters(const uint8_t *codes, int64_t length, uint8_t *present) n
 def find_seeds(
     Plan plan not None, bytes read not None, bytes reference not None, bint read_is_a, bint circular
 ):
-    """The `Seeds` of a read in a reference, both as codes; None if no word of it proves anything."""
+    """The `Seeds` of a read in a reference, both as codes; None if no k-mer of it proves anything."""
     cdef int64_t m = plan.pair(read, reference).m
-    cdef int length = word_length(len(reference))
+    cdef int length = kmer_size(len(reference))
     if m < length or len(reference) < length:
         return None
     if circular:
@@ -189,10 +163,10 @@ def find_seeds(
     mark_letters(text, n, in_reference)
     judge_letters(&plan.c, read_is_a, in_read, in_reference, letters)
 
-    # A word is also broken by a gap in it. Letters such as N, which lose nothing, stand in no word.
+    # A k-mer is also broken by a gap in it. Letters such as N, which lose nothing, stand in no k-mer.
     cdef int64_t loss = sl_gap_cost(plan.c.gap + SL_INNER, 1), end_loss = loss
-    cdef Words words = Words()
-    words.start(codes, length, m // length)
+    cdef Kmers kmers = Kmers()
+    kmers.start(codes, m, length, m // length)
     for at in range(m):
         letter = letters + codes[at]
         perfect += letter.best
@@ -200,21 +174,21 @@ def find_seeds(
         if run:
             loss, end_loss = sl_min(loss, letter.loss), sl_min(end_loss, letter.end_loss)
         if run == length:
-            words.add(at + 1 - length)
+            kmers.add(at + 1 - length)
             run = 0
     loss = sl_min(loss, length * end_loss)
-    if not words.count or not loss:
+    if not kmers.count or not loss:
         return None
 
     cdef Seeds seeds = Seeds()
     with nogil:
-        seeds.found = words.search(text, n)
-    # At each end, one word may be broken by a single letter that overhangs.
-    seeds.floor = perfect - loss * words.count + 2 * sl_max(loss - end_loss, 0)
+        seeds.found = kmers.search(text, n)
+    # At each end, one k-mer may be broken by a single letter that overhangs.
+    seeds.floor = perfect - loss * kmers.count + 2 * sl_max(loss - end_loss, 0)
     seeds.ceiling = seeds.floor + loss * seeds.found
-    seeds.allowance = longest_gap(plan.c.gap + SL_INNER, loss * words.count)
-    if words.occurrences <= MOST_DIAGONALS and seeds.allowance >= 0:
-        seeds.diagonals = sorted({words.diagonals[at] for at in range(words.occurrences)})
+    seeds.allowance = longest_gap(plan.c.gap + SL_INNER, loss * kmers.count)
+    if kmers.occurrences <= MOST_DIAGONALS and seeds.allowance >= 0:
+        seeds.diagonals = sorted({kmers.diagonals[at] for at in range(kmers.occurrences)})
     return seeds
 
 
@@ -230,26 +204,27 @@ for code, spellings in enumerate([b"Aa", b"Cc", b"Gg", b"TtUu"]):  # a complemen
 
 cdef int64_t sample_and_search(const uint8_t *read, int64_t m, const uint8_t *text, int64_t n, int length,
                                int64_t count) except -1:
-    """How many of `count` evenly spaced words of the read occur in the text. Words hold plain bases only."""
-    cdef Words words = Words()
-    cdef int64_t word, offset, at
-    words.start(read, length, count)
-    for word in range(count):
-        offset = word * (m // count)
+    """How many of `count` evenly spaced k-mers of the read occur in the text. K-mers hold plain bases
+    only."""
+    cdef Kmers kmers = Kmers()
+    cdef int64_t kmer, offset, at
+    kmers.start(read, m, length, count)
+    for kmer in range(count):
+        offset = kmer * (m // count)
         for at in range(offset, offset + length):
             if read[at] == NO_BASE:
                 break
         else:
-            words.add(offset)
-    return words.search(text, n) if words.count else 0
+            kmers.add(offset)
+    return kmers.search(text, n) if kmers.count else 0
 
 
 def shares_more_when_turned(str a not None, str b not None):
-    """Whether the two texts plainly share more words if one of them is reverse-complemented."""
+    """Whether the two texts plainly share more k-mers if one of them is reverse-complemented."""
     if len(a) > len(b):
         a, b = b, a
     cdef int64_t m = len(a), n = len(b), at
-    cdef int length = word_length(n)
+    cdef int length = kmer_size(n)
     if m < length + 2 or not (a.isascii() and b.isascii()):
         return False
     if m < 2 * length:  # a primer: it must occur whole
@@ -267,7 +242,7 @@ def shares_more_when_turned(str a not None, str b not None):
         text[at] = BASE_CODES[letters[at]]
 
     # Unrelated sequences reach this many about once in 100,000 times.
-    cdef int64_t count = sl_min(m // length, SAMPLED_WORDS)
+    cdef int64_t count = sl_min(m // length, SAMPLED_KMERS)
     cdef int64_t beyond_chance = sl_min(count, 2 + count // 16)
     cdef int64_t found = sample_and_search(turned, m, text, n, length, count)
     if found < beyond_chance:

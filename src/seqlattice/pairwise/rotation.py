@@ -10,18 +10,19 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import NoAlignmentError
 from seqlattice.dp.optimum import optimum
-from seqlattice.engine import Plan, Problem, Table
+from seqlattice.engine import KmerIndex, Plan, Problem, Table
+from seqlattice.scoring.alphabet import MAX_LETTERS
 from seqlattice.scoring.integer import GapCost, IntegerScores
 
 #: Bounds on all rotations take two tables of the read against the circle twice over. Past this many cells in
-#: one alignment (about 70,000 bases each) that would take minutes, and shared words suggest a rotation
+#: one alignment (about 70,000 bases each) that would take minutes, and shared k-mers suggest a rotation
 #: instead.
 MAX_CELLS_FOR_A_PROOF = 5 * 10**9
 #: The search for a proof ends after aligning this many cells, or this many rotations if that is more.
 _SEARCH_CELLS, _LEAST_TRIES = 2 * 10**10, 8
-#: Words from each end of the read suggest a rotation. They are long enough to be unique in a bacterial
+#: K-mers from each end of the read suggest a rotation. They are long enough to be unique in a bacterial
 #: genome.
-_WORD_LENGTH, _WORDS = 20, 50
+_KMER_SIZE, _KMERS = 20, 50
 
 
 class Rotation(NamedTuple):
@@ -62,14 +63,15 @@ def _bounds(problem: Problem, read: int) -> NDArray[np.int64]:
 
 
 def _suggested(problem: Problem, read: int) -> tuple[int, list[int]]:
-    """How many words from the read's ends occur in the circle, and the rotations that most of them imply."""
+    """How many k-mers from the read's ends occur in the circle, and the rotations that most of them imply."""
     _, codes, reference = _codes(problem, read)
-    circle, last = reference + reference[:_WORD_LENGTH], len(codes) - _WORD_LENGTH
-    offsets = range(0, min(_WORDS * _WORD_LENGTH, last), _WORD_LENGTH)
+    circle = KmerIndex(reference + reference[:_KMER_SIZE], _KMER_SIZE, MAX_LETTERS)
+    last = len(codes) - _KMER_SIZE
+    offsets = range(0, min(_KMERS * _KMER_SIZE, last), _KMER_SIZE)
     votes: list[Counter[int]] = [Counter(), Counter()]
     for offset in offsets:
         for end, (at, shift) in enumerate([(offset, offset), (last - offset, last - offset - len(codes))]):
-            if (place := circle.find(codes[at : at + _WORD_LENGTH])) >= 0:
+            if (place := circle.find(codes[at : at + _KMER_SIZE])) >= 0:
                 votes[end][(place - shift) % len(reference)] += 1
     rotations = {bases for counter in votes for bases, _ in counter.most_common(1)}
     return sum(counter.total() for counter in votes), sorted(rotations) or [0]

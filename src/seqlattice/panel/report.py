@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seqlattice.pairwise.report import PairReport
-from seqlattice.panel.significance import SIGNIFICANT, Significance
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Scheme
+from seqlattice.statistics.significance import SIGNIFICANT, Significance
 from seqlattice.view.report import AlignedRows, Placement, Report
 from seqlattice.view.values import Row
 

@@ -4,8 +4,8 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from seqlattice.base cimport Buffer
 
 
-cdef extern from *:
-    ctypedef long long int128 "__int128"
+cdef extern from "platform.h":
+    ctypedef long long int128 "sl_int128"
 
 cdef enum:
     SOURCE = 0       # the node that stands after the last column

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
-cdef extern from *:
-    int __builtin_popcountll(unsigned long long) nogil
+cdef extern from "platform.h" nogil:
+    int sl_count_bits(uint64_t bits)
 
 cdef enum:
     ROWS = 11  # one bit for each of the 55 pairs fits a word

@@ -45,7 +45,7 @@ cdef inline bint dominates(Layers layers, const int64_t* x, const int64_t* y) no
     cdef uint64_t unopened = (y[GAPS_IN_SECOND] & ~x[GAPS_IN_SECOND]) | (y[GAPS_IN_FIRST] & ~x[GAPS_IN_FIRST])
     if layers.by_ratios:
         return dominates_in_ratios(layers, x + OWN_COSTS, y + OWN_COSTS, unopened)
-    return x[COST] <= y[COST] and x[COST] + layers.max_open * __builtin_popcountll(unopened) <= y[COST]
+    return x[COST] <= y[COST] and x[COST] + layers.max_open * sl_count_bits(unopened) <= y[COST]
 
 
 cdef bint dominates_in_ratios(

@@ -1,0 +1,1 @@
+"""Edit distances: weighted and normalized, of a pair or of all pairs."""

@@ -1,0 +1,191 @@
+"""Keeps the best hits of one query while its targets stream past: by score, or by E-value."""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.errors import InputError, Option
+from seqlattice.batch.scores import NO_SCORE
+from seqlattice.pairwise.aligner import align_records
+from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
+from seqlattice.pairwise.report import Statistics
+from seqlattice.pairwise.solve import Settings
+from seqlattice.scoring.sequences import Record
+from seqlattice.statistics.evalues import HitStatistics, KnownChance, Screen
+from seqlattice.ties.criteria import rank_key
+from seqlattice.view.report import Chance
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+#: How many candidates may wait for the alignments that decide among them.
+_MOST_WAITING = 1024
+
+#: Candidates are aligned in batches of at least this many, until the rest cannot be among the best.
+_BATCH = 64
+
+
+class Limits(NamedTuple):
+    """How many hits to give, and up to which E-value. None is no limit."""
+
+    top: int | None
+    evalue: float | None = None
+
+
+class Candidate(NamedTuple):
+    """A target that has a score but no alignment yet. Candidates sort best first."""
+
+    #: A lower bound on the log of the hits that are expected by chance, or 0 in a ranking by score.
+    bound: float
+    negated_score: int
+    place: int
+    target: Record
+
+
+class Request(NamedTuple):
+    """What a worker needs in order to pick a query's candidates from a chunk of targets."""
+
+    query: Record
+    settings: Settings
+    top: int | None
+    screen: Screen | None
+
+    def candidates(
+        self, scores: NDArray[np.int64], targets: list[Record], lengths: NDArray[np.int64], before: int
+    ) -> list[Candidate]:
+        """All that could be hits, whatever follows. So many targets came `before`."""
+        if self.screen:
+            kept, bounds = self.screen.passing(scores, len(self.query[1]), lengths, before + len(targets))
+        else:
+            least = np.sort(scores)[-self.top] if self.top and self.top < len(scores) else NO_SCORE
+            kept = np.flatnonzero((scores >= least) & (scores != NO_SCORE))
+            bounds = np.zeros(len(kept))
+        found = [
+            Candidate(bound, -score, before + at, targets[at])
+            for at, bound, score in zip(kept.tolist(), bounds.tolist(), scores[kept].tolist(), strict=True)
+        ]
+        return found if self.screen else self.leaders(found)
+
+    def leaders(self, candidates: list[Candidate]) -> list[Candidate]:
+        """The best by score, and those tied with the last if criteria will rank them."""
+        if self.top is None or len(candidates) <= self.top:
+            return candidates
+        ordered = sorted(candidates)
+        last, rest = ordered[self.top - 1].negated_score, ordered[self.top :] if self.settings.ties else []
+        return [*ordered[: self.top], *itertools.takewhile(lambda each: each.negated_score == last, rest)]
+
+
+class Ranking(ABC):
+    def __init__(self, request: Request, statistics: HitStatistics | None, threads: int | None) -> None:
+        self.request, self._statistics, self._threads = request, statistics, threads
+        self._waiting: list[Candidate] = []
+        self._count = 0
+
+    def add(self, candidates: list[Candidate], count: int, executor: "Executor | None") -> None:
+        """Take the candidates among so many further targets."""
+        self._waiting += candidates
+        self._count += count
+        self._prune(executor)
+
+    @abstractmethod
+    def finish(self, executor: "Executor | None") -> list[Alignment]:
+        """The hits, best first."""
+
+    @abstractmethod
+    def _prune(self, executor: "Executor | None") -> None:
+        """Drop what can no longer be a hit, so that memory stays flat."""
+
+    def _aligned(
+        self, candidates: list[Candidate], executor: "Executor | None"
+    ) -> Iterator[tuple[tuple[int, ...], Candidate, Alignment]]:
+        """Each candidate with its alignment, after its rank by score, by the criteria and by input order."""
+        query, settings, *_ = self.request
+        found = align_records(
+            ((query, each.target) for each in candidates), settings, self._threads, executor
+        )
+        for candidate, alignment in zip(candidates, found, strict=True):
+            problem, _, path = parts_of(alignment)
+            criteria = rank_key(problem, path, settings.ties) if settings.ties else ()
+            yield (candidate.negated_score, *criteria, candidate.place), candidate, alignment
+
+
+class _ByScore(Ranking):
+    def _prune(self, executor: "Executor | None") -> None:
+        self._waiting = self.request.leaders(self._waiting)
+        if self.request.top and len(self._waiting) > self.request.top + _MOST_WAITING:
+            ranked = sorted(self._aligned(self._waiting, executor))
+            self._waiting = [candidate for _, candidate, _ in ranked[: self.request.top]]
+
+    def finish(self, executor: "Executor | None") -> list[Alignment]:
+        ranked = sorted(self._aligned(self._waiting, executor))
+        statistics = self._statistics and replace(self._statistics, targets=self._count)
+        return [_as_hit(alignment, statistics) for *_, alignment in ranked[: self.request.top]]
+
+
+class _ByEvalue(Ranking):
+    """The guard against bias needs a hit's alignment, so candidates wait with a bound until that is made."""
+
+    _statistics: HitStatistics
+
+    def __init__(self, request: Request, statistics: HitStatistics, threads: int | None) -> None:
+        super().__init__(request, statistics, threads)
+        assert request.screen
+        self._screen = request.screen
+        #: Best first: the log of the hits expected by chance, the rank among equals, the bits, the alignment.
+        self._judged: list[tuple[float, tuple[int, ...], float, Alignment]] = []
+
+    def _prune(self, executor: "Executor | None") -> None:
+        if len(self._waiting) > _MOST_WAITING:
+            self._judge(executor)
+
+    def _judge(self, executor: "Executor | None") -> None:
+        top, limit = self.request.top, self._screen.limit(self._count)
+        waiting = sorted(self._waiting)
+        judged = [each for each in self._judged if each[0] <= limit]
+        size = max(top, _BATCH) if top else len(waiting)
+        for start in range(0, len(waiting), size or 1):
+            worst = judged[-1][0] if len(judged) == top else math.inf
+            batch = [each for each in waiting[start : start + size] if each.bound <= min(limit, worst)]
+            if not batch:
+                break
+            for rank, _, alignment in self._aligned(batch, executor):
+                log, bits = self._statistics.judge(*parts_of(alignment))
+                judged.append((log, rank, bits, alignment))
+            judged = sorted(judged)[:top]
+        self._waiting, self._judged = [], judged
+
+    def finish(self, executor: "Executor | None") -> list[Alignment]:
+        self._judge(executor)
+        evalue = replace(self._statistics, targets=self._count).evalue
+        chances = ((Chance(evalue(log), bits), alignment) for log, _, bits, alignment in self._judged)
+        return [
+            _as_hit(each, KnownChance(chance))
+            for chance, each in chances
+            if chance.evalue <= self._screen.evalue
+        ]
+
+
+def _as_hit(alignment: Alignment, statistics: Statistics | None) -> Alignment:
+    return Alignment(*parts_of(alignment), orientation_of(alignment), statistics)
+
+
+def ranking_for(query: Record, settings: Settings, limits: Limits, threads: int | None) -> Ranking:
+    """An empty ranking. An E-value is refused if the mode or the scheme has none."""
+    is_local = settings.mode == "local"
+    statistics = (
+        HitStatistics.of(settings.problem_of_records((query, ("", query[1][:0]))), settings.strand)
+        if is_local
+        else None
+    )
+    if limits.evalue is None:
+        return _ByScore(Request(query, settings, limits.top, None), statistics, threads)
+    if statistics is None:
+        raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
+    screen = Screen(statistics.calibration(), statistics.strands, limits.evalue)
+    return _ByEvalue(Request(query, settings, limits.top, screen), statistics, threads)

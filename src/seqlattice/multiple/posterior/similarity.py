@@ -1,0 +1,115 @@
+"""How alike the sequences of a family are, for its guide tree: by alignment scores, or by shared k-mers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqlattice.base.interrupt import interruptible
+from seqlattice.batch.scores import plan_scores
+from seqlattice.dp.plain_scores import kmer_size, scoring_plan, significant_score, standard_letters
+from seqlattice.engine import kmer_sketch, shared_kmers
+from seqlattice.multiple.posterior._spanning import spanning_tree
+from seqlattice.multiple.posterior.library import Library
+from seqlattice.scoring.integer_costs import Integers, as_codes
+
+#: From this similarity on, a pair aligns well without the help of others. That is about 65% identity for
+#: proteins, and 70% for nucleotides.
+CLOSE = 0.6
+
+#: All pairs are compared within a cluster of at most this size.
+CLUSTER_SIZE = 256
+
+#: Where a cluster's size times the square of the median length is above this, scores would take too long, and
+#: k-mers alone decide. They tell less about proteins than about nucleotides.
+_MOST_SCORED = {"nucleotide": 2 * 10**8, "protein": 5 * 10**9}
+#: About so many of a long sequence's k-mers stand for all of them.
+_SKETCH_SIZE = 2000
+#: K-mers are so long that one in this many occurs by chance in the longest sequence.
+_KMER_RARITY = 64
+#: The identity at which the similarity that k-mers give is 0.
+_UNRELATED_IDENTITY = {"nucleotide": 0.25, "protein": 0.12}
+
+
+class Scores(NamedTuple):
+    """For each of some sequences with each of some others."""
+
+    values: NDArray[np.float64]
+    #: Whether chance cannot explain the value.
+    related: NDArray[np.bool_]
+
+
+class Comparer:
+    """The similarity of two sequences is their score over the geometric mean of their `own_scores`, those
+    with themselves. Unknown letters add to neither."""
+
+    def __init__(self, library: Library) -> None:
+        # Local scores give slightly better trees. Those of overlaps always fit 8-bit lanes, and take half the
+        # time.
+        mode = "local" if len(library) <= CLUSTER_SIZE else "overlap"
+        self.library, self.plan = library, scoring_plan(library.type, mode)
+        matches = (
+            np.maximum(self.plan.scores.table.diagonal(), 0).astype(np.uint8).tobytes().ljust(256, b"\0")
+        )
+        own = [as_codes(codes.translate(matches)).sum(dtype=np.int64) for codes in library.sequences]
+        self.own_scores = np.maximum(own, 1).astype(np.float64)
+
+        median = int(np.sort(library.lengths)[len(library) // 2])
+        self._affords_scores = min(len(library), CLUSTER_SIZE) * median**2 <= _MOST_SCORED[library.type]
+        self._share = min(_SKETCH_SIZE / median, 1)
+        self._k = kmer_size(library.type, _KMER_RARITY * int(library.lengths.max()))
+        uses_kmers = library.type == "nucleotide" or not self._affords_scores
+        self._sketches = self.sketches(self._k) if uses_kmers else None
+
+    def sketches(self, k: int) -> list[NDArray[np.uint32]]:
+        letters = standard_letters(self.library.type)
+        return [
+            kmer_sketch(codes, k, letters, self._share) for codes in interruptible(self.library.sequences)
+        ]
+
+    def scores(self, rows: Integers, columns: Integers, threads: int) -> Scores:
+        """`rows` starts with `columns`, or shares none with it.
+
+        K-mers come first. They are quicker, and they also see that noisy reads are close, whose many gaps
+        ruin their scores. Alignments are only scored if k-mers leave some sequence without a close relative.
+        """
+        if self._sketches is None:
+            return self._aligned(rows, columns, threads)
+        similarity, related = self._by_kmers(self._sketches, rows, columns)
+        found = similarity * np.minimum(self.own_scores[rows, None], self.own_scores[columns])
+        if not self._affords_scores or _all_close(similarity):
+            return Scores(found, related)
+        aligned = self._aligned(rows, columns, threads)
+        return Scores(np.maximum(found, aligned.values), related | aligned.related)
+
+    def _aligned(self, rows: Integers, columns: Integers, threads: int) -> Scores:
+        codes, lengths = self.library.sequences, self.library.lengths
+        queries = None if columns is rows else [codes[x] for x in rows]
+        targets = [codes[x] for x in columns]
+        scores = plan_scores(self.plan, queries or targets, queries and targets, threads)
+        least = significant_score(self.library.type, lengths[rows, None] * lengths[columns])
+        return Scores(scores.astype(np.float64), scores >= least)
+
+    def _by_kmers(self, sketches: list[NDArray[np.uint32]], rows: Integers, columns: Integers) -> Scores:
+        """The similarity of the shorter of each two to its counterpart in the longer.
+
+        At an identity of p, a share of about p^k of its k-mers is intact (Ondov and others, "Mash").
+        """
+        shared = shared_kmers([sketches[x] for x in rows], [sketches[x] for x in columns])
+        sizes = [np.array([len(sketches[x]) for x in side], dtype=np.float64) for side in (rows, columns)]
+        chance = np.outer(*sizes) / (self._share * standard_letters(self.library.type) ** self._k)
+        # Chance matches come in runs of overlapping k-mers, so the margin is wider than for single events.
+        related = shared >= chance + 6 * np.sqrt(chance) + 2 + self._k * self._share
+        intact = np.maximum(shared - chance, 0) / np.maximum(np.minimum.outer(*sizes), 1)
+        # Looked up in a table that was made by multiplying, because powers differ between C libraries.
+        identities = np.linspace(0, 1, 1001)
+        identity = np.interp(intact, np.multiply.reduce([identities] * self._k), identities)
+        floor = _UNRELATED_IDENTITY[self.library.type]
+        return Scores(np.where(related, (identity - floor) / (1 - floor), intact), related)
+
+
+def _all_close(similarity: NDArray[np.float64]) -> bool:
+    """Whether close pairs connect the columns, and each further row is close to one of them."""
+    count = similarity.shape[1]
+    first, second = spanning_tree(similarity[:count])
+    return bool((similarity[first, second] >= CLOSE).all() and (similarity.max(axis=1) >= CLOSE).all())
