@@ -200,3 +200,9 @@ def test_every_method_notices_the_strand_of_a_distant_relative(options):
     with pytest.warns(UserWarning, match="'seq4' fits"):
         sl.msa(sequences, **options, time_limit=5)
     assert sl.msa(sequences, **options, strand="both", time_limit=5).strands == ("+", "+", "+", "-", "+")
+
+
+def test_unknown_ends_run_straight_through_the_unknown_letters_of_others():
+    text = random_text(random.Random(1), 80)
+    rows = aligned(["T" + "N" * 9 + text, "N" * 6 + text[:-1], "N" * 14 + text[:-2]]).rows
+    assert not any("-" in row.strip("-") for row in rows)

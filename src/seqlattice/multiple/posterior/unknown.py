@@ -23,28 +23,35 @@ def place_unknown(
     """
     letter = bytes([unknown])
     room = max(len(codes) - len(own) for codes, own in zip(sequences, places, strict=True))
-    filled, entering = np.zeros((2, width + 2 * room + 1), dtype=np.int64)
+    filled, masked, entering = np.zeros((3, width + 2 * room + 1), dtype=np.int64)
+    with_unknown = [row for row in range(fixed, len(sequences)) if letter in sequences[row]]
+
+    def is_unknown(row: int) -> NDArray[np.bool_]:
+        return np.asarray(as_codes(sequences[row].strip(letter)) == unknown)
+
     for row, own in enumerate(interruptible(places)):
         places[row] = own = own + np.int32(room)
         if len(own):
-            core = sequences[row] if row < fixed else sequences[row].strip(letter)
-            filled[own if row < fixed else own[as_codes(core) != unknown]] += 1
+            filled[own if row < fixed else own[~is_unknown(row)]] += 1
             entering[own[0]] += 1
             entering[own[-1] + 1] -= 1
+    for row in interruptible(with_unknown):
+        _place_inner_runs(inner := is_unknown(row), places[row], filled)
+        masked[places[row][inner]] += 1
+
     # At its ends a row has no reason to enter the insertions of a few others, so those come last.
-    common = 2 * filled >= np.maximum(np.cumsum(entering), 1)
-    end_ranks = np.where(common, filled.max() + 1, filled)[:-1]
+    present = filled + masked
+    ranks = np.where(2 * present >= np.maximum(np.cumsum(entering), 1), present.max() + 1, present)[:-1]
+    for row in interruptible(with_unknown):
+        codes, own = sequences[row], places[row]
+        before = len(codes) - len(codes.lstrip(letter)) if len(own) else 0
+        first, end = (own[0], own[-1] + 1) if len(own) else (room, room)
+        start = first - 1 - _best(ranks[:first][::-1], before)[::-1]
+        rest = end + _best(ranks[end:], len(codes) - len(own) - before)
+        places[row] = np.concatenate([start, own, rest], dtype=np.int32)
 
     used = np.zeros(len(filled), dtype=bool)
-    for row, codes in enumerate(interruptible(sequences)):
-        own = places[row]
-        if row >= fixed and letter in codes:
-            before = len(codes) - len(codes.lstrip(letter)) if len(own) else 0
-            _place_inner_runs(as_codes(codes)[before : before + len(own)] == unknown, own, filled)
-            first, end = (own[0], own[-1] + 1) if len(own) else (room, room)
-            start = first - 1 - _best(end_ranks[:first][::-1], before)[::-1]
-            rest = end + _best(end_ranks[end:], len(codes) - len(own) - before)
-            places[row] = own = np.concatenate([start, own, rest], dtype=np.int32)
+    for own in interruptible(places):
         used[own] = True
     numbers = np.concatenate([[0], np.cumsum(used)]).astype(np.int32)
     for row, own in enumerate(interruptible(places)):
