@@ -1,5 +1,6 @@
 """Lists the extensions: one per .pyx file, with the C kernels linked into the engine."""
 
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -16,10 +17,12 @@ CORES = runpy.run_path("src/seqlattice/base/cores.py")["usable_cores"]()
 # A fused multiply-add rounds differently, so probabilities would depend on the processor.
 COMPILING, LINKING, COMPILER = ["-g0", "-ffp-contract=off"], [], {}
 if sys.platform == "win32":
+    COMPILER = {"compiler": "mingw32"}
+if sys.platform == "win32" or "mingw" in os.environ.get("CC", ""):
     # The kernels are GNU C. MinGW's GCC does not align the stack for vectors of 32 bytes, so the assembler
     # must not rely on that. Its support library is linked in, so that a wheel needs no DLL of the compiler's.
     COMPILING += ["-DMS_WIN64=", "-Wa,-muse-unaligned-vector-move"]
-    LINKING, COMPILER = ["-static"], {"compiler": "mingw32"}
+    LINKING += ["-static"]
 
 
 def extension(source: Path) -> Extension:

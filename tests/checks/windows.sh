@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Builds the wheel with a Python and a GCC for Windows, installs it, and runs the main job and the tests, all
-# under Wine. It needs wine and micromamba. Arguments go to pytest. WORK=folder keeps the tools for a next run.
+# Builds a wheel for Windows with MinGW-w64, installs it into a Python for Windows, and runs the main job and the
+# tests under Wine. It needs wine, gcc-mingw-w64-x86-64, micromamba, and Python 3.11 with Cython and setuptools.
+# Arguments go to pytest. WORK=folder keeps the tools and the build for a next run.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 work=${WORK:-$(mktemp -d)}
@@ -8,24 +9,24 @@ work=${WORK:-$(mktemp -d)}
 unset PYTHONPATH
 export WINEPREFIX="$work/wine" WINEDEBUG=-all
 
-[ -x "$work/python/Library/bin/gcc.exe" ] ||
-    micromamba create -q -y -p "$work/python" --platform win-64 -c conda-forge python=3.11 gcc
-wine winecfg -v win10
-WINEPATH=$(winepath -w "$work/python/Library/bin")\;$(winepath -w "$work/python")
-export WINEPATH
+[ -f "$work/python/python.exe" ] ||
+    micromamba create -q -y -p "$work/python" --platform win-64 -c conda-forge python=3.11
+wine winecfg -v win10 2>/dev/null
+export WINEPATH="Z:$work/python/Library/bin;Z:$work/python;Z:$work/python/Scripts"
 # Wine gives a program no usable standard handles for a file or a closed input, so all three are pipes.
 windows_python() { true | wine "$work/python/python.exe" "$@" 2>&1 | cat; }
 
 # This machine's pip fetches the packages for Windows, so that Wine needs no network.
 python3 -m pip install -q --upgrade --target "$work/python/Lib/site-packages" --platform win_amd64 \
-    --python-version 3.11 --only-binary :all: pip setuptools Cython biopython numpy rich scoring-matrices xopen \
+    --python-version 3.11 --only-binary :all: pip biopython numpy rich scoring-matrices xopen \
     colorama tzdata matplotlib "dask[distributed]" hypothesis pandas pytest pytest-xdist
 
-rm -rf "$work/source"
-mkdir "$work/source"
+mkdir -p "$work/source"
 git ls-files -z | tar --null -T - -c | tar -x -C "$work/source"
 cd "$work/source"
-windows_python -m pip wheel -q --no-build-isolation --no-deps --no-index --wheel-dir dist .
+CC=x86_64-w64-mingw32-gcc LDSHARED="x86_64-w64-mingw32-gcc -shared" SETUPTOOLS_EXT_SUFFIX=.cp311-win_amd64.pyd \
+    CFLAGS="-DNDEBUG -fwrapv -I$work/python/include" python3 setup.py -q \
+    build_ext --library-dirs "$work/python/libs" --libraries python311 bdist_wheel --plat-name win_amd64
 windows_python -m pip install -q --force-reinstall --no-deps --no-index dist/*.whl
 windows_python tests/checks/installed.py examples
 windows_python -m pytest "$@"
