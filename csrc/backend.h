@@ -46,7 +46,8 @@ static inline size_t sl_path_bytes(const sl_pair *pair) { return (size_t)(pair->
 
 static inline int sl_same_gap(const sl_gap *x, const sl_gap *y)
 {
-    return x->count == y->count && !memcmp(x->piece, y->piece, (size_t)x->count * sizeof *x->piece);
+    return x->count == y->count && x->along == y->along &&
+           !memcmp(x->piece, y->piece, (size_t)x->count * sizeof *x->piece);
 }
 
 /* A rectangle of the lattice in which all gaps are inner ones.
@@ -84,7 +85,11 @@ typedef struct {
     int64_t reach, bias; /* in local mode, the bias stands for the score 0 */
     int pieces;
     sl_piece piece[SCAN_PIECES]; /* the steepest and the flattest */
+    /* Under a general plan each row has a table of its own, and SCAN_COSTS gap costs from row 0 on. Each cost fills
+     * 32 bits of lanes. Otherwise this is NULL. */
+    const uint32_t *costs;
 } sl_scan_group;
+enum { SCAN_DOWN_OPEN, SCAN_RIGHT_OPEN, SCAN_DOWN_EXTEND, SCAN_RIGHT_EXTEND, SCAN_COSTS };
 
 /* The jobs that wavefront.h and edits.h describe. */
 struct sl_wave;

@@ -15,7 +15,7 @@
 #define SL_INLINE static inline __attribute__((always_inline))
 
 /* For a function whose registers should not be shared with its callers', or whose code should not be repeated. */
-#define SL_APART static __attribute__((noinline))
+#define SL_APART static __attribute__((noinline, unused))
 
 /* Builds a function twice, and lets the loader choose. Only glibc's can. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)

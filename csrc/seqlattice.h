@@ -15,8 +15,15 @@
 #define SL_NONE (-(INT64_C(1) << 61))
 #define SL_MAX_PIECES 16
 
-enum { SL_PAIR, SL_DELETE, SL_INSERT };                      /* moves: diagonal, down, right */
-enum { SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END }; /* places of a gap */
+/* Scores by position have 32 bits. Callers keep their sum within +-SL_MAX_BY_POSITION, and SL_FORBIDDEN stands
+ * for a pair that no alignment may have. */
+#define SL_MAX_BY_POSITION (1 << 30)
+#define SL_FORBIDDEN INT32_MIN
+
+enum { SL_PAIR, SL_DELETE, SL_INSERT }; /* moves: diagonal, down, right */
+/* The places of a gap, named for the row that has its dashes. SL_INNER is an inner deletion, and SL_A_INNER an
+ * inner insertion. Only in a general plan can those two differ. */
+enum { SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END, SL_A_INNER, SL_PLACES };
 enum { SL_OK = 0, SL_STOPPED = -1, SL_NEEDS_MEMORY = 2, SL_NOT_FOUND = 3 };
 
 /* Called between pieces of long work, which ends with SL_STOPPED if it returns anything but 0. */
@@ -32,7 +39,37 @@ typedef struct {
     int count;
     int64_t limit;
     sl_piece piece[SL_MAX_PIECES];
+    /* NULL, or a further cost for each row of the lattice. An insertion pays the opening and the extension of its
+     * row. A deletion pays the opening of the row where it starts, and its `extend` is a running sum over a. */
+    const sl_piece *along;
+    int deletes;
+    sl_piece cheapest, dearest; /* the extremes of those further costs for one position; 0 without any */
 } sl_gap;
+
+/* An m x n array of scores, and what it is multiplied by. */
+typedef struct {
+    const int32_t *cells;
+    int32_t factor;
+} sl_array;
+
+/* Each residue has `width` numbers, an even count. Their dot product, which fits 32 bits, is shifted down by
+ * `shift` bits, clamped to the range from `least` to `most`, and multiplied by `factor`. */
+typedef struct {
+    const int16_t *a, *b;
+    int width, shift;
+    int32_t least, most, factor;
+} sl_vectors;
+
+/* What a pair scores by the positions of its residues, besides the score of their letters. Any part may be absent. */
+typedef struct {
+    const int32_t *profile;    /* m x letters, by a's position and b's code */
+    const uint8_t *byte_rows;  /* m x 32 signed bytes, padded with 0, if the profile is all there is and fits them */
+    const sl_array *arrays;
+    int array_count;
+    sl_vectors vectors;
+    int64_t least, most; /* bounds on the sum of these parts */
+    int forbids;         /* whether any pair is SL_FORBIDDEN */
+} sl_positions;
 
 /* One scoring problem in whole numbers. */
 typedef struct {
@@ -42,10 +79,16 @@ typedef struct {
     /* Wide codes have 32 bits, are below UINT32_MAX, and are only compared: equal ones score as letter 0 does
      * with itself, and all others as it does with letter 1. Tables, the solver and lattice.h take them. */
     int wide;
-    sl_gap gap[5]; /* by place */
+    sl_gap gap[SL_PLACES];
+    int by_position; /* whether `positions` applies */
+    sl_positions positions;
 
     /* sl_plan_finish derives the rest. */
-    int64_t least, most; /* the extremes of `scores` */
+    /* Whether scores or gap costs go by position, or insertions cost other than deletions. Such a plan is served by
+     * lattice.h, to which the solver turns, and by scans and probabilities. It suits no other kernel. */
+    int general;
+    int has_letter_scores; /* whether any of `scores` is not 0 */
+    int64_t least, most;   /* no pair that is allowed scores less, or more */
     int64_t step;        /* no column of an alignment changes the score by more */
     int cheap_ends;      /* whether all costs have one piece, and no end gap is dearer than an inner one */
     int ends_differ;     /* whether any end gap is priced unlike an inner one */
@@ -73,6 +116,7 @@ typedef struct {
 static inline int64_t sl_max(int64_t x, int64_t y) { return x > y ? x : y; }
 static inline int64_t sl_min(int64_t x, int64_t y) { return x < y ? x : y; }
 
+/* The cost of a gap without what goes by position. */
 static inline int64_t sl_gap_cost(const sl_gap *gap, int64_t length)
 {
     int64_t cost = gap->piece[0].open + length * gap->piece[0].extend;
@@ -81,8 +125,46 @@ static inline int64_t sl_gap_cost(const sl_gap *gap, int64_t length)
     return length ? cost : 0;
 }
 
+/* What goes by position, for a gap of this length that ends in row i: its opening, and its extensions. */
+static inline int64_t sl_along_opening(const sl_gap *gap, int64_t i, int64_t length)
+{
+    return gap->along ? gap->along[gap->deletes ? i - length : i].open : 0;
+}
+
+static inline int64_t sl_along_extension(const sl_gap *gap, int64_t i, int64_t length)
+{
+    if (!gap->along) return 0;
+    return gap->deletes ? gap->along[i].extend - gap->along[i - length].extend : length * gap->along[i].extend;
+}
+
+/* The whole cost of such a gap. */
+static inline int64_t sl_gap_cost_at(const sl_gap *gap, int64_t i, int64_t length)
+{
+    const int64_t cost = sl_gap_cost(gap, length);
+    return gap->along && length ? cost + sl_along_opening(gap, i, length) + sl_along_extension(gap, i, length) : cost;
+}
+
+/* The least that so many columns up to row i add to the cost of a gap that began before them. */
+static inline int64_t sl_extension_at(const sl_gap *gap, int64_t i, int64_t length)
+{
+    return length * gap->piece[gap->count - 1].extend + sl_along_extension(gap, i, length);
+}
+
+/* The cost of a place for a pair. A row of dashes only lies at both ends, and costs what the cheaper end that
+ * allows it charges. */
+static inline const sl_gap *sl_gap_for(const sl_plan *plan, const sl_pair *pair, int place)
+{
+    const int in_a = place == SL_A_START || place == SL_A_END, in_b = place == SL_B_START || place == SL_B_END;
+    if (!(in_a && pair->m == 0) && !(in_b && pair->n == 0)) return &plan->gap[place];
+    const sl_gap *start = &plan->gap[in_a ? SL_A_START : SL_B_START], *end = start + 1;
+    const int64_t length = pair->m + pair->n;
+    if (end->limit && end->limit < length) return start;
+    if (start->limit && start->limit < length) return end;
+    return sl_gap_cost_at(end, pair->m, length) < sl_gap_cost_at(start, pair->m, length) ? end : start;
+}
+
 /* The place of gaps along row i, and along column j; and their costs. */
-static inline int sl_row_place(int64_t i, int64_t m) { return i == 0 ? SL_A_START : i == m ? SL_A_END : SL_INNER; }
+static inline int sl_row_place(int64_t i, int64_t m) { return i == 0 ? SL_A_START : i == m ? SL_A_END : SL_A_INNER; }
 
 static inline int sl_column_place(int64_t j, int64_t n) { return j == 0 ? SL_B_START : j == n ? SL_B_END : SL_INNER; }
 
@@ -102,10 +184,32 @@ static inline uint32_t sl_code_at(const uint8_t *codes, int64_t x, int wide)
     return wide ? ((const uint32_t *)codes)[x] : codes[x];
 }
 
+/* `score` with what residues x of a and y of b, from 0, score by position; SL_NONE if their pair is forbidden. */
+SL_APART int64_t sl_add_positions(const sl_plan *plan, const sl_pair *pair, int64_t x, int64_t y, int64_t score)
+{
+    const sl_positions *positions = &plan->positions;
+    const sl_vectors *vectors = &positions->vectors;
+    if (positions->profile) {
+        const int32_t own = positions->profile[x * plan->letters + pair->b[y]];
+        if (own == SL_FORBIDDEN) return SL_NONE;
+        score += own;
+    }
+    for (const sl_array *array = positions->arrays; array < positions->arrays + positions->array_count; array++) {
+        if (array->cells[x * pair->n + y] == SL_FORBIDDEN) return SL_NONE;
+        score += (int64_t)array->cells[x * pair->n + y] * array->factor;
+    }
+    int32_t product = 0;
+    for (int d = 0; d < vectors->width; d++)
+        product += vectors->a[x * vectors->width + d] * vectors->b[y * vectors->width + d];
+    return score + sl_min(sl_max(product >> vectors->shift, vectors->least), vectors->most) * vectors->factor;
+}
+
+/* The score of the pair that enters cell (i, j). */
 static inline int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
 {
-    if (plan->wide) return plan->scores[sl_code_at(pair->a, i - 1, 1) != sl_code_at(pair->b, j - 1, 1)];
-    return plan->scores[pair->a[i - 1] * plan->letters + pair->b[j - 1]];
+    const int64_t score = plan->wide ? plan->scores[sl_code_at(pair->a, i - 1, 1) != sl_code_at(pair->b, j - 1, 1)]
+                                     : plan->scores[pair->a[i - 1] * plan->letters + pair->b[j - 1]];
+    return __builtin_expect(plan->by_position, 0) ? sl_add_positions(plan, pair, i - 1, j - 1, score) : score;
 }
 
 /* Back ends: the kernels as built for one instruction set. */
@@ -212,9 +316,10 @@ static inline int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
 }
 
 /* Solving one pair: the score, or the alignment that the tie rule picks, by the method that looks quickest.
- * All methods give the same answer. */
+ * All methods give the same answer. They ignore limits on the length of gaps, unless the plan is general. Then
+ * the score is SL_NONE if no alignment has one. */
 
-enum { SL_ANY_METHOD, SL_BY_TABLE, SL_BY_BOUND, SL_BY_WAVEFRONTS, SL_BY_BIT_VECTORS };
+enum { SL_ANY_METHOD, SL_BY_TABLE, SL_BY_BOUND, SL_BY_WAVEFRONTS, SL_BY_BIT_VECTORS, SL_BY_ROWS };
 
 /* The distinct codes of a sequence. */
 typedef struct {
@@ -259,6 +364,7 @@ typedef struct {
     const sl_sequence *queries, *targets; /* targets by rising length */
     int64_t query_count, target_count;
     int64_t *scores; /* queries x targets; SL_NONE where 8-bit lanes cannot serve or would not pay */
+    int ungapped;    /* in local mode, whether to allow no gap at all, which takes a third of the time */
 } sl_scan;
 
 size_t sl_scan_bytes(const sl_backend *backend, const sl_scan *job);

@@ -30,6 +30,7 @@
  *
  *   min_signed
  *   greater_bits(x, y)      an integer with bit l set if x > y in lane l, as signed numbers
+ *   dot16(x, y)             in each lane of 32 bits, the sum of the products of its two signed halves
  *
  * and for 8 bits only:
  *
@@ -50,6 +51,8 @@
 #define lane PASTE(PASTE(uint, BITS), _t)
 #define signed_lane PASTE(PASTE(int, BITS), _t)
 #define LANES (VECTOR_BYTES > 1 ? VECTOR_BYTES * 8 / BITS : 1)
+
+#include "positions/scorer_kernel.h"
 
 #if VECTOR_BYTES > 1
 #define BITS 16

@@ -42,14 +42,19 @@ static const sl_passes *passes_for(const workspace *space, const sl_odds *odds)
 static sl_sums lay_out_member(const workspace *space, const sl_odds_member *member, sl_arena *arena)
 {
     const int64_t m = space->job->m, n = space->job->n;
-    sl_sums sums = {member->odds, member->a, member->b, member->b_odds, .m = m, .n = n, .depth = space->depth};
+    sl_sums sums = {member->odds, member->a, member->b, member->b_odds, member->plan, m, n, space->depth};
     for (int place = SL_A_START; place <= SL_B_END; place++) {
         sl_end_gap *gap = &sums.ends[place];
         gap->last = sl_min(place <= SL_A_END ? n - 1 : m - 1, member->odds->ends[place].cap) + 1;
         gap->weights = sl_take(arena, (size_t)(gap->last + 1) * sizeof(sl_weight));
     }
-    sums.a_sites = sl_take(arena, (size_t)(m + 1) * sizeof(float));
-    sums.b_sites = sl_take(arena, (size_t)(n + 1) * sizeof(float));
+    if (member->a_sites) {
+        for (int p = 0; p < 2; p++) sums.a_sites[p] = member->a_sites + p * (m + 1), sums.b_sites[p] = member->b_sites + p * (n + 1);
+    } else {
+        sums.a_sites[0] = sums.a_sites[1] = sl_take(arena, (size_t)(m + 1) * sizeof(float));
+        sums.b_sites[0] = sums.b_sites[1] = sl_take(arena, (size_t)(n + 1) * sizeof(float));
+    }
+    if (sums.plan) sums.scorer = sl_scorer_for(sums.plan, (sl_pair){sums.a, sums.b, m, n}, SL_STRIPES, sums.depth, 0, arena);
     sums.passes = passes_for(space, member->odds);
     sums.passes->lay_out(&sums, arena);
     sums.forward = sl_take(arena, sums.state_bytes);
@@ -127,13 +132,27 @@ static void fill_sites(const sl_odds *odds, const uint8_t *codes, int64_t length
     }
 }
 
+static void fill_end_gap_by_plan(const sl_sums *sums, int place)
+{
+    const sl_gap *gap = &sums->plan->gap[place];
+    for (int64_t k = 1; k <= sums->ends[place].last; k++) {
+        const int64_t cost = sl_gap_cost_at(gap, place == SL_A_START ? 0 : place == SL_B_START ? k : sums->m, k);
+        sums->ends[place].weights[k] = gap->limit && k > gap->limit ? SL_ZERO : sl_cost_weight(sums, cost);
+    }
+}
+
 static void start_member(const sl_sums *sums)
 {
-    for (int place = SL_A_START; place <= SL_B_END; place++)
+    for (int place = SL_A_START; place <= SL_B_END; place++) {
         fill_end_gap(&sums->ends[place], &sums->odds->ends[place],
                      sums->odds->corner[place == SL_A_END || place == SL_B_END]);
-    fill_sites(sums->odds, sums->a, sums->m, sums->a_sites);
-    fill_sites(sums->odds, sums->b, sums->n, sums->b_sites);
+        if (sums->plan && sums->odds->touching && !sums->plan->local) fill_end_gap_by_plan(sums, place);
+    }
+    if (sums->a_sites[0] == sums->a_sites[1]) { /* they are in the job's own memory */
+        fill_sites(sums->odds, sums->a, sums->m, (float *)sums->a_sites[0]);
+        fill_sites(sums->odds, sums->b, sums->n, (float *)sums->b_sites[0]);
+    }
+    if (sums->plan) sl_scorer_start(&sums->scorer);
     sums->passes->start(sums);
 }
 

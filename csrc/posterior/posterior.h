@@ -56,6 +56,7 @@ typedef struct {
     sl_weight empty;       /* for having no pair, besides what touching gaps give */
     /* A factor for each residue of both sequences, in every alignment. It changes the total and no chance. */
     sl_weight each_residue;
+    double nats; /* what one unit of a member's `plan` is worth */
 } sl_odds;
 
 /* One model of a panel, with the pair in its codes. The shares of a panel add up to 1. */
@@ -65,6 +66,11 @@ typedef struct {
     /* NULL, or n x letters: the odds of each position of b against each letter of a, in place of the model's
      * `pairs`. They lie between 2^-16 and 2^10. */
     const float *b_odds;
+    /* NULL, or a general plan, whose scores stand in place of the model's `pairs`. If gaps touch, its gap costs stand
+     * in place of the model's too. The inner ones are then affine, and the model's weigh 1. */
+    const sl_plan *plan;
+    /* NULL, or in place of the model's `sites`: for each piece, a factor for each of the length + 1 sites. */
+    const float *a_sites, *b_sites;
     float share;
     sl_weight total; /* set by `run`: the weight of all alignments */
 } sl_odds_member;

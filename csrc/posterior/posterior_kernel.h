@@ -3,8 +3,6 @@
 
 SL_BEGIN_UNFUSED
 
-#include "simd/floats.h"
-
 #include "posterior/posterior_numbers.h"
 
 #define SCAN_STEPS 4 /* log2 of SL_STRIPES */
@@ -56,6 +54,26 @@ TARGET static void look_up_wide(const sl_odds *odds, int letter, const ints *cod
         for (int l = 0; l < FLOAT_LANES; l++)
             out[x].fraction[l] = fractions[codes[x][l]], out[x].exponent[l] = exponents[codes[x][l]];
 }
+
+/* The odds of scores that are worth so many bits each: 2 to the nearest whole power, times a Taylor series for the
+ * rest. They are 0 for a forbidden pair, and outside b. */
+TARGET SL_INLINE number_wide odds_of_scores(ints scores, ints residues, float bits_per_unit)
+{
+    const floats bits = __builtin_convertvector(scores, floats) * bits_per_unit;
+    const ints whole = __builtin_convertvector(bits + (floats)((ints)splat_floats(0.5f) | ((ints)bits & INT32_MIN)), ints);
+    const floats x = (bits - __builtin_convertvector(whole, floats)) * 0.69314718f, square = x * x;
+    const floats series = (1 + x) + square * ((0.5f + x * (1.0f / 6)) +
+                                              square * ((1.0f / 24 + x * (1.0f / 120)) + square * (1.0f / 720)));
+    const ints allowed = (scores != SL_FORBIDDEN) & (residues >= 0);
+    return (number_wide){series, (whole & allowed) | (ZERO_EXPONENT & ~allowed)};
+}
+
+TARGET SL_INLINE floats of_wide_narrow(number_wide x)
+{
+    return (floats)((ints)(x.fraction * power_of_two(x.exponent)) & (x.exponent != ZERO_EXPONENT));
+}
+
+TARGET SL_INLINE number_wide of_wide_wide(number_wide x) { return x; }
 
 #define N(name) name##_narrow
 #define NARROW 1

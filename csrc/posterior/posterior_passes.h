@@ -6,6 +6,7 @@
 #ifndef SL_POSTERIOR_PASSES_H
 #define SL_POSTERIOR_PASSES_H
 
+#include "positions/scorer.h"
 #include "posterior/posterior.h"
 
 #define SL_STRIPES 16
@@ -39,9 +40,12 @@ typedef struct {
     const sl_odds *odds;
     const uint8_t *a, *b;
     const float *b_odds;
+    const sl_plan *plan;
     int64_t m, n, depth;
     sl_end_gap ends[5];       /* by place */
-    float *a_sites, *b_sites; /* the factor of a gap that follows so many residues */
+    sl_scorer scorer;         /* with a plan */
+    /* By piece, the factor of a gap that follows so many residues. */
+    const float *a_sites[2], *b_sites[2];
     sl_weight per_total;      /* the member's share over the weight of all alignments; 0 if it is left out */
 
     const struct sl_passes *passes;
@@ -50,6 +54,9 @@ typedef struct {
     char *forward, *backward;      /* the state of each pass, which may be copied */
     char *checkpoints, *rows;
 } sl_sums;
+
+/* The weight of a cost in the plan's units. */
+static inline sl_weight sl_cost_weight(const sl_sums *sums, int64_t cost) { return sl_exp(-(double)cost * sums->odds->nats); }
 
 /* One way to compute the sums. The backward pass is the forward one on both sequences reversed. */
 typedef struct sl_passes {

@@ -7,6 +7,9 @@
  *     down(i + 1, j)     = down(i, j) * extend + pair(i, j)     and, if gaps touch, + opened right(i, j)
  *     right(i, j + 1)    = right(i, j) * extend + pair(i, j)    and, if gaps touch, + opened down(i, j)
  *
+ * Under a plan, each row has its own weights for gaps. Going forward, `down` then pays its opening and first column
+ * as it starts. Going backward, it pays those as it ends, where it has reached the row that they belong to.
+ *
  * Row 0 and the border slot hold the weights of the end gaps. `right` is not stored. While a row is written,
  * each lane sums what it passes on to the next; a scan across the lanes turns those sums into the `right` that
  * enters each lane; and the step that reads the row runs the recurrence from there.
@@ -32,7 +35,7 @@ typedef struct {
 
 typedef struct {
     sl_weight unit, sum;
-    number pair[][PARTS];
+    number pair[][PARTS]; /* under a plan, the row's odds follow */
 } N(row);
 
 /* A power of `extend` as two factors: a narrow number cannot hold the whole of one that still matters. */
@@ -47,6 +50,7 @@ typedef struct {
         int64_t line, lane;
         sl_weight to_lane_end; /* extend, once for each later slot of the lane */
     } border[2];               /* by direction */
+    int64_t extension;         /* under a plan, the cost of extending `right` that the decays stand for */
     /* Lines: the openings of `down` by direction, line and piece; the odds by a's letter and line; b's codes. */
     number lines[][PARTS];
 } N(tables);
@@ -66,7 +70,7 @@ static void N(lay_out)(sl_sums *sums, sl_arena *arena)
     const size_t depth = (size_t)sums->depth, row = depth * PARTS * sizeof(number);
     sums->tables = sl_take(arena, sizeof(N(tables)) + (4 + (size_t)sums->odds->letters + 1) * row);
     sums->state_bytes = sl_round_up(sizeof(N(state)) + depth * sizeof(N(cells)), SL_ALIGNMENT);
-    sums->row_bytes = sl_round_up(sizeof(N(row)) + row, SL_ALIGNMENT);
+    sums->row_bytes = sl_round_up(sizeof(N(row)) + (sums->plan ? 2 : 1) * row, SL_ALIGNMENT);
 }
 
 TARGET static N(decay) N(decay_over)(sl_weight extend, int64_t slots)
@@ -117,12 +121,13 @@ TARGET static void N(build_openings)(const sl_sums *sums, int backward)
     const int64_t depth = sums->depth;
     number *openings = N(openings)(sums, backward);
     floats *sites = (floats *)N(profile)(sums, sums->odds->letters); /* free until the profile is built */
-    sl_stripe(sums->b_sites + !backward, sums->n, depth, (float *)sites);
-    for (int64_t k = 0; k < depth; k++)
-        for (int p = 0; p < 2; p++)
+    ROLLED for (int p = 0; p < 2; p++) {
+        if (!p || sums->b_sites[1] != sums->b_sites[0]) sl_stripe(sums->b_sites[p] + !backward, sums->n, depth, (float *)sites);
+        for (int64_t k = 0; k < depth; k++)
             ROLLED for (int part = 0; part < PARTS; part++)
                 openings[(2 * k + p) * PARTS + part] =
                     N(normal)(N(times)(N(of_floats)(sites[k * PARTS + part]), tables->open[p]));
+    }
     if (!sums->odds->touching)
         N(put)(openings + 2 * tables->border[backward].line * PARTS, tables->border[backward].lane, SL_ONE);
 }
@@ -162,6 +167,17 @@ TARGET static void N(start_pass)(const sl_sums *sums, N(state) *state, int backw
         }
 }
 
+/* The powers of `extend` over which `right` runs under one piece. */
+TARGET static void N(set_decays)(const sl_sums *sums, int p, sl_weight extend)
+{
+    N(tables) *tables = sums->tables;
+    const int64_t depth = sums->depth;
+    tables->along_lane[p] = N(decay_over)(extend, depth - 1);
+    ROLLED for (int s = 0; s < SCAN_STEPS; s++) tables->across_lanes[p][s] = N(decay_over)(extend, depth << s);
+    ROLLED for (int backward = 0; !p && backward < 2; backward++)
+        tables->border[backward].to_lane_end = sl_power(extend, backward ? (sums->n + 1) % depth : depth - 1);
+}
+
 TARGET static void N(start)(const sl_sums *sums)
 {
     N(tables) *tables = sums->tables;
@@ -170,18 +186,17 @@ TARGET static void N(start)(const sl_sums *sums)
         const sl_gap_odds *gap = &sums->odds->inner[p];
         tables->open[p] = N(splat)(sl_times(gap->open, gap->extend));
         tables->extend[p] = N(splat)(gap->extend);
-        tables->along_lane[p] = N(decay_over)(gap->extend, depth - 1);
-        ROLLED for (int s = 0; s < SCAN_STEPS; s++) tables->across_lanes[p][s] = N(decay_over)(gap->extend, depth << s);
+        N(set_decays)(sums, p, gap->extend);
     }
+    tables->extension = 0;
     ROLLED for (int backward = 0; backward < 2; backward++) {
         const int64_t slot = backward ? sums->n + 1 : 0, line = slot % depth;
         tables->border[backward].line = line;
         tables->border[backward].lane = slot / depth;
-        tables->border[backward].to_lane_end = sl_power(sums->odds->inner[0].extend, backward ? line : depth - 1);
         N(build_openings)(sums, backward);
         N(start_pass)(sums, (N(state) *)(backward ? sums->backward : sums->forward), backward);
     }
-    N(build_profile)(sums);
+    if (!sums->plan) N(build_profile)(sums);
 }
 
 /* What stays the same along one row. */
@@ -191,11 +206,42 @@ typedef struct {
     number *pairs;  /* the backward row: written by that pass, read by the forward one */
     floats *chances;
     number extend[2], open_right[2], anywhere, chance_scale;
+    /* If gaps touch: the factors of `right` in the old row and in the new, and of the first column of `down` there. */
+    number extend_right[2], first_down[2];
 } N(step);
+
+enum { N(OLD), N(NEW) };
+
+/* The weights of gaps that a plan gives the step over a[i]. */
+TARGET static void N(weigh_gaps)(const sl_sums *sums, int64_t i, N(step) *step, int backward)
+{
+    N(tables) *tables = sums->tables;
+    const sl_gap *down = &sums->plan->gap[SL_INNER], *right = &sums->plan->gap[SL_A_INNER];
+    const int64_t old_row = i + backward, new_row = i + !backward, below = sl_min(old_row + 1, sums->m);
+    const int64_t extension = sl_extension_at(right, new_row, 1);
+    step->extend[0] = N(splat)(sl_cost_weight(sums, sl_extension_at(down, below, 1)));
+    step->first_down[N(OLD)] = N(splat)(sl_cost_weight(sums, sl_gap_cost_at(down, below, 1)));
+    step->first_down[N(NEW)] = N(splat)(sl_cost_weight(sums, sl_gap_cost_at(down, i + 1, 1)));
+    step->extend_right[N(OLD)] = N(splat)(sl_cost_weight(sums, sl_extension_at(right, old_row, 1)));
+    step->extend_right[N(NEW)] = N(splat)(sl_cost_weight(sums, extension));
+    const number opening = N(splat)(sl_cost_weight(sums, sl_gap_cost_at(right, old_row, 1)));
+    step->open_right[0] = N(normal)(N(times)(step->open_right[0], opening));
+    if (extension != tables->extension) N(set_decays)(sums, 0, sl_cost_weight(sums, tables->extension = extension));
+}
+
+/* Under a plan, the odds of a[i] along the row. */
+TARGET static void N(weigh_pairs)(const sl_sums *sums, int64_t i, number *odds)
+{
+    const ints *scores = (const ints *)score_row(&sums->scorer, i), *residues = (const ints *)sums->scorer.residues;
+    const float bits_per_unit = (float)(sums->odds->nats / 0.693147180559945309417);
+    for (int64_t x = 0, count = sums->depth * PARTS; x < count; x++)
+        odds[x] = N(of_wide)(odds_of_scores(scores[x], residues[x], bits_per_unit));
+}
 
 /* Reads line k of the old row, and moves `down` to the new row and `right` to the next slot. Returns the
  * weight that goes on diagonally. */
-TARGET SL_INLINE number N(leave_slot)(const N(step) *step, int64_t k, int part, number right[2], const int touching)
+TARGET SL_INLINE number N(leave_slot)(const N(step) *step, int64_t k, int part, number right[2], const int backward,
+                                      const int touching)
 {
     N(cells) *cells = &step->lines[k];
     const number pair = cells->pair[part];
@@ -203,12 +249,14 @@ TARGET SL_INLINE number N(leave_slot)(const N(step) *step, int64_t k, int part, 
     UNROLLED for (int p = 0; p < PIECES(touching); p++) {
         const number down = cells->down[p][part];
         opened_down = N(times)(down, step->openings[(2 * k + p) * PARTS + part]);
+        if (touching && backward) opened_down = N(times)(opened_down, step->first_down[N(OLD)]);
         opened_right = N(times)(right[p], step->open_right[p]);
         gaps[p] = N(plus)(opened_down, opened_right);
-        cells->down[p][part] =
-            N(normal)(N(plus)(N(times)(down, step->extend[p]), touching ? N(plus)(pair, opened_right) : pair));
-        right[p] =
-            N(normal)(N(plus)(N(times)(right[p], step->extend[p]), touching ? N(plus)(pair, opened_down) : pair));
+        number starting = touching ? N(plus)(pair, opened_right) : pair;
+        if (touching && !backward) starting = N(times)(starting, step->first_down[N(OLD)]);
+        cells->down[p][part] = N(normal)(N(plus)(N(times)(down, step->extend[p]), starting));
+        right[p] = N(times)(right[p], touching ? step->extend_right[N(OLD)] : step->extend[p]);
+        right[p] = N(normal)(N(plus)(right[p], touching ? N(plus)(pair, opened_down) : pair));
     }
     return N(plus)(N(plus)(pair, step->anywhere), touching ? gaps[0] : N(plus)(gaps[0], gaps[1]));
 }
@@ -226,7 +274,8 @@ TARGET SL_INLINE number N(enter_slot)(const N(step) *step, int64_t k, int part, 
         step->chances[at] = N(chance)(diagonal, step->pairs[at], step->chance_scale);
     if (NARROW || backward) *sum = N(plus)(*sum, pair);
     if (!touching) return pair;
-    return N(plus)(pair, N(times)(step->lines[k].down[0][part], step->openings[2 * k * PARTS + part]));
+    const number opened = N(times)(step->lines[k].down[0][part], step->openings[2 * k * PARTS + part]);
+    return N(plus)(pair, backward ? N(times)(opened, step->first_down[N(NEW)]) : opened);
 }
 
 /* Replaces the row by the next. Gives, for each lane, the `right` that it passes on and the sum of `pair`.
@@ -241,12 +290,13 @@ TARGET SL_INLINE void N(next_row)(const sl_sums *sums, const N(state) *state, co
     number last[PARTS];
     ROLLED for (int part = 0; part < PARTS; part++) {
         number right[2] = {state->entering[0][part], state->entering[1][part]}, onward[2] = {zero, zero};
-        number diagonal = N(leave_slot)(step, first, part, right, touching), lane_sum = zero;
+        number diagonal = N(leave_slot)(step, first, part, right, backward, touching), lane_sum = zero;
         for (int64_t k = first + way; k != end; k += way) {
-            const number next = N(leave_slot)(step, k, part, right, touching);
+            const number next = N(leave_slot)(step, k, part, right, backward, touching);
             const number source = N(enter_slot)(step, k, part, diagonal, &lane_sum, backward, touching);
             UNROLLED for (int p = 0; p < PIECES(touching); p++)
-                onward[p] = N(normal)(N(plus)(N(times)(onward[p], step->extend[p]), source));
+                onward[p] = N(normal)(
+                    N(plus)(N(times)(onward[p], touching ? step->extend_right[N(NEW)] : step->extend[p]), source));
             diagonal = next;
         }
         last[part] = diagonal, sum[part] = lane_sum, passed[0][part] = onward[0], passed[1][part] = onward[1];
@@ -301,14 +351,23 @@ TARGET SL_INLINE void N(advance)(const sl_sums *sums, N(state) *state, int64_t i
 {
     const N(tables) *tables = sums->tables;
     const int64_t done = backward ? sums->m - 1 - i : i;
-    const float site = done ? sums->a_sites[i + backward] : 0; /* row 0 has no inner gap */
     step->lines = state->lines;
     step->openings = N(openings)(sums, backward);
-    step->odds = N(profile)(sums, sums->a[i]);
+    step->odds = sums->plan ? step->pairs + sums->depth * PARTS : N(profile)(sums, sums->a[i]);
     step->anywhere = state->anywhere;
     UNROLLED for (int p = 0; p < PIECES(touching); p++) {
+        const float site = done ? sums->a_sites[p][i + backward] : 0; /* row 0 has no inner gap */
         step->extend[p] = tables->extend[p];
         step->open_right[p] = N(normal)(N(times)(tables->open[p], N(of_floats)(splat_floats(site))));
+    }
+    if (touching) {
+        step->extend_right[N(OLD)] = step->extend_right[N(NEW)] = tables->extend[0];
+        step->first_down[N(OLD)] = step->first_down[N(NEW)] = N(of_floats)(splat_floats(1));
+    }
+    if (touching && sums->plan) { /* on a copy, so that the step can stay in registers */
+        N(step) weighed = *step;
+        N(weigh_gaps)(sums, i, &weighed, backward);
+        *step = weighed;
     }
 
     number passed[2][PARTS], lane_sums[PARTS];
@@ -340,8 +399,9 @@ TARGET SL_INLINE int N(keep_in_range)(const sl_sums *sums, N(state) *state, sl_w
 TARGET static sl_weight N(from_top_row)(const sl_sums *sums)
 {
     const N(state) *state = (const N(state) *)sums->backward;
-    const sl_weight open = sl_times(sums->odds->inner[0].open, sums->odds->inner[0].extend);
     const int touching = sums->odds->touching;
+    const sl_weight open = touching && sums->plan ? sl_cost_weight(sums, sl_gap_cost_at(sums->plan->gap + SL_INNER, 1, 1))
+                                                  : sl_times(sums->odds->inner[0].open, sums->odds->inner[0].extend);
     sl_weight total = SL_ZERO;
     ROLLED for (int64_t l = 0, j = 0; l < SL_STRIPES; l++)
         for (int64_t k = 0; k < sums->depth && j <= sums->n + touching; k++, j++) {
@@ -361,6 +421,7 @@ TARGET static int N(backward)(const sl_sums *sums, int64_t i, void *memory, sl_w
     N(step) step;
     step.pairs = row->pair[0];
     row->unit = state->unit;
+    if (sums->plan) N(weigh_pairs)(sums, i, row->pair[sums->depth]);
     if (sums->odds->touching)
         N(advance)(sums, state, i, &step, &row->sum, 1, 1);
     else

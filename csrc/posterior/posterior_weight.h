@@ -35,6 +35,14 @@ SL_WEIGHT_OP sl_weight_of(double fraction, int64_t exponent)
     return sl_weight_at(ldexp(fraction, (int)(exponent % SL_LEVEL_BITS)), exponent / SL_LEVEL_BITS);
 }
 
+/* e^score, to the precision of a float, which hides the last digit in which C libraries differ. */
+static inline sl_weight sl_exp(double score)
+{
+    if (isinf(score)) return SL_ZERO;
+    const double ln2 = 0.693147180559945309417, bits = floor(score / ln2);
+    return sl_weight_of((float)exp(score - bits * ln2), (int64_t)bits);
+}
+
 SL_WEIGHT_OP sl_times(sl_weight x, sl_weight y) { return sl_weight_at(x.fraction * y.fraction, x.level + y.level); }
 SL_WEIGHT_OP sl_scaled(sl_weight x, float factor) { return sl_weight_at(x.fraction * factor, x.level); }
 SL_WEIGHT_OP sl_inverse(sl_weight x) { return sl_weight_at(1 / x.fraction, -x.level); }

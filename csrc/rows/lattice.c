@@ -9,7 +9,8 @@ static int find_score(const sl_backend *backend, sl_lattice *job, sl_arena *aren
     if (!arena->memory) return SL_OK;
     for (int64_t work = 0; pass.row < job->pair.m;)
         if (sl_pass_step(&pass, poll, &work)) return SL_STOPPED;
-    const int64_t last = sl_lane(pass.state, pass.best + job->pair.n, pass.bytes);
+    const int64_t n = job->pair.n;
+    const int64_t last = sl_lane(pass.state, pass.best + (pass.best_only ? sl_striped_lane(&pass, n) : n), pass.bytes);
     job->path.score = job->plan->local ? pass.score : sl_pass_score(&pass, last);
     return SL_OK;
 }
@@ -32,7 +33,7 @@ static int fill_tables(const sl_backend *backend, sl_lattice *job, sl_arena *are
 {
     const int64_t m = job->pair.m, n = job->pair.n;
     sl_pass pass;
-    sl_pass_start(&pass, backend, job, 0, arena);
+    sl_pass_start(&pass, backend, job, job->backwards, arena);
     for (int64_t i = 0, work = 0; arena->memory && i <= m; i++) {
         if (sl_pass_step(&pass, poll, &work)) return SL_STOPPED;
         for (int t = 0; t < job->table_count; t++) {
@@ -55,14 +56,13 @@ static int64_t by_move(const sl_rows *rows, int move, int64_t i, int64_t j)
  * A longer one would pass through the cell above as a deletion that scores at least the extensions since more. */
 static int64_t deletion_length(sl_rows *rows, const sl_gap *gap, int64_t i, int64_t j, int64_t value)
 {
-    const int64_t flattest = gap->piece[gap->count - 1].extend;
     int64_t length = 0;
     for (int64_t k = 1; k <= (gap->limit ? sl_min(gap->limit, i) : i); k++) {
         if (sl_rows_load(rows, i - k)) return SL_STOPPED;
-        const int64_t before = value + sl_gap_cost(gap, k);
+        const int64_t before = value + sl_gap_cost_at(gap, i, k);
         if (by_move(rows, SL_PAIR, i - k, j) == before) return k;
         if (by_move(rows, SL_INSERT, i - k, j) == before) length = k;
-        if (by_move(rows, SL_DELETE, i - k, j) < value + k * flattest) break;
+        if (by_move(rows, SL_DELETE, i - k, j) < value + sl_extension_at(gap, i, k)) break;
     }
     return length;
 }
@@ -71,12 +71,39 @@ static int64_t deletion_length(sl_rows *rows, const sl_gap *gap, int64_t i, int6
 static int64_t insertion_length(const sl_rows *rows, const sl_gap *gap, int64_t i, int64_t j, int64_t value)
 {
     int64_t k = 1;
-    while (sl_max(by_move(rows, SL_PAIR, i, j - k), by_move(rows, SL_DELETE, i, j - k)) != value + sl_gap_cost(gap, k))
+    while (sl_max(by_move(rows, SL_PAIR, i, j - k), by_move(rows, SL_DELETE, i, j - k)) !=
+           value + sl_gap_cost_at(gap, i, k))
         k++;
     return k;
 }
 
-/* The tie rule of trace.h. Here a gap may not follow one of its kind, so H alone would not tell the moves. */
+/* H(i, j) of striped rows. Once they are interrupted every cell scores enough, which ends the trace soon. */
+SL_INLINE int64_t best_at(sl_rows *rows, int64_t i, int64_t j)
+{
+    const sl_pass *pass = &rows->pass;
+    if ((uint64_t)(i - rows->strip * rows->height) >= (uint64_t)rows->height && !rows->stopped)
+        rows->stopped = sl_rows_load(rows, i);
+    if (rows->stopped) return SL_MAX_TOTAL;
+    return sl_lane(sl_kept(rows, i, pass->best), sl_striped_lane(pass, j), pass->bytes) - pass->zero;
+}
+
+SL_INLINE int reaches(void *rows, int64_t i, int64_t j, int64_t h) { return best_at(rows, i, j) >= h; }
+
+/* A local alignment ends in the first column that has the best score, and there in the first row. */
+static int trace_best(sl_rows *rows, sl_lattice *job)
+{
+    const int local = job->plan->local;
+    int64_t i = job->pair.m, j = job->pair.n;
+    const int64_t score = job->path.score = local ? rows->pass.score : best_at(rows, i, j);
+    if (local && !score) i = j = 0;
+    for (int64_t row = i; local && row > 0; row--)
+        for (int64_t column = 1; rows->pass.peaks[row] == score && column <= j; column++)
+            if (reaches(rows, row, column, score)) i = row, j = column;
+    sl_trace((sl_reader){reaches, NULL}, rows, job->plan, &job->pair, i, j, &job->path, NULL);
+    return rows->stopped;
+}
+
+/* The tie rule of trace.h. Under a limit a gap may not follow one of its kind, so H alone would not tell the moves. */
 static int find_path(const sl_backend *backend, sl_lattice *job, sl_arena *arena, sl_poll poll)
 {
     const int64_t m = job->pair.m, n = job->pair.n;
@@ -85,11 +112,14 @@ static int find_path(const sl_backend *backend, sl_lattice *job, sl_arena *arena
     sl_rows rows;
     const sl_pass *pass = &rows.pass;
     sl_pass_start(&rows.pass, backend, job, 0, arena);
-    sl_rows_start(&rows, job, pass->by_move[SL_PAIR], pass->best, arena, poll);
+    const int64_t first = pass->best_only ? pass->best : pass->by_move[SL_PAIR];
+    sl_rows_start(&rows, job, first, pass->best_only ? pass->columns->planes : pass->best, arena, poll);
     path->runs = sl_take(arena, sl_path_bytes(&job->pair));
+    if (local && pass->best_only) rows.pass.peaks = sl_take(arena, (size_t)(m + 1) * sizeof *pass->peaks);
     if (!arena->memory) return SL_OK;
     if (sl_rows_load(&rows, m)) return SL_STOPPED;
 
+    if (pass->best_only) return trace_best(&rows, job);
     int64_t i = local ? pass->end_i : m, j = local ? pass->end_j : n;
     path->runs += m + n;
     path->count = 0;
@@ -102,8 +132,8 @@ static int find_path(const sl_backend *backend, sl_lattice *job, sl_arena *arena
         if (!path->count && (path->score = sl_pass_score(pass, value)) == SL_NONE) break;
         if (move == SL_PAIR && (local ? value == pass->zero : i + j == 0)) break;
         if (move == SL_DELETE)
-            length = deletion_length(&rows, job->gap[sl_column_place(j, n)], i, j, value);
-        if (move == SL_INSERT) length = insertion_length(&rows, job->gap[sl_row_place(i, m)], i, j, value);
+            length = deletion_length(&rows, pass->gap[sl_column_place(j, n)], i, j, value);
+        if (move == SL_INSERT) length = insertion_length(&rows, pass->gap[sl_row_place(i, m)], i, j, value);
         if (length == SL_STOPPED) return SL_STOPPED;
         sl_prepend(path, last = move, length);
         i -= length * (move != SL_INSERT);

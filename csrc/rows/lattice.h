@@ -1,4 +1,5 @@
-/* Whole lattices, row by row: the only kernel that obeys limits on the length of gaps. See rows.h. */
+/* The general kernel: whole lattices, row by row. It alone obeys limits on the length of gaps, and takes every
+ * kind of score and gap cost by position. See rows.h. */
 #ifndef SL_LATTICE_H
 #define SL_LATTICE_H
 
@@ -10,15 +11,15 @@ typedef struct {
     int task;
     const sl_plan *plan;
     sl_pair pair;
-    const sl_gap *gap[5];        /* by place. If a sequence is empty, both its ends have the cost that applies */
     int64_t height, checkpoints; /* tests set the rows of a strip, else 0, and then the number of checkpoints */
 
     /* A score is SL_NONE where no alignment has one. The runs lie in the job's memory. */
     sl_path path;
 
-    /* SL_FILL_TABLES: each gets the best score of every cell that ends in one of its `moves`, a bit for each. */
+    /* SL_FILL_TABLES: each gets the best score of every cell that ends in one of its `moves`, a bit for each.
+     * With `backwards`, both sequences are read from their ends. */
     int64_t *tables;
-    int table_count;
+    int table_count, backwards;
     const uint8_t *moves;
 
     /* SL_FIND_RIVALS: given the residue of b that each of a is paired with, or -1, the best score of an alignment

@@ -45,7 +45,10 @@ static const char *back_starts(const two_passes *both, int g, int piece, int kin
     return back_lane(both, sl_start_plane(&both->back, columns, piece, kind) + columns->last - columns->first);
 }
 
-static int64_t whole_line_cost(sl_piece piece, int64_t length) { return piece.open + length * piece.extend; }
+static int64_t whole_column_cost(const sl_gap *gap, int p, int64_t m)
+{
+    return gap->piece[p].open + m * gap->piece[p].extend + sl_along_extension(gap, m, m);
+}
 
 /* The greatest sum, over the pieces and the columns of a group, of these kinds of starts of a deletion. */
 static int64_t best_deletion(const two_passes *both, int64_t i, int g, int forward_kind, int backward_kind)
@@ -58,7 +61,7 @@ static int64_t best_deletion(const two_passes *both, int64_t i, int g, int forwa
         const char *backward = back_starts(both, g, p, backward_kind);
         const int64_t sum = g ? sl_lane(forward, 0, pass->bytes) + sl_lane(backward, 0, pass->bytes)
                               : pass->kernels->best_sum(forward, backward, columns->width);
-        best = sl_max(best, sum - whole_line_cost(columns->gap->piece[p], pass->pair.m));
+        best = sl_max(best, sum - whole_column_cost(columns->gap, p, pass->pair.m));
     }
     return best;
 }
@@ -155,14 +158,15 @@ int sl_find_slack(const sl_backend *backend, sl_lattice *job, sl_arena *arena, s
                 kernels->raise_to_sum(through + columns->first * bytes,
                                       sl_kept(&both.rows, i, sl_start_plane(pass, columns, p, SL_IN_BLOCK)),
                                       back_starts(&both, g, p, SL_IN_BLOCK), columns->width,
-                                      whole_line_cost(columns->gap->piece[p], m));
+                                      whole_column_cost(columns->gap, p, m));
         }
         const sl_gap *gap = pass->gap[sl_row_place(i, m)];
         for (int p = 0; p < gap->count; p++) { /* the start of an insertion counts one column more, in each pass */
             const int64_t plane = p * (width + pass->lanes);
+            const sl_piece piece = sl_row_piece(gap, p, i);
             kernels->raise_to_sum(through, sl_kept(&both.rows, i, pass->along + plane),
                                   back_lane(&both, both.back.along + plane + n), width,
-                                  whole_line_cost(gap->piece[p], n + 2));
+                                  piece.open + (n + 2) * piece.extend);
         }
         kernels->losses(job->slack + i * (n + 1), through, n + 1, 2 * pass->zero + both.optimum);
     }

@@ -13,33 +13,35 @@
 #define FEW_CHECKPOINTS 3
 #define FEW_CHECKPOINTS_BYTES (INT64_C(1) << 30)
 
-/* Sets the range of the lanes, and chooses the narrowest that hold the sum of two passes.
+/* Sets the range of the lanes, and chooses the narrowest that hold it, for the sum of two passes if they will meet.
  *
  * No alignment of any parts gains more than `gain`. Without limits, two gaps reach any cell, and two more and a
  * move make an alignment through it; with limits, each column may cost a step. What stems from `none` gains no more
  * either, and so stays below `least`. A start is at most `slope` above its score, and the same room lies below
- * `none` for what is subtracted before the next maximum. */
-static void choose_lanes(sl_pass *pass, const sl_backend *backend)
+ * `none` for what is subtracted before the next maximum, as does the room for a forbidden pair. */
+static void choose_lanes(sl_pass *pass, const sl_backend *backend, int will_meet)
 {
     const sl_plan *plan = pass->plan;
     const int64_t m = pass->pair.m, n = pass->pair.n;
     int64_t extend = 0, limited = 0;
-    for (int place = 0; place < 5; place++) {
-        extend = sl_max(extend, pass->gap[place]->piece[0].extend);
+    for (int place = 0; place < SL_PLACES; place++) {
+        extend = sl_max(extend, pass->gap[place]->piece[0].extend + pass->gap[place]->dearest.extend);
         limited |= pass->gap[place]->limit;
     }
     const int64_t gain = sl_min(m, n) * sl_max(plan->most, 0);
     const int64_t slope = (sl_max(m, n) + SL_ALIGNMENT) * extend + plan->step;
     pass->least = -(limited ? (m + n) * plan->step : (m + n) * extend + 5 * plan->step);
-    pass->none = slope;
+    pass->forbidden = plan->positions.forbids ? pass->least - 2 * gain - 1 : 0;
+    pass->none = slope - pass->forbidden;
     pass->zero = pass->none + gain + 1 - pass->least;
 
-    const int64_t range = 2 * (pass->zero + slope) + gain;
+    const int64_t range = (1 + will_meet) * (pass->zero + slope) + gain;
     const int width = !backend->pass[0] || range > UINT32_MAX ? 2 : range > UINT16_MAX;
     pass->kernels = (backend->pass[width] ? backend : &sl_scalar)->pass[width];
     pass->bytes = 2 << width;
     pass->lanes = width == 2 ? 1 : backend->vector_bytes / pass->bytes;
     pass->width = (int64_t)sl_round_up((size_t)n + 1, (size_t)pass->lanes);
+    pass->depth = pass->width / pass->lanes;
 }
 
 static void group_columns(sl_pass *pass)
@@ -75,10 +77,14 @@ static int64_t count_letters(const sl_pair *pair)
 
 void sl_pass_start(sl_pass *pass, const sl_backend *backend, const sl_lattice *job, int backwards, sl_arena *arena)
 {
-    static const int opposite[5] = {SL_INNER, SL_A_END, SL_A_START, SL_B_END, SL_B_START};
+    static const int opposite[SL_PLACES] = {SL_INNER, SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_A_INNER};
     *pass = (sl_pass){.plan = job->plan, .pair = job->pair, .backwards = backwards};
-    for (int place = 0; place < 5; place++) pass->gap[place] = job->gap[backwards ? opposite[place] : place];
-    choose_lanes(pass, backend);
+    pass->best_only = job->plan->general && (job->task == SL_FIND_SCORE || job->task == SL_FIND_PATH);
+    for (int place = 0; place < SL_PLACES; place++) {
+        pass->gap[place] = sl_gap_for(job->plan, &job->pair, backwards ? opposite[place] : place);
+        pass->best_only &= pass->gap[place]->count == 1 && !pass->gap[place]->limit;
+    }
+    choose_lanes(pass, backend, job->task == SL_FIND_RIVALS || job->task == SL_FIND_SLACK);
     group_columns(pass);
 
     const int64_t width = pass->width;
@@ -88,7 +94,7 @@ void sl_pass_start(sl_pass *pass, const sl_backend *backend, const sl_lattice *j
     for (sl_columns *each = pass->columns; each < groups_end; each++)
         each->planes = add_planes(pass, each->gap->count * sl_planes_per_piece(each), each->width);
     const int64_t at_ends = sl_max(pass->gap[SL_A_START]->count, pass->gap[SL_A_END]->count);
-    pass->along = add_planes(pass, sl_max(pass->gap[SL_INNER]->count, at_ends), width);
+    pass->along = add_planes(pass, sl_max(pass->gap[SL_A_INNER]->count, at_ends), width);
     pass->rings = add_planes(pass, 1, 0);
     for (sl_columns *each = pass->columns; each < groups_end; each++) {
         each->ring = pass->end;
@@ -99,8 +105,10 @@ void sl_pass_start(sl_pass *pass, const sl_backend *backend, const sl_lattice *j
     const size_t bytes = (size_t)pass->bytes, plane = (size_t)width * bytes;
     pass->state = sl_take(arena, (size_t)pass->end * bytes);
     char *spare = sl_take(arena, 2 * plane);
-    pass->ramps = sl_take(arena, 3 * SL_MAX_PIECES * (size_t)pass->lanes * bytes);
-    pass->profile_room = sl_take(arena, (size_t)(1 + (job->plan->wide ? 0 : count_letters(&job->pair))) * plane);
+    const int by_row = job->plan->wide || job->plan->by_position;
+    pass->profile_room = sl_take(arena, (size_t)(1 + (by_row ? 1 : count_letters(&job->pair))) * plane + 2 * SL_ALIGNMENT);
+    const int64_t stripes = pass->best_only ? pass->lanes : 1;
+    pass->scorer = sl_scorer_for(job->plan, job->pair, stripes, width / stripes, backwards, arena);
     if (!arena->memory) return;
     pass->spare = spare + plane;
     pass->kernels->start(pass);
@@ -113,7 +121,7 @@ void sl_rows_start(sl_rows *rows, const sl_lattice *job, int64_t first, int64_t 
     const sl_pass *pass = &rows->pass;
     rows->from = first - pass->lanes, rows->to = end - pass->lanes;
     rows->strip = -1;
-    rows->saved = rows->work = 0;
+    rows->saved = rows->work = rows->stopped = 0;
     rows->poll = poll;
 
     /* Checkpoints shrink with the height of a strip and the strip grows with it; the root makes their sum least. */
@@ -169,9 +177,12 @@ int sl_rows_load(sl_rows *rows, int64_t i)
     }
     rows->strip = strip;
     while (pass->row < sl_min((strip + 1) * rows->height - 1, pass->pair.m)) {
+        pass->copy = sl_kept(rows, pass->row + 1, pass->best);
         if (sl_pass_step(pass, rows->poll, &rows->work)) return SL_STOPPED;
+        if (pass->best_only) continue;
         memcpy(sl_kept(rows, pass->row, rows->from), pass->state + rows->from * pass->bytes,
                (size_t)((rows->to - rows->from) * pass->bytes));
     }
+    pass->copy = NULL;
     return SL_OK;
 }

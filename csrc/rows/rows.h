@@ -10,11 +10,14 @@
  * cost, a gap that starts at position s is worth the score there plus s * extend, its `start`, wherever it ends.
  * So the best gap is a running maximum of starts or, under a limit, the maximum of a sliding window.
  *
+ * Where costs go by position, the extensions are summed along a, and a start also pays the opening of its row.
+ *
  * Down the columns, rows are cut into blocks as long as the limit. A window is then a prefix of its own block and a
  * suffix of the one before (van Herk, "A fast algorithm for local minimum and maximum filters"). */
 #ifndef SL_ROWS_H
 #define SL_ROWS_H
 
+#include "positions/scorer.h"
 #include "rows/lattice.h"
 
 /* A plane has a lane for each column, in their order, after one vector of `none`. Planes are named by where
@@ -39,11 +42,17 @@ typedef struct sl_pass {
     const struct sl_pass_kernels *kernels;
     const sl_plan *plan;
     sl_pair pair;
-    int backwards;        /* both sequences are read from their ends */
-    const sl_gap *gap[5]; /* by place, as the pass meets them */
+    int backwards;                /* both sequences are read from their ends */
+    const sl_gap *gap[SL_PLACES]; /* by place, as the pass meets them */
+    /* If gaps are affine and only `best` will be read, a faster step serves. Its planes are striped (Farrar): column j
+     * is in lane j / depth of vector j % depth, where `depth` vectors make a plane. */
+    int best_only;
+    int64_t depth;
+    void *copy; /* optional: that step also writes `best` here */
 
     /* A lane holds zero + score. No alignment scores less than `least`; whatever stems from `none` does. */
     int64_t none, zero, least;
+    int64_t forbidden; /* the score of a forbidden pair, which takes any lane to `none` or below */
     int bytes;
     int64_t lanes, width; /* of a vector, and of a plane */
 
@@ -58,9 +67,9 @@ typedef struct sl_pass {
 
     void *spare;              /* a plane, after a whole width of `none` */
     int prepared;             /* whether these have been made: */
-    void *ramps;              /* for each place of a row and each piece, a vector of lane * extend */
-    void *profile_room;       /* planes for b's codes and each letter of a; with wide codes, for one row's scores */
+    void *profile_room;       /* planes for b's codes and each letter of a, or for b's codes and one row's scores */
     const void *profile[256]; /* the scores of each letter of a along a row */
+    sl_scorer scorer;         /* says which residue of b each lane has, and gives scores by position */
 
     int64_t row;
     int64_t score, end_i, end_j; /* local: the best score so far, and the cell where the tie rule ends it */
@@ -71,7 +80,7 @@ typedef struct sl_pass {
  * cell as the first of `forward`. The next cells follow it downwards. */
 struct sl_pass_kernels {
     void (*start)(sl_pass *pass);
-    void (*step)(sl_pass *pass);
+    void (*step)(sl_pass *pass), (*step_striped)(sl_pass *pass);
     /* The scores of residue i of a, from 0, along the row; 0 outside b. */
     const void *(*scores)(const sl_pass *pass, int64_t i);
     /* The greatest sum of two lanes. */
@@ -84,6 +93,38 @@ struct sl_pass_kernels {
     /* How far each lane lies below `top`. */
     void (*losses)(double *out, const void *plane, int64_t count, int64_t top);
 };
+
+/* Where column j is in a striped plane. */
+static inline int64_t sl_striped_lane(const sl_pass *pass, int64_t j)
+{
+    const int64_t l = sl_divide(j, pass->depth);
+    return (j - l * pass->depth) * pass->lanes + l;
+}
+
+/* The pass's row, counted from the start of a. */
+static inline int64_t sl_true_row(const sl_pass *pass) { return pass->backwards ? pass->pair.m - pass->row : pass->row; }
+
+/* One piece of the cost of insertions along row i. */
+static inline sl_piece sl_row_piece(const sl_gap *gap, int p, int64_t i)
+{
+    const sl_piece piece = gap->piece[p], own = gap->along ? gap->along[i] : (sl_piece){0, 0};
+    return (sl_piece){piece.open + own.open, piece.extend + own.extend};
+}
+
+/* Under one piece, what a deletion that starts in the pass's row adds to the score there to get its `start`, and
+ * what one that ends there takes off. The opening by position is that of the row nearer to the start of a. */
+typedef struct {
+    int64_t lift, cost;
+} sl_slope;
+
+SL_INLINE sl_slope sl_column_slope(const sl_pass *pass, const sl_gap *gap, int p, int backwards)
+{
+    const int64_t m = pass->pair.m, height = pass->row * gap->piece[p].extend;
+    if (!gap->along) return (sl_slope){height, height + gap->piece[p].open};
+    const sl_piece own = gap->along[backwards ? m - pass->row : pass->row];
+    const int64_t summed = height + (backwards ? gap->along[m].extend - own.extend : own.extend);
+    return (sl_slope){summed - own.open * !backwards, summed + gap->piece[p].open + own.open * backwards};
+}
 
 static inline int sl_planes_per_piece(const sl_columns *columns) { return columns->limit ? 3 : 1; }
 
@@ -112,7 +153,7 @@ void sl_pass_start(sl_pass *pass, const sl_backend *backend, const sl_lattice *j
 /* Computes the next row. */
 static inline int sl_pass_step(sl_pass *pass, sl_poll poll, int64_t *work)
 {
-    pass->kernels->step(pass);
+    (pass->best_only ? pass->kernels->step_striped : pass->kernels->step)(pass);
     return sl_interrupted(poll, work, pass->width * pass->bytes + 256) ? SL_STOPPED : SL_OK;
 }
 
@@ -132,6 +173,7 @@ typedef struct {
     char *checkpoints;
     sl_poll poll;
     int64_t work;
+    int stopped; /* for a reader that cannot return a status */
 } sl_rows;
 
 /* Its pass must have been started. Rows keep the planes from `first` up to, but not including, `end`. */

@@ -15,14 +15,10 @@ TARGET SL_INLINE int64_t V(greatest_lane)(vec v) { return (int64_t)V(last_lane)(
 TARGET SL_INLINE void V(build_row_profile)(sl_pass *pass)
 {
     const sl_plan *plan = pass->plan;
-    const int64_t n = pass->pair.n, width = pass->width;
+    const int64_t width = pass->width;
     const int letters = plan->letters;
     lane *codes = pass->profile_room, *space = codes + width;
-    V(fill_lanes)(codes, width, letters);
-    if (pass->backwards)
-        for (int64_t j = 1; j <= n; j++) codes[j] = pass->pair.b[n - j];
-    else
-        for (int64_t j = 1; j <= n; j++) codes[j] = pass->pair.b[j - 1];
+    for (int64_t x = 0; x < width; x++) codes[x] = pass->scorer.residues[x] < 0 ? (lane)letters : pass->scorer.codes[x];
 
     memset(pass->profile, 0, (size_t)letters * sizeof *pass->profile);
     for (int64_t i = 0; i < pass->pair.m; i++) {
@@ -43,19 +39,31 @@ TARGET SL_INLINE void V(build_row_profile)(sl_pass *pass)
     }
 }
 
-/* Wide codes are too many for a profile, so each row compares its own with those of b. */
+/* The scores of a[i]. Wide codes are too many for a profile, so each row compares its own with those of b. */
 TARGET static const void *V(row_scores)(const sl_pass *pass, int64_t i)
 {
-    if (!pass->plan->wide) return pass->profile[pass->pair.a[i]];
-    const int64_t n = pass->pair.n;
-    const uint32_t code = sl_code_at(pass->pair.a, i, 1), *b = (const uint32_t *)pass->pair.b;
-    const lane equal = (lane)pass->plan->scores[0], unequal = (lane)pass->plan->scores[1];
+    const sl_plan *plan = pass->plan;
+    const int64_t width = pass->width;
     lane *restrict scores = pass->profile_room;
-    if (pass->backwards)
-        for (int64_t j = 1; j <= n; j++) scores[j] = b[n - j] == code ? equal : unequal;
-    else
-        for (int64_t j = 1; j <= n; j++) scores[j] = b[j - 1] == code ? equal : unequal;
+    if (plan->by_position) {
+        const int32_t *row = score_row(&pass->scorer, i);
+        const lane forbidden = (lane)pass->forbidden;
+        if (BITS == 32 && !plan->positions.forbids) return row;
+        for (int64_t x = 0; x < width; x++) scores[x] = row[x] == SL_FORBIDDEN ? forbidden : (lane)row[x];
+        return scores;
+    }
+    if (!plan->wide) return pass->profile[pass->pair.a[i]];
+    const uint32_t code = sl_code_at(pass->pair.a, i, 1), *codes = pass->scorer.codes;
+    const int32_t *residues = pass->scorer.residues;
+    const lane equal = (lane)plan->scores[0], unequal = (lane)plan->scores[1];
+    for (int64_t x = 0; x < width; x++) scores[x] = (codes[x] == code ? equal : unequal) & -(lane)(residues[x] >= 0);
     return scores;
+}
+
+/* For a profile that fits bytes, b's codes as bytes lie after one plane of the room. */
+TARGET SL_INLINE uint8_t *V(byte_codes)(const sl_pass *pass)
+{
+    return (uint8_t *)((lane *)pass->profile_room + pass->width) + SL_ALIGNMENT;
 }
 
 /* Goes back to before row 0. What never changes is made only the first time. */
@@ -65,15 +73,22 @@ TARGET static void V(start_pass)(sl_pass *pass)
     pass->row = -1;
     if (pass->prepared) return;
     pass->prepared = 1;
-    if (pass->plan->wide)
-        V(fill_lanes)(pass->profile_room, pass->width, 0);
-    else
-        V(build_row_profile)(pass);
-    V(fill_lanes)((lane *)pass->spare - pass->width, 2 * pass->width, pass->none);
-    for (int place = SL_INNER; place <= SL_A_END; place++)
-        for (int p = 0; p < pass->gap[place]->count; p++)
-            V(store)((lane *)pass->ramps + (place * SL_MAX_PIECES + p) * LANES,
-                     V(ramp)(0, pass->gap[place]->piece[p].extend));
+    const sl_scorer *scorer = &pass->scorer;
+    sl_scorer_start(scorer);
+    if (!pass->plan->by_position && !pass->plan->wide) V(build_row_profile)(pass);
+    uint8_t *codes = V(byte_codes)(pass);
+    for (int64_t x = 0; pass->plan->positions.byte_rows && x < pass->width; x++)
+        codes[x] = scorer->residues[x] < 0 ? 31 : (uint8_t)scorer->codes[x];
+    V(fill_lanes)((lane *)pass->spare - pass->width, 2 * pass->width, pass->best_only ? 0 : pass->none);
+}
+
+/* Lane l is l * step. */
+TARGET SL_INLINE vec V(multiples)(int64_t step)
+{
+    typedef lane lanes __attribute__((vector_size(sizeof(vec))));
+    static const lane rising[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15,
+                                    16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+    return (vec)((lanes)V(load)(rising) * (lane)step);
 }
 
 /* In local mode an alignment may start anywhere, and else only in the corner. */
@@ -111,11 +126,10 @@ TARGET SL_INLINE void V(note_local_end)(sl_pass *pass)
 /* The deletions of one piece that end in this row. The `first` such call sets the plane, and later ones raise it. */
 TARGET SL_INLINE void V(find_deletions)(sl_pass *pass, const sl_columns *columns, int p, const int first)
 {
-    const sl_piece piece = columns->gap->piece[p];
     const lane *in_block = V(plane)(pass, sl_start_plane(pass, columns, p, SL_IN_BLOCK));
     const lane *before = columns->limit ? V(plane)(pass, sl_start_plane(pass, columns, p, SL_IN_BLOCK_BEFORE)) : in_block;
     lane *delete = V(plane)(pass, pass->by_move[SL_DELETE]) + columns->first;
-    const vec cost = V(splat)((lane)(piece.open + pass->row * piece.extend));
+    const vec cost = V(splat)((lane)sl_column_slope(pass, columns->gap, p, pass->backwards).cost);
     const int64_t width = columns->width;
     EACH_VECTOR(x, width) {
         const vec found = V(sub)(V(max)(V(load)(in_block + x), V(load)(before + x)), cost);
@@ -140,12 +154,12 @@ TARGET SL_INLINE void V(slide_window)(lane *starts, int64_t width, int64_t limit
 TARGET SL_INLINE void V(find_insertions)(sl_pass *pass, int place, int p, const int first)
 {
     const sl_gap *gap = pass->gap[place];
-    const sl_piece piece = gap->piece[p];
+    const sl_piece piece = sl_row_piece(gap, p, sl_true_row(pass));
     const int64_t width = pass->width;
     const lane *pair = V(plane)(pass, pass->by_move[SL_PAIR]) - 1, *delete = V(plane)(pass, pass->by_move[SL_DELETE]) - 1;
     lane *insert = V(plane)(pass, pass->by_move[SL_INSERT]);
     const vec step = V(splat)((lane)(LANES * piece.extend)), first_column = V(splat)((lane)(piece.open + piece.extend));
-    const vec first_ramp = V(load)((const lane *)pass->ramps + (place * SL_MAX_PIECES + p) * LANES);
+    const vec first_ramp = V(multiples)(piece.extend);
     vec ramp = first_ramp;
     if (gap->limit && gap->limit < pass->pair.n) {
         lane *starts = pass->spare;
@@ -178,7 +192,7 @@ TARGET SL_INLINE void V(find_insertions)(sl_pass *pass, int place, int p, const 
 TARGET SL_INLINE void V(open_deletions)(sl_pass *pass, const sl_columns *columns, int p, const lane *from)
 {
     const int64_t width = columns->width, limit = columns->limit;
-    const vec lift = V(splat)((lane)(pass->row * columns->gap->piece[p].extend));
+    const vec lift = V(splat)((lane)sl_column_slope(pass, columns->gap, p, pass->backwards).lift);
     lane *in_block = V(plane)(pass, sl_start_plane(pass, columns, p, SL_IN_BLOCK));
     if (!limit) {
         EACH_VECTOR(x, width) V(store)(in_block + x, V(max)(V(load)(in_block + x), V(add)(V(load)(from + x), lift)));
@@ -201,6 +215,79 @@ TARGET SL_INLINE void V(open_deletions)(sl_pass *pass, const sl_columns *columns
     for (lane *row = own - width; row > ring; row -= width) /* the block is whole: keep its suffixes */
         EACH_VECTOR(x, width) V(store)(row + x, V(max)(V(load)(row + x), V(load)(row + width + x)));
 }
+
+/* The first half of a striped step: each cell's best score that does not end in an insertion. Returns the best start
+ * of an insertion in each lane, less the extensions up to the lane's end. Row 0 enters with the score 0 in its corner. */
+TARGET SL_INLINE vec V(pair_or_delete)(sl_pass *pass, const void *scores, int64_t cost, vec extend, const int in_bytes,
+                                       const int local)
+{
+    lane *best = V(plane)(pass, pass->best);
+    const lane *starts = V(plane)(pass, pass->columns->planes);
+    const int64_t width = pass->width;
+    const vec floor = V(splat)((lane)(local ? pass->zero : pass->none)), costs = V(splat)((lane)cost);
+    vec diagonal = V(shift)(V(load)(best + width - LANES), (lane)(pass->row ? pass->none : pass->zero)), start = floor;
+#pragma GCC unroll 2
+    EACH_VECTOR(x, width) {
+        const vec own = in_bytes ? V(widen)(load8((const uint8_t *)scores + x)) : V(load)((const lane *)scores + x);
+        const vec deleted = V(sub)(V(load)(starts + x), costs);
+        const vec h = V(max)(V(add)(diagonal, own), local ? V(max)(deleted, floor) : deleted);
+        diagonal = V(load)(best + x);
+        V(store)(best + x, h);
+        start = V(max)(V(sub)(start, extend), h);
+    }
+    return start;
+}
+
+/* A row of `best` alone, in striped planes. An affine gap gains nothing by following one of its kind, so gaps may open
+ * from the best score. One scan across the lanes finds the insertion that enters each. A column with a cost of its
+ * own lends its start to the plane of the others. */
+TARGET SL_INLINE void V(striped_row)(sl_pass *pass, const int local)
+{
+    const int64_t i = ++pass->row, width = pass->width;
+    lane *best = V(plane)(pass, pass->best), *starts = V(plane)(pass, pass->columns->planes);
+    const sl_slope down = sl_column_slope(pass, pass->columns->gap, 0, 0);
+    const sl_piece right = sl_row_piece(pass->gap[sl_row_place(i, pass->pair.m)], 0, i);
+    const vec extend = V(splat)((lane)right.extend), first_column = V(splat)((lane)(right.open + right.extend));
+    int64_t own_lane[3], own_lift[3];
+    for (int g = 1; g < pass->groups; g++) {
+        const sl_slope own = sl_column_slope(pass, pass->columns[g].gap, 0, 0);
+        own_lane[g] = sl_striped_lane(pass, pass->columns[g].first), own_lift[g] = own.lift;
+        starts[own_lane[g]] = (lane)(*V(plane)(pass, pass->columns[g].planes) - own.cost + down.cost);
+    }
+    vec start;
+    if (VECTOR_BYTES > 1 && pass->plan->positions.byte_rows && i) {
+        uint8_t table[32], *scores = pass->profile_room;
+        const uint8_t *codes = V(byte_codes)(pass);
+        memcpy(table, pass->plan->positions.byte_rows + 32 * (i - 1), sizeof table);
+        for (int64_t x = 0; x < width; x += VECTOR_BYTES) store8(scores + x, lookup8(table, load8(codes + x)));
+        start = V(pair_or_delete)(pass, scores, down.cost, extend, 1, local);
+    } else {
+        start = V(pair_or_delete)(pass, i ? V(row_scores)(pass, i - 1) : pass->spare, down.cost, extend, 0, local);
+    }
+    const vec ramp = V(multiples)(pass->depth * right.extend), lift = V(splat)((lane)down.lift);
+    lane *copy = pass->copy ? pass->copy : best;
+    vec greatest = V(splat)(0);
+    start = V(sub)(V(scan)(V(add)(V(shift)(start, (lane)pass->none), ramp)), ramp);
+#pragma GCC unroll 2
+    EACH_VECTOR(x, width) {
+        const vec uninserted = V(load)(best + x), h = V(max)(uninserted, V(sub)(start, first_column));
+        start = V(max)(V(sub)(start, extend), uninserted);
+        if (local) greatest = V(max)(greatest, uninserted);
+        V(store)(best + x, h);
+        V(store)(copy + x, h);
+        V(store)(starts + x, V(max)(V(load)(starts + x), V(add)(h, lift)));
+    }
+    for (int g = 1; g < pass->groups; g++) {
+        lane *own = V(plane)(pass, pass->columns[g].planes);
+        *own = (lane)sl_max((int64_t)*own, (int64_t)best[own_lane[g]] + own_lift[g]);
+    }
+    if (!local) return;
+    const int64_t peak = V(greatest_lane)(greatest) - pass->zero;
+    if (pass->peaks) pass->peaks[i] = peak;
+    pass->score = sl_max(pass->score, peak);
+}
+
+TARGET static void V(step_striped)(sl_pass *pass) { pass->plan->local ? V(striped_row)(pass, 1) : V(striped_row)(pass, 0); }
 
 TARGET static void V(step_pass)(sl_pass *pass)
 {
@@ -271,7 +358,7 @@ TARGET static void V(losses)(double *out, const void *plane, int64_t count, int6
 }
 
 static const struct sl_pass_kernels V(pass_kernels) = {
-    V(start_pass), V(step_pass), V(row_scores), V(best_sum), V(best_pair), V(raise_to_sum), V(losses),
+    V(start_pass), V(step_pass), V(step_striped), V(row_scores), V(best_sum), V(best_pair), V(raise_to_sum), V(losses),
 };
 
 #undef EACH_VECTOR

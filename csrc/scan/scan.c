@@ -18,6 +18,7 @@ typedef struct {
     int letter_count;
     uint16_t *rows;
     uint8_t *tables, *columns;
+    uint32_t *costs;
     int64_t *top;
     sl_poll poll;
     int64_t work;
@@ -48,25 +49,42 @@ SL_INLINE void fill(uint8_t *lanes, int64_t count, int64_t value, const int byte
     for (int64_t x = 0; x < count * bytes; x += 16) memcpy(lanes + x, part, 16);
 }
 
-/* The score of a pair on the slope. Below two openings it never counts, since two gaps then beat it. */
-static int64_t sloped(const sl_plan *plan, int64_t score)
+/* What the slope adds to H after so many rows, and for each column. It is the steepest extension. */
+static int64_t row_lift(const sl_plan *plan, int64_t i)
 {
-    const sl_piece gap = plan->gap[SL_INNER].piece[0];
-    return sl_max(score + 2 * gap.extend, -2 * gap.open);
+    return i * plan->gap[SL_INNER].piece->extend + sl_along_extension(&plan->gap[SL_INNER], i, i);
+}
+
+static int64_t column_lift(const sl_plan *plan)
+{
+    return plan->gap[SL_A_INNER].piece->extend + plan->gap[SL_A_INNER].dearest.extend;
 }
 
 /* Whether each piece of the inner cost is at least as dear as some piece of each end's, at every length. */
 static int no_end_is_dearer(const sl_plan *plan)
 {
-    const sl_gap *inner = &plan->gap[SL_INNER];
-    for (const sl_gap *end = plan->gap + SL_A_START; end <= plan->gap + SL_B_END; end++)
+    for (const sl_gap *end = plan->gap + SL_A_START; end <= plan->gap + SL_B_END; end++) {
+        const sl_gap *inner = &plan->gap[end->deletes ? SL_INNER : SL_A_INNER];
+        if (sl_same_gap(end, inner)) continue;
         for (const sl_piece *own = inner->piece; own < inner->piece + inner->count; own++) {
+            const int64_t extend = own->extend + inner->cheapest.extend, first = own->open + inner->cheapest.open + extend;
             int matched = 0;
             for (const sl_piece *other = end->piece; other < end->piece + end->count; other++)
-                matched |= other->extend <= own->extend && other->open + other->extend <= own->open + own->extend;
-            if (!matched) return 0;
+                matched |= other->extend <= extend && other->open + other->extend <= first;
+            if (!matched || end->along) return 0;
         }
+    }
     return 1;
+}
+
+/* Whether a general plan can have a table and gap costs for each row. Outside local mode, insertions must extend
+ * at one price, or the cells of two rows could differ without bound. */
+static int fits_by_row(const sl_plan *plan)
+{
+    const sl_positions *positions = &plan->positions;
+    const sl_gap *insertion = &plan->gap[SL_A_INNER];
+    return !positions->array_count && !positions->vectors.width && !positions->forbids && insertion->count == 1 &&
+           plan->gap[SL_INNER].count == 1 && (plan->local || insertion->cheapest.extend == insertion->dearest.extend);
 }
 
 /* Whether lanes of so many bits hold the plan, and for how many rows at a time.
@@ -84,8 +102,9 @@ static int fits(const sl_plan *plan, int bits, sl_scan_group *lanes)
         /* A wide lane may subtract an extension from an opening without saturating. */
         return plan->step <= top / (bits == 8 ? 2 : 4) && plan->most * LOCAL_ROOM <= top / (bits == 8 ? 1 : 2);
     }
-    const int64_t gain = sl_max(sloped(plan, plan->most), sl_max(2 * steep.extend - flat.extend, 1));
-    lanes->bias = 2 * steep.open + sl_max(flat.open, -sloped(plan, plan->least));
+    const int64_t gain = sl_max(plan->most + 2 * steep.extend, sl_max(2 * steep.extend - flat.extend, 1));
+    const int64_t least = plan->least + (plan->general ? 0 : 2 * steep.extend);
+    lanes->bias = 2 * steep.open + sl_max(flat.open, sl_min(-least, 2 * steep.open));
     lanes->reach = (top - lanes->bias - flat.open) / gain;
     return lanes->reach >= SCAN_STRIP;
 }
@@ -94,10 +113,16 @@ static int fits(const sl_plan *plan, int bits, sl_scan_group *lanes)
 static int choose_lanes(workspace *w)
 {
     const sl_gap *gap = &w->plan->gap[SL_INNER];
-    if (gap->count > SCAN_PIECES || !no_end_is_dearer(w->plan)) return 0;
+    if (gap->count > SCAN_PIECES || !no_end_is_dearer(w->plan) || (w->plan->general && !fits_by_row(w->plan))) return 0;
     w->lanes.pieces = gap->count;
     w->lanes.piece[0] = gap->piece[0];
     w->lanes.piece[1] = gap->piece[gap->count - 1];
+    if (w->plan->general) { /* the dearest costs bound the range */
+        const sl_gap *other = &w->plan->gap[SL_A_INNER];
+        w->lanes.piece[0] = w->lanes.piece[1] =
+            (sl_piece){sl_max(gap->piece->open + gap->dearest.open, other->piece->open + other->dearest.open),
+                       sl_max(gap->piece->extend + gap->dearest.extend, column_lift(w->plan))};
+    }
     for (w->width = 0; w->width < SCAN_WIDTHS && w->backend->scan_strip[w->width]; w->width++) {
         w->count = w->backend->vector_bytes >> w->width;
         if (fits(w->plan, 8 << w->width, &w->lanes)) return 1;
@@ -113,7 +138,8 @@ static size_t lay_out(const sl_backend *backend, const sl_scan *job, void *memor
     for (int64_t q = 0; q < job->query_count; q++) m = (size_t)sl_max((int64_t)m, job->queries[q].length);
     sl_arena arena = sl_arena_over(memory);
     w->lanes.rows = w->rows = sl_take(&arena, m * sizeof *w->rows);
-    w->lanes.tables = w->tables = sl_take(&arena, letters * 32 * sizeof(uint32_t));
+    w->lanes.tables = w->tables = sl_take(&arena, (job->plan->general ? m : letters) * 32 * sizeof(uint32_t));
+    w->lanes.costs = w->costs = job->plan->general ? sl_take(&arena, (m + 1) * SCAN_COSTS * sizeof *w->costs) : NULL;
     w->lanes.columns = w->columns = sl_take(&arena, n * vector);
     w->lanes.top = w->top = sl_take(&arena, n * sizeof *w->top);
     w->lanes.profile = sl_take(&arena, letters * SCAN_STRIP * vector);
@@ -152,13 +178,43 @@ SL_INLINE int load_targets(workspace *w, const sl_sequence *targets, int count, 
     return 1;
 }
 
+/* The least score of a pair in the lanes. On the slope, one below two openings never counts, as two gaps beat it. */
+static int64_t lowest_score(const workspace *w) { return w->plan->local ? w->plan->least : -2 * w->lanes.piece->open; }
+
+/* Under a general plan: for each row of a query, its scores by the codes in the columns, and its gap costs. An opening
+ * in local mode includes the first column. */
+SL_INLINE void load_rows(workspace *w, const sl_sequence *query, const int bytes)
+{
+    const sl_plan *plan = w->plan;
+    const sl_gap *down = &plan->gap[SL_INNER], *right = &plan->gap[SL_A_INNER];
+    const int32_t *profile = plan->positions.profile;
+    const int64_t m = w->lanes.m = query->length;
+    w->lanes.letters = 0;
+    memset(w->tables, 0, (size_t)(m * 32 * bytes));
+    memset(w->costs, 0, (size_t)(m + 1) * SCAN_COSTS * sizeof *w->costs);
+    for (int64_t i = 0; i <= m; i++) {
+        const int64_t next = sl_min(i + 1, m); /* no deletion leaves the last row, so any cost serves there */
+        int64_t costs[SCAN_COSTS] = {sl_gap_cost_at(down, next, 1), sl_gap_cost_at(right, i, 1),
+                                     sl_extension_at(down, next, 1), sl_extension_at(right, i, 1)};
+        const int64_t lift = plan->local ? 0 : costs[SCAN_DOWN_EXTEND] + costs[SCAN_RIGHT_EXTEND];
+        if (!plan->local) costs[SCAN_DOWN_OPEN] -= costs[SCAN_DOWN_EXTEND], costs[SCAN_RIGHT_OPEN] -= costs[SCAN_RIGHT_EXTEND];
+        for (int kind = 0; kind < SCAN_COSTS; kind++)
+            fill((uint8_t *)&w->costs[i * SCAN_COSTS + kind], sl_min(4 / bytes, w->count), costs[kind], bytes);
+        for (int code = 0; i < m && code < w->letter_count; code++) {
+            const int64_t score = plan->scores[query->codes[i] * plan->letters + w->letters[code]] +
+                                  (profile ? profile[i * plan->letters + w->letters[code]] : 0);
+            put(w->tables + 32 * bytes * i, code, sl_max(score + lift, lowest_score(w)), bytes);
+        }
+    }
+}
+
 /* For each letter of a query, its scores by the codes in the columns. No column past a target's end gains. */
 SL_INLINE void load_query(workspace *w, const sl_sequence *query, const int bytes)
 {
     const sl_plan *plan = w->plan;
     const int64_t stride = SCAN_STRIP * w->count * bytes, length = query->length, letter_count = w->letter_count;
     const int64_t lift = plan->local ? 0 : 2 * plan->gap[SL_INNER].piece[0].extend;
-    const int64_t floor = plan->local ? plan->least : sloped(plan, plan->least);
+    const int64_t floor = lowest_score(w);
     const uint8_t *codes = query->codes;
     uint16_t *rows = w->rows;
     uint8_t place_of[256];
@@ -183,22 +239,25 @@ SL_INLINE void load_query(workspace *w, const sl_sequence *query, const int byte
 /* H on the slope, `length` cells along row 0 or column 0. */
 static int64_t border(const sl_plan *plan, int place, int64_t length)
 {
-    return length * plan->gap[SL_INNER].piece[0].extend - sl_gap_cost(&plan->gap[place], length);
+    if (place == SL_A_START) return length * column_lift(plan) - sl_gap_cost_at(&plan->gap[place], 0, length);
+    return row_lift(plan, length) - sl_gap_cost_at(&plan->gap[place], length, length);
 }
 
 /* The best score that ends with a b_end gap under one piece, once the edge is at the lane's last column, n. */
 SL_INLINE int64_t best_down_edge(const workspace *w, sl_piece end, int l, int64_t n, const int bytes)
 {
     const sl_scan_group *lanes = &w->lanes;
-    const int64_t slope = lanes->piece->extend, rise = end.extend - slope, step = (lanes->pieces + 1) * w->count;
+    const sl_gap *inner = &w->plan->gap[SL_INNER];
+    const sl_piece *along = inner->along;
+    const int64_t rise = end.extend - inner->piece->extend, step = (lanes->pieces + 1) * w->count;
     int64_t h = w->top[n], best = h, cell = l;
     for (int64_t i = 1; i <= lanes->m;)
         for (int64_t base = h - lanes->bias, stop = sl_min(i + lanes->reach - 1, lanes->m); i <= stop; i++) {
             h = base + get(lanes->edge, cell, bytes);
-            best = sl_max(best, h + i * rise);
+            best = sl_max(best, h + i * rise - (along ? along[i].extend : 0));
             cell += step;
         }
-    return best - n * slope - end.open - lanes->m * end.extend;
+    return best - n * column_lift(w->plan) - end.open - lanes->m * end.extend;
 }
 
 /* The best score that reaches the lane's last cell through the last row, with an a_end gap under one piece or
@@ -207,8 +266,8 @@ SL_INLINE int64_t best_along_bottom(const workspace *w, sl_piece end, int l, int
                                     const int bytes)
 {
     const sl_scan_group *lanes = &w->lanes;
-    const int apart = !sl_same_gap(&w->plan->gap[SL_A_END], &w->plan->gap[SL_INNER]);
-    const int64_t slope = lanes->piece->extend, rise = end.extend - slope, count = w->count;
+    const int apart = !sl_same_gap(&w->plan->gap[SL_A_END], &w->plan->gap[SL_A_INNER]);
+    const int64_t slope = column_lift(w->plan), rise = end.extend - slope, count = w->count;
     int64_t h = border(w->plan, SL_B_START, lanes->m), best = h;
     int64_t first = 0;
     if (!apart) { /* only the last cell counts, so whole strips just add up */
@@ -224,7 +283,7 @@ SL_INLINE int64_t best_along_bottom(const workspace *w, sl_piece end, int l, int
             best = sl_max(best, h + j * rise);
         }
     }
-    return sl_max(h - n * slope, best - end.open - n * end.extend) - lanes->m * slope;
+    return sl_max(h - n * slope, apart ? best - end.open - n * end.extend : SL_NONE) - row_lift(w->plan, lanes->m);
 }
 
 /* A lane that came within one score of its top may have passed it, and gives no answer. */
@@ -250,8 +309,8 @@ SL_INLINE void start_edge(const workspace *w, const int bytes)
 {
     const sl_scan_group *lanes = &w->lanes;
     const int64_t vector = w->count * bytes, row = (lanes->pieces + 1) * vector;
-    const sl_gap *gap = &w->plan->gap[SL_B_START];
-    const int level = gap->count == 1 && gap->piece->extend == lanes->piece->extend;
+    const sl_gap *gap = &w->plan->gap[SL_B_START], *right = &w->plan->gap[SL_A_INNER];
+    const int level = !w->plan->general && gap->count == 1 && gap->piece->extend == lanes->piece->extend;
     uint8_t *edge = lanes->edge;
     for (int64_t i = 1, h = 0; i <= lanes->m;) {
         const int64_t base = h - lanes->bias, stop = sl_min(i + lanes->reach, lanes->m + 1);
@@ -262,9 +321,10 @@ SL_INLINE void start_edge(const workspace *w, const int bytes)
                 edge += rows * row, i += rows;
                 continue;
             }
+            const int64_t opening = sl_along_opening(right, i, 0);
             h = border(w->plan, SL_B_START, i++);
             for (int p = -1; p < lanes->pieces; p++, edge += vector)
-                fill(edge, w->count, h - base - (p < 0 ? 0 : lanes->piece[p].open), bytes);
+                fill(edge, w->count, h - base - (p < 0 ? 0 : right->piece[p].open + opening), bytes);
         }
     }
 }
@@ -296,6 +356,7 @@ SL_INLINE int scan_group(workspace *w, const sl_sequence *targets, int count, in
 SL_INLINE int scan_groups(workspace *w, const sl_scan *job, const int bytes)
 {
     int64_t start = 0, end = job->target_count;
+    int is_loaded = 0; /* a single query stays in the tables, unless each group numbers its own letters */
     while (start < end && job->targets[start].length == 0) start++;
     while (end > start) { /* from the longest, which goes alone if it would leave most lanes idle */
         const int count = (int)sl_min(w->count, end - start);
@@ -310,7 +371,8 @@ SL_INLINE int scan_groups(workspace *w, const sl_scan *job, const int bytes)
         if (!load_targets(w, targets, count, bytes)) continue;
         for (int64_t q = 0; q < job->query_count; q++) {
             if (job->queries[q].length == 0) continue;
-            load_query(w, &job->queries[q], bytes);
+            if (!is_loaded) w->costs ? load_rows(w, &job->queries[q], bytes) : load_query(w, &job->queries[q], bytes);
+            is_loaded = job->query_count == 1 && w->plan->letters <= NO_LETTER;
             int64_t *scores = job->scores + q * job->target_count + end;
             if (w->plan->local ? scan_local_group(w, targets, count, scores, bytes)
                                : scan_group(w, targets, count, scores, bytes))
@@ -325,6 +387,7 @@ int sl_scan_run(const sl_backend *backend, const sl_scan *job, void *memory, sl_
     workspace w = {.backend = backend, .plan = job->plan, .poll = poll};
     for (int64_t x = 0; x < job->query_count * job->target_count; x++) job->scores[x] = SL_NONE;
     if (!choose_lanes(&w)) return SL_OK;
+    if (job->ungapped && job->plan->local) w.lanes.pieces = 0;
     lay_out(backend, job, memory, &w);
     for (int64_t j = 0; j < job->targets[job->target_count - 1].length + SCAN_STRIP; j++)
         w.top[j] = border(job->plan, SL_A_START, j);

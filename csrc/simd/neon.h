@@ -52,6 +52,11 @@ SL_INLINE uint64_t greater_bits32(vec x, vec y)
 
 #define UP(v, bytes) vextq_u8(splat8(0), v, 16 - (bytes))
 
+SL_INLINE vec dot16(vec x, vec y)
+{
+    const int32x4_t low = vmull_s16(vget_low_s16(S(16, x)), vget_low_s16(S(16, y)));
+    return (vec)vpaddq_s32(low, vmull_high_s16(S(16, x), S(16, y)));
+}
 SL_INLINE vec widen16(vec v) { return (vec)vmovl_s8(vget_low_s8(S(8, v))); }
 SL_INLINE vec widen32(vec v) { return (vec)vmovl_s16(vget_low_s16(S(16, widen16(v)))); }
 

@@ -38,6 +38,10 @@ SL_INLINE vec sub32(vec x, vec y) { return (uint32_t)(x - y); }
 SL_INLINE vec max_signed32(vec x, vec y) { return (int32_t)x > (int32_t)y ? x : y; }
 SL_INLINE vec min_signed32(vec x, vec y) { return (int32_t)x < (int32_t)y ? x : y; }
 SL_INLINE vec greater32(vec x, vec y) { return -(uint32_t)((int32_t)x > (int32_t)y); }
+SL_INLINE vec dot16(vec x, vec y)
+{
+    return (uint32_t)((int16_t)x * (int16_t)y) + (uint32_t)((int16_t)(x >> 16) * (int16_t)(y >> 16));
+}
 SL_INLINE uint64_t greater_bits32(vec x, vec y) { return (int32_t)x > (int32_t)y; }
 
 SL_INLINE vec load8(const void *from) { return *(const uint8_t *)from; }

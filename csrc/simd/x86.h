@@ -22,6 +22,7 @@ OP vec unless(vec mask, vec v) { return SI(andnot)(mask, v); }
 OP vec min_signed32(vec x, vec y) { return MM(min_epi32)(x, y); }
 OP vec shift_down16(vec v, int bits) { return MM(srli_epi16)(v, bits); }
 OP vec shift_down32(vec v, int bits) { return MM(srli_epi32)(v, bits); }
+OP vec dot16(vec x, vec y) { return MM(madd_epi16)(x, y); }
 OP vec add_signed8(vec x, vec y) { return MM(adds_epi8)(x, y); }
 OP vec sub_signed8(vec x, vec y) { return MM(subs_epi8)(x, y); }
 

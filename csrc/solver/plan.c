@@ -26,14 +26,22 @@ void sl_plan_finish(sl_plan *plan)
         plan->least = sl_min(plan->least, plan->scores[x]);
         plan->most = sl_max(plan->most, plan->scores[x]);
     }
+    plan->has_letter_scores = plan->least || plan->most;
+    plan->least += plan->positions.least;
+    plan->most += plan->positions.most;
     plan->step = sl_max(sl_max(-plan->least, plan->most), 1);
-    for (const sl_gap *gap = plan->gap; gap < plan->gap + 5; gap++)
-        for (int p = 0; p < gap->count; p++)
-            plan->step = sl_max(plan->step, gap->piece[p].open + gap->piece[p].extend);
+    const sl_gap *deletion = &plan->gap[SL_INNER], *insertion = &plan->gap[SL_A_INNER];
+    plan->general = plan->by_position || !sl_same_gap(deletion, insertion) || deletion->limit != insertion->limit;
+    for (const sl_gap *gap = plan->gap; gap < plan->gap + SL_PLACES; gap++) {
+        plan->general |= gap->along != NULL;
+        for (const sl_piece *piece = gap->piece; piece < gap->piece + gap->count; piece++)
+            plan->step = sl_max(plan->step, piece->open + piece->extend + gap->dearest.open + gap->dearest.extend);
+    }
+    if (plan->general) return;
 
     const sl_piece gap = plan->gap[SL_INNER].piece[0];
     plan->cheap_ends = 1;
-    for (const sl_gap *end = plan->gap; end < plan->gap + 5; end++)
+    for (const sl_gap *end = plan->gap; end < plan->gap + SL_PLACES; end++)
         plan->cheap_ends &= end->count == 1 && end->piece->extend <= gap.extend &&
                             sl_gap_cost(end, 1) <= gap.open + gap.extend;
     find_methods(plan);

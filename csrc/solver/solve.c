@@ -12,6 +12,7 @@
 #include "table/bound.h"
 #include "solver/chain.h"
 #include "edits/edits.h"
+#include "rows/lattice.h"
 #include "table/trace.h"
 #include "wavefront/wavefront.h"
 
@@ -373,9 +374,22 @@ static int bit_vectors(const attempt *at)
     return found_edits(s, edits);
 }
 
+static int by_rows(const attempt *at)
+{
+    sl_solver *s = at->solver;
+    sl_lattice job = {.task = s->trace ? SL_FIND_PATH : SL_FIND_SCORE, .plan = s->plan, .pair = s->pair};
+    job.height = s->grain;
+    if (lacks_memory(at, sl_lattice_by_rows.bytes(s->backend, &job))) return SL_NEEDS_MEMORY;
+    const int status = sl_lattice_by_rows.run(s->backend, &job, at->memory, at->poll);
+    s->path = job.path;
+    s->method = SL_BY_ROWS;
+    return status;
+}
+
 int sl_solve(sl_solver *s, void *memory, size_t size, sl_poll poll)
 {
     const attempt at = {s, memory, size, poll};
+    if (s->plan->general) return by_rows(&at);
     int status = GO_ON;
     while (status == GO_ON) {
         switch (s->stage) {

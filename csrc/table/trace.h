@@ -61,25 +61,25 @@ SL_INLINE int sl_trace(const sl_reader read, void *table, const sl_plan *plan, c
 
         /* The shortest deletion that a pair precedes; failing that, the longest. */
         const sl_gap *gap = sl_column_gap(plan, j, pair->n);
-        const int64_t flattest = gap->piece[gap->count - 1].extend;
         length = 0;
-        for (int64_t k = 1; k <= i && read.reaches(table, i - k, j, h + k * flattest); k++) {
-            const int64_t above = h + sl_gap_cost(gap, k);
+        for (int64_t k = 1; k <= i && read.reaches(table, i - k, j, h + sl_extension_at(gap, i, k)); k++) {
+            const int64_t above = h + sl_gap_cost_at(gap, i, k);
             if (!read.reaches(table, i - k, j, above)) continue;
             length = k;
             if (k < i && read.reaches(table, i - k - 1, j - 1, above - sl_pair_score(plan, pair, i - k, j))) break;
         }
         if (length) {
             sl_prepend(path, SL_DELETE, length);
+            h += sl_gap_cost_at(gap, i, length);
             i -= length;
         } else {
             gap = sl_row_gap(plan, i, pair->m);
             length = 1;
-            while (length < j && !read.reaches(table, i, j - length, h + sl_gap_cost(gap, length))) length++;
+            while (length < j && !read.reaches(table, i, j - length, h + sl_gap_cost_at(gap, i, length))) length++;
             sl_prepend(path, SL_INSERT, length);
+            h += sl_gap_cost_at(gap, i, length);
             j -= length;
         }
-        h += sl_gap_cost(gap, length);
     }
     if (!plan->local) {
         sl_prepend(path, SL_DELETE, i);

@@ -27,7 +27,10 @@ from seqlattice.panel.winner_stream import winner_many
 from seqlattice.plots.plot import plot
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
+from seqlattice.scoring.gaps_by_position import ByPosition, Gaps
 from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.positions import PairScores
+from seqlattice.scoring.profile import Profile
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.tokens import Tokens
 from seqlattice.statistics.significance import Significance, significance
@@ -36,10 +39,12 @@ __all__ = [
     "Affine",
     "Aligner",
     "Alignment",
+    "ByPosition",
     "Comparison",
     "Constant",
     "Costs",
     "EndGaps",
+    "Gaps",
     "InputError",
     "Lattice",
     "LimitError",
@@ -49,6 +54,8 @@ __all__ = [
     "MultipleAlignment",
     "NoAlignmentError",
     "Note",
+    "PairScores",
+    "Profile",
     "Restricted",
     "Scheme",
     "SeqlatticeError",

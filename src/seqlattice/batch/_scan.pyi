@@ -3,7 +3,9 @@ from numpy.typing import NDArray
 
 from seqlattice.engine import Plan
 
-def scan(plan: Plan, queries: list[bytes], targets: list[bytes]) -> NDArray[np.int64]: ...
+def scan(
+    plan: Plan, queries: list[bytes], targets: list[bytes], ungapped: bool = False
+) -> NDArray[np.int64]: ...
 
 class EditMatrix:
     def __init__(

@@ -15,18 +15,24 @@ from seqlattice.engine cimport (
 cdef Py_ssize_t PAIRS_AT_ONCE = 1024
 
 
-def scan(Plan plan not None, list queries, list targets):
-    """The score of each query with each target. All are bytes of codes, and the targets rise in length."""
+def scan(Plan plan not None, list queries, list targets, bint ungapped=False):
+    """The score of each query with each target. All are bytes of codes, and the targets rise in length.
+
+    With `ungapped`, a local score is that without gaps wherever that is quicker to find.
+    """
     scores = np.empty((len(queries), len(targets)), dtype=np.int64)
     if not scores.size:
         return scores
-    plan.pair(max(queries, key=len), targets[len(targets) - 1])  # no score can overflow
+    # No score can overflow, and what goes by position is for all of these lengths.
+    plan.pair(max(queries, key=len), targets[len(targets) - 1])
+    if plan.general:
+        plan.pair(min(queries, key=len), targets[0])
 
     cdef int64_t[:, ::1] cells = scores
     cdef Kernels kernel = kernels()
     cdef sl_sequence *sequences = <sl_sequence *>allocate((len(queries) + len(targets)) * sizeof(sl_sequence))
     cdef sl_scan job = sl_scan(
-        &plan.c, sequences, sequences + len(queries), len(queries), len(targets), &cells[0, 0]
+        &plan.c, sequences, sequences + len(queries), len(queries), len(targets), &cells[0, 0], ungapped
     )
     cdef void *memory = NULL
     cdef Py_ssize_t index

@@ -20,12 +20,12 @@ from seqlattice.engine import Plan, Problem, solve_all
 from seqlattice.engine.compiled import compile_for_tokens, compile_scheme
 from seqlattice.pairwise.orientation import read_index
 from seqlattice.pairwise.solve import check_settings
-from seqlattice.pairwise.strands import Strand, orient
+from seqlattice.pairwise.strands import Strand, check_turnable, orient
 from seqlattice.parallel.pool import ordered_map, thread_count
 from seqlattice.scoring.defaults import default_scheme
-from seqlattice.scoring.integer import scale_of
+from seqlattice.scoring.integer import follows_a, scale_of
 from seqlattice.scoring.nucleotides import reverse_complement
-from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme
+from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike, as_scheme, check_plain, own_scheme
 from seqlattice.scoring.sequence_type import SequenceType, check_type, detect, note_wrong_scheme
 from seqlattice.scoring.sequences import Record, SequenceLike, records
 from seqlattice.scoring.tokens import (
@@ -74,6 +74,7 @@ def score_matrix(
     Parameters
     ----------
     queries : iterable of sequences
+        Each may be a `Profile`, which is then scored by itself.
     targets : iterable of sequences, optional
         The default is the queries themselves. Every record is checked before any work starts.
     scheme, mode, strand, circular, type
@@ -105,21 +106,32 @@ def score_matrix(
     """
     rows = list(records(queries, "query"))
     columns = None if targets is None else list(records(targets, "target"))
-    if scheme is None:
-        scheme = default_scheme(detect(_texts(rows, columns), type))
-    else:
-        scheme = as_scheme(scheme)
-        note_wrong_scheme(scheme.sequence_type, _texts(rows, columns), check_type(type))
-    check_settings(scheme, mode, strand, circular)
-    scores = oriented_scores(
-        rows, columns, scheme, mode, strand, circular, read_index(mode), threads, executor
-    )
-    if scores.size and scores.min() == NO_SCORE:
-        row, column = divmod(int(scores.argmin()), scores.shape[1])
-        raise NoAlignmentError(
-            f"the gap limit admits no alignment of {rows[row][0]!r} with {(columns or rows)[column][0]!r}"
+    others = rows if columns is None else columns
+    brought = [own_scheme((name, others[0][0] if others else "")) for name, _ in rows]
+    if scheme is not None:
+        given = as_scheme(scheme)
+        note_wrong_scheme(given.sequence_type, _texts(rows, columns), check_type(type))
+    elif not (brought and all(brought)):
+        given = default_scheme(detect(_texts(rows, columns), type))
+    schemes = [own if own and scheme is None else given for own in brought]
+
+    def under(chosen: Scheme, part: list[Record]) -> NDArray[Any]:
+        check_settings(chosen, mode, strand, circular)
+        against = columns if len(part) == len(rows) else others
+        scores = oriented_scores(
+            part, against, chosen, mode, strand, circular, read_index(mode), threads, executor
         )
-    return scores if scale_of(scheme) == 1 else scores / scale_of(scheme)
+        if scores.size and scores.min() == NO_SCORE:
+            row, column = divmod(int(scores.argmin()), scores.shape[1])
+            raise NoAlignmentError(
+                f"the gap limit admits no alignment of {part[row][0]!r} with {others[column][0]!r}"
+            )
+        return scores if scale_of(chosen) == 1 else scores / scale_of(chosen)
+
+    if len(set(map(id, schemes))) <= 1:
+        return under(schemes[0] if schemes else given, rows)
+    _check_size(len(rows), len(others))
+    return np.vstack([under(own, [row]) for own, row in zip(schemes, rows, strict=True)])
 
 
 def _texts(rows: list[Record], columns: list[Record] | None) -> Iterator[str]:
@@ -147,6 +159,7 @@ def oriented_scores(
     if has_tokens(itertools.chain(*sides)):
         raise not_for_tokens("a circle" if circular else "the other strand")
     if circular:
+        check_plain(scheme, "a circle")
         _check_size(*map(len, sides))
         work = functools.partial(_row_on_circles, sides[1], scheme, mode, strand, read)
         found = list(ordered_map(work, rows, threads=threads, executor=executor))
@@ -155,6 +168,9 @@ def oriented_scores(
         return np.array([[score for score, _ in row] for row in found], np.int64).reshape(*map(len, sides))
     if scheme.sequence_type == "protein":
         raise InputError("only nucleotides have another strand, and the scheme is for proteins")
+    if follows_a(compile_scheme(scheme, mode).plan.scores):
+        check_turnable(scheme)
+        read = 1
     sides[read] = [(name, reverse_complement(text, name)) for name, text in sides[read]]
     scores = record_scores(sides[0], sides[1], scheme, mode, threads, executor)
     if strand == "both":
@@ -192,6 +208,9 @@ def record_scores(
         alphabet, plan, *_ = compile_scheme(scheme, mode, _texts(rows, columns))
         codes = alphabet.encode_all(named)
     queries, targets = codes[: len(rows)], None if columns is None else codes[len(rows) :]
+    if plan.general:
+        for name in {name for name, _ in columns or rows if type(name) is not str}:
+            own_scheme(("", name))  # no target is a profile
     if not plan.limited:
         return plan_scores(plan, queries, targets, threads, executor)
     others = [text for _, text in (rows if columns is None else columns)]
@@ -224,9 +243,10 @@ def plan_scores(
     executor: "Executor | None" = None,
 ) -> NDArray[np.int64]:
     """The plan's score of each query with each target, or with each other query, all given as codes."""
-    if targets is not None and len(targets) < min(len(queries), _GROUP):  # the many should fill the lanes
+    # The many should fill the lanes.
+    if targets is not None and len(targets) < min(len(queries), _GROUP) and not plan.general:
         return plan_scores(Plan(plan.scores.transposed()), targets, queries, threads, executor).T.copy()
-    mirrored = targets is None and plan.scores.symmetric
+    mirrored = targets is None and not plan.general and plan.scores.symmetric
     targets = queries if targets is None else targets
     _check_size(len(queries), len(targets))
     budget = _thread_budget(queries, targets, thread_count(threads)) if executor is None else _EXECUTOR_CELLS
@@ -245,6 +265,16 @@ def plan_scores(
         scores[rows[:, None], columns] = block
         if mirrored:
             scores[columns, rows[:, None]] = block
+    return scores
+
+
+def filtered_scores(
+    plan: Plan, query: bytes, targets: list[bytes], least: NDArray[np.float64]
+) -> NDArray[np.int64]:
+    """Local scores with targets of rising length; but 0 where none reaches the `least` without gaps."""
+    passing = np.flatnonzero(scan(plan, [query], targets, ungapped=True)[0] >= least)
+    scores = np.zeros(len(targets), np.int64)
+    scores[passing] = scan(plan, [query], [targets[place] for place in passing.tolist()])[0]
     return scores
 
 

@@ -36,7 +36,13 @@ def costs(args: argparse.Namespace, family: Sequence[FileRecord] | None = None) 
     gaps = {name: getattr(args, name) for name in _GAP_OPTIONS if getattr(args, name) is not None}
     # Unless a score is given too, --iupac says which letters the costs take for equal.
     by_codes = args.iupac and not (
-        args.scheme or args.gap or args.end_gap or args.match is not None or args.mismatch is not None
+        args.scheme
+        or args.gap
+        or args.insertion_gap
+        or args.deletion_gap
+        or args.end_gap
+        or args.match is not None
+        or args.mismatch is not None
     )
     alike = Costs.iupac if by_codes else Costs.uniform
     scheme = None if by_codes and (family is None or args.costs) else scoring.scheme(args)

@@ -11,6 +11,7 @@ from seqlattice.cli import options
 from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
 from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
+from seqlattice.scoring.gaps_by_position import Gaps
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.numbers import plain
 from seqlattice.scoring.panels import resolve_panel
@@ -54,6 +55,9 @@ def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
         metavar="MODEL",
         help="linear:E, affine:O,E, constant:O, restricted:O,E,CAP or limited:O,E,MAX_LENGTH",
     )
+    for kind, residues in ("insertion", "second"), ("deletion", "first"):
+        help = f"in place of --gap for {kind}s: residues of the {residues} sequence opposite dashes"
+        group.add_argument(f"--{kind}-gap", type=checked(parse_gap), metavar="MODEL", help=help)
     group.add_argument(
         "--end-gap",
         action="append",
@@ -101,12 +105,28 @@ def _ends(args: argparse.Namespace) -> Gap | EndGaps | None:
 
 def _is_adjusted(args: argparse.Namespace) -> bool:
     """Whether options change what a default scheme or a named panel would do."""
-    return any(value is not None for value in (args.gap, args.end_gap, args.unknown))
+    return any(
+        value is not None
+        for value in (args.gap, args.insertion_gap, args.deletion_gap, args.end_gap, args.unknown)
+    )
+
+
+def _by_kind(args: argparse.Namespace, gap: Gap | None) -> Gap | None:
+    """The gap model with what `--insertion-gap` and `--deletion-gap` put in its place."""
+    insertion, deletion = args.insertion_gap or gap, args.deletion_gap or gap
+    return (
+        gap if insertion is None or deletion is None or insertion is deletion else Gaps(insertion, deletion)
+    )
 
 
 def adjusted(base: Scheme, args: argparse.Namespace) -> Scheme:
     end_gap = _ends(args) or base.end_gap
-    return Scheme(base.matrix, args.gap or base.gap, end_gap=end_gap, unknown=args.unknown or base.unknown)
+    return Scheme(
+        base.matrix,
+        _by_kind(args, args.gap or base.gap),
+        end_gap=end_gap,
+        unknown=args.unknown or base.unknown,
+    )
 
 
 def _note_signs(match: Fraction, mismatch: Fraction) -> None:
@@ -137,14 +157,20 @@ def given_schemes(args: argparse.Namespace) -> list[Scheme]:
             raise UsageError("--iupac goes with --match and --mismatch, not with the matrix of -s")
         parts = [_iupac_parts(args)]
     elif args.match is not None or args.mismatch is not None:
-        if parts or None in (args.match, args.mismatch, args.gap):
+        if parts or None in (args.match, args.mismatch, _by_kind(args, args.gap)):
             raise UsageError("--match, --mismatch and --gap go together, in place of -s")
         _note_signs(args.match, args.mismatch)
         parts = [(Matrix.uniform(args.match, args.mismatch), None)]
     if args.gap and parts and all(gap for _, gap in parts):
         raise UsageError("the gap cost is given twice, by -s MATRIX:OPEN,EXTEND and by --gap")
+    schemes = [
+        Scheme(matrix, _by_kind(args, gap or args.gap), end_gap=_ends(args), unknown=args.unknown)
+        for matrix, gap in parts
+    ]
+    # One kind of gap may have been left to the matrix's default.
     return [
-        Scheme(matrix, gap or args.gap, end_gap=_ends(args), unknown=args.unknown) for matrix, gap in parts
+        Scheme(each.matrix, _by_kind(args, each.gap), end_gap=each.end_gap, unknown=each.unknown)
+        for each in schemes
     ]
 
 

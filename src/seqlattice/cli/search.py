@@ -6,20 +6,26 @@ query by query.
 
 import argparse
 import os
+import pathlib
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from seqlattice.base.errors import InputError, in_context
 from seqlattice.base.text import excerpt
 from seqlattice.cli import cluster, inputs, options, output, reads, scoring
 from seqlattice.cli.terminal import note, progress
+from seqlattice.hits.hit_lists import stack_of
+from seqlattice.hits.iterate import search_in_rounds
 from seqlattice.hits.ranking import Limits
-from seqlattice.hits.search import search_each
+from seqlattice.hits.scan_targets import search_each
+from seqlattice.hits.search import TOP, USUAL_EVALUE
 from seqlattice.io.result import report_of
-from seqlattice.io.write import HIT_FORMATS
+from seqlattice.io.write import HIT_FORMATS, ROW_FORMATS
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.solve import check_settings
 from seqlattice.parallel.pool import chunks
-from seqlattice.scoring.sequences import FileRecord, Record, record
+from seqlattice.scoring.profile import Profile
+from seqlattice.scoring.sequences import FileRecord, Record, record, records
 from seqlattice.view.hits import Overview, hit_row
 from seqlattice.view.report import Report
 from seqlattice.view.values import Row
@@ -30,38 +36,31 @@ _HELD_LETTERS = 30_000_000
 #: The letters in a batch of queries, and what each hit that they are expected to have counts as.
 _BATCH_LETTERS, _HIT_LETTERS = 1 << 21, 400
 
-#: The E-value up to which BLAST lists hits unless told otherwise.
-_BLAST_EVALUE = 10
-
 #: A query and its hits, each after its rank.
 _Hits = tuple[Record, list[tuple[int, Alignment]]]
 
 
-class _UnsaidTop(int):
-    """The default of `--top`, which can be told from the same number given."""
-
-
 class _UnsaidMode(str):
-    """Likewise for `--mode`."""
+    """The default of `--mode`, which can be told from the same word given."""
 
     __slots__ = ()
 
 
-_TOP, _MODE = _UnsaidTop(10), _UnsaidMode("global")
+_MODE = _UnsaidMode("global")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "queries", nargs="?", type=options.InputPath, metavar="QUERIES", help="a sequence file, or -"
-    )
-    parser.add_argument(
-        "targets", nargs="?", type=options.InputPath, metavar="TARGETS", help="a sequence file, or -"
-    )
+    help = "the file of queries and then that of targets; - is standard input"
+    parser.add_argument("files", nargs="*", type=options.InputPath, metavar="FILE", help=help)
+    help = "each file before the last is an alignment, and the query is its profile; hits are then local"
+    parser.add_argument("--profile", action="store_true", help=help)
+    help = "search up to N times, each with a profile of the hits so far; finds more distant relatives"
+    parser.add_argument("--iterations", type=options.whole(1), metavar="N", help=help)
     options.add_typed_sequences(parser, "the query", "the one target")
     help = "find local hits up to this E-value, such as 0.001, and rank them by it (with -f blast6: 10)"
     parser.add_argument("--evalue", type=options.evalue, metavar="E", help=help)
     help = "hits for each query, or all (default: 10, or all that are within --evalue)"
-    parser.add_argument("--top", type=options.how_many, default=_TOP, metavar="N", help=help)
+    parser.add_argument("--top", type=options.how_many, default=TOP, metavar="N", help=help)
     parser.add_argument("--alignments", action="store_true", help="as text, show alignments and not a table")
     options.add_shard(parser, "query")
     scoring.add_mode(parser)
@@ -93,26 +92,37 @@ def _passes(path: inputs.Source, again: bool) -> Iterator[Iterable[FileRecord]]:
 
 
 def execute(args: argparse.Namespace) -> None:
-    given = inputs.sources(args, [path for path in (args.queries, args.targets) if path is not None])
+    given = inputs.sources(args, args.files[-2 + (args.b is not None) :] if args.profile else args.files)
     if len(given) != 2:
         raise options.UsageError("give the queries and the targets")
     mode, limits = _mode_and_limits(args)
-    queries = inputs.streamed(given[0])
+    queries = (
+        _profiles(args) if args.profile else (record(each, "query") for each in inputs.streamed(given[0]))
+    )
     first = list(islice(queries, 2))
-    scheme = scoring.scheme(args, [query.seq for query in first])
-    passes = _passes(given[1], again=len(first) > 1)
+    scheme = scoring.scheme(args, [text for _, text in first])
+    if args.profile and scheme:
+        raise options.UsageError(
+            "a profile has its own scores and gap costs, so --profile takes no scoring options"
+        )
+    passes = _passes(given[1], again=len(first) > 1 or (args.iterations or 1) > 1)
     ties = args.prefer or (), 0, args.power, args.threshold
     settings = check_settings(scheme, mode, given_type=args.type, ties=ties, **reads.orientation(args))
     thresholds = reads.Thresholds(args)
-    wanted = (record(query, "query") for query in inputs.in_shard(chain(first, queries), args.shard))
+    wanted = inputs.in_shard(chain(first, queries), args.shard)
 
     with cluster.executor(args) as pool, progress("searching") as meter:
 
         def hits() -> Iterator[_Hits]:
             without = 0
+            targets = (records(meter.count(each, "targets"), "target") for each in passes)
             for batch in _batches(wanted, limits):
-                targets = meter.count(next(passes), "targets")
-                outcomes = search_each(batch, targets, settings, limits, args.threads, pool)
+                if args.iterations:
+                    outcomes = search_in_rounds(
+                        batch, targets, settings, limits, args.iterations, args.threads, pool
+                    )
+                else:
+                    outcomes = search_each(batch, next(targets), settings, limits, args.threads, pool)
                 for query, (found, error) in zip(batch, outcomes, strict=True):
                     without += not found
                     if found or not error:
@@ -128,6 +138,11 @@ def execute(args: argparse.Namespace) -> None:
 
         if output.chosen_format(args) == "text" and not args.alignments:
             output.write_table(args, _lines(args, hits(), thresholds))
+        elif output.chosen_format(args) in ROW_FORMATS and (args.iterations or args.profile):
+            stacks = (
+                stack_of(query, [x for _, x in found if thresholds.passes(x)]) for query, found in hits()
+            )
+            output.write_results(args, stacks)
         else:
             output.write_results(args, _reports(args, hits(), thresholds))
     thresholds.note_count()
@@ -135,19 +150,34 @@ def execute(args: argparse.Namespace) -> None:
         note("these are global alignments, related or not; to find homologs, give --evalue 0.001")
 
 
+def _profiles(args: argparse.Namespace) -> Iterator[Record]:
+    if args.a is not None:
+        raise options.UsageError("--profile makes each query from a file with an alignment, and not from -a")
+    for path in args.files[: None if args.b is not None else -1]:
+        name = pathlib.PurePath(path).name.partition(".")[0] if path != "-" else "profile"
+        try:
+            profile = Profile.from_alignment(inputs.records([path], aligned=True), name=name, type=args.type)
+        except InputError as error:
+            raise error if path in str(error) else in_context(error, path) from None
+        yield record(profile, name)
+
+
 def _mode_and_limits(args: argparse.Namespace) -> tuple[str, Limits]:
-    """`--evalue` and BLAST's table each imply a local search for all hits up to an E-value."""
-    if args.evalue is None and output.chosen_format(args) != "blast6":
+    """`--evalue`, `--iterations`, `--profile` and BLAST's table imply a local search up to an E-value."""
+    is_local = args.iterations or (args.profile and args.mode is _MODE)
+    if args.evalue is None and not is_local and output.chosen_format(args) != "blast6":
         return str(args.mode), Limits(int(args.top))
     if args.mode is not _MODE and args.mode != "local":
-        raise options.UsageError(f"--evalue and -f blast6 are for local hits, not for --mode {args.mode}")
-    return "local", Limits(None if args.top is _TOP else args.top, args.evalue or _BLAST_EVALUE)
+        raise options.UsageError(
+            f"--evalue, --iterations and -f blast6 are for local hits, not for --mode {args.mode}"
+        )
+    return "local", Limits(None if args.top is TOP else args.top, args.evalue or USUAL_EVALUE)
 
 
 def _batches(queries: Iterable[Record], limits: Limits) -> Iterator[list[Record]]:
     """The queries that share a pass over the targets. Their letters and their hits are held meanwhile."""
     hits = int(min(limits.top or _BATCH_LETTERS, limits.evalue or _BATCH_LETTERS))
-    return chunks(queries, lambda query: len(query[1]) + _HIT_LETTERS * max(hits, _TOP), _BATCH_LETTERS)
+    return chunks(queries, lambda query: len(query[1]) + _HIT_LETTERS * max(hits, TOP), _BATCH_LETTERS)
 
 
 def _lines(args: argparse.Namespace, hits: Iterable[_Hits], thresholds: reads.Thresholds) -> Iterator[Row]:

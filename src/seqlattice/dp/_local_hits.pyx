@@ -11,12 +11,13 @@ import numpy as np
 from seqlattice.base.errors import LimitError
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t
 from libc.string cimport memcmp, memcpy, memset
 
 from seqlattice.base cimport Buffer, poll
 from seqlattice.engine cimport (
-    SL_DELETE, SL_INNER, SL_INSERT, SL_NONE, SL_PAIR, PathBuilder, Plan, sl_gap, sl_gap_cost, sl_max,
+    SL_A_INNER, SL_DELETE, SL_INNER, SL_INSERT, SL_NONE, SL_PAIR, PathBuilder, Plan, sl_along_extension,
+    sl_along_opening, sl_gap, sl_gap_cost, sl_gap_cost_at, sl_max, sl_pair, sl_pair_score,
 )
 
 #: The most cells, each counted once for every state of a gap, and the most memory.
@@ -25,16 +26,22 @@ MAX_BYTES = 4 << 30
 
 #: Small tiles make a hit cheap. They grow only to keep their edges within this memory.
 cdef int64_t EDGE_BYTES = 64 << 20
-cdef int64_t LEAST_SIDE = 32, GREATEST_SIDE = 1024
-
 cdef enum:
-    FORBIDDEN = 255  # no letter has this code
+    LEAST_SIDE = 32
+    GREATEST_SIDE = 1024
+    FORBIDDEN = GREATEST_SIDE  # no letter and no column of a tile has this code
 
 # A gap is in one of several states: a piece of its cost, or, under a limit, its length.
 cdef struct GapState:
     int64_t first   # the score of a first column in this state; SL_NONE if a gap cannot start in it
     int64_t source  # the state of the column before,
     int64_t step    # and the score of going on from there
+
+# The states of deletions, or of insertions.
+cdef struct GapKind:
+    const sl_gap *gap
+    int64_t limit, count
+    GapState *states
 
 cdef struct Peak:
     int64_t score, i, j
@@ -58,15 +65,16 @@ cdef class LocalHits:
 
     cdef Plan plan
     cdef tuple codes
-    cdef const uint8_t *a
-    cdef const uint8_t *b
-    cdef const sl_gap *gap
-    cdef int64_t m, n, least, side, down, across, states, limit
+    cdef sl_pair pair
+    cdef GapKind deletion, insertion
+    cdef int64_t m, n, least, side, down, across, states
+    # Without a table of letter pairs, each row of a tile is scored anew, and a column's code is its place
+    # there.
+    cdef bint by_row
     cdef Buffer state_buffer, peak_buffer, link_buffer
-    cdef GapState *gap_states
     cdef Peak *peaks
     cdef int64_t link_count
-    cdef uint8_t[::1] masked
+    cdef uint16_t[::1] columns, masked
     cdef uint8_t[:, ::1] stale
     cdef int64_t[:, ::1] first_link
     cdef int64_t[:, ::1] scores
@@ -80,19 +88,27 @@ cdef class LocalHits:
     cdef readonly int64_t work
 
     def __init__(self, Plan plan not None, bytes a not None, bytes b not None, least, int64_t side=0):
-        plan.pair(a, b)  # no score can overflow
-        self.a, self.b = a, b
-        self.plan, self.codes, self.gap = plan, (a, b), &plan.c.gap[SL_INNER]
-        self.m, self.n, self.least = len(a), len(b), min(max(least, 1), -SL_NONE)
-        self.limit = self.gap.limit if self.gap.limit < max(self.m, self.n) else 0
-        self.states = self.limit or self.gap.count
+        self.plan, self.codes, self.pair = plan, (a, b), plan.pair(a, b)
+        self.m, self.n, self.least = self.pair.m, self.pair.n, min(max(least, 1), -SL_NONE)
+        self.deletion = kind_of(&plan.c.gap[SL_INNER], self.m)
+        self.insertion = kind_of(&plan.c.gap[SL_A_INNER], self.n)
+        self.states = max(self.deletion.count, self.insertion.count)
         self.choose_tiles(side)
-        self.list_gap_states()
+        self.state_buffer = Buffer()
+        self.deletion.states = <GapState *>self.state_buffer.reserve(2 * self.states * sizeof(GapState))
+        self.insertion.states = self.deletion.states + self.states
+        if self.m:
+            list_gap_states(self.deletion, 1, self.states)
+            list_gap_states(self.insertion, 1, self.states)
 
         planes, tiles = 1 + self.states, (self.down, self.across)
-        scores = np.full((plan.c.letters, FORBIDDEN + 1), SL_NONE, np.int64)
-        scores[:, :plan.c.letters] = plan.scores.table
-        self.scores, self.masked = scores, bytearray(self.side)
+        self.by_row = plan.c.wide or plan.c.by_position
+        scores = np.full((1 if self.by_row else plan.c.letters, FORBIDDEN + 1), SL_NONE, np.int64)
+        if not self.by_row:
+            scores[:, :plan.c.letters] = plan.scores.table
+        columns = np.arange(self.n) % self.side if self.by_row else np.frombuffer(b, np.uint8)
+        self.scores, self.columns = scores, columns.astype(np.uint16)
+        self.masked = np.empty(self.side, np.uint16)
         self.stale, self.first_link = np.ones(tiles, np.uint8), np.zeros((self.m, self.across), np.int64)
         self.bottom_edges = np.zeros((max(self.down - 1, 0), self.n, planes), np.int64)
         self.right_edges = np.zeros((max(self.across - 1, 0), self.m, planes), np.int64)
@@ -112,22 +128,9 @@ cdef class LocalHits:
             raise LimitError(
                 f"the local hits of {m:,} with {n:,} letters need {m * n * states:,} cells and "
                 f"{size / 1e9:,.1f} GB, past the limit of {MAX_CELLS:,} cells or {MAX_BYTES / 1e9:.1f} GB; "
-                "take shorter parts" + ", or gaps without a limit on their length" * bool(self.limit)
+                "take shorter parts" + ", or gaps without a limit on their length" * self.plan.limited
             )
         self.down, self.across = (m + self.side - 1) // self.side, (n + self.side - 1) // self.side
-        return 0
-
-    cdef int list_gap_states(self) except -1:
-        cdef int64_t k, step
-        self.state_buffer = Buffer()
-        self.gap_states = <GapState *>self.state_buffer.reserve(self.states * sizeof(GapState))
-        for k in range(self.states):
-            if self.limit:
-                step = sl_gap_cost(self.gap, k) - sl_gap_cost(self.gap, k + 1)
-                self.gap_states[k] = GapState(SL_NONE, k - 1, step) if k else GapState(step, 0, SL_NONE)
-            else:
-                step = -self.gap.piece[k].extend
-                self.gap_states[k] = GapState(step - self.gap.piece[k].open, k, step)
         return 0
 
     def __iter__(self):
@@ -167,7 +170,7 @@ cdef class LocalHits:
         cdef size_t cell_bytes = (1 + self.states) * sizeof(int64_t)
         cdef Peak peak = Peak(0, 0, 0)
         cdef const int64_t *scores
-        cdef const uint8_t *codes
+        cdef const uint16_t *codes
         cdef int64_t *edge
         if row:
             memcpy(&self.line[0, 0], &self.bottom_edges[row - 1, j0, 0], width * cell_bytes)
@@ -179,8 +182,11 @@ cdef class LocalHits:
             else:
                 memset(&self.carried[0], 0, cell_bytes)
             next_diagonal = self.carried[0]
-            scores, codes = &self.scores[self.a[i], 0], self.partners(i, column, width)
-            if keep or self.limit or self.states > 1:
+            scores, codes = self.row_scores(i, j0, width), self.partners(i, column, width)
+            if self.plan.general:  # the states of deletions are for the next row, if there is one
+                list_gap_states(self.deletion, min(i + 2, self.m), self.states)
+                list_gap_states(self.insertion, i + 1, self.states)
+            if keep or self.deletion.limit or self.insertion.limit or self.states > 1:
                 greatest = self.fill_row(scores, codes, width, diagonal, &self.cells[i - i0, 0, 0])
             else:
                 greatest = self.fill_affine_row(scores, codes, width, diagonal)
@@ -206,19 +212,28 @@ cdef class LocalHits:
             edge = &self.bottom_edges[row, j0, 0]
             self.stale[row + 1, column] |= replace(edge, &self.line[0, 0], width * cell_bytes)
 
-    cdef const uint8_t *partners(self, int64_t i, int64_t column, int64_t width) noexcept nogil:
+    cdef inline const int64_t *row_scores(self, int64_t i, int64_t first, int64_t width) noexcept nogil:
+        """The scores of a[i] by the codes of a tile's columns."""
+        cdef int64_t j
+        if not self.by_row:
+            return &self.scores[self.pair.a[i], 0]
+        for j in range(width):
+            self.scores[0, j] = sl_pair_score(&self.plan.c, &self.pair, i + 1, first + j + 1)
+        return &self.scores[0, 0]
+
+    cdef const uint16_t *partners(self, int64_t i, int64_t column, int64_t width) noexcept nogil:
         """The codes of b along row i of a tile, with FORBIDDEN where an earlier hit has the pair."""
         cdef int64_t at = self.first_link[i, column]
         cdef const Link *links = <const Link *>self.link_buffer.data
         if not at:
-            return self.b + column * self.side
-        memcpy(&self.masked[0], self.b + column * self.side, width)
+            return &self.columns[column * self.side]
+        memcpy(&self.masked[0], &self.columns[column * self.side], width * sizeof(uint16_t))
         while at:
             self.masked[links[at].column], at = FORBIDDEN, links[at].next
         return &self.masked[0]
 
     cdef int64_t fill_row(
-        self, const int64_t *scores, const uint8_t *codes, int64_t width, int64_t diagonal, int64_t *cell
+        self, const int64_t *scores, const uint16_t *codes, int64_t width, int64_t diagonal, int64_t *cell
     ) noexcept nogil:
         """Moves `line` down a row and `carried` across it, and gives the row's greatest H.
 
@@ -233,27 +248,27 @@ cdef class LocalHits:
             for k in range(self.states):
                 cell[1 + k], cell[1 + self.states + k] = self.line[j, 1 + k], insertions[k]
                 deleted, inserted = sl_max(deleted, cell[1 + k]), sl_max(inserted, insertions[k])
-            self.advance(&self.line[j, 1], inserted)
-            self.advance(insertions, deleted)
+            self.advance(self.deletion.states, &self.line[j, 1], inserted)
+            self.advance(self.insertion.states, insertions, deleted)
             diagonal, self.line[j, 0] = self.line[j, 0], sl_max(deleted, inserted)
             greatest = sl_max(greatest, self.line[j, 0])
             cell += 1 + 2 * self.states
         self.carried[0] = self.line[width - 1, 0]
         return greatest
 
-    cdef inline void advance(self, int64_t *gaps, int64_t opening) noexcept nogil:
+    cdef inline void advance(self, const GapState *states, int64_t *gaps, int64_t opening) noexcept nogil:
         """Takes the states of one kind of gap a column further. A new one follows the score `opening`."""
         cdef int64_t k
         cdef GapState state
         for k in range(self.states - 1, -1, -1):
-            state = self.gap_states[k]
+            state = states[k]
             gaps[k] = sl_max(sl_max(opening + state.first, gaps[state.source] + state.step), 0)
 
     cdef int64_t fill_affine_row(
-        self, const int64_t *scores, const uint8_t *codes, int64_t width, int64_t diagonal
+        self, const int64_t *scores, const uint16_t *codes, int64_t width, int64_t diagonal
     ) noexcept nogil:
         """`fill_row` for one piece without a limit, where reopening a gap never beats going on with it."""
-        cdef int64_t first = self.gap_states[0].first, step = self.gap_states[0].step
+        cdef GapState down = self.deletion.states[0], right = self.insertion.states[0]
         cdef int64_t inserted = self.carried[1], greatest = 0, j, deleted, h
         cdef int64_t *line = &self.line[0, 0]
         for j in range(width):
@@ -261,21 +276,10 @@ cdef class LocalHits:
             h = sl_max(diagonal + scores[codes[j]], deleted)
             diagonal, line[2 * j] = line[2 * j], sl_max(h, inserted)
             greatest = sl_max(greatest, line[2 * j])
-            line[2 * j + 1] = sl_max(sl_max(deleted + step, line[2 * j] + first), 0)
-            inserted = sl_max(inserted + step, h + first)
+            line[2 * j + 1] = sl_max(sl_max(deleted + down.step, line[2 * j] + down.first), 0)
+            inserted = sl_max(inserted + right.step, h + right.first)
         self.carried[0], self.carried[1] = line[2 * width - 2], sl_max(inserted, 0)
         return greatest
-
-    cdef bint gap_reaches(self, const int64_t *gaps, int64_t more, int64_t score) noexcept nogil:
-        """Whether a gap that has these states in a cell can have this score `more` columns later."""
-        cdef int64_t k
-        for k in range(self.states - more if self.limit else self.states):
-            if self.limit:
-                if gaps[k] + sl_gap_cost(self.gap, k + 1) - sl_gap_cost(self.gap, k + 1 + more) == score:
-                    return True
-            elif gaps[k] + more * self.gap_states[k].step == score:
-                return True
-        return False
 
     cdef int trace_and_forbid(self, Peak *at, PathBuilder builder) except -1 nogil:
         """Walks from a hit's last cell to its start: by a pair, else a deletion, else an insertion.
@@ -286,6 +290,7 @@ cdef class LocalHits:
         cdef int64_t length = 0, kept = -1, row, column, closed
         cdef int last = SL_PAIR, move
         cdef const int64_t *cell
+        cdef const sl_gap *gap
         while at.score:
             row, column = (at.i - 1) // self.side, (at.j - 1) // self.side
             if kept != row * self.across + column:
@@ -293,15 +298,17 @@ cdef class LocalHits:
                 self.fill(row, column, True)
                 poll()
             cell = &self.cells[at.i - 1 - row * self.side, at.j - 1 - column * self.side, 0]
-            closed = at.score + sl_gap_cost(self.gap, length)
+            gap = self.deletion.gap if last == SL_DELETE else self.insertion.gap
+            closed = at.score + sl_gap_cost_at(gap, at.i + length * gap.deletes, length)
             if cell[0] == closed:
                 move = SL_PAIR
-                closed -= self.scores[self.a[at.i - 1], self.b[at.j - 1]]
+                closed -= sl_pair_score(&self.plan.c, &self.pair, at.i, at.j)
                 self.forbid(at.i - 1, at.j - 1)
             elif last == SL_DELETE:
-                move = SL_DELETE if self.gap_reaches(cell + 1, length, at.score) else SL_INSERT
+                goes_on = gap_reaches(self.deletion, cell + 1, at.i, length, at.score)
+                move = SL_DELETE if goes_on else SL_INSERT
             else:
-                move = SL_DELETE if self.gap_reaches(cell + 1, 0, closed) else SL_INSERT
+                move = SL_DELETE if gap_reaches(self.deletion, cell + 1, at.i, 0, closed) else SL_INSERT
             if move == SL_PAIR or move != last:
                 at.score, length = closed, 0
             builder.prepend(move, 1)
@@ -318,6 +325,43 @@ cdef class LocalHits:
         self.link_count += 1
         self.stale[i // self.side, column] = True
         return 0
+
+
+cdef GapKind kind_of(const sl_gap *gap, int64_t length) noexcept:
+    cdef int64_t limit = gap.limit if gap.limit < length else 0
+    return GapKind(gap, limit, limit or gap.count, NULL)
+
+
+cdef void list_gap_states(GapKind kind, int64_t i, int64_t count) noexcept nogil:
+    """Fills in the states for a column that ends in row i. Those past the kind's own are never entered."""
+    cdef const sl_gap *gap = kind.gap
+    cdef int64_t k, step, extension = 0, opening = 0
+    if gap.along != NULL:
+        extension, opening = sl_along_extension(gap, i, 1), sl_along_opening(gap, i, 1)
+    for k in range(count):
+        if k >= kind.count:
+            kind.states[k] = GapState(SL_NONE, 0, SL_NONE)
+        elif kind.limit:
+            step = sl_gap_cost(gap, k) - sl_gap_cost(gap, k + 1) - extension
+            kind.states[k] = GapState(SL_NONE, k - 1, step) if k else GapState(step - opening, 0, SL_NONE)
+        else:
+            step = -gap.piece[k].extend - extension
+            kind.states[k] = GapState(step - gap.piece[k].open - opening, k, step)
+
+
+cdef bint gap_reaches(
+    GapKind kind, const int64_t *gaps, int64_t i, int64_t more, int64_t score
+) noexcept nogil:
+    """Whether a deletion that has these states in row i can have this score `more` rows later."""
+    cdef int64_t k
+    score += sl_along_extension(kind.gap, i + more, more)
+    for k in range(kind.count - more if kind.limit else kind.count):
+        if kind.limit:
+            if gaps[k] + sl_gap_cost(kind.gap, k + 1) - sl_gap_cost(kind.gap, k + 1 + more) == score:
+                return True
+        elif gaps[k] - more * kind.gap.piece[k].extend == score:
+            return True
+    return False
 
 
 cdef inline bint replace(int64_t *old, const int64_t *new, size_t size) noexcept nogil:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 
 from seqlattice.base cimport Buffer
-from seqlattice.engine cimport sl_backend, sl_poll
+from seqlattice.engine cimport sl_backend, sl_plan, sl_poll
 
 
 # The header says what each field means.
@@ -31,12 +31,16 @@ cdef extern from "posterior/posterior.h" nogil:
         sl_weight corner[2]
         sl_weight anywhere[2]
         sl_weight empty, each_residue
+        double nats
 
     ctypedef struct sl_odds_member:
         const sl_odds *odds
         const uint8_t *a
         const uint8_t *b
         const float *b_odds
+        const sl_plan *plan
+        const float *a_sites
+        const float *b_sites
         float share
         sl_weight total
 
@@ -65,7 +69,7 @@ cdef extern from "posterior/posterior.h" nogil:
         int (*run)(const sl_backend *, const sl_posterior *, void *, sl_poll) noexcept nogil
 
     const sl_posterior_kernels *sl_posterior_of(const sl_backend *backend)
-    sl_weight sl_weight_of(double fraction, int64_t exponent)
+    sl_weight sl_exp(double score)
     double sl_log(sl_weight weight)
     int64_t sl_sparse_room(int64_t m, int64_t n, int least)
 

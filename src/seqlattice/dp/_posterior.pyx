@@ -5,13 +5,13 @@ import numpy as np
 from seqlattice.base.errors import LimitError
 
 cimport cython
-from libc.math cimport INFINITY, M_LN2, exp, fabs, floor, isinf
+from libc.math cimport INFINITY, M_LN2, fabs, isinf
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 from libc.string cimport memset
 
 from seqlattice.base cimport Buffer, poll
 from seqlattice.engine cimport (
-    SL_A_START, SL_DELETE, SL_INSERT, SL_PAIR, Path, PathBuilder, checked, kernels, sl_poll,
+    SL_A_START, SL_DELETE, SL_INSERT, SL_PAIR, Path, PathBuilder, Plan, checked, kernels, sl_poll,
 )
 
 CERTAIN = SL_CERTAIN
@@ -29,17 +29,9 @@ cdef double NARROW_LEAST = -11, NARROW_MOST = 6.9
 cdef int64_t NO_CAP = 1 << 40
 
 
-cdef sl_weight weight_of(double score) noexcept:
-    """e^score, to the precision of a float, which hides the last digit in which libraries differ."""
-    if isinf(score):
-        return sl_weight_of(0, 0)
-    cdef double bits = floor(score / M_LN2)
-    return sl_weight_of(<float>exp(score - bits * M_LN2), <int64_t>bits)
-
-
 cdef sl_gap_odds gap_odds(gap) except *:
     cdef sl_gap_odds odds
-    odds.open, odds.extend = weight_of(-gap.open), weight_of(-gap.extend)
+    odds.open, odds.extend = sl_exp(-gap.open), sl_exp(-gap.extend)
     odds.cap, odds.limited = gap.cap or NO_CAP, gap.limited
     return odds
 
@@ -58,15 +50,15 @@ cdef class Odds:
         )
         cdef float *narrow = <float *>(weights + cells)
         cdef float *factors = narrow + cells
-        cdef double least = 0, most = 0, worst_site = 0, score
+        cdef double least = scores.extremes[0], most = scores.extremes[1], worst_site = 0, score
         for x in range(cells):
             score = pairs[x // letters, x % letters]
-            weights[x] = weight_of(score)
+            weights[x] = sl_exp(score)
             narrow[x] = weights[x].fraction
             least, most = min(least, score), max(most, score)
         if sites is not None:
             for x in range(2 * SL_SITE_REACH * letters):
-                factors[x] = weight_of(sites[x // letters, x % letters]).fraction
+                factors[x] = sl_exp(sites[x // letters, x % letters]).fraction
             self.c.sites, worst_site = factors, scores.sites.min(axis=1).sum()
 
         for x, gap in enumerate(scores.inner):
@@ -77,9 +69,10 @@ cdef class Odds:
         self.c.pairs, self.c.letters, self.c.touching = weights, letters, len(scores.inner) == 1
         self.c.narrow_pairs = narrow if NARROW_LEAST <= least and most <= NARROW_MOST else NULL
         for x, pinned in enumerate(scores.pinned):
-            self.c.corner[x] = weight_of(0 if pinned else scores.corner)
-            self.c.anywhere[x] = weight_of(-INFINITY if pinned else scores.anywhere)
-        self.c.empty, self.c.each_residue = weight_of(scores.empty), weight_of(scores.each_residue)
+            self.c.corner[x] = sl_exp(0 if pinned else scores.corner)
+            self.c.anywhere[x] = sl_exp(-INFINITY if pinned else scores.anywhere)
+        self.c.nats = scores.nats
+        self.c.empty, self.c.each_residue = sl_exp(scores.empty), sl_exp(scores.each_residue)
         ends = [fabs(gap.open + gap.extend) for gap in scores.ends if not isinf(gap.open)]
         self.column_bits = max(most, -least, *ends, 1) / M_LN2
 
@@ -118,9 +111,10 @@ cdef int refuse(const sl_posterior *job, str need) except -1:
 cdef class Sums:
     """One pair, neither sequence empty, under a panel of `(odds, a's codes, b's codes, share)`.
 
-    Each method runs both passes. They raise `no_alignment()` if a member gives no alignment any weight.
-    With `by_evidence`, a member counts in proportion to its share times the weight of all its alignments.
-    `wide` and `block` force wide numbers and the rows between checkpoints, for tests.
+    A member may go on with the `Plan` that scores it, and then with the factors of a's and b's sites; see
+    `sl_odds_member`. Each method runs both passes. They raise `no_alignment()` if a member gives no alignment
+    any weight. With `by_evidence`, a member counts in proportion to its share times the weight of all its
+    alignments. `wide` and `block` force wide numbers and the rows between checkpoints, for tests.
     """
 
     cdef list members
@@ -137,7 +131,14 @@ cdef class Sums:
         job.count, job.m, job.n = len(members), len(members[0][1]), len(members[0][2])
         job.by_evidence, job.wide, job.block = by_evidence, wide, block
         memset(job.members, 0, job.count * sizeof(sl_odds_member))
-        for z, (odds, a, b, share) in enumerate(members):
+        cdef const float[:, ::1] a_sites, b_sites
+        for z, (odds, a, b, share, *by_position) in enumerate(members):
+            if by_position:
+                (<Plan?>by_position[0]).pair(a, b)
+                job.members[z].plan = &(<Plan>by_position[0]).c
+            if len(by_position) > 1:
+                a_sites, b_sites = by_position[1:]
+                job.members[z].a_sites, job.members[z].b_sites = &a_sites[0, 0], &b_sites[0, 0]
             job.members[z].odds, job.members[z].share = &odds.c, share
             job.members[z].a, job.members[z].b = <const uint8_t *>a, <const uint8_t *>b
             if (job.m + job.n) * odds.column_bits > SL_POSTERIOR_MAX_BITS:

@@ -1,4 +1,4 @@
-"""The bridge to the recurrence by rows (csrc/rows.h), which serves every gap model and obeys limits."""
+"""The bridge to the recurrence by rows (csrc/rows/rows.h), which serves every gap model and obeys limits."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from libc.stdlib cimport free
 
 from seqlattice.base cimport Buffer, poll
 from seqlattice.engine cimport (
-    Path, allocate, checked, kernels, scored_path, sl_backend, sl_gap, sl_pair, sl_path, sl_plan, sl_poll,
+    Path, allocate, checked, kernels, scored_path, sl_backend, sl_pair, sl_path, sl_plan, sl_poll,
 )
 from seqlattice.dp._scored_pair cimport DELETE, INSERT, NONE, PAIR, ScoredPair
 
@@ -21,10 +21,9 @@ cdef extern from "rows/lattice.h" nogil:
         SL_FIND_SCORE, SL_FIND_PATH, SL_FILL_TABLES, SL_FIND_RIVALS, SL_FIND_SLACK
 
     ctypedef struct sl_lattice:
-        int task, table_count
+        int task, table_count, backwards
         const sl_plan *plan
         sl_pair pair
-        const sl_gap *gap[5]
         int64_t height, checkpoints
         sl_path path
         int64_t *tables
@@ -53,10 +52,7 @@ STRIPS = 0, 0
 
 cdef sl_lattice job_for(ScoredPair scored, int task) except *:
     cdef sl_lattice job
-    cdef int place
     job.task, job.plan, job.pair = task, scored.scoring.plan, scored.scoring.pair
-    for place in range(5):
-        job.gap[place] = scored.scoring.costs[place].gap
     job.height, job.checkpoints = STRIPS
     return job
 
@@ -92,12 +88,12 @@ def best_path(ScoredPair scored not None):
     return run(&job, "the alignment")
 
 
-def prefix_tables(ScoredPair scored not None, bytes moves not None):
+def prefix_tables(ScoredPair scored not None, bytes moves not None, bint backwards):
     """For each set of moves, given as bits, the best scores of all prefixes that end in one of them."""
     cdef sl_lattice job = job_for(scored, SL_FILL_TABLES)
     tables = np.empty((len(moves), job.pair.m + 1, job.pair.n + 1), dtype=np.int64)
     cdef int64_t[:, :, ::1] cells = tables
-    job.tables, job.table_count, job.moves = &cells[0, 0, 0], len(moves), moves
+    job.tables, job.table_count, job.moves, job.backwards = &cells[0, 0, 0], len(moves), moves, backwards
     run(&job, "the tables")
     return tables
 

@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from seqlattice.engine cimport (
-    SL_A_END, SL_A_START, SL_B_END, SL_B_START, SL_INNER, Plan, sl_gap, sl_gap_cost, sl_max, sl_pair,
-    sl_pair_score, sl_plan, sl_table, sl_table_at,
+    SL_A_INNER, SL_INNER, SL_PLACES, Plan, sl_along_extension, sl_column_place, sl_gap, sl_gap_cost_at, sl_pair,
+    sl_pair_score, sl_plan, sl_row_place, sl_table, sl_table_at,
 )
 
 
@@ -19,12 +19,12 @@ cdef struct Cost:
     const sl_gap *gap
     int64_t limit        # UNLIMITED if there is none
     int64_t head         # every column of a gap after this many ...
-    int64_t last_extend  # ... costs this much, and none costs less
+    int64_t last_extend  # ... costs this much besides what goes by position, and none costs less
 
 cdef struct Scoring:
     const sl_plan *plan
     sl_pair pair
-    Cost costs[5]
+    Cost costs[SL_PLACES]
     # The best score of each pair of prefixes, or more: the engine's table, or else a plain array.
     sl_table *table
     const int64_t *prefixes
@@ -40,12 +40,18 @@ cdef class ScoredPair:
 
 cdef inline const Cost *cost_at(const Scoring *scoring, int move, int64_t i, int64_t j) noexcept nogil:
     if move == DELETE:
-        return &scoring.costs[SL_B_START if j == 0 else SL_B_END if j == scoring.pair.n else SL_INNER]
-    return &scoring.costs[SL_A_START if i == 0 else SL_A_END if i == scoring.pair.m else SL_INNER]
+        return &scoring.costs[sl_column_place(j, scoring.pair.n)]
+    return &scoring.costs[sl_row_place(i, scoring.pair.m)]
 
 
-cdef inline int64_t gap_cost(const Cost *cost, int64_t length) noexcept nogil:
-    return sl_gap_cost(cost.gap, length)
+# The cost of a gap that ends in row i.
+cdef inline int64_t gap_cost(const Cost *cost, int64_t i, int64_t length) noexcept nogil:
+    return sl_gap_cost_at(cost.gap, i, length)
+
+
+# The least that the last columns of such a gap cost, which is what they do cost past its head.
+cdef inline int64_t tail_cost(const Cost *cost, int64_t i, int64_t length) noexcept nogil:
+    return length * cost.last_extend + sl_along_extension(cost.gap, i, length)
 
 
 cdef inline int64_t pair_score(const Scoring *scoring, int64_t i, int64_t j) noexcept nogil:
@@ -66,16 +72,19 @@ cdef inline bint may_end_gap(
     cdef int64_t length, spare
     for length in range(1, (i if move == DELETE else j) + 1):
         spare = best_prefix(scoring, i - length * (move == DELETE), j - length * (move != DELETE)) - need
-        if spare < length * cost.last_extend:
+        if spare < tail_cost(cost, i, length):
             return False
-        if spare >= gap_cost(cost, length) or length == 64:
+        if spare >= gap_cost(cost, i, length) or length == 64:
             return True
     return False
 
 
 # The same for either move, in a cell off the borders. Mostly its two neighbours tell.
 cdef inline bint may_end_inner_gap(const Scoring *scoring, int64_t i, int64_t j, int64_t need) noexcept nogil:
-    cdef int64_t neighbour = sl_max(best_prefix(scoring, i - 1, j), best_prefix(scoring, i, j - 1))
-    return neighbour - scoring.costs[SL_INNER].last_extend >= need and (
-        may_end_gap(scoring, i, j, DELETE, need) or may_end_gap(scoring, i, j, INSERT, need)
+    if best_prefix(scoring, i - 1, j) - scoring.costs[SL_INNER].last_extend >= need:
+        if may_end_gap(scoring, i, j, DELETE, need):
+            return True
+    return (
+        best_prefix(scoring, i, j - 1) - scoring.costs[SL_A_INNER].last_extend >= need
+        and may_end_gap(scoring, i, j, INSERT, need)
     )

@@ -9,7 +9,7 @@ each of the three cases is a running maximum. A line without a limit is a single
 from libc.stdint cimport int64_t
 
 from seqlattice.base cimport Buffer, poll
-from seqlattice.engine cimport sl_piece
+from seqlattice.engine cimport sl_along_extension, sl_along_opening, sl_piece
 from seqlattice.dp._scored_pair cimport NONE, Cost, ScoredPair, cost_at, pair_score
 
 cdef enum:
@@ -64,6 +64,7 @@ def best_through_gaps(ScoredPair scored, int move, int64_t[:, :] before, const i
     cdef int64_t *closing = best + 2 * steps
     cdef const Cost *cost
     cdef sl_piece piece
+    cdef int64_t row
     with nogil:
         for line in range(before.shape[0] if steps else 0):
             cost = cost_at(&scored.scoring, move, line, line)
@@ -74,6 +75,10 @@ def best_through_gaps(ScoredPair scored, int move, int64_t[:, :] before, const i
                 for t in range(steps):
                     opening[t] = before[line, t] + t * piece.extend - piece.open
                     closing[t] = after[line, t + 1] - (t + 1) * piece.extend
+                for t in range(steps if cost.gap.along else 0):
+                    row = t if cost.gap.deletes else line
+                    opening[t] += sl_along_extension(cost.gap, row, t) - sl_along_opening(cost.gap, row, 0)
+                    closing[t] -= sl_along_extension(cost.gap, row + cost.gap.deletes, t + 1)
                 best_through_piece(
                     opening, closing, steps, min(cost.limit, steps), best + 3 * steps, best + 4 * steps, best
                 )

@@ -16,12 +16,18 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.dp._posterior import Odds
+from seqlattice.engine import Problem
 from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.integer import GapCost, alphabet_of, integer_scores, needs_own_letters
+from seqlattice.scoring.positions import FORBIDDEN
 from seqlattice.scoring.scheme import Scheme, check_mode
+from seqlattice.scoring.summed_scheme import SUM_NAME
 
 MODEL_VERSION = 1
 NEVER = -math.inf
+
+#: The scale of a caller's array is found from about so many of its cells.
+_SAMPLED_CELLS = 1 << 20
 
 #: The standard letters that each other letter stands for. The last stands for any, and for unknown letters.
 AMBIGUOUS = {
@@ -63,6 +69,9 @@ class LogOdds(NamedTuple):
     each_residue: float = 0
     #: Whether every alignment pairs the first two residues, and whether it pairs the last two.
     pinned: tuple[bool, bool] = (False, False)
+    #: If a plan gives the scores: the nats of one of its units, and the least and most nats of any column.
+    nats: float = 0
+    extremes: tuple[float, float] = (0, 0)
 
     def charged(self, nats: float) -> "LogOdds":
         """The same with a further cost for each residue in a pair or an inner gap."""
@@ -163,6 +172,59 @@ def _scheme_odds(
     return alphabet, Odds(scores.local() if local else scores)
 
 
+def general_odds(problem: Problem, sequence_type: str | None) -> Odds:
+    """The odds for a general plan, which gives the kernel its scores and gap costs itself."""
+    plan, scheme, name = problem.plan, problem.scheme, problem.scheme.name
+    deletion, *_, insertion = plan.scores.all_gaps
+    if any(len(gap.pieces) > 1 or gap.limit for gap in (deletion, insertion)):
+        raise InputError(
+            f"the scheme {name} cannot be turned into probabilities: restricted and limited gaps have them "
+            "only under a matrix, with one cost for insertions and deletions"
+        )
+    alphabet = alphabet_of(scheme, needs_own_letters(scheme, problem.texts))
+    table, positions = plan.scores.table, plan.scores.positions
+    if positions is None:
+        scores, chances = _random_pairs(scheme, alphabet, table, scheme.sequence_type or sequence_type)
+    elif scheme.matrix.name == SUM_NAME:
+        raise InputError("a panel's sum cannot be turned into probabilities; give the schemes of the panel")
+    elif positions.profile:
+        scores, chances = random_scores(
+            positions.profile.values, background_of(alphabet, scheme.sequence_type)
+        )
+    else:
+        cells, factor = positions.arrays[0]
+        sample = cells.values[:: cells.values.size // _SAMPLED_CELLS + 1]
+        scores, chances = random_scores(sample, np.full(problem.n, 1 / problem.n))
+        scores = scores * factor
+    nats = nats_per_unit(scores, chances, name)
+    # A forbidden pair is out of the range of plain floats.
+    extremes = -max(plan.step * nats, 100 * plan.forbids), plan.most * nats
+    free = GapNats(0, 0)
+    odds = LogOdds(np.zeros((1, 1)), (free,), (free,) * 4, nats=nats, extremes=extremes)
+    return Odds(odds.local() if plan.local else odds)
+
+
+def background_of(alphabet: Alphabet, sequence_type: str | None) -> NDArray[np.float64]:
+    """The share of each code in random sequences. Without a type, all are equally likely."""
+    if sequence_type is None:
+        return np.full(len(alphabet.letters), 1 / len(alphabet.letters))
+    shares = np.zeros(len(alphabet.letters))
+    for letter, share in built_in_model(sequence_type).background.items():
+        if letter in alphabet:
+            shares[alphabet.encode(letter, letter)[0]] += share
+    return shares / float(shares.sum())
+
+
+def random_scores(
+    table: NDArray[Any], shares: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """The distinct scores that occur in a random row, if the columns have these shares; and their chances."""
+    scores, places = np.unique(table, return_inverse=True)
+    chances = np.bincount(places.ravel(), np.tile(shares / len(table), len(table)))
+    occurs = (chances > 0) & (scores != FORBIDDEN)
+    return scores[occurs].astype(np.int64), chances[occurs] / chances[occurs].sum()
+
+
 def _random_pairs(
     scheme: Scheme, alphabet: Alphabet, table: NDArray[np.int64], sequence_type: str | None
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -181,7 +243,7 @@ def _random_pairs(
 
 def nats_per_unit(scores: NDArray[np.int64], chances: NDArray[np.float64], name: str) -> float:
     """The scale at which the mean odds of random pairs are 1: the lambda of Karlin and Altschul."""
-    top = int(scores.max())
+    top = int(scores.max(initial=0))
     if top <= 0 or (scores * chances).sum() > -1e-9 * top:
         reason = "no pair of letters scores above 0" if top <= 0 else "random pairs average 0 or more"
         raise InputError(

@@ -34,6 +34,8 @@ def optimal_path(problem: Problem) -> tuple[int, Path]:
 
 
 def _unlimited(problem: Problem) -> tuple[int, Path] | None:
+    if problem.plan.general:  # the solver would take the same recurrence
+        return None
     score, path = problem.plan.align(problem.a, problem.b)
     return (score, path) if problem.path_score(path) == score else None
 

@@ -2,19 +2,20 @@
 
 import functools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.dp._posterior import CERTAIN, Sums, path_through
-from seqlattice.dp.odds import built_in_model, scheme_odds
+from seqlattice.dp.odds import built_in_model, general_odds, scheme_odds
 from seqlattice.dp.optimum import optimum
 from seqlattice.dp.piecewise import PiecewiseSums
 from seqlattice.dp.tables import no_alignment
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.scoring.numbers import Number
-from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.scheme import Scheme, is_general, own_scheme, positions_of
 from seqlattice.scoring.sequence_type import detect
 
 #: The most cells of a table of probabilities, which takes four bytes for each.
@@ -45,24 +46,39 @@ class Posterior:
         self._texts, self._names, self._mode = texts, names, mode
         self._m, self._n = map(len, texts)
         self._built_in: str | None = None
-        if schemes is None or any(scheme.matrix.letters is None for scheme in schemes):
+        self._members: list[tuple[Any, ...]] = []
+        if schemes is None and (own := own_scheme(names)):
+            schemes = [own]
+        if schemes is None or any(each.matrix.letters is None and not positions_of(each) for each in schemes):
             sequence_type = detect(texts, sequence_type)
         if schemes is None:
             self._built_in, model = sequence_type, built_in_model(sequence_type)
-            models = [(model.alphabet, model.odds(mode, each)) for each in model.components]
-            self._schemes, shares = [], [1 / len(models)] * len(models)
+            self._schemes, codes = [], list(map(model.alphabet.encode, texts, names))
+            self._members = [
+                (model.odds(mode, each), *codes, 1 / len(model.components)) for each in model.components
+            ]
         else:
             given = [1.0] * len(schemes) if weights is None else list(map(float, weights))
             self._schemes = [scheme for scheme, weight in zip(schemes, given, strict=True) if weight]
-            shares = [weight / sum(given) for weight in given if weight]
-            models = [scheme_odds(scheme, mode, texts, sequence_type) for scheme in self._schemes]
-        self._members = [
-            (odds, alphabet.encode(texts[0], names[0]), alphabet.encode(texts[1], names[1]), share)
-            for (alphabet, odds), share in zip(models, shares, strict=True)
-        ]
+            for scheme, weight in zip(self._schemes, filter(None, given), strict=True):
+                self._add_member(scheme, weight / sum(given), sequence_type)
         if not (self._m and self._n):
             for problem in self._limited():
                 optimum(problem)  # raises if the one gap is too long
+
+    def _problem(self, scheme: Scheme) -> Problem:
+        return Problem(*self._texts, scheme, self._mode, self._names, notes=False)
+
+    def _add_member(self, scheme: Scheme, share: float, sequence_type: str | None) -> None:
+        if not is_general(scheme):
+            alphabet, odds = scheme_odds(scheme, self._mode, self._texts, sequence_type)
+            self._members.append((odds, *map(alphabet.encode, self._texts, self._names), share))
+            return
+        problem = self._problem(scheme)
+        if self._m and self._n:
+            self._members.append(
+                (general_odds(problem, sequence_type), problem.a, problem.b, share, problem.plan)
+            )
 
     def _sums(self) -> Sums:
         refusal = functools.partial(no_alignment, self._names, self._m, self._n)
@@ -70,8 +86,10 @@ class Posterior:
 
     @functools.cached_property
     def _piecewise(self) -> PiecewiseSums | None:
+        if not self._built_in:
+            return None
         _, a, b, _ = self._members[0]
-        return PiecewiseSums.of(a, b, self._built_in, self._mode) if self._built_in else None
+        return PiecewiseSums.of(a, b, self._built_in, self._mode)
 
     @property
     def anchored(self) -> bool:
@@ -79,11 +97,11 @@ class Posterior:
         return self._piecewise is not None
 
     def _limited(self) -> list[Problem]:
-        """The pair under each scheme that limits the length of gaps."""
+        """The pair under each scheme that limits the length of gaps or forbids pairs."""
         return [
-            Problem(*self._texts, scheme, self._mode, self._names)
-            for scheme, (odds, *_) in zip(self._schemes, self._members, strict=False)
-            if any(gap.limited for gap in (*odds.scores.inner, *odds.scores.ends))
+            problem
+            for problem in map(self._problem, self._schemes)
+            if problem.plan.limited or problem.plan.forbids
         ]
 
     def probabilities(self) -> NDArray[np.float32]:
@@ -118,11 +136,11 @@ class Posterior:
         path = path_through(partners, self._n, local)
         for problem in self._limited():
             if problem.path_score(path) is None:
-                a, b = self._names
-                raise InputError(
-                    f"the most probable pairs of {a!r} and {b!r} leave a gap longer than the scheme "
-                    f"{problem.scheme.name} allows; raise its max_length, or use another rule"
-                )
+                (a, b), name = self._names, problem.scheme.name
+                fault = f"leave a gap longer than the scheme {name} allows; raise its max_length"
+                if not problem.plan.limited:
+                    fault = f"include one that {name} forbids; forbid it in every scheme"
+                raise InputError(f"the most probable pairs of {a!r} and {b!r} {fault}, or use another rule")
         return path
 
     def confidence(self, path: Path) -> NDArray[np.float64]:

@@ -38,19 +38,19 @@ def check_size(m: int, n: int, what: str, way_out: str, bytes_per_cell: int = TA
         )
 
 
-def no_alignment(names: tuple[str, str], m: int, n: int) -> NoAlignmentError:
+def no_alignment(names: tuple[str, str], m: int, n: int, forbids: bool = False) -> NoAlignmentError:
     """The error for a pair of these lengths whose every alignment has a gap that is too long."""
     a, b = names
     return NoAlignmentError(
         f"no alignment of {a!r} ({m:,} letters) with {b!r} ({n:,} letters) keeps every gap within its "
-        "max_length; raise that, or free the end gaps"
+        f"max_length{' and avoids the forbidden pairs' * forbids}; raise that, or free the end gaps"
     )
 
 
 def checked_optimum(problem: Problem, score: int) -> int:
     """The best score, if any alignment has one."""
     if score == IMPOSSIBLE:
-        raise no_alignment(problem.names, problem.m, problem.n)
+        raise no_alignment(problem.names, problem.m, problem.n, problem.plan.forbids)
     return score
 
 
@@ -60,13 +60,14 @@ def prefix_scores(problem: Problem, *endings: tuple[int, ...], backwards: bool =
     The empty alignment counts as ending in a pair. With `backwards`, cell (i, j) holds the best score of
     the suffixes after it that begin with such a move.
     """
-    scored = ScoredPair(problem.plan, problem.a, problem.b, backwards)
-    tables = prefix_tables(scored, bytes(sum(1 << move for move in moves) for moves in endings))
+    scored = ScoredPair(problem.plan, problem.a, problem.b)
+    tables = prefix_tables(scored, bytes(sum(1 << move for move in moves) for moves in endings), backwards)
     return list(tables[:, ::-1, ::-1] if backwards else tables)
 
 
-def best_prefixes(problem: Problem) -> Scores:
-    return prefix_scores(problem, (PAIR, DELETE, INSERT))[0]
+def best_prefixes(scored: ScoredPair) -> Scores:
+    best: Scores = prefix_tables(scored, bytes([1 << PAIR | 1 << DELETE | 1 << INSERT]), False)[0]
+    return best
 
 
 def losses_below(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.float64]:
@@ -78,7 +79,7 @@ def losses_below(best: Scores | int, scores: Scores, scale: int) -> NDArray[np.f
 
 def score_table(problem: Problem) -> NDArray[np.float64]:
     """What `Lattice.scores` returns."""
-    best = best_prefixes(problem).ravel()
+    best = best_prefixes(ScoredPair(problem.plan, problem.a, problem.b)).ravel()
     scores = best.view(np.float64)
     for start in range(0, best.size, CONVERTED_CELLS):
         part = slice(start, start + CONVERTED_CELLS)

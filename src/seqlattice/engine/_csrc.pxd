@@ -1,14 +1,14 @@
 # What csrc/seqlattice.h declares. The header explains each.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 
 cdef extern from "seqlattice.h" nogil:
     const int64_t SL_NONE, SL_MAX_TOTAL
     enum:
-        SL_MAX_PIECES
+        SL_MAX_PIECES, SL_MAX_BY_POSITION
         SL_PAIR, SL_DELETE, SL_INSERT
-        SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END
+        SL_INNER, SL_A_START, SL_A_END, SL_B_START, SL_B_END, SL_A_INNER, SL_PLACES
         SL_KEEP_SCORE, SL_KEEP_CHECKPOINTS, SL_KEEP_ALL
         SL_NEEDS_MEMORY
 
@@ -21,12 +21,34 @@ cdef extern from "seqlattice.h" nogil:
         int count
         int64_t limit
         sl_piece piece[SL_MAX_PIECES]
+        const sl_piece *along
+        int deletes
+        sl_piece cheapest, dearest
+
+    ctypedef struct sl_array:
+        const int32_t *cells
+        int32_t factor
+
+    ctypedef struct sl_vectors:
+        const int16_t *a
+        const int16_t *b
+        int width, shift
+        int32_t least, most, factor
+
+    ctypedef struct sl_positions:
+        const int32_t *profile
+        const uint8_t *byte_rows
+        const sl_array *arrays
+        int array_count, forbids
+        sl_vectors vectors
+        int64_t least, most
 
     ctypedef struct sl_plan:
         const int64_t *scores
-        int letters, local, wide, counts_edits
+        int letters, local, wide, counts_edits, by_position, general
         int64_t least, most, step
-        sl_gap gap[5]
+        sl_gap gap[SL_PLACES]
+        sl_positions positions
 
     ctypedef struct sl_pair:
         const uint8_t *a
@@ -62,6 +84,7 @@ cdef extern from "seqlattice.h" nogil:
         const sl_sequence *targets
         int64_t query_count, target_count
         int64_t *scores
+        int ungapped
 
     ctypedef struct sl_edit_matrix:
         const sl_sequence *sequences
@@ -94,8 +117,13 @@ cdef extern from "seqlattice.h" nogil:
     int64_t sl_max(int64_t x, int64_t y)
     int64_t sl_min(int64_t x, int64_t y)
     int64_t sl_gap_cost(const sl_gap *gap, int64_t length)
-    const sl_gap *sl_row_gap(const sl_plan *plan, int64_t i, int64_t m)
-    const sl_gap *sl_column_gap(const sl_plan *plan, int64_t j, int64_t n)
+    int64_t sl_gap_cost_at(const sl_gap *gap, int64_t i, int64_t length)
+    int64_t sl_extension_at(const sl_gap *gap, int64_t i, int64_t length)
+    int64_t sl_along_opening(const sl_gap *gap, int64_t i, int64_t length)
+    int64_t sl_along_extension(const sl_gap *gap, int64_t i, int64_t length)
+    const sl_gap *sl_gap_for(const sl_plan *plan, const sl_pair *pair, int place)
+    int sl_row_place(int64_t i, int64_t m)
+    int sl_column_place(int64_t j, int64_t n)
     int64_t sl_pair_score(const sl_plan *plan, const sl_pair *pair, int64_t i, int64_t j)
     int64_t sl_table_at(sl_table *table, int64_t i, int64_t j)
 

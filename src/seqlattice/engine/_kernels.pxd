@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from seqlattice.engine._csrc cimport (
     sl_backend, sl_band, sl_edit_matrix, sl_pair, sl_plan, sl_poll, sl_scan, sl_table, sl_vote,
 )
@@ -29,8 +31,13 @@ cdef inline int checked(int status) except -1 nogil:
 cdef class Plan:
     cdef sl_plan c
     cdef readonly object scores
-    cdef readonly bint local, limited
+    cdef readonly bint local, limited, general
+    cdef list held  # what `c` points into
+    cdef int64_t least_m, most_m, least_n, most_n  # the lengths that the plan is for
 
+    cdef const void *hold(self, array) except? NULL
+    cdef int set_gap(self, int place, cost) except -1
+    cdef int set_positions(self, positions) except -1
     cdef sl_pair pair(self, bytes a, bytes b) except *
 
 

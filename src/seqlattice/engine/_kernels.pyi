@@ -17,9 +17,12 @@ class Plan:
     scores: IntegerScores
     local: bool
     limited: bool
+    general: bool
+    forbids: bool
     affine: bool
     counts_edits: bool
     step: int
+    most: int
     def __init__(self, scores: IntegerScores) -> None: ...
     def score(self, a: bytes, b: bytes) -> int: ...
     def align(self, a: bytes, b: bytes) -> tuple[int, Path]: ...

@@ -5,17 +5,20 @@ import os
 import numpy as np
 
 from seqlattice.base.errors import InputError, LimitError
+from seqlattice.scoring.positions import check_by_position
+from seqlattice.scoring.scheme import DELETES, check_lengths
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_1BYTE_KIND, PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from seqlattice.base cimport poll
 from seqlattice.engine._csrc cimport (
-    SL_KEEP_ALL, SL_KEEP_CHECKPOINTS, SL_MAX_PIECES, SL_MAX_TOTAL, SL_NEEDS_MEMORY, sl_path, sl_piece,
-    sl_solver, sl_table_at,
+    SL_KEEP_ALL, SL_KEEP_CHECKPOINTS, SL_MAX_PIECES, SL_MAX_TOTAL, SL_NEEDS_MEMORY, SL_PLACES, sl_array,
+    sl_gap, sl_path, sl_piece, sl_positions, sl_solver, sl_table_at, sl_vectors,
 )
 from seqlattice.engine._path cimport scored_path
 from seqlattice.scoring cimport encode_ascii
@@ -46,7 +49,7 @@ cdef extern from "seqlattice.h" nogil:
 MAX_TABLE_BYTES = 4 << 30
 
 #: The solver's methods, in the order of their numbers in seqlattice.h.
-METHODS = ("any", "table", "bound", "wavefronts", "bit vectors")
+METHODS = ("any", "table", "bound", "wavefronts", "bit vectors", "rows")
 
 # Below this many cells, giving up the GIL costs more than it frees.
 cdef int64_t BRIEF_CELLS = 1 << 15
@@ -142,27 +145,103 @@ cdef bytes encode(str text, bytes table):
 cdef class Plan:
     """`IntegerScores` as the C kernels take them, with what those derive from them once.
 
-    `score` and `align` take sequences as bytes of codes, and ignore limits on the length of gaps.
+    `score` and `align` take sequences as bytes of codes. They ignore limits on the length of gaps, unless
+    the plan is `general`: see `sl_plan` in C.
     """
 
     def __init__(self, scores):
         own = np.array(scores.table, dtype=np.int64, order="C")
-        own.flags.writeable = False
-        cdef const int64_t[:, ::1] table = own
-        self.scores = scores._replace(table=own)
-        self.c.scores = &table[0, 0]
-        self.c.letters = table.shape[0]
+        own.setflags(False)
+        self.scores, self.held = tuple.__new__(type(scores), (own, *scores[1:])), []
+        self.c.scores, self.c.letters = <const int64_t *>self.hold(own), len(own)
         self.c.local = self.local = scores.local
         self.c.wide = scores.wide
-        for place, (pieces, limit) in enumerate(scores.gaps):
-            if len(pieces) > SL_MAX_PIECES:
-                raise LimitError(f"a gap cost may bend at most {SL_MAX_PIECES - 1} times; use fewer caps")
-            self.c.gap[place].count = len(pieces)
-            self.c.gap[place].limit = limit or 0
-            self.limited |= bool(limit)
-            for index, (opening, extension) in enumerate(pieces):
-                self.c.gap[place].piece[index] = sl_piece(opening, extension)
+        self.most_m = self.most_n = SL_MAX_TOTAL
+        costs = scores.all_gaps
+        for place, cost in enumerate(costs):
+            self.set_gap(place, cost)
+            for other in range(place if cost.along else 0):  # kernels tell equal costs by their address
+                if DELETES[other] == DELETES[place] and costs[other].along == cost.along:
+                    self.c.gap[place].along = self.c.gap[other].along
+        if scores.positions is not None:
+            self.set_positions(scores.positions)
         sl_plan_finish(&self.c)
+        self.general = self.c.general
+        if self.c.by_position:
+            check_by_position(max(-self.c.least, self.c.most))
+
+    cdef const void *hold(self, array) except? NULL:
+        """Where a contiguous array's numbers lie, for as long as the plan lives."""
+        cdef Py_buffer view
+        PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+        PyBuffer_Release(&view)
+        self.held.append(array)
+        return view.buf
+
+    cdef int set_gap(self, int place, cost) except -1:
+        cdef sl_gap *gap = &self.c.gap[place]
+        pieces, limit, along = cost
+        if len(pieces) > SL_MAX_PIECES:
+            raise LimitError(f"a gap cost may bend at most {SL_MAX_PIECES - 1} times; use fewer caps")
+        gap.count, gap.limit, gap.deletes = len(pieces), limit or 0, DELETES[place]
+        self.limited |= bool(limit)
+        for index, (opening, extension) in enumerate(pieces):
+            gap.piece[index] = sl_piece(opening, extension)
+        if along is None:
+            return 0
+        cdef Py_ssize_t i, count = len(along.packed) // sizeof(sl_piece)
+        cdef const sl_piece *given = <const sl_piece *><const char *>along.packed
+        cdef sl_piece *rows = <sl_piece *>self.hold(np.zeros((count + 1, 2), np.int64))
+        gap.along = rows
+        self.least_m, self.most_m = max(self.least_m, count - 1), min(self.most_m, count - 1 + gap.deletes)
+        if count:
+            gap.cheapest = gap.dearest = given[0]
+        for i in range(count):
+            rows[i].open = given[i].open
+            if gap.deletes:  # `pair` refuses a sum that could overflow
+                rows[i + 1].extend = min(rows[i].extend + given[i].extend, SL_MAX_TOTAL)
+            else:
+                rows[i].extend = given[i].extend
+            gap.cheapest.open = min(gap.cheapest.open, given[i].open)
+            gap.cheapest.extend = min(gap.cheapest.extend, given[i].extend)
+            gap.dearest.open = max(gap.dearest.open, given[i].open)
+            gap.dearest.extend = max(gap.dearest.extend, given[i].extend)
+        return 0
+
+    cdef int set_positions(self, positions) except -1:
+        cdef sl_positions *own = &self.c.positions
+        profile, arrays, factor, vectors = positions
+        parts = [*arrays, *[(profile, 1)] * bool(profile), *[(vectors, factor)] * bool(vectors)]
+        cdef int64_t m, n
+        size = 0
+        for part, each in parts:
+            size += max(-part.least, part.most, 1) * each
+            check_by_position(size)
+            own.least, own.most = own.least + part.least * each, own.most + part.most * each
+            own.forbids |= part is not vectors and part.forbids
+            m, n = (len(part.a), len(part.b)) if part is vectors else part.values.shape
+            self.least_m, self.most_m = max(self.least_m, m), min(self.most_m, m)
+            if part is not profile:
+                self.least_n, self.most_n = max(self.least_n, n), min(self.most_n, n)
+        self.c.by_position = True
+        if profile:
+            own.profile = <const int32_t *>self.hold(profile.values)
+            is_small = -128 <= own.least and own.most < 128 and self.c.letters < 32 and not own.forbids
+            if is_small and len(parts) == 1 and not self.scores.table.any():
+                rows = np.zeros((len(profile.values), 32), np.int8)
+                rows[:, :self.c.letters] = profile.values
+                own.byte_rows = <const uint8_t *>self.hold(rows)
+        cdef sl_array *listed = <sl_array *>self.hold(bytearray(len(arrays) * sizeof(sl_array)))
+        own.arrays, own.array_count = listed, len(arrays)
+        for index, (cells, each) in enumerate(arrays):
+            listed[index] = sl_array(<const int32_t *>self.hold(cells.values), each)
+        if vectors:
+            a, b, shift, least, most = vectors
+            own.vectors = sl_vectors(
+                <const int16_t *>self.hold(a), <const int16_t *>self.hold(b), a.shape[1], shift, least, most,
+                factor,
+            )
+        return 0
 
     def __reduce__(self):
         return Plan, (self.scores,)
@@ -173,6 +252,16 @@ cdef class Plan:
         return self.c.step
 
     @property
+    def most(self):
+        """No pair scores more."""
+        return self.c.most
+
+    @property
+    def forbids(self):
+        """Whether some pairs of residues are forbidden."""
+        return bool(self.c.positions.forbids)
+
+    @property
     def counts_edits(self):
         """Whether the best alignments are those with the fewest edits."""
         return bool(self.c.counts_edits)
@@ -181,14 +270,18 @@ cdef class Plan:
     def affine(self):
         """Whether each gap cost is one piece without a limit."""
         cdef int place
-        for place in range(5):
+        for place in range(SL_PLACES):
             if self.c.gap[place].count > 1:
                 return False
         return not self.limited
 
     cdef sl_pair pair(self, bytes a, bytes b) except *:
-        """The two sequences for a kernel, if no score of theirs can overflow."""
+        """The two sequences for a kernel, if the plan is for their lengths and no score can overflow."""
         cdef sl_pair pair = sl_pair(a, b, len(a) >> 2 * self.c.wide, len(b) >> 2 * self.c.wide)
+        if self.general and not fits(self, pair):
+            scores = self.scores
+            check_lengths(scores.positions, [gap.along for gap in scores.all_gaps], pair.m, pair.n)
+            raise InputError("the embeddings are for sequences of other lengths")
         if <double>self.c.step * (pair.m + pair.n + 64) > <double>SL_MAX_TOTAL:
             raise LimitError(
                 f"scores of up to {self.c.step:,} over {pair.m + pair.n:,} letters could pass the limit of "
@@ -218,6 +311,10 @@ cdef class Plan:
         solver.method, solver.grain = METHODS.index(method), grain
         found = answer(&solver)
         return METHODS[solver.method], found
+
+
+cdef bint fits(Plan plan, sl_pair pair) noexcept:
+    return plan.least_m <= pair.m <= plan.most_m and plan.least_n <= pair.n <= plan.most_n
 
 
 cdef int check_size(size_t size, sl_pair pair) except -1:
@@ -268,7 +365,7 @@ cdef answer(sl_solver *solver):
 cdef int64_t[4] EDIT_SCORES = [0, -1, -1, 0]
 cdef sl_plan edit_plan
 edit_plan.scores, edit_plan.letters = EDIT_SCORES, 2
-for place in range(5):
+for place in range(SL_PLACES):
     edit_plan.gap[place].count, edit_plan.gap[place].piece[0] = 1, sl_piece(0, 1)
 sl_plan_finish(&edit_plan)
 cdef sl_plan wide_edit_plan = edit_plan
@@ -367,6 +464,7 @@ cdef class Table:
     """
 
     def __cinit__(self, Plan plan not None, bytes a not None, bytes b not None, whole=False, side=0):
+        assert not plan.general
         self.plan, self.a, self.b = plan, a, b
         keep = SL_KEEP_ALL if whole else SL_KEEP_CHECKPOINTS
         cdef size_t size = sl_table_plan(&self.c, current_backend(), &plan.c, plan.pair(a, b), keep, side)

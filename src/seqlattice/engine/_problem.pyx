@@ -8,10 +8,11 @@ import sys
 import numpy as np
 
 from seqlattice.base.errors import LimitError
+from seqlattice.base.notes import warn
 from seqlattice.engine.compiled import compile_for_tokens, compile_scheme, compiled_schemes
 from seqlattice.scoring.defaults import default_scheme
-from seqlattice.scoring.scheme import Scheme, as_scheme, schemes_by_text
-from seqlattice.scoring.sequences import fold, record
+from seqlattice.scoring.scheme import Scheme, as_scheme, own_scheme, positions_of, schemes_by_text
+from seqlattice.scoring.sequences import Header, fold, record
 from seqlattice.scoring.sequence_type import (
     MIN_LENGTH_OF_PLAIN_DNA, check_type, detect, guess_type, note_wrong_scheme,
 )
@@ -26,8 +27,8 @@ from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.stdint cimport int64_t, uint8_t
 
 from seqlattice.engine._csrc cimport (
-    SL_DELETE, SL_INSERT, SL_NONE, SL_PAIR, sl_column_gap, sl_gap, sl_gap_cost, sl_pair, sl_pair_score,
-    sl_row_gap,
+    SL_DELETE, SL_INSERT, SL_NONE, SL_PAIR, sl_column_place, sl_gap, sl_gap_cost_at, sl_gap_for, sl_pair,
+    sl_pair_score, sl_row_place,
 )
 from seqlattice.engine._kernels cimport Plan, encode
 from seqlattice.engine._path cimport Path, Texts
@@ -67,18 +68,22 @@ cdef class Problem:
         if type(a) is not str or type(b) is not str:
             if self.number_items(a, b):
                 return
-            self.names, self.texts = zip(record(a, names[0]), record(b, names[1]))
-            a, b = self.texts
+            (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
+            self.names, self.texts = (a_name, b_name), (a, b)
             if type(a) is not str or type(b) is not str:
                 a, b = all_as_tokens(list(zip(self.names, self.texts)))
                 self.number_items(a, b)
                 return
+        if type(self.names[0]) is Header or type(self.names[1]) is Header:
+            self.scheme = scheme = scheme_for_records(self.names, scheme, notes)
         if scheme is None:
             self.detected = given_type or plain_type(a, b)
             if self.detected is None:
                 self.detected = detect((a, b)) if notes else guess_type((a, b)).type
             self.scheme = default_scheme(self.detected)
         self.encode_texts()
+        if self.plan.general:
+            self.plan.pair(self.a, self.b)  # it must be for sequences of these lengths
         if notes and self.detected is None:
             if given_type or self.scheme_type == "protein" and (begins_with_bases(a) or begins_with_bases(b)):
                 note_wrong_scheme(self.scheme_type, self.texts, given_type)
@@ -101,6 +106,8 @@ cdef class Problem:
         compiled = by_mode.get((self.mode, 0)) if by_mode and type(self.mode) is str else None
         compiled = compiled or compile_for_tokens(self.scheme, self.mode)
         _, self.plan, self.scale, self.scheme_type = <tuple>compiled
+        if self.plan.general:
+            self.plan.pair(self.a, self.b)
         self.texts, self.has_none = (tokens_of(first), tokens_of(second)), has_none(first) or has_none(second)
         return True
 
@@ -206,7 +213,7 @@ cdef class Problem:
             check_alignable(zip(self.names, self.texts))
 
     def path_score(self, Path path not None):
-        """The plan's score for the path; None if one of its gaps is too long."""
+        """The plan's score for the path; None if one of its gaps is too long, or a pair is forbidden."""
         return score_path(self.plan, self.plan.pair(self.a, self.b), path, None)
 
     def column_scores(self, Path path not None):
@@ -214,6 +221,16 @@ cdef class Problem:
         cdef list columns = []
         score_path(self.plan, self.plan.pair(self.a, self.b), path, columns)
         return columns
+
+
+cdef scheme_for_records(tuple names, scheme, bint notes):
+    """The scheme that was given, or else the one that the records bring, if they do."""
+    own = own_scheme(names)
+    if own is None:
+        return scheme
+    if notes and scheme is not None and positions_of(own).profile and not positions_of(scheme):
+        warn(f"under the scheme {scheme.name} only the profile's consensus counts; a profile needs no scheme")
+    return own if scheme is None else scheme
 
 
 cdef Py_ssize_t SHORTEST_DNA = MIN_LENGTH_OF_PLAIN_DNA
@@ -284,14 +301,10 @@ cdef bint begins_with_bases(str text) except -1:
     return True
 
 
-cdef int64_t gap_score(const sl_gap *gap, int64_t length) noexcept:
-    return SL_NONE if 0 < gap.limit < length else -sl_gap_cost(gap, length)
-
-
 cdef score_path(Plan plan, sl_pair pair, Path path, list columns):
     """Walks the path once. `columns`, unless None, gets the score of each column."""
     cdef const sl_gap *gap
-    cdef int64_t i = path.i, j = path.j, total = 0, length, value, k
+    cdef int64_t i = path.i, j = path.j, total = 0, length, value, before, k
     cdef Py_ssize_t run
     for run in range(path.count):
         length = path.length(run)
@@ -300,23 +313,23 @@ cdef score_path(Plan plan, sl_pair pair, Path path, list columns):
                 i += 1
                 j += 1
                 value = sl_pair_score(&plan.c, &pair, i, j)
+                if value == SL_NONE:
+                    return None
                 total += value
                 if columns is not None:
                     columns.append(value)
             continue
         if path.move(run) == SL_DELETE:
-            gap = sl_column_gap(&plan.c, j, pair.n)
+            gap = sl_gap_for(&plan.c, &pair, sl_column_place(j, pair.n))
             i += length
         else:
-            gap = sl_row_gap(&plan.c, i, pair.m)
+            gap = sl_gap_for(&plan.c, &pair, sl_row_place(i, pair.m))
             j += length
-        if (pair.m == 0 or pair.n == 0) and gap_score(gap + 1, length) > gap_score(gap, length):
-            gap += 1  # a row of dashes only: its other end is cheaper
-        value = gap_score(gap, length)
-        if value == SL_NONE:
+        if 0 < gap.limit < length:
             return None
-        total += value
-        if columns is not None:
-            for k in range(length):
-                columns.append(sl_gap_cost(gap, k) - sl_gap_cost(gap, k + 1))
+        total -= sl_gap_cost_at(gap, i, length)
+        value = 0
+        for k in range(1, length + 1 if columns is not None else 0):
+            before, value = value, sl_gap_cost_at(gap, i - (length - k) * gap.deletes, k)
+            columns.append(before - value)
     return total

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from seqlattice.dp import LocalHits
 from seqlattice.engine import Problem
-from seqlattice.hits.hit_lists import hit_list
+from seqlattice.hits.hit_lists import Hits
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import Orientation
 from seqlattice.pairwise.solve import check_settings
@@ -33,7 +33,7 @@ def local_hits(
     top: int | None = None,
     strand: Strand = "+",
     type: SequenceType | None = None,
-) -> list[Alignment]:
+) -> Hits:
     """The best local alignments that share no pair of residues (Waterman and Eggert).
 
     The first is what `align` gives in local mode, and each later one is the best that pairs no two residues
@@ -69,9 +69,9 @@ def local_hits(
     >>> [hit.span[1] for hit in sl.local_hits("HEAGAWGHEECYF", "HEAGAWGHEECYFPPLKHEAGSWGHDECYF")]
     [(0, 13), (17, 30)]
     """
-    problem = check_settings(scheme, "local", strand, False, type).problem(a, b).in_bytes("local_hits")
+    problem = check_settings(scheme, "local", strand, False, type).problem(a, b)
     check_orientation(problem, strand, False)
-    places = None if top is None else min(whole(top, "top", 1), len(problem.a) * len(problem.b) * 2)
+    places = None if top is None else min(whole(top, "top", 1), problem.m * problem.n * 2)
     most = None if evalue is None else check_evalue(evalue)
     statistics = HitStatistics.of(problem, strand)
     least = 1
@@ -89,12 +89,12 @@ def local_hits(
     strands = map(on_strand, "+-" if strand == "both" else strand)
     hits = heapq.merge(*strands, key=lambda hit: -parts_of(hit)[1])
     passing = (hit for hit in hits if most is None or (hit.evalue or 0) <= most)
-    return hit_list(itertools.islice(passing, places))
+    return Hits((problem.names[0], problem.texts[0]), itertools.islice(passing, places))
 
 
 def _least_score(problem: Problem, screen: Screen) -> int:
     """No hit that scores less can be within the E-value."""
-    m, n = len(problem.a), len(problem.b)
+    m, n = problem.m, problem.n
     scores = range(problem.plan.step * min(m, n) + 1)
     return bisect.bisect_left(
         scores, True, key=lambda score: screen.bound(score, m, n) <= math.log(screen.evalue)

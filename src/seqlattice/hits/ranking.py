@@ -36,6 +36,8 @@ class Limits(NamedTuple):
 
     top: int | None
     evalue: float | None = None
+    #: Whether a target may be passed over for want of a good stretch without gaps, which is a heuristic.
+    filtered: bool = False
 
 
 class Candidate(NamedTuple):
@@ -55,6 +57,7 @@ class Request(NamedTuple):
     settings: Settings
     top: int | None
     screen: Screen | None
+    filtered: bool = False
 
     def candidates(
         self, scores: NDArray[np.int64], targets: list[Record], lengths: NDArray[np.int64], before: int
@@ -125,7 +128,7 @@ class _ByScore(Ranking):
     def finish(self, executor: "Executor | None") -> list[Alignment]:
         ranked = sorted(self._aligned(self._waiting, executor))
         statistics = self._statistics and replace(self._statistics, targets=self._count)
-        return [_as_hit(alignment, statistics) for *_, alignment in ranked[: self.request.top]]
+        return [as_hit(alignment, statistics) for *_, alignment in ranked[: self.request.top]]
 
 
 class _ByEvalue(Ranking):
@@ -165,27 +168,24 @@ class _ByEvalue(Ranking):
         evalue = replace(self._statistics, targets=self._count).evalue
         chances = ((Chance(evalue(log), bits), alignment) for log, _, bits, alignment in self._judged)
         return [
-            _as_hit(each, KnownChance(chance))
+            as_hit(each, KnownChance(chance))
             for chance, each in chances
             if chance.evalue <= self._screen.evalue
         ]
 
 
-def _as_hit(alignment: Alignment, statistics: Statistics | None) -> Alignment:
+def as_hit(alignment: Alignment, statistics: Statistics | None) -> Alignment:
     return Alignment(*parts_of(alignment), orientation_of(alignment), statistics)
 
 
 def ranking_for(query: Record, settings: Settings, limits: Limits, threads: int | None) -> Ranking:
     """An empty ranking. An E-value is refused if the mode or the scheme has none."""
-    is_local = settings.mode == "local"
-    statistics = (
-        HitStatistics.of(settings.problem_of_records((query, ("", query[1][:0]))), settings.strand)
-        if is_local
-        else None
-    )
+    problem = settings.problem_of_records((query, ("", query[1][:0])))
+    statistics = HitStatistics.of(problem, settings.strand) if settings.mode == "local" else None
     if limits.evalue is None:
         return _ByScore(Request(query, settings, limits.top, None), statistics, threads)
     if statistics is None:
         raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
     screen = Screen(statistics.calibration(), statistics.strands, limits.evalue)
-    return _ByEvalue(Request(query, settings, limits.top, screen), statistics, threads)
+    filtered = limits.filtered and settings.strand == "+" and not problem.plan.limited
+    return _ByEvalue(Request(query, settings, limits.top, screen, filtered), statistics, threads)

@@ -13,10 +13,10 @@ from seqlattice.view.report import Report, Track
 from seqlattice.view.text import render
 from seqlattice.view.values import Row
 
-_ROW_FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus", "a3m", "emboss")
+ROW_FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus", "a3m", "emboss")
 #: The formats that say where a read lies on a reference, and so hold pairs only.
 PLACEMENT_WRITERS = {"sam": sam, "paf": paf, "vcf": vcf}
-FORMATS = ("text", *_ROW_FORMATS, *PLACEMENT_WRITERS, "tsv", "json", "html")
+FORMATS = ("text", *ROW_FORMATS, *PLACEMENT_WRITERS, "tsv", "json", "html")
 #: The formats that can hold any item. The others have one letter in each column, and reserve some.
 TOKEN_FORMATS = ("text", "tsv", "json", "html")
 #: Hits with E-values have one format more.

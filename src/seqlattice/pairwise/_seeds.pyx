@@ -256,6 +256,8 @@ def suggests_other_strand(problem, int64_t score):
         return False
     a, b = problem.texts
     cdef Plan plan = problem.plan
+    if plan.c.positions.array_count:
+        return False
     # Where matches score nothing, a quarter of the pairs as mismatches stands for half of the highest score.
     cdef double most = plan.c.most, least = plan.c.least
     cdef double half = most / 2 if most > 0 else most - (most - least) / 4

@@ -90,6 +90,12 @@ class Alignment(Result):
         return chance.bits if chance else None
 
     @property
+    def round(self) -> int | None:
+        """For a hit of an iterated search, the round in which it came, from 1. Otherwise None."""
+        chance = self._statistics and self._statistics(*parts_of(self))
+        return chance.round if chance else None
+
+    @property
     def scheme(self) -> Scheme:
         """The scheme that was given, or the default that stood in for it."""
         return self._problem.scheme

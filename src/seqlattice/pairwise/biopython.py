@@ -8,6 +8,7 @@ from seqlattice.base.errors import InputError
 from seqlattice.scoring.alphabet import ASCII_LETTERS
 from seqlattice.scoring.containers import is_pairwise_aligner
 from seqlattice.scoring.gaps import Affine, EndGaps
+from seqlattice.scoring.gaps_by_position import Gaps
 from seqlattice.scoring.matrix import Matrix, as_matrix
 from seqlattice.scoring.numbers import exact
 from seqlattice.scoring.scheme import Mode, Scheme
@@ -25,13 +26,13 @@ def scheme_and_mode(aligner: Any) -> tuple[Scheme, Mode]:
         raise _refusal(f"its mode {aligner.mode!r}")
     if "Waterman-Smith-Beyer" in aligner.algorithm:
         raise _refusal("a function as a gap score")
-    inner = _gap(aligner, "internal", "insertion")
-    if inner != _gap(aligner, "internal", "deletion"):
-        raise _refusal("different scores for internal insertions and deletions")
+    insertion, deletion = (_gap(aligner, "internal", kind) for kind in ("insertion", "deletion"))
+    inner = insertion if insertion == deletion else Gaps(insertion, deletion)
     if aligner.mode == "local":
         return Scheme(_matrix(aligner), inner), "local"
     ends = [_gap(aligner, side, kind) for kind in ("insertion", "deletion") for side in ("left", "right")]
-    return Scheme(_matrix(aligner), inner, end_gap=None if set(ends) == {inner} else EndGaps(*ends)), "global"
+    as_inner = ends == [insertion, insertion, deletion, deletion]
+    return Scheme(_matrix(aligner), inner, end_gap=None if as_inner else EndGaps(*ends)), "global"
 
 
 def _refusal(what: str) -> InputError:

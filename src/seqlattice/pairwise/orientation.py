@@ -115,11 +115,11 @@ def as_given(problem: Problem, read: int | None = None) -> Orientation:
 
 def free_overhangs(problem: Problem, path: Path) -> tuple[int, int]:
     """How many columns at the start and at the end of the path are end gaps that cost nothing."""
-    inner, a_start, a_end, b_start, b_end = problem.plan.scores.gaps
-    runs, mode = path.runs(), problem.mode
-    if mode == "local" or not runs or (mode == "global" and inner == _FREE):
+    deletion, a_start, a_end, b_start, b_end, insertion = problem.plan.scores.all_gaps
+    runs, mode, all_free = path.runs(), problem.mode, deletion == insertion == _FREE
+    if mode == "local" or not runs or (mode == "global" and all_free):
         return 0, 0
-    if mode == "infix" and inner == _FREE:
+    if mode == "infix" and deletion == _FREE:
         b_start = b_end = GapCost(())
     (first, before), (last, after) = runs[0], runs[-1]
     corners = path.corners()

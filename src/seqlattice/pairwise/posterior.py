@@ -10,7 +10,7 @@ from seqlattice.dp.posterior import Posterior
 from seqlattice.engine import Problem
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
-from seqlattice.scoring.scheme import Mode
+from seqlattice.scoring.scheme import Mode, own_scheme
 from seqlattice.scoring.sequence_type import Guess, SequenceType, check_type, detect, guess_type
 from seqlattice.scoring.sequences import UNNAMED, SequenceLike, text_record
 from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
@@ -116,7 +116,7 @@ def posterior_of(
     sequence_type = problem.known_type
     if sequence_type == TOKEN_TYPE:
         raise not_for_tokens("the chance that a column is right")
-    if schemes is None and not (sequence_type := model_type(problem)):
+    if schemes is None and not own_scheme(problem.names) and not (sequence_type := model_type(problem)):
         raise InputError(
             "the built-in models are for proteins and nucleotides, and these sequences are not known to be "
             "either; give the schemes to judge them by, as in confidence(schemes=alignment.scheme)"

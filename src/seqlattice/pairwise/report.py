@@ -135,7 +135,7 @@ class PairReport(Report):
         lines = {**self.pair_lines(), "scheme": scheme, "score": self.score}
         if self._chance:
             lines |= {"bits": bits_text(self._chance.bits), "E-value": evalue_text(self._chance.evalue)}
-        lines |= self.identity_line()
+        lines |= {**self._round(), **self.identity_line()}
         return {**lines, **self._token_lines()} if self.has_tokens else lines
 
     def _token_lines(self) -> Row:
@@ -154,7 +154,10 @@ class PairReport(Report):
         return {} if orientation.rotation is None else fields
 
     def _chance_fields(self) -> Row:
-        return self._chance._asdict() if self._chance else {}
+        return {"evalue": self._chance.evalue, "bits": self._chance.bits} if self._chance else {}
+
+    def _round(self) -> Row:
+        return {"round": self._chance.round} if self._chance and self._chance.round else {}
 
     def fields(self) -> Row:
         return {
@@ -173,6 +176,7 @@ class PairReport(Report):
             **self._rotation_fields(),
             **self._chance_fields(),
             "counts": counts_of(self.problem, self.path)._asdict(),
+            **self._round(),
         }
 
     def core_columns(self) -> Row:
@@ -195,6 +199,7 @@ class PairReport(Report):
             **self.core_columns(),
             **self._chance_fields(),
             **counts_of(self.problem, self.path)._asdict(),
+            **self._round(),
         }
 
     def hit(self) -> Hit:

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from seqlattice.base.errors import InputError
 from seqlattice.engine.compiled import check_uniform
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.definition import score_rows
-from seqlattice.scoring.scheme import Mode, SchemeLike, as_scheme
+from seqlattice.scoring.scheme import Mode, SchemeLike, as_scheme, is_general, own_scheme
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike, records
 from seqlattice.scoring.tokens import TOKEN_TYPE, TokensLike, check_no_type, check_token_rows, has_tokens
@@ -26,7 +26,8 @@ def rescore(
     ----------
     rows : two sequences, or an Alignment
         Equally long. Columns of two dashes are skipped, so two rows of a multiple alignment serve too.
-        Rows of tokens have None for a gap.
+        Rows of tokens have None for a gap. Under scores by position, rows must hold both sequences whole,
+        so pass a local alignment as its `Alignment`.
     scheme, mode, type
         As for `align`.
 
@@ -40,13 +41,20 @@ def rescore(
     InputError
         If there are not two rows of one length, or a letter is not in the scheme.
     NoAlignmentError
-        If a gap is longer than the scheme allows.
+        If a gap is longer than the scheme allows, or it forbids a pair.
 
     Examples
     --------
     >>> sl.rescore(["HEAGAWGHEE", "---PAWHEAE"], "BLOSUM62:11,1")
     1
     """
+    start = None
+    if isinstance(rows, Alignment):
+        problem, _, path = parts_of(rows)
+        scheme = own_scheme(problem.names) if scheme is None else scheme
+        if scheme is not None and is_general(as_scheme(scheme)):
+            start = path.i, path.j
+            problem.under(as_scheme(scheme))  # it must be for sequences of these lengths
     named = list(records(rows.rows if isinstance(rows, Alignment) else rows, "row"))
     if len(named) != 2:
         raise InputError(f"rescore takes two rows, not {len(named)}; msa_cost scores more")
@@ -62,4 +70,4 @@ def rescore(
         first = "".join("-" if x is None else "A" for x in upper)
         second = "".join("-" if y is None else "A" if x is y or x == y else "B" for x, y in columns)
         named = [(named[0][0], first), (named[1][0], second)]
-    return score_rows(named[0], named[1], scheme, mode, type)
+    return score_rows(named[0], named[1], scheme, mode, type, start)

@@ -91,6 +91,8 @@ def is_direct(problem: Problem, settings: Settings) -> bool:
         return False
     if problem.mode in ("global", "overlap") or settings.ties or problem.scheme_type in ("protein", "token"):
         return True
+    if problem.plan.general:  # seeds prove nothing under it
+        return True
     read = read_index(problem.mode) if settings.read is None else settings.read
     read_length, length = len(problem.texts[read]), len(problem.texts[1 - read])
     return read_length < _SHORTEST_SEEDED_READ or length < max(2 * read_length, _SEEDED_CELLS // read_length)

@@ -12,7 +12,9 @@ from seqlattice.pairwise._seeds import suggests_other_strand as suggests_other_s
 from seqlattice.pairwise.orientation import Orientation, read_index
 from seqlattice.pairwise.rotation import best_rotation, rotated
 from seqlattice.pairwise.windows import Hit, best_in_window, best_on_circle, seeded_window, whole_path
+from seqlattice.scoring.integer import follows_a
 from seqlattice.scoring.nucleotides import reverse_complement
+from seqlattice.scoring.scheme import Scheme, check_plain, positions_of
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.tokens import TOKEN_TYPE, not_for_tokens
 
@@ -34,10 +36,21 @@ def note_other_strand() -> None:
     warn(f"{OTHER_STRAND_FITS}; to try it, give ", Option("strand", "both"))
 
 
+def check_turnable(scheme: Scheme) -> None:
+    if (positions := positions_of(scheme)) and positions.arrays:
+        raise InputError(
+            "an array scores the sequences as they are given, so it cannot serve the other strand"
+        )
+
+
 def check_orientation(problem: Problem, strand: str, circular: bool) -> None:
     """Refuse a strand or a circle that makes no sense for the type of the sequences."""
     if problem.scheme_type == TOKEN_TYPE and (strand != "+" or circular):
         raise not_for_tokens("a circle" if circular else "the other strand")
+    if circular and problem.plan.general:
+        check_plain(problem.scheme, "a circle")
+    if strand != "+":
+        check_turnable(problem.scheme)
     if (
         strand != "+"
         and any(problem.texts)
@@ -59,10 +72,10 @@ def turned(problem: Problem, read: int) -> Problem:
 def orient(problem: Problem, strand: str, circular: bool, read: int | None = None) -> Oriented:
     """The optimal alignment over the strands that are asked for, and the rotations of a circle.
 
-    "+" wins a tie.
+    "+" wins a tie. If scores or costs follow the positions of a, then b is the read.
     """
     check_orientation(problem, strand, circular)
-    read = read_index(problem.mode) if read is None else read
+    read = 1 if follows_a(problem.plan.scores) else read_index(problem.mode) if read is None else read
     signs = "+-" if strand == "both" else strand
     problems = [problem if sign == "+" else turned(problem, read) for sign in signs]
     rotation, proven = 0, True
@@ -70,7 +83,9 @@ def orient(problem: Problem, strand: str, circular: bool, read: int | None = Non
         _, choice, rotation, proven = best_rotation(problems, read)
         chosen = rotated(problems[choice], read, rotation)
         score, path = optimal_path(chosen)
-    elif problem.mode == "local" or (problem.mode == "infix" and problem.scheme.end_gap is None):
+    elif not problem.plan.general and (
+        problem.mode == "local" or (problem.mode == "infix" and problem.scheme.end_gap is None)
+    ):
         choice, hit = _best_hit(problems, read, circular)
         score = hit.score
         chosen, path, rotation = whole_path(problems[choice], read, hit)
@@ -86,6 +101,8 @@ def orient(problem: Problem, strand: str, circular: bool, read: int | None = Non
 
 
 def _seeds(problem: Problem, read: int, circular: bool) -> Seeds | None:
+    if problem.plan.general:
+        return None
     codes = problem.a, problem.b
     return find_seeds(problem.plan, codes[read], codes[1 - read], read == 0, circular)
 

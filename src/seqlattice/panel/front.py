@@ -18,7 +18,7 @@ from seqlattice.engine import Path
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.panel.weighted_sums import WeightedSums, maximin_shares
 from seqlattice.ties import Graph, Search
-from seqlattice.ties.graph import pair_with_prefix_bounds, pair_with_table
+from seqlattice.ties.graph import bounded_pair, pair_with_prefix_bounds
 
 #: The most undominated loss vectors, of the front or of the suffixes at one node.
 MAX_FRONT = 10_000
@@ -54,7 +54,7 @@ class _FrontSearch:
         self.optima = [optimum for _, optimum in bounds]
 
     def add_known(self, path: Path) -> Vector | None:
-        """Record an alignment and return its scores, unless it passes a member's limit on gaps."""
+        """Record an alignment and return its scores, unless a member does not allow it."""
         scores = [member.path_score(path) for member in self.members]
         vector = tuple(score for score in scores if score is not None)
         if len(vector) < len(scores):
@@ -109,8 +109,10 @@ def priority_path(panel: PanelProblem) -> Path:
     if front.has_empty_sequence:
         return front.sum_winner
     floors = [IMPOSSIBLE] * len(front.members)
-    # Another member's limit on gaps may keep the first from its optimum.
-    floors[0] = max(front.known)[0] if panel.total.plan.limited else front.optima[0]
+    # Another member's limit on gaps, or a pair that it forbids, may keep the first from its optimum.
+    floors[0] = (
+        max(front.known)[0] if panel.total.plan.limited or panel.total.plan.forbids else front.optima[0]
+    )
     graph = front.search(floors, ranked=True)
     outcomes = front.outcomes(graph)
     return _path(graph, outcomes[max(outcomes)])
@@ -135,16 +137,16 @@ def _bounding_sums(panel: PanelProblem, front: _FrontSearch) -> list[_BoundingSu
         weights = sums.weights(shares.tolist())
         if weights in bounding:
             break
-        scored, table = pair_with_table(sums.plan(weights), panel.total.a, panel.total.b)
+        scored, trace, score = bounded_pair(sums.plan(weights), panel.total.a, panel.total.b)
         lossless_score = sum(map(mul, weights, map(mul, front.factors, front.optima)))
         total = bounding[weights] = _BoundingSum(
-            (lossless_score - table.score) / sum(weights), scored, lossless_score, sum(weights)
+            (lossless_score - score) / sum(weights), scored, lossless_score, sum(weights)
         )
         if total.mean_loss > lower:
             lower, best_shares = total.mean_loss, shares
         for other in sorted(bounding, key=lambda each: -bounding[each].mean_loss)[SUMS_KEPT:]:
             del bounding[other]  # and its table with it
-        if front.add_known(table.trace()[1]) is None or front.best_known_maximum() < lower + 1:
+        if front.add_known(trace()[1]) is None or front.best_known_maximum() < lower + 1:
             break
         attainable, maximin = maximin_shares([front.weighted(scores) for scores in front.known])
         if attainable - lower < max(1, (front.best_known_maximum() - lower) / GAP_PARTS):

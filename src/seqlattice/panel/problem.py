@@ -9,6 +9,8 @@ from seqlattice.scoring.alphabet import letters_of
 from seqlattice.scoring.defaults import named_panel
 from seqlattice.scoring.numbers import MAX_TOTAL, Number
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
+from seqlattice.scoring.positions import MAX_BY_POSITION, check_by_position
+from seqlattice.scoring.scheme import own_scheme, positions_of
 from seqlattice.scoring.sequence_type import detect
 from seqlattice.scoring.sequences import UNNAMED, SequenceLike, record
 from seqlattice.scoring.summed_scheme import summed_scheme
@@ -25,18 +27,22 @@ def member_problems(
 ) -> tuple[Problem, ...]:
     """The pair under each scheme of the panel."""
     (a_name, a), (b_name, b) = record(a, names[0]), record(b, names[1])
+    own = None if type(a_name) is str is type(b_name) else own_scheme((a_name, b_name))
+    schemes = own if schemes is None else schemes
     detected = detect((a, b), given_type) if schemes is None else None
     panel = named_panel(detected) if detected else resolve_panel(schemes)
-    return tuple([Problem(a, b, each, mode, (a_name, b_name), detected, given_type) for each in panel])
+    notes = own is None or not any(map(positions_of, panel))
+    return tuple([Problem(a, b, each, mode, (a_name, b_name), detected, given_type, notes) for each in panel])
 
 
 class PanelProblem:
     """One `Problem` per scheme in `members`, and in `total` that under their weighted sum.
 
     Member z's integer score times `factors[z]` is its weighted score times `scale`. A factor may be 0.
+    The sum could be multiplied by `headroom` without passing a limit.
     """
 
-    __slots__ = ("factors", "members", "scale", "total", "weights")
+    __slots__ = ("factors", "headroom", "members", "scale", "total", "weights")
 
     def __init__(
         self,
@@ -57,7 +63,11 @@ class PanelProblem:
         scheme, self.factors, self.scale = summed_scheme(panel, self.weights, extra)
         self.total = members[0].under(scheme)
         step = sum([max(f, 1) * member.plan.step for f, member in zip(self.factors, members, strict=True)])
-        if step * len(members) * (len(texts[0]) + len(texts[1]) + 64) > MAX_TOTAL:
+        self.headroom = MAX_TOTAL // (step * (len(texts[0]) + len(texts[1]) + 64))
+        if self.total.plan.general:
+            check_by_position(2 * step * len(members))
+            self.headroom = min(self.headroom, MAX_BY_POSITION // (2 * step))
+        if self.headroom < len(members):
             raise LimitError(
                 f"the panel's summed scores of up to {step:,} could pass the limit of 2**58 on sequences "
                 "this long; use smaller scores or weights, or fewer decimals"

@@ -20,7 +20,7 @@ from seqlattice.panel.spaces import SPACES, Bounds, Reference, whole_lattice
 from seqlattice.scoring.alphabet import Alphabet, letters_of
 from seqlattice.scoring.numbers import Number, exact
 from seqlattice.scoring.panels import PanelLike
-from seqlattice.scoring.scheme import Mode
+from seqlattice.scoring.scheme import Mode, check_plain
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.scoring.tokens import TOKEN_TYPE, TokensLike, not_for_tokens
@@ -160,6 +160,9 @@ def sweep(
 
     if first.scheme_type == TOKEN_TYPE:
         raise not_for_tokens(f"the {space} space")
+    for member in members:
+        if member.plan.general:
+            check_plain(member.scheme, f"the {space} space", "the full space serves it")
     if mode != "global":
         raise InputError(
             f"the {space} space is sized for global alignments; in {mode} mode, use ", Option("space", "full")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from seqlattice.engine import Plan
 from seqlattice.panel.problem import PanelProblem
 from seqlattice.scoring.integer import add_gap_costs
-from seqlattice.scoring.numbers import MAX_TOTAL
+from seqlattice.scoring.positions import add_positions
 
 #: How finely weights are told apart: they add up to about this much for each member.
 WEIGHT_PER_MEMBER = 64
@@ -23,16 +23,17 @@ class WeightedSums:
         self._plans = [member.plan for member in panel.members]
         self._factors = panel.factors
         tables = [plan.scores.table for plan in self._plans]
+        self._positions = [plan.scores.positions for plan in self._plans]
         if not panel.total.plan.scores.wide:  # tokens have the same codes under every scheme
             codes = np.frombuffer(panel.total.a + panel.total.b, dtype=np.uint8)
             own = np.zeros(int(codes.max()) + 1, dtype=np.intp)
             for z, member in enumerate(panel.members):
                 own[codes] = np.frombuffer(member.a + member.b, dtype=np.uint8)
                 tables[z] = tables[z][own[:, None], own]
-        residues = panel.total.m + panel.total.n
+                if positions := self._positions[z]:
+                    self._positions[z] = positions.over(own)
         self._tables = np.stack(tables, axis=-1)
-        largest = sum(map(mul, self._factors, (plan.step for plan in self._plans))) * (residues + 64)
-        self._weight = min(WEIGHT_PER_MEMBER * len(tables), MAX_TOTAL // largest)
+        self._weight = min(WEIGHT_PER_MEMBER * len(tables), panel.headroom)
 
     def weights(self, shares: Sequence[float]) -> tuple[int, ...]:
         """Small whole numbers in about these proportions, with which no score can overflow."""
@@ -43,9 +44,10 @@ class WeightedSums:
     def plan(self, weights: Sequence[int]) -> Plan:
         """The sum of each member's plan times its factor times its weight."""
         factors = list(map(mul, weights, self._factors))
-        by_place = zip(*(plan.scores.gaps for plan in self._plans), strict=True)
-        gaps = tuple(add_gap_costs(costs, factors) for costs in by_place)
-        return Plan(self._plans[0].scores._replace(table=self._tables @ np.array(factors), gaps=gaps))
+        by_place = zip(*(plan.scores.all_gaps for plan in self._plans), strict=True)
+        scores = self._plans[0].scores.with_gaps([add_gap_costs(costs, factors) for costs in by_place])
+        table, positions = self._tables @ np.array(factors), add_positions(self._positions, factors)
+        return Plan(scores._replace(table=table, positions=positions))
 
 
 def maximin_shares(losses: Sequence[Sequence[int]]) -> tuple[float, NDArray[np.float64]]:

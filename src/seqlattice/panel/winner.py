@@ -34,7 +34,7 @@ from seqlattice.panel.rules import STEPS, Rule, RuleLike, check_rule
 from seqlattice.scoring.integer import gap_costs
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike
-from seqlattice.scoring.scheme import Mode, Scheme
+from seqlattice.scoring.scheme import Mode, Scheme, check_plain
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.scoring.tokens import TokensLike
@@ -383,7 +383,9 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
     elif steps[0] == "priority":
         path = priority_path(panel)
     else:
-        check_votable(rule, [each.scheme for each in members if each.plan.limited], total.mode)
+        check_votable(
+            rule, [each.scheme for each in members if each.plan.limited or each.plan.general], total.mode
+        )
         if total.a and total.b:
             order = [STEPS.index(step) for step in dict.fromkeys(steps + STEPS)]
             path, optima = vote(panel.in_bytes("a vote"), order)
@@ -393,15 +395,14 @@ def _solve(panel: PanelProblem, rule: Rule) -> Winner:
 
 
 def check_votable(rule: Rule, schemes: Iterable[Scheme], mode: str) -> None:
-    """Refuse a vote under a scheme that limits the length of gaps."""
+    """Refuse a vote under a scheme that limits the length of gaps, or is general."""
     if rule in ("sum", "minimax", "priority", "posterior", ("sum",)) or rule[0] == "priority":
         return
+    others = 'the rules "sum", "minimax", "priority" and "posterior" can'
     for scheme in schemes:
+        check_plain(scheme, f"rule {rule!r}", f"{others} serve it")
         if any(gap.limit for gap in gap_costs(scheme, mode)):
-            raise InputError(
-                f"rule {rule!r} cannot serve Limited gaps, which {scheme.name} has; "
-                'the rules "sum", "minimax", "priority" and "posterior" can'
-            )
+            raise InputError(f"rule {rule!r} cannot serve Limited gaps, which {scheme.name} has; {others}")
 
 
 def _build_winner(

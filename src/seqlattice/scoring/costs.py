@@ -18,7 +18,7 @@ from seqlattice.scoring.gaps import is_affine
 from seqlattice.scoring.integer import alphabet_of
 from seqlattice.scoring.nucleotides import IUPAC_LETTERS, iupac_matches
 from seqlattice.scoring.numbers import Number, common_scale, exact, non_negative
-from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, gap_models
+from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, check_plain, gap_models
 from seqlattice.scoring.sequences import fold
 
 Exact = int | Fraction
@@ -385,7 +385,8 @@ def _alphabet(letters: str, scheme: Scheme | None) -> Alphabet:
 
 @functools.lru_cache(maxsize=64)
 def _whole_of_scheme(scheme: Scheme) -> _Whole:
-    inner, *ends = gaps = gap_models(scheme, "global")
+    check_plain(scheme, "a table of costs")
+    inner, *ends = gaps = gap_models(scheme, "global")[:5]
     for gap in gaps:
         if not is_affine(gap):
             raise InputError(f"costs can express linear, affine and constant gaps, but not {gap!r}")

@@ -10,10 +10,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
-from seqlattice.scoring.numbers import Number, exact, non_negative, plain, whole
+from seqlattice.scoring.numbers import Number, check_size, exact, non_negative, plain, whole
 
 #: `(open, extend)`: a gap of length n costs open + n * extend.
 Piece = tuple[Fraction, Fraction]
@@ -21,10 +24,54 @@ Piece = tuple[Fraction, Fraction]
 _Cost = TypeVar("_Cost", int, Fraction)
 
 
+class Along(NamedTuple):
+    """An opening and an extension for each position of a, times `scale`. Bytes can be hashed and compared."""
+
+    packed: bytes
+    scale: int
+
+    @property
+    def table(self) -> NDArray[np.int64]:
+        return np.frombuffer(self.packed, np.int64).reshape(-1, 2)
+
+
+def add_along(terms: Iterable[tuple[Fraction | int, Along | None]]) -> Along | None:
+    """The weighted sum. Only an entry that deletions do not use can make one of them longer."""
+    parts = [(Fraction(weight, along.scale), along.table) for weight, along in terms if along]
+    if not parts:
+        return None
+    scale, rows = math.lcm(*(share.denominator for share, _ in parts)), min(len(table) for _, table in parts)
+    largest = sum(share * scale * max(int(table.max(initial=0)), 1) for share, table in parts)
+    check_size(largest, scale, "the gap costs by position")
+    return Along(
+        np.sum([table[:rows] * int(share * scale) for share, table in parts], axis=0).tobytes(), scale
+    )
+
+
+def check_along(entries: int, length: int, deletes: bool) -> None:
+    """Refuse costs by position that are for an `a` of another length."""
+    if entries != length + 1 and not (deletes and entries == length):
+        kind, needed = (
+            ("deletions", f"{length:,}") if deletes else ("insertions", f"len(a) + 1 = {length + 1:,}")
+        )
+        raise InputError(
+            f"the costs of {kind} have {entries:,} entries, but a has {length:,} residues and needs {needed}"
+        )
+
+
 class Gap(ABC):
     """What a gap of length n costs. Costs are never negative."""
 
     __slots__ = ()
+
+    @property
+    def _along(self) -> Along | None:
+        """What a gap costs by its position, besides its `_pieces`."""
+        return None
+
+    def _side(self, deletes: bool) -> "Gap":
+        """The model for deletions, or that for insertions."""
+        return self
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -44,7 +91,8 @@ class Gap(ABC):
 
     @abstractmethod
     def _cost(self, length: int) -> Fraction | None:
-        """The cost by definition, apart from the pieces; None if no gap may be so long."""
+        """The cost by definition, apart from the pieces and without `_along`; None if no gap may be so
+        long."""
 
     def cost(self, length: int) -> int | float:
         """What a gap costs.
@@ -70,6 +118,8 @@ class Gap(ABC):
         15
         """
         length = whole(length, "a gap's length", 0)
+        if self._along:
+            raise InputError("what this gap costs depends on its position, and not only on its length")
         cost = self._cost(length) if length else Fraction(0)
         if cost is None:
             return math.inf
@@ -284,6 +334,10 @@ class GapSum(Gap):
         return pieces
 
     @property
+    def _along(self) -> Along | None:
+        return add_along((weight, gap._along) for weight, gap in self.terms)
+
+    @property
     def _limit(self) -> int | None:
         return min((gap._limit for _, gap in self.terms if gap._limit is not None), default=None)
 
@@ -319,6 +373,8 @@ def add_gaps(terms: Iterable[tuple[Fraction, Gap]]) -> Gap:
     """The weighted sum of gap models, as one of the five where it is one."""
     total = GapSum(tuple(terms))
     (open, extend), *flatter = total._pieces
+    if total._along:
+        return total
     if not flatter:
         if total._limit is not None:
             return Limited(open, extend, total._limit)
@@ -401,4 +457,4 @@ def as_gap(gap: object, what: str) -> Gap:
 
 def is_affine(gap: Gap) -> bool:
     """Whether a gap of any length n costs open + n * extend, as linear and constant ones do too."""
-    return len(gap._pieces) == 1 and gap._limit is None
+    return len(gap._pieces) == 1 and gap._limit is None and gap._along is None

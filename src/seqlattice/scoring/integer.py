@@ -4,6 +4,7 @@ Every pairwise kernel runs on `IntegerScores`. Schemes get there by `integer_sco
 `IntegerCosts.as_scores`.
 """
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -11,16 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.scoring.alphabet import ASCII_LETTERS, MAX_LENGTH, Alphabet, letters_of
-from seqlattice.scoring.gaps import lower_envelope
-from seqlattice.scoring.scheme import Scheme, gap_models
+from seqlattice.scoring.gaps import Along, EndGaps, Gap, add_along, lower_envelope
+from seqlattice.scoring.positions import NO_LETTER_SCORES, Positions, add_positions
+from seqlattice.scoring.scheme import Scheme, check_mode, models_by_place, positions_of
 from seqlattice.scoring.sequences import fold
 
 
 class GapCost(NamedTuple):
-    """The least of some `(open, extend)` pieces, for gaps no longer than `limit` if that is set."""
+    """The least of some `(open, extend)` pieces, for gaps no longer than `limit` if that is set.
+
+    Costs `along` a are added to that. Their own scale is 1.
+    """
 
     pieces: tuple[tuple[int, int], ...]
     limit: int | None = None
+    along: Along | None = None
 
 
 class IntegerScores(NamedTuple):
@@ -33,11 +39,23 @@ class IntegerScores(NamedTuple):
     gaps: tuple[GapCost, ...]
     local: bool = False
     wide: bool = False
+    #: The cost of inner insertions, if it is not that of inner deletions, the first of `gaps`.
+    insertion: GapCost | None = None
+    positions: Positions | None = None
+
+    @property
+    def all_gaps(self) -> tuple[GapCost, ...]:
+        """A cost for each place of `gap_models`."""
+        return *self.gaps, self.insertion or self.gaps[0]
+
+    def with_gaps(self, costs: Sequence[GapCost]) -> "IntegerScores":
+        """The same with these as `all_gaps`."""
+        return self._replace(gaps=tuple(costs[:5]), insertion=None if costs[5] == costs[0] else costs[5])
 
     @property
     def largest_step(self) -> int:
-        """No column of an alignment changes the score by more."""
-        first_columns = (open + extend for gap in self.gaps for open, extend in gap.pieces)
+        """No column of an alignment changes the score by more, but for what goes by position."""
+        first_columns = (open + extend for gap in self.all_gaps for open, extend in gap.pieces)
         return max(1, int(abs(self.table).max()), *first_columns)
 
     @property
@@ -56,6 +74,11 @@ class IntegerScores(NamedTuple):
         return self._replace(gaps=(inner, a_end, a_start, b_end, b_start))
 
 
+def follows_a(scores: IntegerScores) -> bool:
+    """Whether anything goes by the positions of a, which therefore cannot be reverse-complemented."""
+    return scores.positions is not None or any(gap.along for gap in scores.all_gaps)
+
+
 def scale_of(scheme: Scheme) -> int:
     """The least factor that makes every score and cost of the scheme whole."""
     return scheme._scale
@@ -63,7 +86,10 @@ def scale_of(scheme: Scheme) -> int:
 
 def integer_scores(scheme: Scheme, alphabet: Alphabet, mode: str) -> IntegerScores:
     """The scheme over the alphabet's codes, times its scale."""
-    return IntegerScores(table_of(scheme, alphabet), gap_costs(scheme, mode), mode == "local")
+    positions = add_positions([positions_of(scheme)], [scheme._scale // scheme.matrix._scale])
+    costs = gap_costs(scheme, mode)
+    insertion = None if costs[5] == costs[0] else costs[5]
+    return IntegerScores(table_of(scheme, alphabet), costs[:5], mode == "local", False, insertion, positions)
 
 
 def add_gap_costs(costs: Sequence[GapCost], factors: Sequence[int]) -> GapCost:
@@ -73,7 +99,7 @@ def add_gap_costs(costs: Sequence[GapCost], factors: Sequence[int]) -> GapCost:
         pieces = tuple((o + factor * p, e + factor * f) for o, e in pieces for p, f in cost.pieces)
         if len(pieces) > 1:
             pieces = lower_envelope(pieces)
-    return GapCost(pieces)
+    return GapCost(pieces, None, add_along(zip(factors, (cost.along for cost in costs), strict=True)))
 
 
 def canonical_form(scheme: Scheme) -> list[object]:
@@ -84,7 +110,8 @@ def canonical_form(scheme: Scheme) -> list[object]:
     letters = fold(scheme.matrix.letters or "--")
     order = sorted(range(len(letters)), key=letters.__getitem__)
     table = scheme.matrix._table[np.ix_(order, order)].tolist()
-    return [sorted(letters), table, scheme.matrix._scale, scheme._scale, gap_costs(scheme, "global")]
+    gaps = [cost[:2] for cost in gap_costs(scheme, "global")[:5]]
+    return [sorted(letters), table, scheme.matrix._scale, scheme._scale, gaps]
 
 
 def needs_own_letters(scheme: Scheme, texts: Iterable[str]) -> str | None:
@@ -99,7 +126,7 @@ def alphabet_of(scheme: Scheme, letters: str | None = None) -> Alphabet:
     """The scheme's alphabet. A uniform matrix covers `letters`, or else ASCII."""
     matrix = scheme.matrix
     if matrix.letters is None:
-        return Alphabet(letters or ASCII_LETTERS, source="a sequence")
+        return _any_letters(letters or ASCII_LETTERS, matrix._table is NO_LETTER_SCORES)
     own = fold(matrix.letters)
     aliases = {}
     if matrix._is_nucleotide:
@@ -108,20 +135,39 @@ def alphabet_of(scheme: Scheme, letters: str | None = None) -> Alphabet:
     return Alphabet(own, aliases=aliases, unknown=scheme.unknown, source=matrix._title, stand_in=stand_in)
 
 
+@functools.lru_cache(maxsize=8)
+def _any_letters(letters: str, all_alike: bool) -> Alphabet:
+    if all_alike:
+        return Alphabet(letters[0], aliases=dict.fromkeys(letters, letters[0]), source="a sequence")
+    return Alphabet(letters, source="a sequence")
+
+
 def table_of(scheme: Scheme, alphabet: Alphabet) -> NDArray[np.int64]:
     """The scores of the alphabet's codes, times the scheme's scale."""
+    if scheme.matrix._table is NO_LETTER_SCORES:
+        return np.zeros((len(alphabet.letters),) * 2, np.int64)
     table: NDArray[np.int64] = scheme.matrix._table * (scheme._scale // scheme.matrix._scale)
-    if scheme.matrix.letters is None:
-        table = np.where(np.eye(len(alphabet.letters), dtype=bool), table[0, 0], table[0, 1])
-    return table
+    if scheme.matrix.letters is not None:
+        return table
+    uniform = np.full((len(alphabet.letters),) * 2, table[0, 1])
+    uniform.ravel()[:: len(uniform) + 1] = table[0, 0]
+    return uniform
 
 
 def gap_costs(scheme: Scheme, mode: str) -> tuple[GapCost, ...]:
-    """The costs of inner gaps, a_start, a_end, b_start and b_end, times the scheme's scale."""
-    return tuple(
-        GapCost(
-            tuple((int(open * scheme._scale), int(extend * scheme._scale)) for open, extend in gap._pieces),
+    """The cost for each place of `gap_models`, times the scheme's scale."""
+    return _gap_costs(scheme.gap, scheme.end_gap, check_mode(mode), scheme._scale)
+
+
+@functools.lru_cache(maxsize=16)
+def _gap_costs(inner: Gap, end_gap: Gap | EndGaps | None, mode: str, scale: int) -> tuple[GapCost, ...]:
+    gaps = models_by_place(inner, end_gap, mode)
+    costs = {
+        gap: GapCost(
+            tuple((int(open * scale), int(extend * scale)) for open, extend in gap._pieces),
             gap._limit if gap._limit is not None and gap._limit < MAX_LENGTH else None,
+            add_along([(scale, gap._along)]),
         )
-        for gap in gap_models(scheme, mode)
-    )
+        for gap in set(gaps)
+    }
+    return tuple(costs[gap] for gap in gaps)

@@ -21,9 +21,42 @@ from seqlattice.scoring.numbers import Number, common_scale, exact, plain, unsca
 from seqlattice.scoring.sequences import fold
 
 _NUCLEOTIDE_LETTERS = frozenset("ACGTURYSWKMBDHVNX*?.")
+ONLY_AMINO_ACIDS = "EFILPQ"
 
 
-class Matrix(Frozen):
+class Scores(Frozen):
+    """What scores the pairs of residues in a scheme: a `Matrix`, or scores by position."""
+
+    __slots__ = ("_scale", "_table", "letters", "name")
+
+    #: The letters in the order of the rows; None for a uniform matrix, which takes any.
+    letters: str | None
+    name: str | None
+    #: The scores of pairs of letters times `_scale`. A uniform matrix keeps its table over two letters.
+    _table: NDArray[np.int64]
+    _scale: int
+
+    @property
+    def _title(self) -> str:
+        return self.name or "the matrix"
+
+    @property
+    def _is_nucleotide(self) -> bool:
+        return type_of_letters(self.letters or "") == "nucleotide"
+
+    def _default_gap(self) -> Gap | None:
+        return None
+
+
+def type_of_letters(letters: str) -> str | None:
+    """The type of sequence that a table over these letters could be for."""
+    distinct = set(fold(letters))
+    if distinct <= _NUCLEOTIDE_LETTERS and distinct >= set("ACG") and not distinct.isdisjoint("TU"):
+        return "nucleotide"
+    return "protein" if distinct >= set(ONLY_AMINO_ACIDS + "N") else None
+
+
+class Matrix(Scores):
     """The score of each pair of letters; the letter of the earlier sequence picks the row.
 
     Parameters
@@ -49,14 +82,7 @@ class Matrix(Frozen):
     -0.5
     """
 
-    __slots__ = ("_scale", "_table", "letters", "name")
-
-    #: The letters in the order of the rows; None for a uniform matrix, which takes any.
-    letters: str | None
-    name: str | None
-    #: The scores times `_scale`. A uniform matrix keeps its table over two letters.
-    _table: NDArray[np.int64]
-    _scale: int
+    __slots__ = ()
 
     def __init__(self, letters: Iterable[str], scores: Any, name: str | None = None) -> None:
         if isinstance(letters, Iterator):
@@ -194,15 +220,6 @@ class Matrix(Frozen):
                 raise InputError(f"{letter!r} is not in {self._title}")
         return unscale(int(self._table[index[first], index[second]]), self._scale)
 
-    @property
-    def _title(self) -> str:
-        return self.name or "the matrix"
-
-    @property
-    def _is_nucleotide(self) -> bool:
-        letters = set(fold(self.letters or ""))
-        return letters <= _NUCLEOTIDE_LETTERS and letters >= set("ACG") and not letters.isdisjoint("TU")
-
     def _default_gap(self) -> Gap | None:
         """The default of the built-in matrix with the same scores for the standard letters, if any."""
         standard = "ACGT" if self._is_nucleotide else catalog.AMINO_ACIDS
@@ -304,6 +321,8 @@ def as_matrix(matrix: Any) -> Matrix:
     if labelled := own_letters(matrix):
         name = getattr(matrix, "name", None)
         return Matrix(labelled[0], matrix, name if isinstance(name, str) else None)
+    if isinstance(matrix, np.ndarray):
+        raise InputError("an array needs letters, as in Matrix(letters, array), or is PairScores(array)")
     raise InputError(
         "a matrix must be a Matrix, a name, a path or a substitution matrix of Biopython, Biotite or "
         f"scikit-bio, not {type(matrix).__name__}"

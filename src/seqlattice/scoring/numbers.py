@@ -1,12 +1,15 @@
 """Numbers as users give them, made exact, and exact numbers as users get them back."""
 
+import itertools
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, LimitError
 
@@ -31,7 +34,9 @@ def exact(value: object, what: str) -> Fraction:
                 return Fraction(text)
         except (ValueError, ZeroDivisionError):
             pass
-    raise InputError(f"{what} must be a finite number, not {value!r}")
+    raise InputError(
+        f"{what} must be a finite number, not {value if isinstance(value, np.floating) else repr(value)}"
+    )
 
 
 def non_negative(value: object, what: str) -> Fraction:
@@ -80,3 +85,16 @@ def check_size(largest: int | Fraction, scale: int, what: str) -> None:
 def unscale(value: int, scale: int) -> int | float:
     """An integer score in the units of its scheme: `int` if those are whole, else `float`."""
     return value if scale == 1 else value / scale
+
+
+def whole_numbers(arrays: Sequence[NDArray[Any]], what: str) -> tuple[list[NDArray[np.int64]], int]:
+    """The arrays, with their numbers as written, times the least factor that makes all whole; and that."""
+    distinct = [
+        np.unique(array + 0 if array.dtype.kind == "b" else array, return_inverse=True) for array in arrays
+    ]
+    values = [[exact(value, f"each of {what}") for value in each] for each, _ in distinct]
+    scale = common_scale(itertools.chain(*values), what)
+    return [
+        np.array([int(value * scale) for value in own], np.int64)[places].reshape(array.shape)
+        for array, own, (_, places) in zip(arrays, values, distinct, strict=True)
+    ], scale

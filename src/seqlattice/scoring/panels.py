@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.scoring.containers import in_order, own_letters
 from seqlattice.scoring.defaults import PANEL_NAMES, named_panel
-from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.matrix import Scores
 from seqlattice.scoring.numbers import Number, non_negative, plain
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import detect
@@ -25,7 +25,7 @@ def resolve_panel(
         return named_panel(detect(texts, given_type))
     if isinstance(schemes, str) and schemes.lower() in PANEL_NAMES:
         return named_panel(schemes.lower())
-    if isinstance(schemes, str | Matrix) or own_letters(schemes) or not isinstance(schemes, Iterable):
+    if isinstance(schemes, str | Scores) or own_letters(schemes) or not isinstance(schemes, Iterable):
         return (as_scheme(schemes),)
     if isinstance(schemes, Mapping):
         raise InputError("a panel is a list of schemes, not a mapping; give any weights apart")

@@ -1,9 +1,10 @@
 """A scoring scheme: a matrix with its gap costs."""
 
 import functools
+import math
 import os
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -11,15 +12,21 @@ import numpy as np
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
-from seqlattice.scoring.gaps import FREE, Affine, EndGaps, Gap, as_gap
-from seqlattice.scoring.matrix import Matrix, as_matrix, is_built_in
+from seqlattice.scoring.gaps import FREE, Affine, Along, EndGaps, Gap, as_gap, check_along
+from seqlattice.scoring.matrix import (
+    ONLY_AMINO_ACIDS,
+    Matrix,
+    Scores,
+    as_matrix,
+    is_built_in,
+    type_of_letters,
+)
 from seqlattice.scoring.numbers import check_size, common_scale
-from seqlattice.scoring.sequences import fold
+from seqlattice.scoring.positions import NO_LETTER_SCORES, Positions, PositionScores
+from seqlattice.scoring.sequences import Annotated, fold, source_of
 
 Mode: TypeAlias = Literal["global", "local", "overlap", "infix"]
 MODES: tuple[str, ...] = get_args(Mode)
-
-_ONLY_AMINO_ACIDS = "EFILPQ"
 
 
 class Scheme(Frozen):
@@ -27,8 +34,9 @@ class Scheme(Frozen):
 
     Parameters
     ----------
-    matrix : Matrix, str or path
+    matrix : Matrix, str, path, PairScores or Profile
         A `Matrix`, a built-in name, a file, or a substitution matrix of Biopython, Biotite or scikit-bio.
+        `PairScores` and a `Profile` score by position.
     gap : gap model or str, optional
         Such as ``Affine(11, 1)`` or ``"affine:11,1"``. The common built-in matrices have a default.
     end_gap : gap model, EndGaps or str, optional
@@ -54,7 +62,7 @@ class Scheme(Frozen):
 
     __slots__ = ("__weakref__", "_hash", "_scale", "end_gap", "gap", "matrix", "unknown")
 
-    matrix: Matrix
+    matrix: Matrix | Any
     gap: Gap
     end_gap: Gap | EndGaps | None
     unknown: str | None
@@ -70,7 +78,7 @@ class Scheme(Frozen):
         end_gap: Gap | EndGaps | str | None = None,
         unknown: str | None = None,
     ) -> None:
-        table = as_matrix(matrix)
+        table = matrix if isinstance(matrix, Scores) else as_matrix(matrix)
         inner = table._default_gap() if gap is None else as_gap(gap, "gap")
         if inner is None:
             raise InputError(
@@ -89,9 +97,10 @@ class Scheme(Frozen):
         self._set(_scale=self._find_scale(), _hash=hash(self._key()))
 
     def _find_scale(self) -> int:
-        costs = [cost for gap in gap_models(self, "global") for piece in gap._pieces for cost in piece]
-        scale = common_scale([*costs, Fraction(1, self.matrix._scale)], "the scheme's scores and costs")
-        largest = int(abs(self.matrix._table).max()) * (scale // self.matrix._scale)
+        own, dearest = _scale_of_costs(self.gap, self.end_gap)
+        scale = math.lcm(own, self.matrix._scale)
+        best = 0 if self.matrix._table is NO_LETTER_SCORES else int(abs(self.matrix._table).max())
+        largest = max(best * (scale // self.matrix._scale), dearest * (scale // own))
         check_size(largest, scale, "the scheme's scores and costs")
         return scale
 
@@ -106,12 +115,12 @@ class Scheme(Frozen):
     @property
     def sequence_type(self) -> str | None:
         """`"nucleotide"` or `"protein"`, by the matrix's letters; None if they show neither."""
-        if self.matrix._is_nucleotide:
-            return "nucleotide"
-        if not set(_ONLY_AMINO_ACIDS + "N") <= set(fold(self.matrix.letters or "")):
-            return None
+        if isinstance(self.matrix, PositionScores):
+            return self.matrix._type
+        if (by_letters := type_of_letters(self.matrix.letters or "")) != "protein":
+            return by_letters
         # The sum of a nucleotide panel spells out that it takes any other letter for N.
-        rows = [fold(self.matrix.letters or "").index(letter) for letter in _ONLY_AMINO_ACIDS + "N"]
+        rows = [fold(self.matrix.letters or "").index(letter) for letter in ONLY_AMINO_ACIDS + "N"]
         if not np.ptp(self.matrix._table[rows], axis=0).any():
             return "nucleotide"
         # A table that spells out one match and one mismatch score for the whole alphabet serves any text.
@@ -139,7 +148,7 @@ class Scheme(Frozen):
 
 
 #: A scheme, a matrix with its default gap cost, its file, or the text `MATRIX` or `MATRIX:OPEN,EXTEND`.
-SchemeLike: TypeAlias = Scheme | Matrix | str | os.PathLike[str]
+SchemeLike: TypeAlias = Scheme | Scores | str | os.PathLike[str]
 
 
 def check_mode(mode: str) -> str:
@@ -149,17 +158,82 @@ def check_mode(mode: str) -> str:
     return mode
 
 
+#: For each place of `gap_models`, whether a gap there is a deletion.
+DELETES = (True, False, False, True, True, False)
+
+
 def gap_models(scheme: Scheme, mode: str) -> tuple[Gap, ...]:
-    """The models of inner gaps and of the ends a_start, a_end, b_start and b_end, in a mode."""
-    given = scheme.end_gap if isinstance(scheme.end_gap, EndGaps) else [scheme.end_gap] * 4
-    ends = [gap or scheme.gap for gap in given]
-    if check_mode(mode) == "local":
-        ends = [scheme.gap] * 4
+    """In a mode: the models of inner deletions, a_start, a_end, b_start, b_end and inner insertions."""
+    return models_by_place(scheme.gap, scheme.end_gap, check_mode(mode))
+
+
+def models_by_place(inner: Gap, end_gap: Gap | EndGaps | None, mode: str) -> tuple[Gap, ...]:
+    ends = [gap or inner for gap in (end_gap if isinstance(end_gap, EndGaps) else [end_gap] * 4)]
+    if mode == "local":
+        ends = [inner] * 4
     elif mode == "overlap":
         ends = [FREE] * 4
     elif mode == "infix":
         ends[:2] = FREE, FREE
-    return scheme.gap, *ends
+    return tuple([gap._side(side) for gap, side in zip((inner, *ends, inner), DELETES, strict=True)])
+
+
+@functools.lru_cache(maxsize=16)
+def _scale_of_costs(inner: Gap, end_gap: Gap | EndGaps | None) -> tuple[int, int]:
+    """The least factor that makes all costs whole, and the greatest of them times that."""
+    gaps = set(models_by_place(inner, end_gap, "global"))
+    costs = [cost for gap in gaps for piece in gap._pieces for cost in piece]
+    for along in filter(None, (gap._along for gap in gaps)):
+        costs += [Fraction(1, along.scale), Fraction(int(along.table.max(initial=0)), along.scale)]
+    scale = common_scale(costs, "the scheme's scores and costs")
+    return scale, int(max(costs) * scale)
+
+
+def positions_of(scheme: Scheme) -> Positions | None:
+    """What the scheme scores by position, on the scale of its matrix."""
+    return scheme.matrix._positions if isinstance(scheme.matrix, PositionScores) else None
+
+
+def is_general(scheme: Scheme) -> bool:
+    """Whether scores or gap costs go by position, or insertions cost other than deletions."""
+    deletion, *_, insertion = gaps = gap_models(scheme, "global")
+    differ = deletion is not insertion and (deletion._pieces, deletion._limit) != (
+        insertion._pieces,
+        insertion._limit,
+    )
+    return differ or positions_of(scheme) is not None or any(gap._along for gap in gaps)
+
+
+def check_plain(scheme: Scheme, what: str, instead: str = "") -> None:
+    """Refuse a general scheme for a job that knows only a matrix and one gap cost."""
+    if is_general(scheme):
+        raise InputError(
+            f"{what} needs a matrix and one cost for all inner gaps, but the scheme {scheme.name} goes by "
+            f"position or prices insertions and deletions apart{instead and '; ' + instead}"
+        )
+
+
+def check_lengths(positions: Positions | None, costs: Sequence[Along | None], m: int, n: int) -> None:
+    """Refuse scores, and costs for the places of `gap_models`, that are for sequences of other lengths."""
+    if positions and positions.profile and (length := len(positions.profile.values)) != m:
+        raise InputError(f"the profile has {length:,} positions, but a has {m:,} residues")
+    for cells, _ in positions.arrays if positions else ():
+        if cells.values.shape != (m, n):
+            raise InputError(
+                f"the array of scores has the shape {cells.values.shape}, but these sequences need "
+                f"(len(a), len(b)) = {m, n}"
+            )
+    for along, deletes in zip(costs, DELETES, strict=True):
+        if along:
+            check_along(len(along.table), m, deletes)
+
+
+def own_scheme(names: Sequence[str]) -> Scheme | None:
+    """The scheme that a pair with these names brings, if it brings one."""
+    first, second = source_of(names[0]), source_of(names[1])
+    if second is not None and isinstance(second, Scores):
+        raise InputError("a profile stands for a, the first sequence or the query, and cannot be the second")
+    return None if first is None else first._scheme
 
 
 _TEXT = re.compile(r"(?P<matrix>.+):(?P<open>[^:,/\\]*),(?P<extend>[^:,/\\]*)")
@@ -182,6 +256,9 @@ def as_scheme(scheme: Any) -> Scheme:
     """The scheme that an argument stands for: itself, a matrix, `MATRIX` or `MATRIX:OPEN,EXTEND`."""
     if isinstance(scheme, Scheme):
         return scheme
+    if isinstance(scheme, Annotated) and isinstance(scheme, Scores):
+        own: Scheme = scheme._scheme
+        return own
     if not isinstance(scheme, str):
         return Scheme(scheme)
     known = schemes_by_text.get(scheme)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from Bio.SeqRecord import SeqRecord
 
 #: One sequence. Those of Biotite and scikit-bio serve too.
-SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord", "FileRecord"]
+SequenceLike: TypeAlias = Union[str, bytes, "Seq", "SeqRecord", "FileRecord", "Annotated"]
 
 #: A sequence's name and text. The name is a `Header` if its record has more to say.
 Record: TypeAlias = tuple[str, str]
@@ -31,18 +31,33 @@ _SEQUENCE_CLASSES = (
 )
 
 
-class Header(str):
-    """A record's name, with its description and its Phred qualities attached.
+class Annotated:
+    """A sequence that brings scores of its own: a profile, or a protein with its embedding."""
 
-    Calls that align need only the name. They pass it on, and so the rest reaches the writers that want it.
+    __slots__ = ()
+
+    #: The scheme that uses those scores.
+    _scheme: Any
+
+    #: A `Header` with itself as the `source`, and its letters.
+    _record: Record
+
+
+class Header(str):
+    """A record's name, with its description, its Phred qualities and the scores that it brings attached.
+
+    Most code needs only the name. It passes that on, and so the rest reaches the code that wants it.
     """
 
     description = ""
     qualities: bytes | None = None
+    source: Annotated | None = None
 
-    def __new__(cls, name: str, description: str = "", qualities: bytes | None = None) -> Self:
+    def __new__(
+        cls, name: str, description: str = "", qualities: bytes | None = None, source: Annotated | None = None
+    ) -> Self:
         header = super().__new__(cls, name)
-        header.description, header.qualities = description, qualities
+        header.description, header.qualities, header.source = description, qualities, source
         return header
 
 
@@ -69,6 +84,11 @@ def description_of(name: str) -> str:
 def qualities_of(name: str) -> bytes | None:
     """The Phred quality of each letter of the record with this name, if it has them."""
     return name.qualities if isinstance(name, Header) else None
+
+
+def source_of(name: str) -> Any:
+    """The profile or the embedded protein that the record with this name stands for, if it does."""
+    return name.source if isinstance(name, Header) else None
 
 
 def with_qualities(name: str, qualities: bytes | None) -> str:
@@ -117,6 +137,9 @@ def record(sequence: Any, default_name: str) -> tuple[str, Any]:
         return default_name, sequence
     if type(sequence) is FileRecord:
         return sequence.id, sequence.seq
+    if isinstance(sequence, Annotated):
+        own = sequence._record
+        return own if own[0] else (Header(default_name, source=sequence), own[1])
     if isinstance(sequence, str):
         return default_name, str(sequence)
     if isinstance(sequence, bytes | bytearray):
@@ -162,7 +185,10 @@ def text_record(sequence: Any, default_name: str, what: str) -> Record:
 
 def is_sequence(value: object) -> bool:
     """Whether the value is one sequence, which would iterate letter by letter."""
-    return isinstance(value, str | FileRecord | bytes | bytearray | Tokens) or _library_of(value) is not None
+    return (
+        isinstance(value, str | FileRecord | bytes | bytearray | Tokens | Annotated)
+        or _library_of(value) is not None
+    )
 
 
 def records(sequences: Iterable[Any], prefix: str, first: int = 1) -> Iterator[Record]:
@@ -185,7 +211,9 @@ def records(sequences: Iterable[Any], prefix: str, first: int = 1) -> Iterator[R
 
 def _labelled_record(found: Record, label: str) -> Record:
     own, text = found
-    return (Header(label, own.description, own.qualities) if isinstance(own, Header) else label), text
+    return (
+        Header(label, own.description, own.qualities, own.source) if isinstance(own, Header) else label
+    ), text
 
 
 def pair_records(pairs: Iterable[Iterable[Any]]) -> Iterator[tuple[Record, Record]]:

@@ -14,10 +14,14 @@ import numpy as np
 from seqlattice.base.errors import InputError
 from seqlattice.scoring.alphabet import ASCII_LETTERS, letters_of
 from seqlattice.scoring.gaps import EndGaps, Gap, add_gaps
+from seqlattice.scoring.gaps_by_position import Gaps
 from seqlattice.scoring.integer import alphabet_of, integer_scores, table_of
-from seqlattice.scoring.matrix import Matrix
+from seqlattice.scoring.matrix import Matrix, Scores
 from seqlattice.scoring.numbers import Number, check_size, non_negative
-from seqlattice.scoring.scheme import Scheme, gap_models
+from seqlattice.scoring.positions import PairScores, PositionScores, add_positions
+from seqlattice.scoring.scheme import Scheme, gap_models, positions_of
+
+SUM_NAME = "panel sum"
 
 
 class SummedScheme(NamedTuple):
@@ -28,11 +32,20 @@ class SummedScheme(NamedTuple):
     scale: int
 
 
-@functools.lru_cache(maxsize=64)
 def summed_scheme(
     schemes: tuple[Scheme, ...], weights: tuple[Number, ...], beyond_ascii: str = ""
 ) -> SummedScheme:
     """The panel's sum. `beyond_ascii` holds further letters that it has to cover."""
+    for scheme in schemes:
+        if type(scheme.matrix) is PairScores:  # the cache would keep its array alive
+            return _summed_scheme.__wrapped__(schemes, weights, beyond_ascii)
+    return _summed_scheme(schemes, weights, beyond_ascii)
+
+
+@functools.lru_cache(maxsize=64)
+def _summed_scheme(
+    schemes: tuple[Scheme, ...], weights: tuple[Number, ...], beyond_ascii: str
+) -> SummedScheme:
     exact = [non_negative(weight, "a weight") for weight in weights]
     shares = [weight / scheme._scale for weight, scheme in zip(exact, schemes, strict=True)]
     scale = math.lcm(*(share.denominator for share in shares))
@@ -45,15 +58,19 @@ def summed_scheme(
     def summed(gaps: Iterable[Gap]) -> Gap:
         return add_gaps(zip(exact, gaps, strict=True))
 
-    inner, *ends = map(summed, zip(*(gap_models(scheme, "global") for scheme in schemes), strict=True))
-    end_gap = EndGaps(*ends) if len(set(ends)) > 1 else None if ends[0] == inner else ends[0]
+    deletion, *ends, insertion = map(
+        summed, zip(*(gap_models(scheme, "global") for scheme in schemes), strict=True)
+    )
+    inner = deletion if deletion == insertion else Gaps(insertion, deletion)
+    as_inner = ends == [insertion, insertion, deletion, deletion]
+    end_gap = None if as_inner else EndGaps(*ends) if len(set(ends)) > 1 else ends[0]
     matrix = _summed_matrix(schemes, factors, scale, beyond_ascii)
     return SummedScheme(Scheme(matrix, inner, end_gap=end_gap), factors, scale)
 
 
-def _summed_matrix(schemes: tuple[Scheme, ...], factors: tuple[int, ...], scale: int, extra: str) -> Matrix:
+def _summed_matrix(schemes: tuple[Scheme, ...], factors: tuple[int, ...], scale: int, extra: str) -> Scores:
     """The sum over every letter that all the schemes take, be it as itself, as T or as unknown."""
-    name = "panel sum"
+    name = SUM_NAME
     if all(scheme.matrix.letters is None for scheme in schemes):
         candidates = "01"
     else:
@@ -64,8 +81,15 @@ def _summed_matrix(schemes: tuple[Scheme, ...], factors: tuple[int, ...], scale:
     if not shared:
         raise InputError("the panel's matrices have no letter in common")
     table = np.zeros((len(shared), len(shared)), dtype=np.int64)
+    parts = []
     for scheme, alphabet, factor in zip(schemes, alphabets, factors, strict=True):
         codes = list(alphabet.encode(shared, name))
         table += factor * table_of(scheme, alphabet)[np.ix_(codes, codes)]
+        parts.append(own.over(codes) if (own := positions_of(scheme)) else None)
     letters = shared if any(scheme.matrix.letters for scheme in schemes) else None
-    return Matrix._scaled(letters, table, scale, name)
+    to_scale = [f * (each._scale // each.matrix._scale) for f, each in zip(factors, schemes, strict=True)]
+    if not (positions := add_positions(parts, to_scale)):
+        return Matrix._scaled(letters, table, scale, name)
+    kind = next(filter(None, (scheme.sequence_type for scheme in schemes)), None)
+    fields = {"name": name, "letters": letters, "_table": table, "_scale": scale}
+    return PositionScores._made({**fields, "_positions": positions, "_type": kind})

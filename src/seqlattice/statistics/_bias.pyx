@@ -6,9 +6,9 @@ Both are judged by pairs of residues that the hit does not align, so a true rela
 import numpy as np
 
 from libc.math cimport exp, log, sqrt
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from seqlattice.engine cimport SL_DELETE, SL_INSERT, SL_PAIR, Path, Plan
+from seqlattice.engine cimport SL_DELETE, SL_INSERT, SL_PAIR, Path, Plan, sl_max, sl_pair, sl_pair_score
 
 cdef enum:
     # Repeats of up to this period count as bias: runs, microsatellites, collagen and a coiled coil's heptads.
@@ -68,7 +68,14 @@ cdef void count_pairs(
     cdef double weight = count_letters(hit.a, hit.a_start, hit.a_end, m, a_shares)
     cdef Py_ssize_t x, y, place
     weight *= count_letters(hit.b, hit.b_start, hit.b_end, n, b_shares)
-    for x in range(plan.c.letters):
+    cdef const int32_t *profile = plan.c.positions.profile
+    cdef int64_t first = max(hit.a_start - FLANK, 0), end = min(hit.a_end + FLANK, m)
+    for x in range(first, end if profile else 0):
+        for y in range(plan.c.letters):
+            if b_shares[y]:
+                place = place_of(profile[x * plan.c.letters + y], background)
+                chances[place] += weight * b_shares[y] / (end - first)
+    for x in range(0 if profile else plan.c.letters):
         for y in range(plan.c.letters if a_shares[x] else 0):
             if b_shares[y]:
                 place = place_of(plan.c.scores[x * plan.c.letters + y], background)
@@ -139,22 +146,23 @@ cdef double owed_to_repeats(Plan plan, Region hit, Path path, double score, Back
     """
     cdef double sums[LONGEST_SHIFT + 1]
     cdef double counts[LONGEST_SHIFT + 1]
-    cdef const int64_t *scores = plan.c.scores
-    cdef int64_t i = hit.a_start, j = hit.b_start, letters = plan.c.letters, length, shift, k, total
-    cdef Py_ssize_t run, period
+    cdef sl_pair pair = sl_pair(hit.a, hit.b, hit.a_end, hit.b_end)
+    cdef int64_t i = hit.a_start + 1, j = hit.b_start + 1, least = plan.c.least, length, shift, k, total
+    cdef Py_ssize_t run, period, along_a, along_b
     for shift in range(LONGEST_SHIFT + 1):
         sums[shift] = counts[shift] = 0
     for run in range(path.count):
         length = path.length(run)
         for shift in range(1, LONGEST_SHIFT + 1 if path.move(run) == SL_PAIR else 0):
             total = 0
-            for k in range(min(length, hit.b_end - j - shift)):
-                total += scores[hit.a[i + k] * letters + hit.b[j + k + shift]]
-            for k in range(min(length, hit.a_end - i - shift)):
-                total += scores[hit.a[i + k + shift] * letters + hit.b[j + k]]
+            along_b = max(min(length, hit.b_end + 1 - j - shift), 0)
+            along_a = max(min(length, hit.a_end + 1 - i - shift), 0)
+            for k in range(along_b):
+                total += sl_max(sl_pair_score(&plan.c, &pair, i + k, j + k + shift), least)
+            for k in range(along_a):
+                total += sl_max(sl_pair_score(&plan.c, &pair, i + k + shift, j + k), least)
             sums[shift] += total
-            counts[shift] += max(min(length, hit.b_end - j - shift), 0)
-            counts[shift] += max(min(length, hit.a_end - i - shift), 0)
+            counts[shift] += along_a + along_b
         i += length * (path.move(run) != SL_INSERT)
         j += length * (path.move(run) != SL_DELETE)
 

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError
 from seqlattice.batch.scores import plan_scores
-from seqlattice.dp.odds import built_in_model, nats_per_unit
+from seqlattice.dp.odds import background_of, nats_per_unit, random_scores
 from seqlattice.engine import Plan
 from seqlattice.engine.compiled import compile_scheme
-from seqlattice.scoring.alphabet import Alphabet
+from seqlattice.scoring.integer import follows_a
 from seqlattice.scoring.scheme import Scheme
 
 #: The lengths of the random queries and targets, and how many queries meet the targets. The last two
@@ -28,6 +28,10 @@ _TARGETS, _FEWER_TARGETS = 64, 16
 #: If a gap of any length costs less than so many nats, it joins the best segments from any distance. That
 #: shows only in longer sequences.
 _JOINING_NATS, _LONG_SAMPLE = 15, (3200, 3200, 1)
+
+#: A profile meets random targets of these lengths: as many of each as make so many cells, within two bounds.
+_TARGET_LENGTHS, _PROFILE_CELLS = (48, 128, 384), 1 << 27
+_FEWEST_TARGETS, _MOST_TARGETS = 256, 1536
 
 #: The fit uses the scores that these shares of a sample reach, if enough pairs reach them.
 _TAIL_SHARES, _FEWEST_PAIRS = 0.6 ** np.arange(1, 14), 8
@@ -82,21 +86,24 @@ class Calibration(NamedTuple):
 
 
 @functools.lru_cache(maxsize=256)
-def calibrate(scheme: Scheme, sequence_type: str | None) -> Calibration | str:
+def calibrate(scheme: Scheme, sequence_type: str | None, length: int = 0) -> Calibration | str:
     """The scheme's local statistics on random sequences of this type, or the reason why it has none.
 
     Without a type all letters are equally likely. A limit on the length of gaps is ignored, which can only
-    overstate the scores of chance.
+    overstate the scores of chance. A scheme that follows the positions of a is for queries of that `length`.
     """
     alphabet, plan, scale, _ = compile_scheme(scheme, "local")
-    shares = _background(alphabet, sequence_type)
-    scores, places = np.unique(plan.scores.table, return_inverse=True)
-    chances = np.bincount(places.ravel(), np.outer(shares, shares).ravel()).astype(np.float64)
+    shares, table = background_of(alphabet, sequence_type), plan.scores.table
+    if (positions := plan.scores.positions) and positions.profile:
+        scores, chances = random_scores(positions.profile.values, shares)
+    else:
+        scores, places = np.unique(table, return_inverse=True)
+        chances = np.bincount(places.ravel(), np.outer(shares, shares).ravel()).astype(np.float64)
     occurs = chances > 0
     try:
         ungapped = nats_per_unit(scores[occurs], chances[occurs], scheme.name)
     except InputError:
-        if scores[occurs].max() <= 0:
+        if scores[occurs].max(initial=0) <= 0:
             return "no pair of letters scores above 0"
         return (
             f"the expected score of two random letters is {scores @ chances / scale:+.2g}, which is not "
@@ -105,39 +112,51 @@ def calibrate(scheme: Scheme, sequence_type: str | None) -> Calibration | str:
     bits = np.random.PCG64(0)
     opening, extension = plan.scores.gaps[0].pieces[-1]
     shapes = [*_SAMPLES, _LONG_SAMPLE] if not extension and opening * ungapped < _JOINING_NATS else _SAMPLES
-    samples = {(m, n): _random_scores(plan, shares, bits, m, n, queries) for m, n, queries in shapes}
+    if follows_a(plan.scores):
+        samples = {(length, n): _scores_by_position(plan, tuple(shares), length, n) for n in _TARGET_LENGTHS}
+    else:
+        samples = {(m, n): _random_scores(plan, shares, bits, m, n, queries) for m, n, queries in shapes}
     *_, shorter, longer = (sample.mean() for sample in samples.values())
     inflations = [0, *_INFLATIONS] if longer > _LOGARITHMIC_GROWTH * shorter else [0]
     used, used_chances = scores[occurs], chances[occurs]
     score_per_pair = float(used_chances * np.exp(ungapped * used) @ used)
     points = _tail_points(samples)
+    if points.size == 0 or np.ptp(points[0]) == 0:
+        return "random sequences all score alike under it"
     _, tail = min(_fit(points, ungapped, score_per_pair, inflation) for inflation in inflations)
     return Calibration(tail, scores, chances, ungapped)
-
-
-def _background(alphabet: Alphabet, sequence_type: str | None) -> NDArray[np.float64]:
-    """The share of each code in random sequences."""
-    if sequence_type is None:
-        return np.full(len(alphabet.letters), 1 / len(alphabet.letters))
-    shares = np.zeros(len(alphabet.letters))
-    for letter, share in built_in_model(sequence_type).background.items():
-        if letter in alphabet:
-            shares[alphabet.encode(letter, letter)[0]] += share
-    return shares / float(shares.sum())
 
 
 def _random_scores(
     plan: Plan, shares: NDArray[np.float64], bits: "np.random.PCG64", m: int, n: int, queries: int
 ) -> NDArray[np.int64]:
-    """Sorted scores of random pairs. NumPy keeps the stream of raw bits the same from release to release."""
+    """Sorted scores of random pairs."""
+    targets = _TARGETS if len(plan.scores.gaps[0].pieces) == 1 else _FEWER_TARGETS
+    both = _random_sequences(shares, bits, queries, m), _random_sequences(shares, bits, targets, n)
+    return np.sort(plan_scores(plan, *both, threads=1), axis=None)
+
+
+def _random_sequences(
+    shares: NDArray[np.float64], bits: "np.random.PCG64", count: int, length: int
+) -> list[bytes]:
+    """NumPy keeps the stream of raw bits the same from release to release."""
     codes = np.flatnonzero(shares).astype(np.uint8)
     bounds = np.cumsum(shares[codes])[:-1] * 2.0**64
+    return [row.tobytes() for row in codes[bounds.searchsorted(bits.random_raw((count, length)))]]
 
-    def sequences(count: int, length: int) -> list[bytes]:
-        return [row.tobytes() for row in codes[bounds.searchsorted(bits.random_raw((count, length)))]]
 
-    targets = _TARGETS if len(plan.scores.gaps[0].pieces) == 1 else _FEWER_TARGETS
-    return np.sort(plan_scores(plan, sequences(queries, m), sequences(targets, n), threads=1), axis=None)
+@functools.lru_cache(maxsize=16)
+def _random_targets(shares: tuple[float, ...], length: int) -> list[bytes]:
+    return _random_sequences(np.array(shares), np.random.PCG64(length), _MOST_TARGETS, length)
+
+
+def _scores_by_position(plan: Plan, shares: tuple[float, ...], m: int, n: int) -> NDArray[np.int64]:
+    """The same for a plan that is for queries of one length. Their letters count only under a matrix."""
+    queries = _random_sequences(np.array(shares), np.random.PCG64(0), 8 if plan.scores.table.any() else 1, m)
+    pairs = min(max(_PROFILE_CELLS // max(m * n, 1), _FEWEST_TARGETS), _MOST_TARGETS)
+    return np.sort(
+        plan_scores(plan, queries, _random_targets(shares, n)[: pairs // len(queries)], 1), axis=None
+    )
 
 
 def _tail_points(samples: dict[tuple[int, int], NDArray[np.int64]]) -> NDArray[np.float64]:

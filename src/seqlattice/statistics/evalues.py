@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError
 from seqlattice.engine import Path, Problem
 from seqlattice.scoring.alphabet import MAX_LENGTH
-from seqlattice.scoring.scheme import Scheme
+from seqlattice.scoring.integer import follows_a
+from seqlattice.scoring.scheme import Scheme, positions_of
 from seqlattice.scoring.sequence_type import guess_type
+from seqlattice.scoring.summed_scheme import SUM_NAME
 from seqlattice.scoring.tokens import TOKEN_TYPE
 from seqlattice.statistics._bias import MOST_GAIN, unbiased_score
 from seqlattice.statistics.calibration import Calibration, calibrate
@@ -46,6 +48,8 @@ class HitStatistics:
     strands: int
     #: The number of targets, each of which has one hit; None for all the hits within one pair.
     targets: int | None = None
+    #: That of the query, if the scheme follows its positions.
+    length: int = 0
 
     @classmethod
     def of(cls, problem: Problem, strand: str) -> "HitStatistics":
@@ -53,12 +57,23 @@ class HitStatistics:
         sequence_type = problem.scheme_type
         if problem.scheme.matrix.letters is None:
             sequence_type = problem.given_type or guess_type(problem.texts[:1]).type
-        return cls(problem.scheme, sequence_type, 2 if strand == "both" else 1)
+        return cls(
+            problem.scheme,
+            sequence_type,
+            2 if strand == "both" else 1,
+            length=problem.m * follows_a(problem.plan.scores),
+        )
 
     def _calibration(self) -> Calibration | str:
         if self.sequence_type == TOKEN_TYPE:
             return "tokens have no known frequencies, so limit the hits by their score or their number"
-        return calibrate(self.scheme, self.sequence_type)
+        if (positions := positions_of(self.scheme)) and (
+            positions.arrays or self.scheme.matrix.name == SUM_NAME
+        ):
+            return (
+                "it is not known what such scores are by chance, so limit the hits by their score or number"
+            )
+        return calibrate(self.scheme, self.sequence_type, self.length)
 
     def calibration(self) -> Calibration:
         found = self._calibration()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import LimitError
+from seqlattice.base.errors import InputError, LimitError
 from seqlattice.batch.scores import plan_scores, record_scores
 from seqlattice.dp.optimum import optimum
 from seqlattice.engine import Problem
@@ -122,6 +122,10 @@ def significance(
     True
     """
     problem = Problem(a, b, scheme, mode, given_type=type)
+    if (positions := problem.plan.scores.positions) and (positions.arrays or positions.embedding):
+        raise InputError(
+            f"{problem.scheme.name} scores the positions of b, so shuffling its letters tests nothing"
+        )
     count = whole(shuffles, "shuffles", 2)
     if count > MAX_SHUFFLES:
         raise LimitError(f"{count:,} shuffles pass the limit of {MAX_SHUFFLES:,}; the fitted tail needs few")

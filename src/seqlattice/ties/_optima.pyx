@@ -57,12 +57,12 @@ cdef int add_gaps(Graph graph, const Scoring *scoring, Queue *queue, Waiting cel
         before = best_prefix(scoring, i, j)
         if before - length * cost.last_extend < cell.prefix_score:
             break
-        if before - gap_cost(cost, length) == cell.prefix_score:
+        if before - gap_cost(cost, cell.i, length) == cell.prefix_score:
             queue.items[queue.count] = Waiting(i, j, before, barred, graph.size)
             queue.count, found = queue.count + 1, found + 1
             graph.add_node(Node(graph.score_count, length, cell.i, cell.j, 0, NO_OUTCOME, move))
             for place in range(length, 0, -1):
-                graph.add_score(gap_cost(cost, place - 1) - gap_cost(cost, place))
+                graph.add_score(gap_cost(cost, i, place - 1) - gap_cost(cost, i, place))
     return found
 
 
@@ -148,7 +148,7 @@ def few_optima(ScoredPair scored, int64_t optimum, Graph graph):
     cdef const Span *spans
     cdef uint32_t child
     cdef int status
-    if scored.plan.limited or scoring.pair.m + scoring.pair.n > MAX_RESIDUES:
+    if scored.plan.limited or scored.plan.general or scoring.pair.m + scoring.pair.n > MAX_RESIDUES:
         return None
     with nogil:
         status = add_nodes(graph, scoring, optimum, span_buffer)

@@ -153,10 +153,12 @@ cdef class Search:
         Without limits, two gaps lead there from any of its cells, so a low last cell rules them all out.
         """
         cdef const Scoring *first = self.scorings
-        cdef int64_t detour = gap_cost(first.costs, rows - 1) + gap_cost(first.costs, columns - 1)
+        cdef int64_t detour = 0
         self.count_work(CANDIDATE_WORK)
         self.refresh_tables()
-        if first.table != NULL and best_prefix(first, i, j) + detour < self.floors[0]:
+        if first.table != NULL:
+            detour = gap_cost(first.costs, i, rows - 1) + gap_cost(first.costs, i, columns - 1)
+        if (first.table != NULL or rows == columns == 1) and best_prefix(first, i, j) + detour < self.floors[0]:
             return 0
         if rows > columns:
             self.list_last_pairs(empty, i, j, rows // 2, columns)
@@ -207,7 +209,7 @@ cdef class Search:
         cdef const Cost *cost = cost_at(scoring, move, i, j)
         if move == PAIR:
             most, score = min(i, j) - 1, pair_score(scoring, i, j)
-        elif place_of(candidate[STATE]) == TAIL and cost.head:
+        elif place_of(candidate[STATE]) == TAIL and cost.head and cost.gap.along == NULL:
             most, score = i * down + j * across - cost.head - 1, -cost.last_extend
         else:
             return i + j
@@ -265,7 +267,7 @@ cdef class Search:
             score = pair_score(self.scorings, i, j)
             self.steps.add_before(i - 1, j - 1, PAIR)
         else:
-            score = column_score(cost_at(self.scorings, move, i, j), place)
+            score = column_score(cost_at(self.scorings, move, i, j), i, place)
             self.steps.add_in_gap(i - (move == DELETE), j - (move == INSERT), move, place)
         self.count_work(CANDIDATE_WORK * self.steps.tried)
         self.steps.tried = 0
@@ -390,7 +392,7 @@ cdef inline bint gap_must_go_on(
     """Whether the column before the gap column into (i, j) can lie in the gap's tail, and not in its head."""
     cdef int64_t back = cost.head + 1
     return best_prefix(scoring, i - 2 * down, j - 2 * across) - cost.last_extend >= need and (
-        best_prefix(scoring, i - back * down, j - back * across) - gap_cost(cost, cost.head) < need
+        best_prefix(scoring, i - back * down, j - back * across) - gap_cost(cost, i, cost.head) < need
     )
 
 

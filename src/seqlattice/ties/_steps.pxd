@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t
 
 from seqlattice.base cimport Buffer
-from seqlattice.dp cimport Cost, Scoring, gap_cost
+from seqlattice.dp cimport Cost, Scoring, gap_cost, tail_cost
 
 cdef enum:
     TAIL = 0  # also the place of a pair
@@ -46,7 +46,8 @@ cdef inline int move_of(int64_t state) noexcept nogil:
     return state & 3
 
 
-cdef inline int64_t column_score(const Cost *cost, int64_t place) noexcept nogil:
+# The score of the gap column at this place that ends in row i.
+cdef inline int64_t column_score(const Cost *cost, int64_t i, int64_t place) noexcept nogil:
     if place == TAIL:
-        return -cost.last_extend
-    return gap_cost(cost, place - 1) - gap_cost(cost, place)
+        return -tail_cost(cost, i, 1)
+    return gap_cost(cost, i - cost.gap.deletes, place - 1) - gap_cost(cost, i, place)

@@ -9,7 +9,9 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from seqlattice.base cimport Buffer
-from seqlattice.dp cimport DELETE, INSERT, PAIR, Cost, best_prefix, cost_at, gap_cost, may_end_gap, pair_score
+from seqlattice.dp cimport (
+    DELETE, INSERT, PAIR, Cost, best_prefix, cost_at, gap_cost, may_end_gap, pair_score, tail_cost,
+)
 
 
 @cython.final
@@ -50,11 +52,11 @@ cdef class Steps:
         for z in range(self.schemes):
             cost = cost_at(self.scorings + z, move, i, j)
             before = best_prefix(self.scorings + z, start_i, start_j)
-            least_cost = length * cost.last_extend
+            least_cost = tail_cost(cost, i, length)
             if self.best_suffix[z] + before - least_cost < self.floors[z]:
                 return False
-            gains[z] = column_score(cost, place)
-            gains[self.schemes + z] = before - (least_cost if place == TAIL else gap_cost(cost, place))
+            gains[z] = column_score(cost, i, place)
+            gains[self.schemes + z] = before - (least_cost if place == TAIL else gap_cost(cost, i, place))
             useful &= self.best_suffix[z] + gains[self.schemes + z] >= self.floors[z]
         self.count += useful
         return True

@@ -1,10 +1,12 @@
 """From a problem to the graph of its optimal and near-optimal alignments."""
 
+import functools
 import math
+from collections.abc import Callable
 
 from seqlattice.dp import ScoredPair
-from seqlattice.dp.tables import best_prefixes, check_cells, checked_optimum
-from seqlattice.engine import Plan, Problem, Table
+from seqlattice.dp.tables import best_prefixes, check_size, checked_optimum
+from seqlattice.engine import Path, Plan, Problem, Table
 from seqlattice.scoring.numbers import non_negative
 from seqlattice.ties._graph import Graph
 from seqlattice.ties._optima import few_optima
@@ -18,23 +20,37 @@ WHOLE_TABLE_CELLS = 1 << 24
 _REFUSAL = "the graph of these alignments passes the limit of {}; lower `within` or align shorter parts"
 
 
-def pair_with_table(plan: Plan, a: bytes, b: bytes) -> tuple[ScoredPair, Table]:
-    """The pair with its prefixes bounded by the engine's table, and that table. They serve one thread."""
-    scored, table = ScoredPair(plan, a, b), Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
+def bounded_pair(plan: Plan, a: bytes, b: bytes) -> tuple[ScoredPair, Callable[[], tuple[int, Path]], int]:
+    """The pair with a bound on its prefixes; a call that gives what `plan.align` does; and that score.
+
+    The bound is the engine's table, or under a general plan an array of all cells. They serve one thread.
+    """
+    scored = ScoredPair(plan, a, b)
+    if plan.general:
+        return scored, functools.partial(plan.align, a, b), _bound_by_all_cells(scored, plan, a, b)
+    table = Table(plan, a, b, len(a) * len(b) <= WHOLE_TABLE_CELLS)
     scored.bound_by_table(table)
-    return scored, table
+    return scored, table.trace, table.score
+
+
+def _bound_by_all_cells(scored: ScoredPair, plan: Plan, a: bytes, b: bytes) -> int:
+    m, n = (len(codes) >> 2 * plan.scores.wide for codes in (a, b))
+    cause = "scores by position" if plan.general else "limited gaps"
+    check_size(
+        m, n, f"the ties under {cause}", "align shorter parts" + ", or lift the limit on gaps" * plan.limited
+    )
+    prefixes = best_prefixes(scored)
+    scored.bound_by_array(prefixes)
+    return int(prefixes.max() if plan.local else prefixes[-1, -1])
 
 
 def pair_with_prefix_bounds(problem: Problem) -> tuple[ScoredPair, int]:
     """The problem's pair with a close bound on its prefixes, and its optimum."""
     plan = problem.plan
-    scored, table = pair_with_table(plan, problem.a, problem.b)
-    if not plan.limited or problem.path_score(table.trace()[1]) == table.score:
-        return scored, table.score
-    check_cells(problem, "the ties under limited gaps", "align shorter parts, or lift the limit on gaps")
-    prefixes = best_prefixes(problem)
-    scored.bound_by_array(prefixes)
-    return scored, checked_optimum(problem, int(prefixes.max() if plan.local else prefixes[-1, -1]))
+    scored, trace, score = bounded_pair(plan, problem.a, problem.b)
+    if plan.limited and not plan.general and problem.path_score(trace()[1]) != score:
+        score = _bound_by_all_cells(scored, plan, problem.a, problem.b)
+    return scored, checked_optimum(problem, score)
 
 
 def allowance(problem: Problem, within: object) -> int:

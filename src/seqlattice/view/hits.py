@@ -26,7 +26,8 @@ def hit_row(hit: Hit, rank: int, with_strand: bool) -> Row:
     if hit.chance:
         row |= {"bits": Figure(bits_text(hit.chance.bits)), "E-value": Figure(evalue_text(hit.chance.evalue))}
     row |= {"identity": f"{hit.identities / max(hit.columns, 1):.1%}", "in query": query, "in target": target}
-    return row | {"strand": hit.strand} if with_strand else row
+    row |= {"strand": hit.strand} if with_strand else {}
+    return row | {"round": hit.chance.round} if hit.chance and hit.chance.round else row
 
 
 class Overview(Report):

@@ -60,6 +60,8 @@ class Chance(NamedTuple):
 
     evalue: float
     bits: float
+    #: In an iterated search, the round from which on it has been a hit.
+    round: int | None = None
 
 
 class Hit(NamedTuple):
