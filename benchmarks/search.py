@@ -1,4 +1,4 @@
-"""The search for homologs beside ssearch36 and lalign36: relatives found, false hits, and time."""
+"""The search for homologs beside ssearch36, jackhmmer and lalign36: relatives found, false hits, and time."""
 
 import collections
 import os
@@ -79,6 +79,23 @@ def homologs(database, folder):
     table(f"{len(queries)} queries against {len(database):,} domains", header, rows)
 
 
+def iterated(database, folder):
+    """Three rounds, beside jackhmmer's. The profiles were tuned on other queries."""
+    sizes = collections.Counter(superfamily_of(name) for name, _ in database)
+    queries = [each for each in database if sizes[superfamily_of(each[0])] > 1][::50]
+    files = write_fasta(folder / "queries.fa", queries), write_fasta(folder / "targets.fa", database)
+    lines, seconds = timed([*OURS, "search", "-t", "1", "-f", "blast6", "--iterations", "3", *files])
+    rows = [["seqlattice", *judge(lines, queries, sizes), f"{seconds:.1f}"]]
+    if shutil.which("jackhmmer"):
+        peer = ["jackhmmer", "-N", "3", "--cpu", "0", "--noali", "-o", os.devnull, "--tblout", "/dev/stdout"]
+        lines, seconds = timed([*peer, *files])
+        cells = (line[0].split() for line in lines if not line[0].startswith("#"))
+        lines = [[query, target, evalue, bits] for target, _, query, _, evalue, bits, *_ in cells]
+        rows.append(["jackhmmer", *judge(lines, queries, sizes), f"{seconds:.1f}"])
+    header = ["", "Found", *(f"False at E <= {level}" for level in LEVELS), "CPU seconds"]
+    table(f"{len(queries)} queries against {len(database):,} domains, in three rounds", header, rows)
+
+
 def shuffled(database, folder):
     """Each small database meets many queries, as each query meets few targets."""
     rng, rows = random.Random(0), []
@@ -130,11 +147,13 @@ def repeats(data, folder):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "homologs", "shuffled", "repeats")
+    options = arguments(__doc__, "homologs", "iterated", "shuffled", "repeats")
     database = fasta(options.data / "scop40.fa") if options.data else domains(None)
     with tempfile.TemporaryDirectory() as name:
         if "homologs" in options.only:
             homologs(database, Path(name))
+        if "iterated" in options.only:
+            iterated(database, Path(name))
         if "shuffled" in options.only:
             shuffled(database, Path(name))
         if "repeats" in options.only:

@@ -1,16 +1,22 @@
-"""A search in rounds, each with a profile of the sure hits of the one before, as in PSI-BLAST and
-jackhmmer."""
+"""A search in rounds, each with a profile of the sure hits before it, as in PSI-BLAST and jackhmmer.
+
+Two things lead such a search into unrelated families. Stretches of low complexity are therefore left out of
+the profile, and cannot make a hit sure. And a hit may run on past its true end into a neighbouring domain,
+which the profile would learn a little more of in each round. So a target only ever gives the residues that it
+first gave, without weak ends (Li and others, "PSI-Search: iterative HOE-reduced profile SSEARCH searching").
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.engine import DELETE, INSERT, PAIR
 from seqlattice.hits.ranking import Limits, as_hit
 from seqlattice.hits.scan_targets import search_each
-from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.solve import Settings
 from seqlattice.parallel.streams import Outcome
 from seqlattice.scoring.family_scores import DELETED, MISSING, Family, letter_codes
@@ -23,13 +29,19 @@ from seqlattice.view.report import Chance
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-#: A hit up to this E-value is sure enough to shape the next round's profile.
-INCLUDED = 0.001
+#: A hit up to this E-value is sure enough to shape the next round's profile, unless the caller's limit is
+#: lower.
+INCLUDED = 0.02
 #: A profile is made from no more hits than this, spread evenly from the best to the worst.
 _MOST_ROWS = 2000
-#: A hit's ends count only as far as they score this share of its mean for each column. Past its true end, a
-#: hit drifts on through unrelated residues, and a profile that took those in would find their relatives.
-_LEAST_DENSITY = 0.3
+#: A hit's ends count only as far as their columns score this share of the hit's mean.
+_LEAST_DENSITY = 0.4
+#: A stretch has low complexity if a window of so many k-mers has less entropy than so many bits: k, window,
+#: bits.
+_LOW_COMPLEXITY = {"protein": (1, 20, 2.5), "nucleotide": (2, 32, 2.2)}
+
+#: A target's name and text.
+_Key = tuple[str, str]
 
 
 class _Search:
@@ -38,56 +50,107 @@ class _Search:
     def __init__(self, query: Record) -> None:
         self.first = self.query = query
         self.outcome = Outcome([])
-        self._included: set[tuple[str, str]] = set()
+        #: For each target that has shaped a profile, the first and last residue with which it first did.
+        self._included: dict[_Key, tuple[int, int]] = {}
         #: For each target, the round from which on it has been a hit.
-        self._rounds: dict[tuple[str, str], int] = {}
+        self._rounds: dict[_Key, int] = {}
 
-    def take(self, outcome: Outcome, number: int, limits: Limits) -> list[Alignment]:
-        """Keeps a round's hits. Gives the sure ones, or none if there is no new one among them."""
-        chances = [(hit, Chance(hit.evalue, hit.bits)) for hit in outcome.results]
-        shown = [(hit, chance) for hit, chance in chances if chance.evalue <= (limits.evalue or 0)]
-        self._rounds = {_key(hit): self._rounds.get(_key(hit), number) for hit, _ in shown}
+    def take(self, outcome: Outcome, number: int, limits: Limits, is_last: bool) -> bool:
+        """Keeps a round's hits, and makes the next query from them. Returns whether there is one."""
+        hits = outcome.results
+        self._rounds = {_key(hit): self._rounds.get(_key(hit), number) for hit in hits}
+        chances = (Chance(hit.evalue, hit.bits, self._rounds[_key(hit)]) for hit in hits)
         numbered = [
-            as_hit(hit, KnownChance(chance._replace(round=self._rounds[_key(hit)])))
-            for hit, chance in shown[: limits.top]
+            as_hit(hit, KnownChance(each)) for hit, each in zip(hits[: limits.top], chances, strict=False)
         ]
         self.outcome = Outcome(numbered, outcome.error)
-        sure = [hit for hit, chance in chances if chance.evalue <= INCLUDED]
-        known = len(self._included)
-        self._included.update(map(_key, sure))
-        return sure if len(self._included) > known and not outcome.error else []
-
-    def learn(self, sure: Sequence[Alignment]) -> None:
-        """Makes the query a profile of itself and these hits. It keeps its own letters and positions."""
-        (name, text), problem = self.first, parts_of(sure[0])[0]
-        kind = problem.known_type or guess_type([text]).type
+        if is_last or outcome.error or not hits:
+            return False
+        name, text = self.first
+        kind = parts_of(hits[0])[0].known_type or guess_type([text]).type
+        codes, most = letter_codes(name, text, kind), min(limits.evalue or INCLUDED, INCLUDED)
+        simple = _of_low_complexity(codes, *_LOW_COMPLEXITY[kind])
+        sure = [hit for hit in hits if hit.evalue <= most and _evalue_without(hit, simple) <= most]
+        if all(_key(hit) in self._included for hit in sure):
+            return False
+        for hit in sure:
+            if _key(hit) not in self._included:
+                self._included[_key(hit)] = _dense_part(hit)
         own = family_behind(source_of(name)) if isinstance(source_of(name), Profile) else None
-        own = own or Family(kind, letter_codes(name, text, kind)[None], np.zeros((1, len(text) + 1), bool))
-        family = own.joined(_rows_of(sure[:: len(sure) // _MOST_ROWS + 1], len(text), kind))
+        own = own or Family(kind, codes[None], np.zeros((1, len(text) + 1), bool))
+        family = own.joined(self._rows_of(sure[:: len(sure) // _MOST_ROWS + 1], kind))
+        family.grid[:, simple] = MISSING
         self.query = Header(name, description_of(name), source=profile_of(family, str(name), text)), text
+        return True
+
+    def _rows_of(self, hits: Sequence[Alignment], sequence_type: str) -> Family:
+        """The hits over the positions of the query as it was given."""
+        length = len(self.first[1])
+        grid, inserts = (
+            np.full((len(hits), length), MISSING, np.uint8),
+            np.zeros((len(hits), length + 1), bool),
+        )
+        for row, inserted, hit in zip(grid, inserts, hits, strict=True):
+            (problem, _, path), (first, last) = parts_of(hit), self._included[_key(hit)]
+            (i, j), positions = path.cells()[:, :-1], _in_target(hit)
+            moves = np.where((first <= positions) & (positions <= last), path.moves(), _LEFT_OUT)
+            codes = letter_codes(problem.names[1], problem.texts[1][j[0] : j[-1] + 1], sequence_type)
+            row[i[moves == PAIR]] = codes[j[moves == PAIR] - j[0]]
+            row[i[moves == DELETE]], inserted[i[moves == INSERT]] = DELETED, True
+            if _query_is_turned(hit):
+                row[:], inserted[:] = np.where(row < 4, 3 - row, row)[::-1], inserted[::-1].copy()
+        return Family(sequence_type, grid, inserts)
 
 
-def _key(hit: Alignment) -> tuple[str, str]:
+_LEFT_OUT = max(PAIR, DELETE, INSERT) + 1
+
+
+def _key(hit: Alignment) -> _Key:
     return hit.names[1], hit.sequences[1]
 
 
-def _rows_of(hits: Sequence[Alignment], length: int, sequence_type: str) -> Family:
-    """The hits over the positions of the query as it was given, each without its weak ends."""
-    grid, inserts = np.full((len(hits), length), MISSING, np.uint8), np.zeros((len(hits), length + 1), bool)
-    for row, inserted, hit in zip(grid, inserts, hits, strict=True):
-        problem, score, path = parts_of(hit)
-        gains = np.cumsum([0, *problem.column_scores(path)]) - np.arange(
-            len(path) + 1
-        ) * _LEAST_DENSITY * score / len(path)
+def _query_is_turned(hit: Alignment) -> bool:
+    return hit.strand == "-" and orientation_of(hit).read == 0
+
+
+def _in_target(hit: Alignment) -> NDArray[np.int64]:
+    """For each column, its position in the target as that was given."""
+    problem, _, path = parts_of(hit)
+    positions = path.cells()[1, :-1]
+    return problem.n - 1 - positions if hit.strand == "-" and not _query_is_turned(hit) else positions
+
+
+def _dense_part(hit: Alignment) -> tuple[int, int]:
+    """The first and last position in the target, without the hit's weak ends."""
+    problem, _, path = parts_of(hit)
+    columns, positions = np.array(problem.column_scores(path)), _in_target(hit)
+    for _ in range(3):  # weak ends dilute the mean, so it is taken again without them
+        gains = np.append(0, np.cumsum(columns - _LEAST_DENSITY * columns.mean()))
         end = int((gains - np.minimum.accumulate(gains)).argmax())
         kept = slice(int(gains[:end].argmin()), end)
-        moves, (i, j) = path.moves()[kept], path.cells()[:, kept]
-        codes = letter_codes(problem.names[1], problem.texts[1][j[0] : j[-1] + 1], sequence_type)
-        row[i[moves == PAIR]] = codes[j[moves == PAIR] - j[0]]
-        row[i[moves == DELETE]], inserted[i[moves == INSERT]] = DELETED, True
-        if problem.texts[0] != hit.sequences[0]:  # the query's reverse complement was aligned
-            row[:], inserted[:] = np.where(row < 4, 3 - row, row)[::-1], inserted[::-1].copy()
-    return Family(sequence_type, grid, inserts)
+        columns, positions = columns[kept], positions[kept]
+    return int(positions.min()), int(positions.max())
+
+
+def _of_low_complexity(codes: NDArray[np.uint8], k: int, window: int, bits: float) -> NDArray[np.bool_]:
+    """Which residues lie in a window of little entropy (Wootton and Federhen's SEG works alike)."""
+    kmers = codes.astype(np.int32) if k == 1 else codes[:-1].astype(np.int32) << 8 | codes[1:]
+    if len(kmers) < window:
+        return np.zeros(len(codes), bool)
+    entropy = np.zeros(len(kmers) - window + 1)
+    for kmer in np.unique(kmers):
+        running = np.cumsum(np.append(0, kmers == kmer))
+        share = (running[window:] - running[:-window]) / window
+        entropy -= share * np.log2(np.maximum(share, 1 / window))
+    return np.convolve(entropy.round(6) < bits, np.ones(window + k - 1)) > 0
+
+
+def _evalue_without(hit: Alignment, simple: NDArray[np.bool_]) -> float:
+    """About what the hit's E-value would be if these residues of the query scored nothing."""
+    problem, score, path = parts_of(hit)
+    inside = (simple[::-1] if _query_is_turned(hit) else simple)[path.cells()[0, :-1]]
+    lost = max(int(np.array(problem.column_scores(path))[inside].sum()), 0) if inside.any() else 0
+    return float(hit.evalue or 1e-300) * 2 ** min(float(hit.bits or 0) * lost / score, 1000)
 
 
 def search_in_rounds(
@@ -107,7 +170,7 @@ def search_in_rounds(
     searches = going = list(map(_Search, queries))
     refusal = None
     for number in range(1, rounds + 1):
-        wanted = Limits(None, max(limits.evalue or 0, INCLUDED), filtered=rounds > 1)
+        wanted = Limits(None, limits.evalue, filtered=rounds > 1)
         outcomes: list[Outcome] = []
         try:
             outcomes.extend(
@@ -117,15 +180,13 @@ def search_in_rounds(
             if number > 1:
                 raise
             searches, refusal = searches[: len(outcomes)], error
-        found = [
-            (each, each.take(outcome, number, limits)) for each, outcome in zip(going, outcomes, strict=False)
+        going = [
+            each
+            for each, outcome in zip(going, outcomes, strict=False)
+            if each.take(outcome, number, limits, number == rounds)
         ]
-        going = [each for each, sure in found if sure]
-        if number == rounds or not going:
+        if not going:
             break
-        for each, sure in found:
-            if sure:
-                each.learn(sure)
         settings = settings._replace(scheme=None)
     yield from (each.outcome for each in searches)
     if refusal:

@@ -19,7 +19,7 @@ from seqlattice.pairwise.solve import Settings
 from seqlattice.pairwise.strands import check_orientation, note_other_strand, shares_more_when_turned
 from seqlattice.parallel.pool import chunks, ordered_map
 from seqlattice.parallel.streams import Outcome, until_error
-from seqlattice.scoring.defaults import default_scheme
+from seqlattice.scoring.defaults import default_scheme, sensitive_scheme
 from seqlattice.scoring.scheme import Scheme, as_scheme, own_scheme, positions_of
 from seqlattice.scoring.sequence_type import Guess, detect, guess_type
 from seqlattice.scoring.sequences import Record
@@ -56,7 +56,7 @@ def search_each(
     rankings: list[Ranking] = []
     refusal = None
     try:
-        for query, own in _with_settings(queries, first, settings):
+        for query, own in _with_settings(queries, first, settings, limits.filtered):
             rankings.append(ranking_for(query, own, limits, threads))
     except SeqlatticeError as error:
         if not rankings:
@@ -83,7 +83,7 @@ def search_each(
 
 
 def _with_settings(
-    queries: Iterable[Record], first: list[Record], settings: Settings
+    queries: Iterable[Record], first: list[Record], settings: Settings, sensitive: bool
 ) -> Iterator[tuple[Record, Settings]]:
     """Each query with its checked settings. The first targets help to choose a default scheme."""
     settings = settings._replace(read=0)
@@ -96,7 +96,8 @@ def _with_settings(
         elif settings.scheme is None:
             is_plain = among_proteins and guess_type([query[1]]) == Guess("protein")
             detected = detect([query[1]] if is_plain else [query[1], *texts], settings.given_type)
-            own = settings._replace(scheme=default_scheme(detected), detected=detected)
+            scheme = sensitive_scheme() if sensitive and detected == "protein" else default_scheme(detected)
+            own = settings._replace(scheme=scheme, detected=detected)
         if own.scheme and (positions := positions_of(own.scheme)) and positions.arrays:
             raise InputError("an array of scores is for one pair of sequences; to search, make a Profile")
         # A bad query or argument is refused before any target.

@@ -31,6 +31,13 @@ def default_scheme(sequence_type: str) -> Scheme:
 
 
 @functools.cache
+def sensitive_scheme() -> Scheme:
+    """The default for proteins in the first round of an iterated search. It finds more relatives than
+    BLOSUM62. Under the matrix's own gap cost, hits would run on far past their ends."""
+    return Scheme("PFASUM31-ROUNDED", Affine(15, 2), unknown="X")
+
+
+@functools.cache
 def family_scheme(sequence_type: str) -> Scheme:
     """The scheme that the default costs of a multiple alignment are made from."""
     if sequence_type == "nucleotide":

@@ -44,15 +44,20 @@ class Prior(NamedTuple):
     #: The cost of a gap where the family has none, in half bits.
     open: float
     extend: float
+    #: Added to every score, which lets a hit run on through a weak stretch.
+    bonus: float = 0
 
 
 #: The share of rows that are expected to start a gap at a position, and how many rows that guess weighs as.
 _GAP_RATE, _GAP_PSEUDOCOUNTS = 0.02, 2
+#: How much cheaper a gap opens for each doubling of that share.
+_UNITS_PER_DOUBLING = 1.5
 #: The least opening, however many rows have the gap.
-_LEAST_OPENING = 4
+_LEAST_OPENING = 2
 #: Each column's number of independent rows is found from so many columns on each side.
 _WINDOW = 15
-MATRIX, BETA, OPEN, EXT, GAIN, NEFF, SHIFT = "PFASUM31", 5, 10, 1, 1.0, 1.0, 0.0
+#: A column's evidence grows with this power of that number, less one.
+_EVIDENCE_POWER = 1.3
 
 
 @functools.cache
@@ -63,7 +68,7 @@ def prior_for(sequence_type: str) -> Prior:
         )
         ambiguous = {code: bases for code, bases in IUPAC_CODES.items() if len(bases) > 1}
         return Prior("ACGT", ambiguous, np.full(4, 0.25), chances / 10, 0.5, 10, 2.5)
-    letters, scores = catalog.table(MATRIX)
+    letters, scores = catalog.table("PFASUM31")
     index = [letters.index(letter) for letter in catalog.AMINO_ACIDS]
     odds = np.exp2(scores[np.ix_(index, index)].astype(np.float64) / 3)  # its scores are in thirds of a bit
     background = np.linalg.solve(odds, np.ones(len(index))).round(6)  # under which the mean odds are 1
@@ -73,9 +78,10 @@ def prior_for(sequence_type: str) -> Prior:
         {**catalog.AMBIGUOUS_AMINO_ACIDS, "*": catalog.AMINO_ACIDS},
         background / background.sum(),
         chances / chances.sum(axis=1, keepdims=True),
-        BETA,
-        OPEN,
-        EXT,
+        pseudocounts=9,
+        open=8,
+        extend=1.5,
+        bonus=0.15,
     )
 
 
@@ -174,12 +180,12 @@ def estimate(family: Family) -> tuple[str, Floats, Gaps, str]:
     independent = 1 + (independent - 1) * np.minimum(
         totals * (2 * _WINDOW + 1) / np.maximum(around, 1e-300), 1
     )
-    evidence = ((independent - 1) ** NEFF)[:, None]
+    evidence = ((independent - 1) ** _EVIDENCE_POWER)[:, None]
     expected = (seen[:, :, None] * prior.substitutions).sum(axis=1)
     odds = (
         (evidence * seen + prior.pseudocounts * expected) / (evidence + prior.pseudocounts) / prior.background
     )
-    scores = _UNITS_PER_BIT * np.log2(odds) + SHIFT
+    scores = _UNITS_PER_BIT * np.log2(odds) + prior.bonus
 
     # An ambiguous letter has the mean score of its meanings, so that a run of them is no hit.
     meanings = [
@@ -215,7 +221,7 @@ def _gap_costs(family: Family, weights: Floats, independent: Floats, prior: Prio
         share = np.minimum(_weighted(weights, marks) / reaching, 1)
         rate = (share * independent + _GAP_RATE * _GAP_PSEUDOCOUNTS) / (independent + _GAP_PSEUDOCOUNTS)
         usual = _GAP_RATE * _GAP_PSEUDOCOUNTS / (1 + _GAP_PSEUDOCOUNTS)
-        return _rounded((prior.open - GAIN * np.log2(rate / usual)).clip(min=_LEAST_OPENING))
+        return _rounded((prior.open - _UNITS_PER_DOUBLING * np.log2(rate / usual)).clip(min=_LEAST_OPENING))
 
     extension = _rounded(prior.extend * (1 - _weighted(weights, deleted) / reaching)).clip(min=_STEP)
     insertion = np.append(opening(family.inserts[:, :-1]), prior.open)

@@ -1,3 +1,4 @@
+# cython: cpow=True
 """How much of a hit's score is owed to the composition of its surroundings, or to short repeats within it.
 
 Both are judged by pairs of residues that the hit does not align, so a true relationship costs little.
@@ -27,6 +28,9 @@ cdef double STANDARD_ERRORS = 3
 #: A composition that is less prone to chance hits than the background raises a score by at most this factor.
 MOST_GAIN = 1.05
 
+#: A profile's gaps are cheap, so its gapped lambda falls faster than the ungapped one: by this power of it.
+cdef double PROFILE_POWER = 1.3
+
 cdef struct Region:
     const uint8_t *a
     const uint8_t *b
@@ -55,6 +59,8 @@ def unbiased_score(Plan plan not None, bytes a, bytes b, Path path not None, dou
         return 0.0
     count_pairs(plan, hit, len(a), len(b), background, &own[0])
     cdef double unbiased = without_composition(score, hit.pairs, background, &own[0], MOST_GAIN)
+    if plan.c.by_position and unbiased < score:
+        unbiased = score * (unbiased / score) ** PROFILE_POWER
     cdef double repeats = owed_to_repeats(plan, hit, path, score, background)
     return max(min(unbiased, score - repeats) if repeats else unbiased, 0.0)
 
@@ -67,8 +73,8 @@ cdef void count_pairs(
     cdef double b_shares[256]
     cdef double weight = count_letters(hit.a, hit.a_start, hit.a_end, m, a_shares)
     cdef Py_ssize_t x, y, place
-    weight *= count_letters(hit.b, hit.b_start, hit.b_end, n, b_shares)
     cdef const int32_t *profile = plan.c.positions.profile
+    weight = (1 if profile else weight) * count_letters(hit.b, hit.b_start, hit.b_end, n, b_shares)
     cdef int64_t first = max(hit.a_start - FLANK, 0), end = min(hit.a_end + FLANK, m)
     for x in range(first, end if profile else 0):
         for y in range(plan.c.letters):

@@ -30,8 +30,8 @@ _TARGETS, _FEWER_TARGETS = 64, 16
 _JOINING_NATS, _LONG_SAMPLE = 15, (3200, 3200, 1)
 
 #: A profile meets random targets of these lengths: as many of each as make so many cells, within two bounds.
-_TARGET_LENGTHS, _PROFILE_CELLS = (48, 128, 384), 1 << 27
-_FEWEST_TARGETS, _MOST_TARGETS = 256, 1536
+_TARGET_LENGTHS, _PROFILE_CELLS = (48, 128, 384), 1 << 26
+_FEWEST_TARGETS, _MOST_TARGETS = 256, 768
 
 #: The fit uses the scores that these shares of a sample reach, if enough pairs reach them.
 _TAIL_SHARES, _FEWEST_PAIRS = 0.6 ** np.arange(1, 14), 8
