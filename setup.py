@@ -1,5 +1,6 @@
 """Lists the extensions: one per .pyx file, with the C kernels linked into the engine."""
 
+import contextlib
 import os
 import runpy
 import sys
@@ -37,9 +38,20 @@ def extension(source: Path) -> Extension:
     )
 
 
+@contextlib.contextmanager
+def unchanged_files_kept_old(folder: Path):
+    """pip installs Cython anew for each build, so Cython writes all C files again. Those that come out the
+    same keep their date, and so a second installation from one clone compiles nothing."""
+    before = {file: (file.read_bytes(), file.stat()) for file in folder.rglob("*.c")}
+    yield
+    for file, (content, status) in before.items():
+        if file.read_bytes() == content:
+            os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
 if __name__ == "__main__":  # Cython's workers may import this file
-    setup(
-        ext_modules=cythonize(
+    with unchanged_files_kept_old(Path("build/cython")):
+        modules = cythonize(
             [
                 *map(extension, SOURCES),
                 Extension(
@@ -58,7 +70,8 @@ if __name__ == "__main__":  # Cython's workers may import this file
                 "wraparound": False,
                 "cdivision": True,
                 "freethreading_compatible": True,
+                "emit_code_comments": False,
+                "auto_pickle": False,
             },
-        ),
-        options={"build_ext": {"parallel": CORES, **COMPILER}},
-    )
+        )
+    setup(ext_modules=modules, options={"build_ext": {"parallel": CORES, **COMPILER}})

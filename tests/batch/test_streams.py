@@ -14,7 +14,7 @@ import seqlattice as sl
 def small_tasks(monkeypatch):
     monkeypatch.setattr("seqlattice.parallel.streams._THREAD_CELLS", 1 << 19)
     monkeypatch.setattr("seqlattice.parallel.streams._EXECUTOR_CELLS", 1 << 19)
-    monkeypatch.setattr("seqlattice.hits.search._CHUNK_LETTERS", 500)
+    monkeypatch.setattr("seqlattice.hits.scan_targets._CHUNK_LETTERS", 500)
     monkeypatch.setattr("seqlattice.hits.ranking._MOST_WAITING", 5)
 
 

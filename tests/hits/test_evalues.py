@@ -10,7 +10,7 @@ from samples import globins
 
 import seqlattice as sl
 from seqlattice.dp.odds import built_in_model
-from seqlattice.hits import ranking, search
+from seqlattice.hits import ranking, scan_targets
 from seqlattice.scoring.nucleotides import reverse_complement
 from seqlattice.statistics import evalues
 from seqlattice.statistics.calibration import calibrate
@@ -97,7 +97,7 @@ def test_order_chunks_and_workers_change_nothing(database, monkeypatch):
     query, targets = database
     expected = listed(homologs(query, targets, threads=1))
     assert len(expected) > 100 and [row[2] for row in expected] == sorted(row[2] for row in expected)
-    monkeypatch.setattr(search, "_CHUNK_LETTERS", 3000)
+    monkeypatch.setattr(scan_targets, "_CHUNK_LETTERS", 3000)
     monkeypatch.setattr(ranking, "_MOST_WAITING", 7)
     monkeypatch.setattr(ranking, "_BATCH", 3)
     assert listed(homologs(query, dict(reversed(targets.items())), threads=3)) == expected
@@ -173,7 +173,8 @@ def test_only_local_hits_have_evalues():
     assert hit.evalue == hit.core().evalue == pickle.loads(pickle.dumps(hit)).evalue < 1e-50
     assert homologs(query, []) == homologs("", targets) == homologs(query, [""]) == []
     with pytest.raises(sl.InputError, match=r"global alignments have no E-values.*local"):
-        sl.search(query, targets, evalue=1)
+        sl.search(query, targets, mode="global", evalue=1)
+    assert sl.search(query, targets, evalue=1)[0].mode == "local"
 
 
 @pytest.mark.parametrize(

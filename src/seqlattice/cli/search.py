@@ -50,8 +50,15 @@ _MODE = _UnsaidMode("global")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    help = "the file of queries and then that of targets; - is standard input"
-    parser.add_argument("files", nargs="*", type=options.InputPath, metavar="FILE", help=help)
+    for name, count in ("queries", "?"), ("targets", "*"):
+        parser.add_argument(
+            name,
+            nargs=count,
+            default=None,
+            type=options.InputPath,
+            metavar=name.upper(),
+            help="a sequence file, or -",
+        )
     help = "each file before the last is an alignment, and the query is its profile; hits are then local"
     parser.add_argument("--profile", action="store_true", help=help)
     help = "search up to N times, each with a profile of the hits so far; finds more distant relatives"
@@ -92,6 +99,7 @@ def _passes(path: inputs.Source, again: bool) -> Iterator[Iterable[FileRecord]]:
 
 
 def execute(args: argparse.Namespace) -> None:
+    args.files = [path for path in (args.queries, *(args.targets or ())) if path is not None]
     given = inputs.sources(args, args.files[-2 + (args.b is not None) :] if args.profile else args.files)
     if len(given) != 2:
         raise options.UsageError("give the queries and the targets")

@@ -54,7 +54,7 @@ def stack_of(query: Record, hits: Iterable[Alignment]) -> Report:
         rows = list(problem.rows(path))
         if problem.texts[0] != text:  # the query's reverse complement was aligned
             rows = ["-".join(reverse_complement(part, name) for part in row.split("-")[::-1]) for row in rows]
-        pairs.append((start, *rows))
+        pairs.append((start, rows[0], rows[1]))
         names.append(
             f"{hit.names[1]}/" + (f"{first + 1}-{last}" if hit.strand == "+" else f"{last}-{first + 1}")
         )

@@ -35,7 +35,9 @@ INCLUDED = 0.02
 #: A profile is made from no more hits than this, spread evenly from the best to the worst.
 _MOST_ROWS = 2000
 #: A hit's ends count only as far as their columns score this share of the hit's mean.
-_LEAST_DENSITY = 0.4
+_LEAST_DENSITY = 0.3
+#: Past a place where so many hits stop for each that goes on, a hit needs so many more bits to count.
+_STOPPED_PER_COVERING, _STRONG_BITS = 2, 35
 #: A stretch has low complexity if a window of so many k-mers has less entropy than so many bits: k, window,
 #: bits.
 _LOW_COMPLEXITY = {"protein": (1, 20, 2.5), "nucleotide": (2, 32, 2.2)}
@@ -73,9 +75,9 @@ class _Search:
         sure = [hit for hit in hits if hit.evalue <= most and _evalue_without(hit, simple) <= most]
         if all(_key(hit) in self._included for hit in sure):
             return False
-        for hit in sure:
-            if _key(hit) not in self._included:
-                self._included[_key(hit)] = _dense_part(hit)
+        self._included = (
+            dict(zip(map(_key, sure), _sure_parts(sure, len(text)), strict=True)) | self._included
+        )
         own = family_behind(source_of(name)) if isinstance(source_of(name), Profile) else None
         own = own or Family(kind, codes[None], np.zeros((1, len(text) + 1), bool))
         family = own.joined(self._rows_of(sure[:: len(sure) // _MOST_ROWS + 1], kind))
@@ -120,16 +122,46 @@ def _in_target(hit: Alignment) -> NDArray[np.int64]:
     return problem.n - 1 - positions if hit.strand == "-" and not _query_is_turned(hit) else positions
 
 
-def _dense_part(hit: Alignment) -> tuple[int, int]:
-    """The first and last position in the target, without the hit's weak ends."""
+def _dense_part(hit: Alignment) -> slice:
+    """The hit's columns without its weak ends."""
     problem, _, path = parts_of(hit)
-    columns, positions = np.array(problem.column_scores(path)), _in_target(hit)
+    columns, first, end = np.array(problem.column_scores(path)), 0, len(path)
     for _ in range(3):  # weak ends dilute the mean, so it is taken again without them
-        gains = np.append(0, np.cumsum(columns - _LEAST_DENSITY * columns.mean()))
-        end = int((gains - np.minimum.accumulate(gains)).argmax())
-        kept = slice(int(gains[:end].argmin()), end)
-        columns, positions = columns[kept], positions[kept]
-    return int(positions.min()), int(positions.max())
+        gains = np.append(0, np.cumsum(columns[first:end] - _LEAST_DENSITY * columns[first:end].mean()))
+        last = int((gains - np.minimum.accumulate(gains)).argmax())
+        first, end = first + int(gains[:last].argmin()), first + last
+    return slice(first, end)
+
+
+def _sure_parts(hits: Sequence[Alignment], length: int) -> Iterator[tuple[int, int]]:
+    """The first and last position in the target of each hit's dense part.
+
+    Where most hits end although their targets go on, a domain ends. A hit passes that only with strong
+    evidence.
+    """
+    parts = list(map(_dense_part, hits))
+    covering, stopped = np.zeros((2, length), np.int64)
+    for hit, part in zip(hits, parts, strict=True):
+        problem, _, path = parts_of(hit)
+        (i, i_end), (j, j_end) = path.cells()[:, [part.start, part.stop]].tolist()
+        own, beyond = (covering[::-1], stopped[::-1]) if _query_is_turned(hit) else (covering, stopped)
+        own[i:i_end] += 1
+        beyond[max(i - j, 0) : i] += 1
+        beyond[i_end : i_end + problem.n - j_end] += 1
+    shared = stopped <= _STOPPED_PER_COVERING * covering
+    for hit, part in zip(hits, parts, strict=True):
+        problem, score, path = parts_of(hit)
+        inside = np.flatnonzero((shared[::-1] if _query_is_turned(hit) else shared)[path.cells()[0, part]])
+        positions, bits = (
+            _in_target(hit)[part],
+            np.array(problem.column_scores(path))[part] * (hit.bits or 0) / score,
+        )
+        if len(inside):
+            first = inside[0] if bits[: inside[0]].sum() < _STRONG_BITS else 0
+            positions = positions[
+                first : inside[-1] + 1 if bits[inside[-1] + 1 :].sum() < _STRONG_BITS else None
+            ]
+        yield int(positions.min()), int(positions.max())
 
 
 def _of_low_complexity(codes: NDArray[np.uint8], k: int, window: int, bits: float) -> NDArray[np.bool_]:

@@ -54,6 +54,8 @@ _GAP_RATE, _GAP_PSEUDOCOUNTS = 0.02, 2
 _UNITS_PER_DOUBLING = 1.5
 #: The least opening, however many rows have the gap.
 _LEAST_OPENING = 2
+#: A longer profile gets less of the bonus, or its hits by chance would grow with the lengths themselves.
+_BONUS_LENGTH = 200
 #: Each column's number of independent rows is found from so many columns on each side.
 _WINDOW = 15
 #: A column's evidence grows with this power of that number, less one.
@@ -185,7 +187,7 @@ def estimate(family: Family) -> tuple[str, Floats, Gaps, str]:
     odds = (
         (evidence * seen + prior.pseudocounts * expected) / (evidence + prior.pseudocounts) / prior.background
     )
-    scores = _UNITS_PER_BIT * np.log2(odds) + prior.bonus
+    scores = _UNITS_PER_BIT * np.log2(odds) + prior.bonus * min(1, _BONUS_LENGTH / length)
 
     # An ambiguous letter has the mean score of its meanings, so that a run of them is no hit.
     meanings = [

@@ -31,7 +31,9 @@ _JOINING_NATS, _LONG_SAMPLE = 15, (3200, 3200, 1)
 
 #: A profile meets random targets of these lengths: as many of each as make so many cells, within two bounds.
 _TARGET_LENGTHS, _PROFILE_CELLS = (48, 128, 384), 1 << 26
-_FEWEST_TARGETS, _MOST_TARGETS = 256, 768
+#: One that is longer than those also meets this length.
+_LONG_TARGET = 1152
+_FEWEST_TARGETS, _MOST_TARGETS = 128, 768
 
 #: The fit uses the scores that these shares of a sample reach, if enough pairs reach them.
 _TAIL_SHARES, _FEWEST_PAIRS = 0.6 ** np.arange(1, 14), 8
@@ -113,7 +115,8 @@ def calibrate(scheme: Scheme, sequence_type: str | None, length: int = 0) -> Cal
     opening, extension = plan.scores.gaps[0].pieces[-1]
     shapes = [*_SAMPLES, _LONG_SAMPLE] if not extension and opening * ungapped < _JOINING_NATS else _SAMPLES
     if follows_a(plan.scores):
-        samples = {(length, n): _scores_by_position(plan, tuple(shares), length, n) for n in _TARGET_LENGTHS}
+        lengths = [*_TARGET_LENGTHS, _LONG_TARGET] if length > _TARGET_LENGTHS[-1] else _TARGET_LENGTHS
+        samples = {(length, n): _scores_by_position(plan, tuple(shares), length, n) for n in lengths}
     else:
         samples = {(m, n): _random_scores(plan, shares, bits, m, n, queries) for m, n, queries in shapes}
     *_, shorter, longer = (sample.mean() for sample in samples.values())
