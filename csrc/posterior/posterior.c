@@ -42,7 +42,7 @@ static const sl_passes *passes_for(const workspace *space, const sl_odds *odds)
 static sl_sums lay_out_member(const workspace *space, const sl_odds_member *member, sl_arena *arena)
 {
     const int64_t m = space->job->m, n = space->job->n;
-    sl_sums sums = {member->odds, member->a, member->b, member->b_odds, member->plan, m, n, space->depth};
+    sl_sums sums = {member->odds, member->a, member->b, member->plan, m, n, space->depth};
     for (int place = SL_A_START; place <= SL_B_END; place++) {
         sl_end_gap *gap = &sums.ends[place];
         gap->last = sl_min(place <= SL_A_END ? n - 1 : m - 1, member->odds->ends[place].cap) + 1;

@@ -63,11 +63,9 @@ typedef struct {
 typedef struct {
     const sl_odds *odds;
     const uint8_t *a, *b;
-    /* NULL, or n x letters: the odds of each position of b against each letter of a, in place of the model's
-     * `pairs`. They lie between 2^-16 and 2^10. */
-    const float *b_odds;
-    /* NULL, or a general plan, whose scores stand in place of the model's `pairs`. If gaps touch, its gap costs stand
-     * in place of the model's too. The inner ones are then affine, and the model's weigh 1. */
+    /* NULL, or a general plan that scores the pairs. The model then has one letter, whose odds lie near 1 and multiply
+     * those of every pair. If gaps touch, the plan's costs stand in place of the model's. The inner ones are then
+     * affine, and the model's weigh 1. */
     const sl_plan *plan;
     /* NULL, or in place of the model's `sites`: for each piece, a factor for each of the length + 1 sites. */
     const float *a_sites, *b_sites;

@@ -93,8 +93,7 @@ SL_INLINE sl_weight advance(const sl_sums *sums, int64_t i, sl_weight *row, floa
 
         const int64_t j = backward ? n - 1 - c : c;
         const sl_weight diagonal = sl_plus(sl_plus(above_gap, down), odds->anywhere[backward]);
-        new_pair = sums->b_odds ? sl_scaled(diagonal, sums->b_odds[j * odds->letters + sums->a[i]])
-                                : sl_times(diagonal, pairs[sums->b[j]]);
+        new_pair = sl_times(diagonal, pairs[sums->b[j]]);
         if (backward)
             row[j] = new_pair;
         else

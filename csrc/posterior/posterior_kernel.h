@@ -57,7 +57,7 @@ TARGET static void look_up_wide(const sl_odds *odds, int letter, const ints *cod
 
 /* The odds of scores that are worth so many bits each: 2 to the nearest whole power, times a Taylor series for the
  * rest. They are 0 for a forbidden pair, and outside b. */
-TARGET SL_INLINE number_wide odds_of_scores(ints scores, ints residues, float bits_per_unit)
+TARGET SL_INLINE number_wide odds_of_scores(ints scores, ints residues, float bits_per_unit, float factor)
 {
     const floats bits = __builtin_convertvector(scores, floats) * bits_per_unit;
     const ints whole = __builtin_convertvector(bits + (floats)((ints)splat_floats(0.5f) | ((ints)bits & INT32_MIN)), ints);
@@ -65,7 +65,7 @@ TARGET SL_INLINE number_wide odds_of_scores(ints scores, ints residues, float bi
     const floats series = (1 + x) + square * ((0.5f + x * (1.0f / 6)) +
                                               square * ((1.0f / 24 + x * (1.0f / 120)) + square * (1.0f / 720)));
     const ints allowed = (scores != SL_FORBIDDEN) & (residues >= 0);
-    return (number_wide){series, (whole & allowed) | (ZERO_EXPONENT & ~allowed)};
+    return (number_wide){series * factor, (whole & allowed) | (ZERO_EXPONENT & ~allowed)};
 }
 
 TARGET SL_INLINE floats of_wide_narrow(number_wide x)

@@ -39,7 +39,6 @@ static inline sl_weight sl_end_weight(const sl_end_gap *gap, int64_t length)
 typedef struct {
     const sl_odds *odds;
     const uint8_t *a, *b;
-    const float *b_odds;
     const sl_plan *plan;
     int64_t m, n, depth;
     sl_end_gap ends[5];       /* by place */

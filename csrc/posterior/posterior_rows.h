@@ -88,29 +88,15 @@ TARGET SL_INLINE number N(decayed)(number x, const N(decay) *decay)
 TARGET static void N(build_profile)(const sl_sums *sums)
 {
     const int letters = sums->odds->letters;
-    const int64_t depth = sums->depth, slots = depth * SL_STRIPES;
-    /* For each slot, b's code. With `b_odds`, its position in b, or -1. */
-    int32_t *codes = (int32_t *)N(profile)(sums, letters);
+    const int64_t depth = sums->depth;
+    int32_t *codes = (int32_t *)N(profile)(sums, letters); /* b's, by slot */
     ROLLED for (int64_t l = 0, j = -1; l < SL_STRIPES; l++)
-        for (int64_t k = 0; k < depth; k++, j++) {
-            const int inside = j >= 0 && j < sums->n;
-            codes[k * SL_STRIPES + l] = sums->b_odds ? inside ? (int32_t)j : -1 : inside ? sums->b[j] : letters;
-        }
+        for (int64_t k = 0; k < depth; k++, j++) codes[k * SL_STRIPES + l] = j >= 0 && j < sums->n ? sums->b[j] : letters;
 
     uint8_t present[256] = {0};
     for (int64_t i = 0; i < sums->m; i++) present[sums->a[i]] = 1;
-    for (int letter = 0; letter < letters; letter++) {
-        number *profile = N(profile)(sums, letter);
-        if (!present[letter]) continue;
-        if (!sums->b_odds) {
-            N(look_up)(sums->odds, letter, (const ints *)codes, depth * PARTS, profile);
-            continue;
-        }
-        float *plain = (float *)profile;
-        for (int64_t x = 0; x < slots; x++) plain[x] = sums->b_odds[sl_max(codes[x], 0) * letters + letter];
-        for (int64_t x = depth * PARTS - 1; x >= 0; x--) /* from the end, as wide numbers take more room */
-            profile[x] = N(of_floats)((floats)(((ints *)plain)[x] & (((ints *)codes)[x] >= 0)));
-    }
+    for (int letter = 0; letter < letters; letter++)
+        if (present[letter]) N(look_up)(sums->odds, letter, (const ints *)codes, depth * PARTS, N(profile)(sums, letter));
 }
 
 /* The weight of opening `down` at each slot. Without touching gaps, the border's weight is kept in the first
@@ -174,7 +160,8 @@ TARGET static void N(set_decays)(const sl_sums *sums, int p, sl_weight extend)
     const int64_t depth = sums->depth;
     tables->along_lane[p] = N(decay_over)(extend, depth - 1);
     ROLLED for (int s = 0; s < SCAN_STEPS; s++) tables->across_lanes[p][s] = N(decay_over)(extend, depth << s);
-    ROLLED for (int backward = 0; !p && backward < 2; backward++)
+    if (p) return;
+    ROLLED for (int backward = 0; backward < 2; backward++)
         tables->border[backward].to_lane_end = sl_power(extend, backward ? (sums->n + 1) % depth : depth - 1);
 }
 
@@ -233,9 +220,9 @@ TARGET static void N(weigh_gaps)(const sl_sums *sums, int64_t i, N(step) *step, 
 TARGET static void N(weigh_pairs)(const sl_sums *sums, int64_t i, number *odds)
 {
     const ints *scores = (const ints *)score_row(&sums->scorer, i), *residues = (const ints *)sums->scorer.residues;
-    const float bits_per_unit = (float)(sums->odds->nats / 0.693147180559945309417);
+    const float bits_per_unit = (float)(sums->odds->nats / 0.693147180559945309417), factor = (float)sums->odds->pairs->fraction;
     for (int64_t x = 0, count = sums->depth * PARTS; x < count; x++)
-        odds[x] = N(of_wide)(odds_of_scores(scores[x], residues[x], bits_per_unit));
+        odds[x] = N(of_wide)(odds_of_scores(scores[x], residues[x], bits_per_unit, factor));
 }
 
 /* Reads line k of the old row, and moves `down` to the new row and `right` to the next slot. Returns the

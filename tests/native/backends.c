@@ -6,7 +6,7 @@
 
 #include "rows/lattice.h"
 
-enum { LETTERS = 20, LONGEST = 200, TARGETS = 70, MEMBERS = 9, TRIALS = 120 };
+enum { LETTERS = 20, LONGEST = 200, TARGETS = 70, MEMBERS = 9, WIDTH = 6, TRIALS = 120 };
 
 static uint64_t state, digest;
 
@@ -35,8 +35,9 @@ static void draw_plan(sl_plan *plan, int64_t *scores, int64_t size, int local, i
         const sl_piece own = {ends == 2 ? draw(12) * size : 0, ends == 2 ? draw(3) * size : 0};
         plan->gap[place] = (sl_gap){.count = 1, .piece = {place && ends && !local ? own : inner}};
     }
+    plan->gap[SL_A_INNER] = plan->gap[SL_INNER];
     for (int more = 1; more < pieces; more++) /* flatter pieces, wherever the cost is the inner one */
-        for (int place = 4; place >= 0; place--) {
+        for (int place = 0; place < SL_PLACES; place++) {
             sl_gap *gap = &plan->gap[place];
             if (memcmp(gap->piece, &inner, sizeof inner)) continue;
             gap->piece[gap->count++] = (sl_piece){inner.open + more * more * cap * size, inner.extend - more * size};
@@ -85,13 +86,12 @@ static void by_rows(const sl_backend *backend, const sl_plan *plan, sl_pair pair
     const int tasks[] = {SL_FIND_PATH, SL_FIND_RIVALS, SL_FIND_SLACK};
     for (int64_t i = 0; i < pair.m; i++) partners[i] = i < pair.n ? i : -1;
     for (int t = 0; t < 3; t++) {
-        sl_lattice job = {tasks[t], plan, pair, .partners = partners, rivals, rivals + LONGEST, slack};
-        sl_gap gaps[5];
-        for (int place = 0; place < 5; place++) {
-            gaps[place] = plan->gap[place];
-            gaps[place].limit = t == 2 || (place && !plan->local) ? 0 : 1 + pair.n % 20;
-            job.gap[place] = &gaps[place];
+        sl_plan limited = *plan;
+        for (int place = 0; place < SL_PLACES; place++) {
+            const int inner = place == SL_INNER || place == SL_A_INNER || plan->local;
+            limited.gap[place].limit = t < 2 && inner && pair.n % 3 ? 1 + pair.n % 20 : 0;
         }
+        sl_lattice job = {tasks[t], &limited, pair, .partners = partners, rivals, rivals + LONGEST, slack};
         void *memory = malloc(sl_lattice_by_rows.bytes(backend, &job));
         sl_lattice_by_rows.run(backend, &job, memory, NULL);
         note_path(&job.path);
@@ -99,6 +99,21 @@ static void by_rows(const sl_backend *backend, const sl_plan *plan, sl_pair pair
     }
     for (int x = 0; x < 2 * LONGEST; x++) note(rivals[x]);
     for (int64_t x = 0; x < (pair.m + 1) * (pair.n + 1); x++) note((int64_t)slack[x]);
+}
+
+/* A plan with a profile and an array, or with vectors. */
+static void by_position(const sl_backend *backend, sl_plan plan, sl_pair pair)
+{
+    static int32_t cells[LONGEST * LONGEST];
+    int16_t vectors[2 * LONGEST * WIDTH];
+    const sl_array array = {cells, 2};
+    for (int64_t x = 0; x < pair.m * sl_max(pair.n, LETTERS); x++) cells[x] = (int32_t)draw(21) - 10;
+    for (int x = 0; x < 2 * LONGEST * WIDTH; x++) vectors[x] = (int16_t)(draw(255) - 127);
+    plan.by_position = 1;
+    plan.positions = (sl_positions){.profile = cells, .arrays = &array, 1, .least = -30, 30};
+    if (draw(2)) plan.positions = (sl_positions){.vectors = {vectors, vectors + LONGEST * WIDTH, WIDTH, 8, -30, 30, 1}, -30, 30};
+    sl_plan_finish(&plan);
+    by_rows(backend, &plan, pair);
 }
 
 static void panel(const sl_backend *backend, const sl_plan *plans, int count, sl_pair pair)
@@ -152,6 +167,7 @@ static int trial(const sl_backend *backend, int seed)
     align(backend, plans, pair, 64);
     pair.n = 1 + pair.n / 4;
     by_rows(backend, plans, (sl_pair){a, b, 1 + pair.m / 8, pair.n});
+    by_position(backend, plans[0], (sl_pair){a, b, 1 + pair.m / 8, pair.n});
     if (!local && pieces == 1) panel(backend, plans, count, pair);
     return scan(backend, plans, pair);
 }

@@ -10,6 +10,7 @@
 #undef _mm512_cmpeq_epi16_mask
 #undef _mm512_cmpgt_epi16_mask
 #undef _mm512_cvtepi8_epi32
+#undef _mm512_madd_epi16
 
 /* In each part of `size` bytes: `high` above `low`, moved down by `count` bytes. */
 static inline __m512i join_and_shift(__m512i high, __m512i low, int size, int count)
@@ -38,3 +39,4 @@ static inline __m512i bytes_to_32_bits(__m128i bytes)
 #define _mm512_cmpeq_epi16_mask(x, y) (_mm512_cmpge_epi16_mask(x, y) & _mm512_cmpge_epi16_mask(y, x))
 #define _mm512_cmpgt_epi16_mask(x, y) (~_mm512_cmpge_epi16_mask(y, x))
 #define _mm512_cvtepi8_epi32 bytes_to_32_bits
+#define _mm512_madd_epi16 simde_mm512_madd_epi16

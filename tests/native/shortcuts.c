@@ -43,6 +43,7 @@ static void draw_plan(sl_plan *plan, int64_t *scores)
         if (ends == 4) *gap = one_piece(draw(open + 1) * size, draw(extend + 1) * size);
         if (ends == 5) *gap = one_piece(draw(13) * size, draw(5) * size);
     }
+    plan->gap[SL_A_INNER] = plan->gap[SL_INNER];
     sl_plan_finish(plan);
 }
 

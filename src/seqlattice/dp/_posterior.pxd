@@ -37,7 +37,6 @@ cdef extern from "posterior/posterior.h" nogil:
         const sl_odds *odds
         const uint8_t *a
         const uint8_t *b
-        const float *b_odds
         const sl_plan *plan
         const float *a_sites
         const float *b_sites
