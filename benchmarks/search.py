@@ -28,6 +28,12 @@ def superfamily_of(name):
     return name.partition("/")[2].rsplit(".", 1)[0]
 
 
+def benchmark_queries(database):
+    """Every 50th domain that has a relative in its superfamily."""
+    sizes = collections.Counter(superfamily_of(name) for name, _ in database)
+    return [each for each in database if sizes[superfamily_of(each[0])] > 1][::50]
+
+
 def write_fasta(path, records):
     path.write_text("".join(f">{name}\n{text}\n" for name, text in records))
     return str(path)
@@ -62,7 +68,7 @@ def judge(lines, queries, sizes):
 
 def homologs(database, folder):
     sizes = collections.Counter(superfamily_of(name) for name, _ in database)
-    queries = [each for each in database if sizes[superfamily_of(each[0])] > 1][::50]
+    queries = benchmark_queries(database)
     files = write_fasta(folder / "queries.fa", queries), write_fasta(folder / "targets.fa", database)
     commands = {
         f"seqlattice, {scheme}": [*OURS, "search", "-t", "1", "-f", "blast6", "-s", scheme, "--unknown", "X"]
@@ -82,7 +88,7 @@ def homologs(database, folder):
 def iterated(database, folder):
     """Three rounds, beside jackhmmer's. The profiles were tuned on other queries."""
     sizes = collections.Counter(superfamily_of(name) for name, _ in database)
-    queries = [each for each in database if sizes[superfamily_of(each[0])] > 1][::50]
+    queries = benchmark_queries(database)
     files = write_fasta(folder / "queries.fa", queries), write_fasta(folder / "targets.fa", database)
     lines, seconds = timed([*OURS, "search", "-t", "1", "-f", "blast6", "--iterations", "3", *files])
     rows = [["seqlattice", *judge(lines, queries, sizes), f"{seconds:.1f}"]]

@@ -104,6 +104,7 @@ struct sl_backend {
     const char *name;
     const struct sl_posterior_kernels *posterior; /* see posterior.h */
     const struct sl_lattice_calls *lattice;       /* see lattice.h */
+    const struct sl_site_kernels *sites;          /* see sites.h */
     int vector_bytes;
     /* By lane width; NULL where the back end has no such lanes. Only scalar has 64 bits. */
     void (*tile[SL_WIDTHS])(sl_tile *tile);

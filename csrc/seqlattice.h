@@ -335,6 +335,7 @@ typedef struct {
 
     /* sl_solver_start sets these to 0, and the caller may then change them. */
     int method;     /* Tests force a method, if it applies. Afterwards, the one that gave the answer. */
+    int64_t cut_off; /* 0, or under unit costs the edits from which on the score is only known to be that low */
     int64_t grain;  /* Tests set the size of a tile and the steps between the checkpoints of wavefronts. */
 
     sl_path path;   /* the answer; its runs lie in the memory that was given last */

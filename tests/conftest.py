@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import settings
 
+from seqlattice import SeqlatticeError
+from seqlattice.embedding.weights import language_model
 from seqlattice.engine import _kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -26,3 +28,18 @@ def backend(request, every_backend):
     """Runs the test on each back end of this processor."""
     _kernels.use_backend(request.param)
     return request.param
+
+
+@pytest.fixture(scope="session")
+def esm2():
+    """The smaller language model. It is downloaded once; without it the test is skipped."""
+    try:
+        return language_model("esm2-8m")[1]
+    except SeqlatticeError as error:
+        pytest.skip(str(error))
+
+
+@pytest.fixture
+def model_if_named(request):
+    """A function that skips the test if a text names the language model, and that cannot be had."""
+    return lambda text: "esm2" in text and request.getfixturevalue("esm2")

@@ -38,13 +38,15 @@ def in_a_checkout(tmp_path, monkeypatch):
 
 
 @pages_with("pycon")
-def test_python_examples(page, in_a_checkout):
+def test_python_examples(page, in_a_checkout, model_if_named):
+    model_if_named("".join(blocks(page, "pycon")))
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
     assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
 
 
 @pages_with("console")
-def test_commands(page, in_a_checkout):
+def test_commands(page, in_a_checkout, model_if_named):
+    model_if_named("".join(blocks(page, "console")))
     define = f'seqlattice() {{ {shlex.quote(sys.executable)} -m seqlattice "$@"; }}\n'
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = example.partition("\n")
@@ -55,7 +57,8 @@ def test_commands(page, in_a_checkout):
 @pytest.mark.parametrize(
     "file", [f for f in sorted(PACKAGE.rglob("*.py")) if ">>> " in f.read_text()], ids=lambda f: f.stem
 )
-def test_docstrings(file, in_a_checkout):
+def test_docstrings(file, in_a_checkout, model_if_named):
+    model_if_named("".join(re.findall(">>> .*", file.read_text())))
     module = importlib.import_module(".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts))
     failed, attempted = doctest.testmod(module, extraglobs={"sl": sl}, optionflags=FLAGS)
     assert attempted and not failed
@@ -95,7 +98,7 @@ def test_each_public_name_has_a_whole_docstring(name):
     text = inspect.getdoc(public)
     assert "Examples\n--------\n" in text
     if not inspect.isclass(public):
-        assert "Returns\n-------\n" in text and "Raises\n------\n" in text
+        assert ("Returns\n-------\n" in text or name == "save_embedded") and "Raises\n------\n" in text
     if inspect.isfunction(public):
         described = re.findall(r"\w+", " ".join(re.findall(r"^(\w[\w, ]*?)(?: :|$)", text, re.MULTILINE)))
         assert [each for each in inspect.signature(public).parameters if each not in described] == []

@@ -32,6 +32,10 @@
  *   greater_bits(x, y)      an integer with bit l set if x > y in lane l, as signed numbers
  *   dot16(x, y)             in each lane of 32 bits, the sum of the products of its two signed halves
  *
+ * for vectors of more than 16 bytes:
+ *
+ *   pick32(v, places)       in each lane, the lane of v that the lowest bits of `places` name
+ *
  * and for 8 bits only:
  *
  *   add_signed, sub_signed  saturating
@@ -92,6 +96,7 @@
 
 #include "posterior/posterior_kernel.h"
 #include "backends/encode_kernel.h"
+#include "edits/site_kernel.h"
 #include "wavefront/wavefront_kernel.h"
 #define BITS 8
 #include "scan/scan_kernel.h"
@@ -101,6 +106,7 @@ const sl_backend PASTE(sl_, BACKEND) = {
     .name = QUOTE(BACKEND),
     .posterior = &posterior_kernels,
     .lattice = &sl_lattice_by_rows,
+    .sites = &site_kernels,
     .vector_bytes = VECTOR_BYTES,
     .tile = BY_WIDTH(tile),
     .pass = BY_WIDTH(&pass_kernels),

@@ -17,6 +17,9 @@
 #define LEAST_GROWTH 2.0
 #define MOST_GROWTH 32.0
 
+/* Past so many words, a strip is as quick as a look at the starts of a pair. */
+#define START_WORDS 8
+
 /* A strip's column takes about as long as this many cells of a tile, by which polls are timed. */
 #define CELLS_PER_COLUMN 64
 
@@ -35,6 +38,39 @@ static sl_pair longer_first(sl_pair pair)
     return pair.m >= pair.n ? pair : (sl_pair){pair.b, pair.a, pair.n, pair.m};
 }
 
+/* Myers's step on one word. `rises` and `falls` bring the horizontal difference of the row above in their highest
+ * bit, and get those of this word's rows. */
+SL_INLINE void step_word(uint64_t equal, uint64_t *up, uint64_t *down, uint64_t *rises, uint64_t *falls)
+{
+    const uint64_t rise = *rises >> 63, fall = *falls >> 63, vertical = equal | *down, start = equal | fall;
+    const uint64_t horizontal = (((start & *up) + *up) ^ *up) | start;
+    *rises = *down | ~(horizontal | *up), *falls = *up & horizontal;
+    *up = *falls << 1 | fall | ~(vertical | *rises << 1 | rise);
+    *down = (*rises << 1 | rise) & vertical;
+}
+
+/* Any alignment pairs the first rows of a with some start of b. Letters that merge can only lower the distance. */
+SL_INLINE int starts_differ(sl_pair pair, int64_t limit, int64_t rows, const int words)
+{
+    uint64_t rows_of[32 * START_WORDS], up[START_WORDS], down[START_WORDS];
+    memset(rows_of, 0, 32 * (size_t)words * sizeof *rows_of);
+    for (int w = 0; w < words; w++) up[w] = UINT64_MAX, down[w] = 0;
+    for (int64_t i = 0; i < rows; i++) rows_of[(pair.a[i] & 31) * words + i / 64] |= UINT64_C(1) << i % 64;
+    for (int64_t j = 0, edits = rows, last = (rows - 1) % 64; j < sl_min(rows + limit, pair.n); j++) {
+        uint64_t rises = UINT64_MAX, falls = 0;
+        for (int w = 0; w < words; w++) step_word(rows_of[(pair.b[j] & 31) * words + w], &up[w], &down[w], &rises, &falls);
+        if ((edits += (int64_t)(rises >> last & 1) - (int64_t)(falls >> last & 1)) <= limit) return 0;
+    }
+    return 1;
+}
+
+int sl_starts_differ(sl_pair pair, int64_t limit)
+{
+    const int64_t rows = 2 * limit + 8; /* random DNA has more than one edit in two rows */
+    if (rows > sl_min(pair.m, START_WORDS * SL_WORD_ROWS)) return 0;
+    return rows <= SL_WORD_ROWS ? starts_differ(pair, limit, rows, 1) : starts_differ(pair, limit, rows, (int)(rows + 63) / 64);
+}
+
 int64_t sl_word_edits(sl_pair pair)
 {
     pair = longer_first(pair);
@@ -45,12 +81,9 @@ int64_t sl_word_edits(sl_pair pair)
     for (int64_t j = 0; j < pair.n; j++) rows_of[pair.b[j]] |= UINT64_C(1) << j;
     int64_t edits = pair.n;
     for (int64_t i = 0; i < pair.m; i++) {
-        const uint64_t equal = rows_of[pair.a[i]], vertical = equal | down;
-        const uint64_t horizontal = (((equal & up) + up) ^ up) | equal;
-        const uint64_t rises = down | ~(horizontal | up), falls = up & horizontal;
+        uint64_t rises = UINT64_MAX, falls = 0;
+        step_word(rows_of[pair.a[i]], &up, &down, &rises, &falls);
         edits += (int64_t)(rises >> (pair.n - 1) & 1) - (int64_t)(falls >> (pair.n - 1) & 1);
-        up = falls << 1 | ~(vertical | rises << 1 | 1);
-        down = (rises << 1 | 1) & vertical;
     }
     return edits;
 }
@@ -60,6 +93,7 @@ typedef struct {
     sl_pair pair; /* the rows are the longer sequence */
     int wide;
     int64_t rows, lanes, lane_bytes; /* of a strip */
+    int64_t filled;                  /* the columns that the planes have */
     uint32_t bits[SL_MAX_PLANES], codes[8 * SL_ALIGNMENT];
     sl_edit_strip strip;
 } sweep;
@@ -78,7 +112,7 @@ SL_INLINE void note_bits(const uint8_t *codes, int64_t length, const int wide, u
 static size_t lay_out(sweep *s, const sl_backend *backend, sl_pair pair, int wide, void *memory)
 {
     uint32_t set = 0, clear = 0;
-    s->backend = backend, s->pair = pair = longer_first(pair), s->wide = wide;
+    s->backend = backend, s->pair = pair = longer_first(pair), s->wide = wide, s->filled = 0;
     s->rows = strip_rows(backend);
     s->lane_bytes = backend->vector_bytes > 1 ? 4 : 8;
     s->lanes = s->rows / 8 / s->lane_bytes;
@@ -110,16 +144,21 @@ static void set_columns(const sweep *s, const void *line, int64_t first, int64_t
     if (last > first) memset((char *)line - last * s->lane_bytes, -ones, (size_t)((last - first) * s->lane_bytes));
 }
 
-SL_INLINE void fill_plane(const sweep *s, void *line, uint32_t bit, const int wide)
+/* The planes are filled only as far as a strip reads them, since a sweep may end early. */
+SL_INLINE void fill_planes(sweep *s, const int wide)
 {
     const uint8_t *b = s->pair.b;
-    const int64_t n = s->pair.n;
-    set_columns(s, line, -s->lanes, 0, 0);
-    set_columns(s, line, n, n + s->lanes, 0);
-    if (s->lane_bytes == 4)
-        for (int64_t j = 0; j < n; j++) ((int32_t *)line)[-j - 1] = -((sl_code_at(b, j, wide) & bit) != 0);
-    else
-        for (int64_t j = 0; j < n; j++) ((int64_t *)line)[-j - 1] = -((sl_code_at(b, j, wide) & bit) != 0);
+    const int64_t first = s->filled, n = s->pair.n, last = sl_min(s->strip.last + s->lanes, n);
+    for (int p = 0; p < s->strip.planes && first < last; p++) {
+        void *line = (char *)s->strip.columns + p * s->strip.stride * s->lane_bytes;
+        const uint32_t bit = s->bits[p];
+        if (!first) set_columns(s, line, -s->lanes, 0, 0), set_columns(s, line, n, n + s->lanes, 0);
+        if (s->lane_bytes == 4)
+            for (int64_t j = first; j < last; j++) ((int32_t *)line)[-j - 1] = -((sl_code_at(b, j, wide) & bit) != 0);
+        else
+            for (int64_t j = first; j < last; j++) ((int64_t *)line)[-j - 1] = -((sl_code_at(b, j, wide) & bit) != 0);
+    }
+    s->filled = sl_max(first, last);
 }
 
 /* D(i, j) - D(i, j - 1) in the last row of the latest strip. */
@@ -157,6 +196,10 @@ static int sweep_band(sweep *s, int64_t limit, sl_poll poll, int64_t *passed, in
         const int64_t furthest_diagonal = (limit - at_last + (last - i) + (n - m)) / 2 + 1;
         strip->first = first;
         strip->last = sl_min(i + rows + furthest_diagonal, n);
+        if (s->wide)
+            fill_planes(s, 1);
+        else
+            fill_planes(s, 0);
         set_columns(s, strip->rises, known, strip->last + s->lanes, 1);
         set_columns(s, strip->falls, known, strip->last + s->lanes, 0);
         i += rows;
@@ -177,23 +220,20 @@ static int sweep_band(sweep *s, int64_t limit, sl_poll poll, int64_t *passed, in
     return SL_OK;
 }
 
-int sl_edits_run(const sl_backend *backend, sl_pair pair, int wide, void *memory, sl_poll poll, int64_t *edits)
+int sl_edits_run(const sl_backend *backend, sl_pair pair, int wide, int64_t cut_off, void *memory, sl_poll poll,
+                 int64_t *edits)
 {
     sweep s;
     lay_out(&s, backend, pair, wide, memory);
     const int64_t m = s.pair.m, n = s.pair.n;
-    for (int p = 0; p < s.strip.planes; p++) {
-        void *line = (char *)s.strip.columns + p * s.strip.stride * s.lane_bytes;
-        if (wide)
-            fill_plane(&s, line, s.bits[p], 1);
-        else
-            fill_plane(&s, line, s.bits[p], 0);
-    }
     /* A band much narrower than a strip would save nothing, nor would a failed one on few strips. */
     double slack = n <= 4 * s.rows ? (double)n : (double)s.rows / 2;
     *edits = m;
     for (int64_t passed = n ? 0 : m; passed < m;) {
-        if (sweep_band(&s, m - n + (slack < (double)n ? (int64_t)slack : n), poll, &passed, edits)) return SL_STOPPED;
+        int64_t limit = m - n + (slack < (double)n ? (int64_t)slack : n);
+        if (cut_off) limit = sl_min(limit, sl_max(cut_off - 1, m - n));
+        if (sweep_band(&s, limit, poll, &passed, edits)) return SL_STOPPED;
+        if (cut_off && limit >= cut_off - 1 && passed < m) return *edits = cut_off, SL_OK;
         const double growth = MARGIN * (double)m / (double)(passed + 1);
         slack *= growth < LEAST_GROWTH ? LEAST_GROWTH : growth > MOST_GROWTH ? MOST_GROWTH : growth;
     }

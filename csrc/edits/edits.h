@@ -19,12 +19,18 @@ static inline int64_t sl_score_of_edits(const sl_plan *plan, int64_t letters, in
 enum { SL_WORD_ROWS = 64 };
 int64_t sl_word_edits(sl_pair pair);
 
+/* Whether the starts of two texts show that they are more than `limit` edits apart, in either case. It reads no
+ * more than three letters for each edit, and gives up for a limit of some hundreds. */
+int sl_starts_differ(sl_pair pair, int64_t limit);
+
 /* The pair without the letters that its sequences share at either end, which changes no distance. */
 sl_pair sl_trim_pair(sl_pair pair, int wide);
 
-/* The distance of any pair, and about how many nanoseconds it takes if that is `edits`. */
+/* The distance of any pair, and about how many nanoseconds it takes if that is `edits`. With a `cut_off` other
+ * than 0, a greater distance may be given as that. */
 size_t sl_edits_bytes(const sl_backend *backend, sl_pair pair, int wide);
-int sl_edits_run(const sl_backend *backend, sl_pair pair, int wide, void *memory, sl_poll poll, int64_t *edits);
+int sl_edits_run(const sl_backend *backend, sl_pair pair, int wide, int64_t cut_off, void *memory, sl_poll poll,
+                 int64_t *edits);
 double sl_edits_time(const sl_backend *backend, sl_pair pair, int64_t edits);
 
 /* A strip of as many rows as a vector has bits, for edit_kernel.h.

@@ -29,6 +29,7 @@ OP vec sign16(vec v) { return _mm256_sign_epi16(splat16(1), v); }
 OP vec sign32(vec v) { return _mm256_sign_epi32(splat32(1), v); }
 OP vec widen16(vec v) { return _mm256_cvtepi8_epi16(_mm256_castsi256_si128(v)); }
 OP vec widen32(vec v) { return _mm256_cvtepi8_epi32(_mm256_castsi256_si128(v)); }
+OP vec pick32(vec v, vec places) { return _mm256_permutevar8x32_epi32(v, places); }
 OP int any(vec v) { return !_mm256_testz_si256(v, v); }
 OP vec shift16(vec v, uint16_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat16(x)), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm256_alignr_epi8(v, raise_half(v, splat32(x)), 12); }

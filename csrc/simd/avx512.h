@@ -34,6 +34,7 @@ OP vec sign16(vec v) { return _mm512_min_epi16(max_signed16(v, splat16(UINT16_MA
 OP vec sign32(vec v) { return _mm512_min_epi32(max_signed32(v, splat32(UINT32_MAX)), splat32(1)); }
 OP vec widen16(vec v) { return _mm512_cvtepi8_epi16(_mm512_castsi512_si256(v)); }
 OP vec widen32(vec v) { return _mm512_cvtepi8_epi32(_mm512_castsi512_si128(v)); }
+OP vec pick32(vec v, vec places) { return _mm512_permutexvar_epi32(places, v); }
 OP int any(vec v) { return _mm512_test_epi32_mask(v, v) != 0; }
 OP vec shift16(vec v, uint16_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat16(x), 1), 14); }
 OP vec shift32(vec v, uint32_t x) { return _mm512_alignr_epi8(v, raise_parts(v, splat32(x), 1), 12); }

@@ -69,7 +69,7 @@ void sl_solver_start(sl_solver *s, const sl_backend *backend, const sl_plan *pla
 {
     s->backend = backend, s->plan = plan, s->pair = pair, s->trace = trace;
     s->method = 0;
-    s->grain = s->slack = s->path.i = s->path.j = 0;
+    s->cut_off = s->grain = s->slack = s->path.i = s->path.j = 0;
     s->known = (sl_known){SL_NONE, -pair.m, pair.n};
     s->stage = START;
     s->a_letters.count = s->b_letters.count = 0;
@@ -221,7 +221,12 @@ static int first_waves(const attempt *at)
     for (int round = 0; round < rounds; round++)
         time = sl_edits_time(s->backend, s->pair, round ? sl_waves_slack_for_time(&waves, time) : 0);
     waves.hasty = 1;
-    return try_waves(at, &waves, sl_waves_slack_for_time(&waves, time), BIT_VECTORS);
+    int64_t slack = sl_waves_slack_for_time(&waves, time);
+    if (s->cut_off) {
+        const int64_t least = sl_score_of_edits(s->plan, s->pair.m + s->pair.n, s->cut_off);
+        slack = sl_min(slack, sl_waves_slack_for_score(&waves, least));
+    }
+    return try_waves(at, &waves, slack, BIT_VECTORS);
 }
 
 /* Whether the known score beats any alignment with gaps, so that the one without is the only optimum. With equal
@@ -277,7 +282,7 @@ static int score_from_edits(const attempt *at, int64_t *score)
     const int64_t codes = s->pair.m + s->pair.n, match = plan->scores[0];
     int64_t edits, loss = sl_max(2 * (match - plan->scores[1]), 0);
     if (lacks_memory(at, sl_edits_bytes(s->backend, rest, 1))) return SL_NEEDS_MEMORY;
-    if (sl_edits_run(s->backend, rest, 1, at->memory, at->poll, &edits)) return SL_STOPPED;
+    if (sl_edits_run(s->backend, rest, 1, 0, at->memory, at->poll, &edits)) return SL_STOPPED;
     for (int place = SL_INNER; place <= SL_B_END; place++) loss = sl_max(loss, match + 2 * sl_gap_cost(&plan->gap[place], 1));
     *score = sl_max((codes * match - edits * loss) / 2, plan->local ? 0 : -codes * plan->step);
     return SL_OK;
@@ -370,7 +375,7 @@ static int bit_vectors(const attempt *at)
     const sl_pair rest = sl_trim_pair(s->pair, s->plan->wide);
     int64_t edits;
     if (lacks_memory(at, sl_edits_bytes(s->backend, rest, s->plan->wide))) return SL_NEEDS_MEMORY;
-    if (sl_edits_run(s->backend, rest, s->plan->wide, at->memory, at->poll, &edits)) return SL_STOPPED;
+    if (sl_edits_run(s->backend, rest, s->plan->wide, s->cut_off, at->memory, at->poll, &edits)) return SL_STOPPED;
     return found_edits(s, edits);
 }
 

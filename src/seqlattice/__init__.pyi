@@ -4,12 +4,15 @@ from seqlattice.base.notes import Note
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.distances.distance import distance, distance_matrix
+from seqlattice.embedding.embed import embed
 from seqlattice.engine import backend
 from seqlattice.hits.local_hits import local_hits
 from seqlattice.hits.search import search
+from seqlattice.io.embeddings import save_embedded
 from seqlattice.io.read import read
 from seqlattice.io.table import table
 from seqlattice.io.variants import Variant
+from seqlattice.mapping.mapper import map_reads
 from seqlattice.multiple.compare import Comparison, compare
 from seqlattice.multiple.exact.induced import induced_lengths_exist
 from seqlattice.multiple.msa import merge, msa, msa_cost
@@ -26,6 +29,7 @@ from seqlattice.panel.winner import Winner, pareto, winner
 from seqlattice.panel.winner_stream import winner_many
 from seqlattice.plots.plot import plot
 from seqlattice.scoring.costs import Costs
+from seqlattice.scoring.embedded import Embedded
 from seqlattice.scoring.gaps import Affine, Constant, EndGaps, Limited, Linear, Restricted
 from seqlattice.scoring.gaps_by_position import ByPosition, Gaps
 from seqlattice.scoring.matrix import Matrix
@@ -33,6 +37,7 @@ from seqlattice.scoring.positions import PairScores
 from seqlattice.scoring.profile import Profile
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.tokens import Tokens
+from seqlattice.sites.find import find
 from seqlattice.statistics.significance import Significance, significance
 
 __all__ = [
@@ -43,6 +48,7 @@ __all__ = [
     "Comparison",
     "Constant",
     "Costs",
+    "Embedded",
     "EndGaps",
     "Gaps",
     "InputError",
@@ -72,8 +78,11 @@ __all__ = [
     "compare",
     "distance",
     "distance_matrix",
+    "embed",
+    "find",
     "induced_lengths_exist",
     "local_hits",
+    "map_reads",
     "merge",
     "msa",
     "msa_cost",
@@ -82,6 +91,7 @@ __all__ = [
     "posterior",
     "read",
     "rescore",
+    "save_embedded",
     "score",
     "score_matrix",
     "search",

@@ -99,7 +99,7 @@ def test_what_follows_an_alignment(run, tmp_path):
     assert done.out.split()[1::2] == ["MKVLE", "MKILD", "MRIL-", "MKILD"] and ">consensus" in done.out
     assert done.err == "seqlattice: trimming kept 5 of 6 columns\n"
     assert (tmp_path / "same.tsv").read_text().splitlines()[:2] == ["name\tx\t'=y\tz", "x\t1.0\t0.6\t0.5"]
-    assert (tmp_path / "tree.nwk").read_text() == "(x:0.325000,=y:0.075000,z:0.175000);\n"
+    assert (tmp_path / "tree.nwk").read_text() == "(x:0.325000,'=y':0.075000,z:0.175000);\n"
     (found,) = objects(run(f"msa given.fa --keep {after} --confidence -f json"))
     assert (found["kept_columns"], found["consensus"], len(found["confidence"])) == (
         [0, 1, 2, 4, 5],

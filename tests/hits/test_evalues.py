@@ -6,7 +6,7 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from samples import globins
+from samples import globins, relative, sequence
 
 import seqlattice as sl
 from seqlattice.dp.odds import built_in_model
@@ -197,3 +197,41 @@ def test_a_scheme_without_statistics_is_refused(scheme, reason):
 def test_bad_evalues(evalue):
     with pytest.raises(sl.InputError, match="evalue must be a number above 0"):
         homologs("MKV", ["MKV"], evalue=evalue)
+
+
+def test_an_exact_primer_has_the_chance_of_its_word():
+    rng = random.Random(0)
+    genome = sequence(rng, 30_000, "ACGT")
+    for start in range(1000, 9000, 1000):
+        (hit,) = sl.search(genome[start : start + 20], [genome], evalue=1e-5, strand="both")
+        assert 0.5 < hit.evalue / (2 * 30_000 / 4**20) < 10
+    assert not sl.search("A" * 20, [genome + "A" * 20], evalue=1e-3)
+
+
+def test_the_bound_for_short_queries_holds():
+    rng = random.Random(1)
+    targets = [sequence(rng, 300, "ACGT") for _ in range(4000)]
+    hits = [
+        hit for _ in range(30) for hit in sl.search(sequence(rng, 11, "ACGT"), targets, evalue=1, top=None)
+    ]
+    assert 5 <= len(hits) <= 45
+
+
+@pytest.mark.parametrize("length", [40, 400])
+def test_of_sure_hits_the_one_with_clearly_more_bits_comes_first(length):
+    rng = random.Random(2)
+    query = sequence(rng, length, "ACGT")
+    other = "".join("ACGT"["ACGT".index(x) - (at in (13, 27))] for at, x in enumerate(query))
+    targets = {
+        "changed": other + sequence(rng, length, "ACGT"),
+        "exact": sequence(rng, 6 * length, "ACGT") + query,
+    }
+    first, second = sl.search(query, targets, evalue=1)
+    assert first.bits > second.bits - 3 and (length > 40 or first.names[1] == "exact")
+
+
+def test_a_long_tandem_repeat_gives_no_hit_for_each_shift(monkeypatch):
+    rng, judged, judge = random.Random(3), [], evalues.HitStatistics.judge
+    monkeypatch.setattr(evalues.HitStatistics, "judge", lambda *given: judged.append(1) or judge(*given))
+    a = sequence(rng, 500, "ACGT") + "CAG" * 300 + sequence(rng, 500, "ACGT")
+    assert len(sl.local_hits(a, relative(rng, a, "ACGT", 0.01, 0.001))) == 1 and len(judged) < 20

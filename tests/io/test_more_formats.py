@@ -240,3 +240,11 @@ def test_what_emboss_prints(tmp_path, command):
     ]
     with pytest.warns(UserWarning, match="dropped the gaps"):
         assert [(row.id, row.seq) for row in sl.read(io.StringIO(printed(form)))] == expected
+
+
+def test_traces_that_were_joined_are_all_read():
+    other = trace(PBAS2=b"GGATCCAA", SMPL1=b"clone 8")
+    assert [(each.id, each.seq) for each in sl.read(io.BytesIO(TRACE + other))] == [
+        ("clone 7", "NACGTTAC"),
+        ("clone 8", "GGATCCAA"),
+    ]

@@ -116,7 +116,7 @@ def test_names_and_letters(load, content, expected):
         (data("one ACGTTAA\ntwo ACGTTA"), "'one' has 7 columns instead of 6"),
         (data("one ACG\ntwo ACG\none TTA", "interleave"), "cut short"),
         (data("one ACG\ntwo ACG\none TTA\nsix TTA", "interleave"), "block 2 has other names"),
-        (data("one ACGTTA\ntwo ...C.."), "'two' has '.' in column 1"),
+        (data("one ACG.TA\ntwo ...C.."), "'one' has '.' in column 4"),
         (data("one .CGTTA\ntwo ...C..", "matchchar=."), "first row has '.'"),
         (data("one 010101\ntwo 010111", "datatype=standard"), "datatype is 'standard'"),
         (data("one ACGTTA", dimensions="ntax=1"), "nchar are missing"),

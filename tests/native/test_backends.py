@@ -57,6 +57,8 @@ def test_a_processor_without_avx2_imports_and_aligns(monkeypatch):
     if "libasan" in Path("/proc/self/maps").read_text():
         pytest.skip("the sanitizer does not run under qemu")
     monkeypatch.delenv("SEQLATTICE_BACKEND", raising=False)
-    monkeypatch.delenv("OPENBLAS_CORETYPE", raising=False)  # it names the real processor, not the emulated one
+    monkeypatch.delenv(
+        "OPENBLAS_CORETYPE", raising=False
+    )  # it names the real processor, not the emulated one
     code = "import seqlattice as sl; print(sl.backend(), sl.score('W' * 99, 'W' * 99))"
     assert output("qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c", code) == "sse41 1089\n"

@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import re
 from fractions import Fraction
 
 import observe
@@ -29,6 +30,11 @@ def in_order(before, now):
     return [key for key in now if key in before] == list(before)
 
 
+def untagged(value):
+    """PAF has gained the tag tp at the end of each line."""
+    return re.sub(r"\ttp:A:[PS]$", "", value, flags=re.MULTILINE) if isinstance(value, str) else value
+
+
 def keeps(before, now):
     """Whether two values are the same, but for new keys and for the last digits of a float."""
     if type(before) is not type(now):
@@ -37,7 +43,7 @@ def keeps(before, now):
         return in_order(before, now) and all(keeps(before[key], now[key]) for key in before)
     if isinstance(before, list):
         return len(before) == len(now) and all(map(keeps, before, now))
-    return math.isclose(before, now, rel_tol=1e-12) if isinstance(before, float) else before == now
+    return math.isclose(before, now, rel_tol=1e-12) if isinstance(before, float) else before == untagged(now)
 
 
 def keeps_line(command, before, now):

@@ -22,6 +22,12 @@ _FOREIGN = {
     b"%PDF": "a PDF document, not plain text",
     b"BAM\1": "a BAM file; convert it with `samtools fasta`",
     b"CRAM\3": "a CRAM file; convert it with `samtools fasta`",
+    **dict.fromkeys([b"\x43\x27\x41\x1a", b"\x1a\x41\x27\x43"], "a 2bit file; convert it with `twoBitToFa`"),
+    b".sff\0": "an SFF file of 454 reads; export it as FASTQ",
+    b"BCF\2": "a BCF file, which lists variants and not sequences",
+    b"NCBI.sra": "an SRA archive; convert it with `fasterq-dump`",
+    b"\x89HDF": "an HDF5 file such as FAST5; export its reads as FASTQ",
+    b"\x8bPOD": "a POD5 file of raw signal; call its bases first",
     b".scf\0": "an SCF trace; export it as ABI or FASTQ",
     b"\x09\0\0\0\x0eSnapGene": "a SnapGene file; export it as GenBank or FASTA",
 }
@@ -92,10 +98,14 @@ class Lines:
         self.has_path = isinstance(source, str | os.PathLike)
         self.number = 0
         self.characters = 0
+        self.has_text = False
         self.data = b""
         self._source, self._budget, self._what, self._binary = source, budget, what, binary
         self._renewed_at = (0, 0)
         self._verbatim = verbatim
+        #: If not 0, a record of FASTA may come in pieces of about so many letters, and a longer line is
+        #: broken.
+        self.piece = 0
 
     def renew(self) -> None:
         self._renewed_at = (self.characters, self.number)
@@ -122,6 +132,9 @@ class Lines:
             for line in lines:
                 self.number += 1
                 yield line
+            if 0 < self.piece < len(unfinished) * _CHUNK and unfinished[0].isalpha():
+                yield "".join(unfinished[:-1])
+                del unfinished[:-1]
         if last := "".join(unfinished).rstrip("\x1a"):  # DOS's end-of-file mark
             self.number += 1
             yield last
@@ -131,6 +144,7 @@ class Lines:
             line = self.number + 1 + chunk.count("\n", 0, chunk.index("\0"))
             raise self.error("a zero byte: this is binary data, not text", line)
         self.characters += len(chunk)
+        self.has_text = self.has_text or bool(chunk.strip("\ufeff \t\n"))
         characters, number = self._renewed_at
         if max(self.characters - characters, 50 * (self.number - number)) > self._budget:
             raise LimitError(

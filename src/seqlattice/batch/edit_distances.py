@@ -22,9 +22,12 @@ _PARTS = 4
 
 
 def edit_distances(
-    sequences: list[bytes], letters: int, wide: bool, threads: int | None
+    sequences: list[bytes], letters: int, wide: bool, threads: int | None, cut_off: int = 0
 ) -> NDArray[np.int64]:
-    """The matrix for sequences of codes below `letters`: bytes or, if `wide`, 32-bit numbers."""
+    """The matrix for sequences of codes below `letters`: bytes or, if `wide`, 32-bit numbers.
+
+    `cut_off` is as for `edit_distance`.
+    """
     lengths = np.fromiter(map(len, sequences), np.int64, len(sequences)) // (4 if wide else 1)
     count = thread_count(threads)
     if int(lengths.sum()) ** 2 < _CELLS_FOR_THREADS:
@@ -42,7 +45,7 @@ def edit_distances(
 
     def fill_by_pairs(end: int) -> None:
         row, others = order[end - 1], order[:end]
-        found = [edit_distance(sequences[row], sequences[other], wide) for other in others.tolist()]
+        found = [edit_distance(sequences[row], sequences[other], wide, cut_off) for other in others.tolist()]
         matrix[row, others] = matrix[others, row] = found
 
     list(ordered_map(fill_by_pairs, list(range(len(sequences), in_lanes, -1)), threads=count))

@@ -211,19 +211,20 @@ def record_scores(
     if plan.general:
         for name in {name for name, _ in columns or rows if type(name) is not str}:
             own_scheme(("", name))  # no target is a profile
-    if not plan.limited:
+    if not (plan.limited or plan.needs_vectors):
         return plan_scores(plan, queries, targets, threads, executor)
-    others = [text for _, text in (rows if columns is None else columns)]
-    work = functools.partial(_limited_row, others, scheme, mode)
-    found = ordered_map(work, [text for _, text in rows], threads=threads, executor=executor)
+    others = rows if columns is None else columns
+    found = ordered_map(
+        functools.partial(_row_by_pairs, others, scheme, mode), rows, threads=threads, executor=executor
+    )
     return np.array(list(found), dtype=np.int64).reshape(len(rows), len(others))
 
 
-def _limited_row(targets: list[str], scheme: Scheme, mode: str, query: str) -> list[int]:
+def _row_by_pairs(targets: list[Record], scheme: Scheme, mode: str, query: Record) -> list[int]:
     scores = [NO_SCORE] * len(targets)
-    for index, target in enumerate(targets):
+    for index, (name, text) in enumerate(targets):
         with contextlib.suppress(NoAlignmentError):
-            scores[index] = optimum(Problem(query, target, scheme, mode))
+            scores[index] = optimum(Problem(query[1], text, scheme, mode, (query[0], name), notes=False))
     return scores
 
 

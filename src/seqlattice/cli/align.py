@@ -8,7 +8,18 @@ from collections.abc import Iterator
 from itertools import islice
 
 from seqlattice.batch.many import align_many
-from seqlattice.cli import cluster, confidence, hits, options, output, pictures, reads, scoring, text_option
+from seqlattice.cli import (
+    cluster,
+    confidence,
+    embeddings,
+    hits,
+    options,
+    output,
+    pictures,
+    reads,
+    scoring,
+    text_option,
+)
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.dp.optimum import optimum
@@ -17,6 +28,7 @@ from seqlattice.io.write import HIT_FORMATS
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
 from seqlattice.pairwise.lattice import Lattice
 from seqlattice.scoring.numbers import unscale
+from seqlattice.scoring.sequences import source_of
 from seqlattice.ties.criteria import sought
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import margin_track
@@ -28,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     text_option.add_option(parser)
     scoring.add_mode(parser)
     scoring.add_scheme(parser)
+    embeddings.add_options(parser)
     reads.add_options(parser)
     ties = scoring.add_prefer(parser)
     ties.add_argument(
@@ -118,7 +131,8 @@ def _listed(args: argparse.Namespace, best: Alignment) -> Iterator[tuple[Alignme
         yield best, None
         return
     problem, _, _ = parts_of(best)
-    lattice = Lattice(*problem.texts, best.scheme, mode=args.mode, type=args.type)
+    records = (source_of(name) or text for name, text in zip(problem.names, problem.texts, strict=True))
+    lattice = Lattice(*records, best.scheme, mode=args.mode, type=args.type)
     count = lattice.count(args.within) if args.count else None
     for alignment in islice(lattice.alignments(args.within), args.list) if args.list else [best]:
         yield Alignment(problem, *parts_of(alignment)[1:], orientation_of(best)), count

@@ -6,7 +6,7 @@ from typing import Any
 
 from seqlattice.cli import costs, inputs, options, output, text_option
 from seqlattice.cli.terminal import progress
-from seqlattice.distances.distance import METHODS, distance
+from seqlattice.distances.distance import METHODS, MODES, distance
 from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.costs import Costs
 
@@ -17,6 +17,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--normalized", action="store_true", help="the least cost per column")
     help = "default: exact; table is the slow reference, approximate is within twice the normalized distance"
     parser.add_argument("--method", choices=METHODS, default="exact", help=help)
+    help = "a cut-off; a greater distance is left empty, and is found sooner"
+    parser.add_argument("--max-distance", type=options.number, metavar="K", help=help)
+    help = "infix measures the first sequence against the best part of the second (default: global)"
+    parser.add_argument("--mode", choices=MODES, default="global", help=help)
     options.add_threads(parser)
     costs.add_costs(parser)
     options.add_output(parser, options.TABLE_FORMATS)
@@ -26,12 +30,13 @@ def execute(args: argparse.Namespace) -> None:
     if args.method == "approximate" and not args.normalized:
         raise options.UsageError("--method approximate needs --normalized")
     text_option.check(args)
-    measure = partial(_row, costs.costs(args), args.normalized, args.method)
+    measure = partial(_row, costs.costs(args), args)
     pairs = inputs.Pairs(args)
     with progress("measuring", pairs.total) as meter:
         output.write_table(args, meter.count(ordered_map(measure, pairs, threads=args.threads), "pairs"))
 
 
-def _row(chosen: Costs | None, normalized: bool, method: Any, pair: inputs.Pair) -> dict[str, Any]:
+def _row(chosen: Costs | None, args: argparse.Namespace, pair: inputs.Pair) -> dict[str, Any]:
     a, b = pair
-    return {"a": a.id, "b": b.id, "distance": distance(a, b, chosen, normalized=normalized, method=method)}
+    asked = {name: getattr(args, name) for name in ("normalized", "method", "max_distance", "mode")}
+    return {"a": a.id, "b": b.id, "distance": distance(a, b, chosen, **asked)}

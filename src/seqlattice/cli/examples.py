@@ -5,6 +5,9 @@ PAIR_OPERANDS = "FILE [FILE] "
 OPERANDS = {
     "search": "QUERIES TARGETS ",
     "msa": "FILE ... ",
+    "map": "REFERENCE READS ... ",
+    "find": "PATTERNS TEXTS ... ",
+    "embed": "FILE ... -o FILE.npz ",
     "score": "FILE ",
     "matrices": "[MATRIX] ",
     "info": "",
@@ -31,6 +34,21 @@ EXAMPLES = {
   seqlattice msa globins.fa -o globins.html
   # its reliable columns, and a tree from them
   seqlattice msa globins.fa --trim --tree globins.nwk -o trimmed.fa""",
+    "map": """
+  # is my clone right?
+  seqlattice map plasmid.fa reads.fq -o clone.html
+  # its variants, with their counts and depths
+  seqlattice map plasmid.fa reads.fq -o variants.vcf""",
+    "find": """
+  # where a degenerate primer binds, with up to two edits
+  seqlattice find -a ATGGCYTGGACNTGRGCTAG plasmid.fa -k 2 --iupac
+  # the sites of a file of primers, for a genome browser
+  seqlattice find primers.fa plasmid.fa -k 3 -o sites.bed""",
+    "embed": """
+  # once for a database, with the smaller model
+  seqlattice embed globins.fa --embed-model esm2-8m -o globins.npz
+  # the second of four jobs of an array
+  seqlattice embed globins.fa --embed-model esm2-8m --shard 2/4 -o part2.npz""",
     "distance": """
   # the edit distance of two words
   seqlattice distance -a kitten -b sitting

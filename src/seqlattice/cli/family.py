@@ -8,7 +8,9 @@ from seqlattice.cli import options, output, pictures
 from seqlattice.cli.options import OutputPath, UsageError, share
 from seqlattice.cli.terminal import note
 from seqlattice.io import tables
+from seqlattice.io.names import distinct, word
 from seqlattice.io.result import report_of
+from seqlattice.io.row_writers import NOT_IN_PHYLIP
 from seqlattice.multiple.phylogeny import check_rows
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.view.tracks import confidence_track, consensus_track
@@ -73,5 +75,15 @@ def write(args: argparse.Namespace, family: MultipleAlignment) -> None:
             file.write(tables.square(family.names, shares))
     if args.tree:
         with output.destination(args.tree) as file:
-            file.write([family.tree()])
+            if output.chosen_format(args) == "phylip":  # programs that take both files match their names
+                names = distinct([word(name, NOT_IN_PHYLIP) for name in family.names])
+                file.write(
+                    [
+                        MultipleAlignment.from_rows(
+                            dict(zip(names, family.rows, strict=True)), family.costs, type=args.type
+                        ).tree()
+                    ]
+                )
+            else:
+                file.write([family.tree()])
     pictures.draw(args, family)

@@ -69,5 +69,5 @@ def write_hits(args: argparse.Namespace, report: Callable[[Alignment], Report]) 
                 note(f"{excerpt(a.id)} and {excerpt(b.id)} have no hit with {wanted}{nothing_drawn}")
 
     with progress("aligning", pairs.total) as meter:
-        output.write_results(args, reports())
+        output.write_results(args, reports(), lambda: reads.sample_hit(args, "local"))
     thresholds.note_count()

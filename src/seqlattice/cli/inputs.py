@@ -3,19 +3,22 @@
 import argparse
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, combinations, islice, zip_longest
 from math import comb
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
+from seqlattice.cli.embeddings import chosen_model, embedded
 from seqlattice.cli.options import UsageError
+from seqlattice.cli.output import listed_references
 from seqlattice.cli.terminal import note
-from seqlattice.io.read import read_all, read_each
+from seqlattice.io.read import holds_embeddings, read_all, read_each
 from seqlattice.io.text_lines import held_lines, read_lines, split_text
 from seqlattice.scoring.sequence_type import guess_type
-from seqlattice.scoring.sequences import FileRecord
+from seqlattice.scoring.sequences import FileRecord, is_circular, record
 from seqlattice.scoring.tokens import Tokens
 
 Pair: TypeAlias = tuple[FileRecord, FileRecord]
@@ -54,8 +57,19 @@ class Text(NamedTuple):
         return read_lines(self.source, self.unit)
 
 
+class ToEmbed(NamedTuple):
+    """A file or a typed sequence whose proteins go through a language model."""
+
+    source: str | Typed
+    model: str
+    threads: int | None
+
+    def records(self) -> Iterator[Any]:
+        return embedded(streamed(self.source), self.model, self.threads)
+
+
 #: Where records come from: a path, `-`, or the command line.
-Source: TypeAlias = str | Typed | Text
+Source: TypeAlias = str | Typed | Text | ToEmbed
 
 
 def sources(args: argparse.Namespace, files: Sequence[str]) -> list[Source]:
@@ -70,6 +84,9 @@ def sources(args: argparse.Namespace, files: Sequence[str]) -> list[Source]:
         raise UsageError(f"expected one or two files, not {len(found)}")
     if (before or after) and len(found) != 2:
         raise UsageError("-a and -b each stand in place of one of two files; give two of these in all")
+    if model := chosen_model(args):
+        is_stored = (isinstance(each, str) and holds_embeddings(each) for each in found)
+        return [each if next(is_stored) else ToEmbed(each, model, args.threads) for each in found]
     return as_asked(args, found)
 
 
@@ -81,17 +98,17 @@ def as_asked(args: argparse.Namespace, given: Sequence[str | Typed]) -> list[Sou
 
 def records(paths: Sequence[Source], *, aligned: bool = False) -> list[FileRecord]:
     """Every record of the files, held in memory. With `aligned`, rows keep their gaps."""
-    return [record for path in paths for record in _held(path, aligned)]
+    return [each for path in paths for each in _held(path, aligned)]
 
 
 def _held(path: Source, aligned: bool) -> list[FileRecord]:
     if isinstance(path, Text):
         return held_lines(path.records(), _shown(path))
-    return [path.record()] if isinstance(path, Typed) else read_all(path, aligned, note)
+    return read_all(path, aligned, note) if isinstance(path, str) else list(streamed(path))
 
 
 def streamed(path: Source, *, notes: bool = True) -> Iterator[FileRecord]:
-    if isinstance(path, Text):
+    if isinstance(path, Text | ToEmbed):
         return path.records()
     if isinstance(path, Typed):
         return iter([path.record()])
@@ -102,6 +119,22 @@ def in_shard(items: Iterable[Item], shard: tuple[int, int]) -> Iterator[Item]:
     """Every Nth item from the Ith on. Shard 0 is shard N, so that jobs may count from 0 or from 1."""
     part, parts = shard
     return islice(items, (part - 1) % parts, None, parts)
+
+
+def listing_references(
+    args: argparse.Namespace, items: Iterable[Item], reference: Callable[[Item], Any]
+) -> Iterator[Item]:
+    """The items, whose references go into the output's header as they pass, whether or not they are hit."""
+    listed, says_circle = listed_references(args), args.circular
+    for item in items:
+        name, text = record(reference(item), "reference")
+        if listed and isinstance(text, str):
+            listed.name((name, text))
+        if not says_circle and (says_circle := is_circular(name)):
+            note(
+                f"{excerpt(name)} is a circle by its record, but is taken as linear; to join its ends, give --circular"
+            )
+        yield item
 
 
 class Pairs:
@@ -118,12 +151,15 @@ class Pairs:
         part, parts = args.shard
         rest = iter(pairs)
         first = next(rest)
-        self.sample = ["" if isinstance(record, Tokens) else record.seq for record in first]
+        self.sample = ["" if isinstance(each, Tokens) else each.seq for each in first]
         types = [guess_type([text]).type for text in self.sample]
         if not args.type and min(map(len, self.sample)) >= _LENGTH_THAT_SHOWS_A_TYPE and types[0] != types[1]:
             a, b = (f"{excerpt(each.id)} looks like {kind}" for each, kind in zip(first, types, strict=True))
             note(f"{a}, but {b}")
-        self._pairs = in_shard(chain([first], rest), args.shard)
+        everything: Iterable[Pair] = chain([first], rest)
+        if "circular" in args and not getattr(args, "text", None):  # the command has a read and a reference
+            everything = listing_references(args, everything, itemgetter(args.mode == "infix"))
+        self._pairs = in_shard(everything, args.shard)
         self.total = None if total is None else len(range((part - 1) % parts, total, parts))
 
     def __iter__(self) -> Iterator[Pair]:
@@ -131,7 +167,7 @@ class Pairs:
 
 
 def _shown(path: Source) -> str:
-    path = path.source if isinstance(path, Text) else path
+    path = path.source if isinstance(path, Text | ToEmbed) else path
     return "standard input" if path == "-" else str(path)
 
 

@@ -21,7 +21,7 @@ from seqlattice.base.text import printable
 from seqlattice.cli.examples import EXAMPLES, OPERANDS, PAIR_OPERANDS
 from seqlattice.cli.terminal import note, showing_progress
 
-COMMANDS = "align winner search msa distance score sweep train-space matrices info".split()  # noqa: SIM905
+COMMANDS = "align msa search map find embed distance winner sweep score train-space matrices info".split()  # noqa: SIM905
 BAD_DATA, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 _HELP_WIDTH = 78
@@ -81,6 +81,8 @@ def _dispatch(words: Sequence[str]) -> None:
         is_typing = "-" in words and sys.stdin is not None and sys.stdin.isatty()
         with _printing_notes(), nullcontext() if is_typing else showing_progress():
             args.execute(args)
+            if "finish" in args:
+                args.finish()
         sys.stdout.flush()
     except UsageError as error:
         (parser or top).error(str(error))

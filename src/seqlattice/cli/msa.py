@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from seqlattice.base.stages import listening
 from seqlattice.base.text import some_of
-from seqlattice.cli import costs, family, inputs, options, text_option
+from seqlattice.cli import costs, embeddings, family, inputs, options, text_option
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
@@ -57,6 +57,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
     family.add_options(parser)
     costs.add_costs(parser)
+    embeddings.add_options(parser)
     options.add_output(parser, [name for name in options.ALIGNMENT_FORMATS if name not in PLACEMENT_WRITERS])
     options.add_threads(parser)
 
@@ -84,6 +85,8 @@ def _as_given(args: argparse.Namespace) -> MultipleAlignment:
         raise options.UsageError("--keep aligns nothing, so it does not go with --merge or --strand")
     rows = inputs.records(args.files, aligned=True)
     family.check(args, len(rows))
+    if model := embeddings.chosen_model(args):
+        rows = embeddings.embedded_family(rows, model, args.threads)
     return MultipleAlignment.from_rows(
         rows, costs.costs(args, rows), objective=args.objective, type=args.type, threads=args.threads
     )
@@ -96,6 +99,9 @@ def _merged(args: argparse.Namespace) -> MultipleAlignment:
     alignments = [inputs.records([path], aligned=True) for path in args.files]
     rows = [row for alignment in alignments for row in alignment]
     family.check(args, len(rows))
+    if model := embeddings.chosen_model(args):
+        rest = iter(embeddings.embedded_family(rows, model, args.threads))
+        alignments = [[next(rest) for _ in alignment] for alignment in alignments]
     with progress("merging") as meter, listening(meter.describe):
         return merge(
             alignments,
@@ -113,7 +119,13 @@ def _aligned(args: argparse.Namespace) -> MultipleAlignment:
     records = inputs.records(inputs.as_asked(args, args.files))
     given = inputs.records([args.add_to], aligned=True) if args.add_to else None
     family.check(args, len(records) + len(given or ()))
-    chosen = costs.costs(args, None if args.text else [*(given or ()), *records])
+    model = embeddings.chosen_model(args)
+    chosen = None if model else costs.costs(args, None if args.text else [*(given or ()), *records])
+    if model:
+        if minimizes(args.method, None, args.objective) and given is None:
+            raise options.UsageError("embeddings serve the method posterior, and minimize no cost")
+        rows = embeddings.embedded_family([*(given or ()), *records], model, args.threads)
+        given, records = given and rows[: len(given)], rows[len(given or ()) :]
     closes_in = given is None and minimizes(args.method, chosen, args.objective)
     with progress("aligning") as meter, listening(meter.describe):
         found = msa(

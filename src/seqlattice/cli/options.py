@@ -149,7 +149,9 @@ def add_threads(parser: argparse.ArgumentParser, *, scheduler: bool = False) -> 
         )
 
 
-def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNMENT_FORMATS) -> None:
+def add_output(
+    parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNMENT_FORMATS, with_alignments: bool = False
+) -> None:
     """The arguments that `output` reads. The first of `formats` is the default."""
     output = group(parser, "output")
     output.add_argument("-o", "--output", type=OutputPath, metavar="FILE", help="default: standard output")
@@ -161,7 +163,7 @@ def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = ALIGNME
         metavar="FORMAT",
         help=f"{', '.join(formats)} (default: by the extension of -o, else {formats[0]})",
     )
-    if "fasta" in formats:
+    if with_alignments or "fasta" in formats:
         help = "colour text output (default: on a terminal, unless NO_COLOR is set)"
         output.add_argument("--color", choices=("auto", "always", "never"), default="auto", help=help)
         help = "columns on a line of text, html, fasta, clustal or emboss; 0 is all (default: 60)"

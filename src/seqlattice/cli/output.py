@@ -2,11 +2,13 @@
 
 import argparse
 import errno
+import io
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path, PurePath
 from typing import IO, Any, Literal
 
@@ -14,6 +16,7 @@ from seqlattice.cli.options import InputPath, OutputPath, UsageError
 from seqlattice.cli.terminal import clear_progress, note, wants_colour
 from seqlattice.io import tables
 from seqlattice.io.atomic import open_descriptor, replacing
+from seqlattice.io.placements import References
 from seqlattice.io.write import document
 from seqlattice.view.report import Report
 from seqlattice.view.values import Row, columns, listing
@@ -129,8 +132,11 @@ class Destination:
 
 
 @contextmanager
-def destination(path: str | None) -> Iterator[Destination]:
-    """Open an output. If the work fails, the file stays as it was and finished results are kept beside it."""
+def destination(path: str | None, name: str = "") -> Iterator[Destination]:
+    """Open an output. If the work fails, the file stays as it was and finished results are kept beside it.
+
+    `name` is that of its format.
+    """
     descriptor = 1 if path is None or path == "-" else open_descriptor(path)
     if path is None or descriptor in (1, 2):
         yield Destination(sys.stdout if descriptor == 1 else sys.stderr)
@@ -143,12 +149,35 @@ def destination(path: str | None) -> Iterator[Destination]:
             note(f"{path} was not written; the results that were finished are in {draft}")
         return keep
 
-    with replacing(path, rescue) as draft, _open(draft, _suffixes(path)[1]) as stream:
+    with replacing(path, rescue) as draft, _open(draft, _suffixes(path)[1], name) as stream:
         opened = Destination(stream)
         yield opened
 
 
-def _open(path: Path, suffix: str) -> Any:
+class _Bgzf(io.RawIOBase):
+    """Gzip in blocks, which tabix and bcftools can index."""
+
+    def __init__(self, path: Path) -> None:
+        from Bio.bgzf import BgzfWriter
+
+        self._writer = BgzfWriter(str(path), "wb")
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._writer.write(bytes(data))
+        return len(data)
+
+    def close(self) -> None:
+        if not self.closed:
+            super().close()
+            self._writer.close()
+
+
+def _open(path: Path, suffix: str, name: str) -> Any:
+    if suffix == ".gz" and name in ("vcf", "sam", "bed"):
+        return io.TextIOWrapper(io.BufferedWriter(_Bgzf(path)), encoding="utf-8", newline="\n")
     if suffix not in _COMPRESSIONS:
         return open(path, "w", encoding="utf-8", newline="\n")
     from xopen import xopen
@@ -156,11 +185,25 @@ def _open(path: Path, suffix: str) -> Any:
     return xopen(path, "wt", encoding="utf-8", newline="\n", threads=0, format=_COMPRESSIONS[suffix])
 
 
-def write_results(args: argparse.Namespace, reports: Iterable[Report]) -> None:
-    """Write the reports of results as they come, in one of `ALIGNMENT_FORMATS`."""
-    with destination(args.output) as output:
+def write_results(
+    args: argparse.Namespace, reports: Iterable[Report], sample: Callable[[], Report] | None = None
+) -> None:
+    """Write the reports of results as they come. If there is none, TSV still has the headings of a
+    `sample`."""
+    with destination(args.output, chosen_format(args)) as output:
         colour = wants_colour(output.stream, args.color)
-        output.write(document(reports, chosen_format(args), colour, args.width))
+        output.write(document(reports, chosen_format(args), colour, args.width, listed_references(args)))
+        if sample and not output.used and chosen_format(args) == "tsv":
+            output.write(islice(document([sample()], "tsv"), 1))
+
+
+def listed_references(args: argparse.Namespace) -> References | None:
+    """The references for the header of the output, if it lists them. A command adds each as it is read."""
+    if "references" not in args:
+        args.references = (
+            References(getattr(args, "circular", False)) if chosen_format(args) in ("sam", "vcf") else None
+        )
+    return args.references  # type: ignore[no-any-return]
 
 
 def write_table(args: argparse.Namespace, rows: Iterable[Row]) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from importlib import import_module
 from pathlib import PurePath
 from typing import TypeVar
@@ -61,17 +62,22 @@ def check_plot(args: argparse.Namespace, pairs: Pairs, *, whole_tables: bool = T
 
 
 def drawing(args: argparse.Namespace, results: Iterable[Result], kind: str | None = None) -> Iterator[Result]:
-    """The results, each drawn after it has been used, so that a picture that fails costs no result."""
+    """The results, of which the last is to be drawn."""
     for result in results:
-        yield result
         draw(args, result, kind)
+        yield result
 
 
 def draw(args: argparse.Namespace, result: object, kind: str | None = None) -> None:
-    """Write the picture that `--plot` asks for, if it does."""
+    """Order the picture that `--plot` asks for, if it does. It is drawn last, so that its failure costs no
+    result."""
     if args.plot:
-        from seqlattice.plots.plot import plot  # which loads every kind of result
+        args.finish = partial(_write, args, result, kind)
 
-        with replacing(args.plot) as draft, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-            plot(result, args.plot_kind or kind).savefig(draft, format=_format(args.plot))
+
+def _write(args: argparse.Namespace, result: object, kind: str | None) -> None:
+    from seqlattice.plots.plot import plot  # which loads every kind of result
+
+    with replacing(args.plot) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        plot(result, args.plot_kind or kind).savefig(draft, format=_format(args.plot))

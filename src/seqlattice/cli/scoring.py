@@ -8,6 +8,7 @@ from typing import Any
 
 from seqlattice.base.notes import warn
 from seqlattice.cli import options
+from seqlattice.cli.embeddings import chosen_model
 from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
 from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
@@ -15,7 +16,8 @@ from seqlattice.scoring.gaps_by_position import Gaps
 from seqlattice.scoring.matrix import Matrix
 from seqlattice.scoring.numbers import plain
 from seqlattice.scoring.panels import resolve_panel
-from seqlattice.scoring.scheme import MODES, Scheme, split_scheme
+from seqlattice.scoring.positions import EMBEDDING
+from seqlattice.scoring.scheme import MODES, Scheme, as_scheme, split_scheme
 from seqlattice.scoring.sequence_type import TYPES, detect
 from seqlattice.scoring.tokens import TOKEN_TYPE
 from seqlattice.ties.criteria import CRITERIA
@@ -185,6 +187,8 @@ def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | Non
         return given[0]
     if not _is_adjusted(args):
         return None
+    if chosen_model(args):
+        return adjusted(as_scheme(EMBEDDING), args)
     return adjusted(
         default_scheme(TOKEN_TYPE if getattr(args, "text", None) else detect(sample, args.type)), args
     )
@@ -198,5 +202,8 @@ def panel(args: argparse.Namespace, sample: Sequence[str]) -> Sequence[Scheme] |
     if not name and (given := given_schemes(args)):
         return given
     if name or _is_adjusted(args):
-        return [adjusted(member, args) for member in resolve_panel(name, sample, args.type)]
+        return [
+            adjusted(member, args)
+            for member in resolve_panel(name or (chosen_model(args) and EMBEDDING), sample, args.type)
+        ]
     return None

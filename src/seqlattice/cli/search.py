@@ -12,8 +12,9 @@ from itertools import chain, islice
 
 from seqlattice.base.errors import InputError, in_context
 from seqlattice.base.text import excerpt
-from seqlattice.cli import cluster, inputs, options, output, reads, scoring
+from seqlattice.cli import cluster, embeddings, inputs, options, output, reads, scoring
 from seqlattice.cli.terminal import note, progress
+from seqlattice.hits.embedding_search import HEURISTIC, is_by_embeddings
 from seqlattice.hits.hit_lists import stack_of
 from seqlattice.hits.iterate import search_in_rounds
 from seqlattice.hits.ranking import Limits
@@ -24,14 +25,18 @@ from seqlattice.io.write import HIT_FORMATS, ROW_FORMATS
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.solve import check_settings
 from seqlattice.parallel.pool import chunks
+from seqlattice.scoring.embedded import Embedded, is_embedded
 from seqlattice.scoring.profile import Profile
-from seqlattice.scoring.sequences import FileRecord, Record, record, records
+from seqlattice.scoring.sequences import FileRecord, Record, record, records, source_of
 from seqlattice.view.hits import Overview, hit_row
 from seqlattice.view.report import Report
 from seqlattice.view.values import Row
 
 #: Targets are kept for the next queries up to this many letters, each record counting 500 more.
 _HELD_LETTERS = 30_000_000
+
+#: An embedded residue counts as so many letters. An embedded query holds many candidates, so few go together.
+_VECTOR_LETTERS, _EMBEDDED_QUERIES = 10, 64
 
 #: The letters in a batch of queries, and what each hit that they are expected to have counts as.
 _BATCH_LETTERS, _HIT_LETTERS = 1 << 21, 400
@@ -73,6 +78,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     scoring.add_mode(parser)
     parser.set_defaults(mode=_MODE)
     scoring.add_scheme(parser)
+    embeddings.add_options(parser)
     reads.add_options(parser, "the query")
     scoring.add_prefer(parser)
     options.add_output(parser, HIT_FORMATS)
@@ -89,7 +95,7 @@ def _passes(path: inputs.Source, again: bool) -> Iterator[Iterable[FileRecord]]:
         room = _HELD_LETTERS if again else 0
         for target in records:
             held.append(target)
-            room -= len(target) + 500
+            room -= len(target) * (_VECTOR_LETTERS if isinstance(target, Embedded) else 1) + 500
             if room < 0:
                 yield chain(held, records)
                 while True:
@@ -114,6 +120,7 @@ def execute(args: argparse.Namespace) -> None:
             "a profile has its own scores and gap costs, so --profile takes no scoring options"
         )
     passes = _passes(given[1], again=len(first) > 1 or (args.iterations or 1) > 1)
+    passes = chain([inputs.listing_references(args, next(passes), lambda each: each)], passes)
     ties = args.prefer or (), 0, args.power, args.threshold
     settings = check_settings(scheme, mode, given_type=args.type, ties=ties, **reads.orientation(args))
     thresholds = reads.Thresholds(args)
@@ -152,8 +159,12 @@ def execute(args: argparse.Namespace) -> None:
             )
             output.write_results(args, stacks)
         else:
-            output.write_results(args, _reports(args, hits(), thresholds))
+            output.write_results(
+                args, _reports(args, hits(), thresholds), lambda: reads.sample_hit(args, mode)
+            )
     thresholds.note_count()
+    if first and is_by_embeddings(first[0], settings) and source_of(first[0][0]).model:
+        note(f"this search is a heuristic: {HEURISTIC}")
     if args.mode is _MODE and not limits.evalue:
         note("these are global alignments, related or not; to find homologs, give --evalue 0.001")
 
@@ -185,7 +196,8 @@ def _mode_and_limits(args: argparse.Namespace) -> tuple[str, Limits]:
 def _batches(queries: Iterable[Record], limits: Limits) -> Iterator[list[Record]]:
     """The queries that share a pass over the targets. Their letters and their hits are held meanwhile."""
     hits = int(min(limits.top or _BATCH_LETTERS, limits.evalue or _BATCH_LETTERS))
-    return chunks(queries, lambda query: len(query[1]) + _HIT_LETTERS * max(hits, TOP), _BATCH_LETTERS)
+    own = {False: _HIT_LETTERS * max(hits, TOP), True: _BATCH_LETTERS // _EMBEDDED_QUERIES}
+    return chunks(queries, lambda query: len(query[1]) + own[is_embedded(query[0])], _BATCH_LETTERS)
 
 
 def _lines(args: argparse.Namespace, hits: Iterable[_Hits], thresholds: reads.Thresholds) -> Iterator[Row]:
@@ -201,6 +213,8 @@ def _reports(
     """A page has an overview before the hits of each query."""
     for number, ((name, text), ranked) in enumerate(hits, 1):
         reports = list(thresholds.reports(ranked, lambda hit: hit[1], lambda hit: _ranked(*hit)))
+        if not ranked and output.chosen_format(args) == "sam":
+            reports = [reads.unmapped((name, text), args.type)]
         if output.chosen_format(args) == "html":
             yield Overview(name, len(text), reports, number)
         yield from reports

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import IO, TYPE_CHECKING, TypeVar
 
@@ -125,11 +125,13 @@ def showing_progress() -> Iterator[None]:
     drawer = threading.Thread(target=meter.draw_until, args=(over,), daemon=True)
     _shown.append(meter)
     try:
-        drawer.start()
+        with suppress(RuntimeError):  # the system may allow no thread, and the work needs no bar
+            drawer.start()
         yield
     finally:
         over.set()
-        drawer.join()
+        if drawer.ident:
+            drawer.join()
         _shown.pop().hide()
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain
 from operator import attrgetter
 
-from seqlattice.cli import cluster, confidence, options, output, pictures, reads, scoring
+from seqlattice.cli import cluster, confidence, embeddings, options, output, pictures, reads, scoring
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
 from seqlattice.io.result import report_of
@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
     scoring.add_mode(parser)
     scoring.add_scheme(parser, panel=True)
+    embeddings.add_options(parser)
     reads.add_options(parser)
     choice = parser.add_argument_group("choosing the winner")
     choice.add_argument(
@@ -52,9 +53,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     if args.pareto and (args.rule or args.weights or args.plot_kind):
         raise options.UsageError("--pareto does not go with --rule, --weights or --plot-kind")
-    if args.pareto and (args.strand or args.circular or args.min_score is not None or args.min_identity):
+    if args.pareto and (
+        args.strand or args.circular or args.min_score is not None or args.min_identity or args.min_length
+    ):
         raise options.UsageError(
-            "--pareto does not go with --strand, --circular, --min-score or --min-identity"
+            "--pareto does not go with --strand, --circular, --min-score, --min-identity or --min-length"
         )
     output.check_room(args, "margins", "confidence")
     pairs = Pairs(args)

@@ -1,9 +1,10 @@
 """Weighted and normalized edit distances."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.batch.edit_distances import edit_distances
 from seqlattice.batch.scores import plan_scores
+from seqlattice.distances.infix import fewest_edits_inside, least_cost_inside
 from seqlattice.engine import edit_distance, text_edit_distance
 from seqlattice.multiple.budget import DEFAULT_MEMORY
 from seqlattice.multiple.encode import choice, family_of, members
@@ -19,10 +21,11 @@ from seqlattice.multiple.family import Family
 from seqlattice.multiple.least_cost import CostAligner, least_ratio
 from seqlattice.multiple.token_family import Lettering, token_costs, wide_family
 from seqlattice.parallel.pool import ordered_map
-from seqlattice.scoring.alphabet import ASCII_LETTERS, MAX_LETTERS, Alphabet
+from seqlattice.scoring.alphabet import ASCII_LETTERS, MAX_LENGTH, MAX_LETTERS, Alphabet
 from seqlattice.scoring.costs import Costs, Exact, as_costs, simplest
 from seqlattice.scoring.defaults import UNIT_COSTS
 from seqlattice.scoring.integer_costs import IntegerCosts
+from seqlattice.scoring.numbers import Number, non_negative
 from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequences import Record, SequenceLike, record
 from seqlattice.scoring.tokens import (
@@ -37,7 +40,10 @@ from seqlattice.scoring.tokens import (
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-METHODS = ("exact", "table", "approximate")
+DistanceMethod: TypeAlias = Literal["exact", "table", "approximate"]
+DistanceMode: TypeAlias = Literal["global", "infix"]
+METHODS: tuple[str, ...] = get_args(DistanceMethod)
+MODES: tuple[str, ...] = get_args(DistanceMode)
 MAX_MATRIX_SEQUENCES = 20_000
 
 _PAIRS_PER_TASK = 64
@@ -47,14 +53,38 @@ _ASCII_CODES = Alphabet(ASCII_LETTERS).ascii_codes
 _aligner = lru_cache(maxsize=64)(CostAligner)
 
 
+@overload
 def distance(
     a: SequenceLike | TokensLike,
     b: SequenceLike | TokensLike,
     costs: "Costs | SchemeLike | None" = None,
     *,
     normalized: bool = False,
-    method: Literal["exact", "table", "approximate"] = "exact",
-) -> Exact:
+    method: DistanceMethod = "exact",
+    max_distance: None = None,
+    mode: DistanceMode = "global",
+) -> Exact: ...
+@overload
+def distance(
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
+    costs: "Costs | SchemeLike | None" = None,
+    *,
+    normalized: bool = False,
+    method: DistanceMethod = "exact",
+    max_distance: Number | None,
+    mode: DistanceMode = "global",
+) -> Exact | None: ...
+def distance(
+    a: SequenceLike | TokensLike,
+    b: SequenceLike | TokensLike,
+    costs: "Costs | SchemeLike | None" = None,
+    *,
+    normalized: bool = False,
+    method: DistanceMethod = "exact",
+    max_distance: Number | None = None,
+    mode: DistanceMode = "global",
+) -> Exact | None:
     """The least cost of an alignment of two sequences; by default, Levenshtein's distance.
 
     Parameters
@@ -70,10 +100,15 @@ def distance(
         "table" fills the textbook table, for the same answer far more slowly. "approximate" divides the least
         cost by the length of the longest alignment that has it, which is at most twice the normalized
         distance.
+    max_distance : number, optional
+        A cut-off. Under unit costs the work ends as soon as it is passed, and later letters are not checked.
+    mode : {"global", "infix"}
+        "infix" gives the least distance of `a` to any part of `b`. `find` says where those parts are.
 
     Returns
     -------
-    int or Fraction
+    int, Fraction or None
+        None if the distance is above `max_distance`.
 
     Raises
     ------
@@ -88,22 +123,54 @@ def distance(
     (3, Fraction(2, 3))
     >>> sl.distance(["the", "cat", "sat"], ["a", "cat"])
     2
+    >>> sl.distance("kitten", "sitting", max_distance=2), sl.distance("itten", "a sitting", mode="infix")
+    (None, 1)
     """
     is_levenshtein = costs is None and not normalized and method == "exact"
-    if is_levenshtein:
-        # For plain text, the checks and tables below would take far longer than the distance.
-        edits = text_edit_distance(a, b, _ASCII_CODES)
-        if edits is None and (codes := quick_pair_codes(a, b)):
-            edits = edit_distance(*codes)
-        if edits is not None:
-            return edits
+    limit, cut_off = max_distance, 0
+    if limit is not None:
+        limit = limit if type(limit) is int and limit >= 0 else _limit(limit)
+        cut_off = 0 if limit is None or limit > MAX_LENGTH else int(limit) + 1
+    found: Exact | None = None
+    if is_levenshtein and mode == "global":
+        # For plain text, the checks and tables of `_distance` would take far longer than the distance.
+        found = text_edit_distance(a, b, _ASCII_CODES, cut_off)
+        if found is None and (codes := quick_pair_codes(a, b)):
+            found = edit_distance(*codes, cut_off)
+    if found is None:
+        found = _distance([record(a, "a"), record(b, "b")], costs, normalized, method, mode, cut_off)
+    return found if limit is None or found <= limit else None
+
+
+def _limit(max_distance: Number | None) -> Fraction | None:
+    return None if max_distance in (None, math.inf) else non_negative(max_distance, "max_distance")
+
+
+def _distance(
+    named: list[Record],
+    costs: "Costs | SchemeLike | None",
+    normalized: bool,
+    method: str,
+    mode: str,
+    cut_off: int,
+) -> Exact:
     choice(method, "method", METHODS)
     if method == "approximate" and not normalized:
         raise InputError('method "approximate" is for the normalized distance; ask for that too')
-    named = [record(a, "a"), record(b, "b")]
-    if is_levenshtein and has_tokens(named):
-        x, y = map(items_of, all_as_tokens(named))
-        return edit_distance(*number_pair(x, y, False))
+    if choice(mode, "mode", MODES) == "infix":
+        if normalized or method != "exact":
+            raise InputError('the mode "infix" has no normalized distance, and only the method "exact"')
+        if costs is None:
+            return fewest_edits_inside(*named, cut_off)
+        family, _ = _family(named, costs, "sp")
+        return simplest(Fraction(least_cost_inside(family.costs[0], *family.codes), family.scale))
+    if costs is None and not normalized and method == "exact":
+        texts = [text for _, text in named]
+        if has_tokens(named):
+            x, y = map(items_of, all_as_tokens(named))
+            return edit_distance(*number_pair(x, y, False), cut_off)
+        if (edits := text_edit_distance(texts[0], texts[1], _ASCII_CODES, cut_off)) is not None:
+            return edits
     family, _ = _family(named, costs, "pooled" if normalized else "sp", needs_letters=method == "table")
     (whole_costs,), (first, second) = family.costs, family.codes
     if method == "table":
@@ -125,6 +192,7 @@ def distance_matrix(
     costs: "Costs | SchemeLike | None" = None,
     *,
     normalized: bool = False,
+    max_distance: Number | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> NDArray[Any]:
@@ -135,6 +203,8 @@ def distance_matrix(
     sequences : iterable of sequences
     costs, normalized
         As for `distance`.
+    max_distance : number, optional
+        A cut-off. A greater distance is given as the next whole number above it, or in floats as infinity.
     threads : int, optional
         The default is every core.
     executor : concurrent.futures.Executor, optional
@@ -159,21 +229,27 @@ def distance_matrix(
     [[0, 2, 2], [2, 0, 2], [2, 2, 0]]
     """
     family, letters = _family(members(sequences, MAX_MATRIX_SEQUENCES), costs, "sp")
+    limit = _limit(max_distance)
+    most = 2**62 if limit is None else min(int(limit * family.scale), 2**62)
     (whole_costs,), codes, k = family.costs, list(family.codes), len(family)
     if not normalized:
         if executor is None and (edit_cost := _cost_of_each_edit(whole_costs)):
-            whole = edit_distances(codes, letters, whole_costs.wide, threads)
+            whole = edit_distances(
+                codes, letters, whole_costs.wide, threads, 0 if most > MAX_LENGTH else most // edit_cost + 1
+            )
             if edit_cost > 1:
                 whole *= edit_cost
         else:
             aligner = _aligner(whole_costs)
             whole = aligner.costs_of(plan_scores(aligner.plan, codes, None, threads, executor), codes)
-        return whole if family.scale == 1 else whole / family.scale
+        if family.scale > 1:
+            return np.where(whole > most, np.inf, whole / family.scale)
+        return whole if limit is None else np.minimum(whole, most + 1, out=whole)
     symmetric = np.array_equal(whole_costs.table, whole_costs.table.T)
     blocks = [(row, at) for row in range(k) for at in range(row if symmetric else 0, k, _PAIRS_PER_TASK)]
     tasks = ((codes[row], codes[at : at + _PAIRS_PER_TASK]) for row, at in blocks)
     results = ordered_map(
-        partial(_ratios, whole_costs, family.scale), tasks, threads=threads, executor=executor
+        partial(_ratios, whole_costs, family.scale, limit), tasks, threads=threads, executor=executor
     )
     matrix = np.zeros((k, k))
     for (row, at), ratios in zip(blocks, results, strict=True):
@@ -211,6 +287,9 @@ def _cost_of_each_edit(costs: IntegerCosts) -> int:
     return cost if alike and cost > 0 and not any(costs.gaps) else 0
 
 
-def _ratios(whole_costs: IntegerCosts, scale: int, task: tuple[bytes, list[bytes]]) -> list[float]:
+def _ratios(
+    whole_costs: IntegerCosts, scale: int, limit: Fraction | None, task: tuple[bytes, list[bytes]]
+) -> list[float]:
     a, others = task
-    return [float(least_ratio(whole_costs, a, b)[0] / scale) for b in others]
+    ratios = (least_ratio(whole_costs, a, b)[0] / scale for b in others)
+    return [float(ratio) if limit is None or ratio <= limit else math.inf for ratio in ratios]

@@ -50,6 +50,9 @@ cdef struct Peak:
 cdef struct Link:
     int64_t column, next
 
+cdef struct Block:
+    int64_t i, i_end, j, j_end
+
 
 cdef inline bint precedes(Peak x, Peak y) noexcept nogil:
     """The tie rule: of equal scores, the one that ends first in b, and then in a."""
@@ -71,9 +74,9 @@ cdef class LocalHits:
     # Without a table of letter pairs, each row of a tile is scored anew, and a column's code is its place
     # there.
     cdef bint by_row
-    cdef Buffer state_buffer, peak_buffer, link_buffer
+    cdef Buffer state_buffer, peak_buffer, link_buffer, block_buffer
     cdef Peak *peaks
-    cdef int64_t link_count
+    cdef int64_t link_count, block_count
     cdef uint16_t[::1] columns, masked
     cdef uint8_t[:, ::1] stale
     cdef int64_t[:, ::1] first_link
@@ -115,6 +118,7 @@ cdef class LocalHits:
         self.line, self.carried = np.empty((self.side, planes), np.int64), np.empty(planes, np.int64)
         self.cells = np.empty((min(self.side, self.m), min(self.side, self.n), 2 * planes - 1), np.int64)
         self.peak_buffer, self.link_buffer, self.link_count = Buffer(), Buffer(), 1
+        self.block_buffer = Buffer()
         self.peaks = <Peak *>self.peak_buffer.reserve(self.down * self.across * sizeof(Peak))
 
     cdef int choose_tiles(self, int64_t side) except -1:
@@ -148,6 +152,12 @@ cdef class LocalHits:
         if not score:
             raise StopIteration
         return score, builder.starting_at(best.i, best.j)
+
+    def forbid_block(self, int64_t i, int64_t i_end, int64_t j, int64_t j_end):
+        """No later hit pairs a residue of a[i:i_end] with one of b[j:j_end]."""
+        self.block_count += 1
+        (<Block *>self.block_buffer.reserve(self.block_count * sizeof(Block)))[self.block_count - 1] = Block(i, i_end, j, j_end)
+        self.stale[i // self.side : (i_end - 1) // self.side + 1, j // self.side : (j_end - 1) // self.side + 1] = True
 
     cdef int refill(self, Peak *best) except -1 nogil:
         """Fills the stale tiles, which makes only later ones stale, and finds the best cell of all."""
@@ -225,9 +235,15 @@ cdef class LocalHits:
         """The codes of b along row i of a tile, with FORBIDDEN where an earlier hit has the pair."""
         cdef int64_t at = self.first_link[i, column]
         cdef const Link *links = <const Link *>self.link_buffer.data
-        if not at:
-            return &self.columns[column * self.side]
-        memcpy(&self.masked[0], &self.columns[column * self.side], width * sizeof(uint16_t))
+        cdef const Block *block
+        cdef int64_t first = column * self.side, j, k
+        if not at and not self.block_count:
+            return &self.columns[first]
+        memcpy(&self.masked[0], &self.columns[first], width * sizeof(uint16_t))
+        for k in range(self.block_count):
+            block = <const Block *>self.block_buffer.data + k
+            for j in range(max(block.j, first), min(block.j_end, first + width) if block.i <= i < block.i_end else 0):
+                self.masked[j - first] = FORBIDDEN
         while at:
             self.masked[links[at].column], at = FORBIDDEN, links[at].next
         return &self.masked[0]

@@ -126,22 +126,29 @@ class Model:
         meanings = self._meanings
         pairs = np.log(meanings @ np.exp(stored["pairs"]) @ meanings.T)
         sites = np.log(np.exp(stored["sites"]) @ meanings.T) if "sites" in stored else None
-        short, long = (GapNats(*piece) for piece in stored["gaps"])
-        scores = LogOdds(pairs, (short, long), (FREE,) * 4, sites)
-        if mode == "local":
-            return scores.charged(self.stored["local_charge"]).local()
-        if mode == "infix":
-            return scores._replace(ends=(FREE, FREE, long, long))
-        if mode == "overlap":
-            return scores
-        # The kernel cannot charge by length where both sequences overhang. So every residue pays the cost
-        # of an overhanging one, and those in pairs and inner gaps get it back.
-        opening, overhang = stored["end_gap"]
-        return scores.charged(-overhang)._replace(
-            ends=(GapNats(opening, 0, cap=1),) * 4,
-            anywhere=-stored["both_overhang"],
-            each_residue=-overhang,
-        )
+        return in_mode(pairs, sites, {"local_charge": self.stored["local_charge"], **stored}, mode)
+
+
+def in_mode(
+    pairs: NDArray[np.float64], sites: NDArray[np.float64] | None, stored: Mapping[str, Any], mode: str
+) -> LogOdds:
+    """These scores with the costs of gaps and overhangs that a model has stored."""
+    short, long = (GapNats(*piece) for piece in stored["gaps"])
+    scores = LogOdds(pairs, (short, long), (FREE,) * 4, sites)
+    if mode == "local":
+        return scores.charged(stored["local_charge"]).local()
+    if mode == "infix":
+        return scores._replace(ends=(FREE, FREE, long, long))
+    if mode == "overlap":
+        return scores
+    # The kernel cannot charge by length where both sequences overhang. So every residue pays the cost
+    # of an overhanging one, and those in pairs and inner gaps get it back.
+    opening, overhang = stored["end_gap"]
+    return scores.charged(-overhang)._replace(
+        ends=(GapNats(opening, 0, cap=1),) * 4,
+        anywhere=-stored["both_overhang"],
+        each_residue=-overhang,
+    )
 
 
 @functools.cache

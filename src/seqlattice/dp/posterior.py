@@ -9,13 +9,23 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, LimitError
 from seqlattice.dp._posterior import CERTAIN, Sums, path_through
+from seqlattice.dp.embedding_odds import by_position, embedding_odds
 from seqlattice.dp.odds import built_in_model, general_odds, scheme_odds
 from seqlattice.dp.optimum import optimum
 from seqlattice.dp.piecewise import PiecewiseSums
 from seqlattice.dp.tables import no_alignment
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
+from seqlattice.scoring.embedded import embedded_records
 from seqlattice.scoring.numbers import Number
-from seqlattice.scoring.scheme import Scheme, is_general, own_scheme, positions_of
+from seqlattice.scoring.positions import EMBEDDING
+from seqlattice.scoring.scheme import (
+    Scheme,
+    embedding_alphabet,
+    is_general,
+    own_scheme,
+    positions_of,
+    uses_embeddings,
+)
 from seqlattice.scoring.sequence_type import detect
 
 #: The most cells of a table of probabilities, which takes four bytes for each.
@@ -70,6 +80,13 @@ class Posterior:
         return Problem(*self._texts, scheme, self._mode, self._names, notes=False)
 
     def _add_member(self, scheme: Scheme, share: float, sequence_type: str | None) -> None:
+        if (
+            uses_embeddings(scheme) and scheme.matrix.name == EMBEDDING
+        ):  # the fitted model, whatever the gap costs
+            a, b = embedded_records(self._names)
+            codes = map(embedding_alphabet().encode, self._texts, self._names)
+            self._members.append((embedding_odds(a.model, self._mode), *codes, share, *by_position(a, b)))
+            return
         if not is_general(scheme):
             alphabet, odds = scheme_odds(scheme, self._mode, self._texts, sequence_type)
             self._members.append((odds, *map(alphabet.encode, self._texts, self._names), share))
@@ -98,11 +115,8 @@ class Posterior:
 
     def _limited(self) -> list[Problem]:
         """The pair under each scheme that limits the length of gaps or forbids pairs."""
-        return [
-            problem
-            for problem in map(self._problem, self._schemes)
-            if problem.plan.limited or problem.plan.forbids
-        ]
+        problems = (self._problem(each) for each in self._schemes if each.matrix.name != EMBEDDING)
+        return [problem for problem in problems if problem.plan.limited or problem.plan.forbids]
 
     def probabilities(self) -> NDArray[np.float32]:
         """The (m, n) chances that a[i] pairs with b[j]."""

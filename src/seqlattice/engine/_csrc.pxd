@@ -70,7 +70,7 @@ cdef extern from "seqlattice.h" nogil:
     ctypedef struct sl_solver:
         sl_pair pair
         int trace, method
-        int64_t grain
+        int64_t cut_off, grain
         sl_path path
         size_t bytes
 

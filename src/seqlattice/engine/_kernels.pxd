@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from seqlattice.engine._csrc cimport (
-    sl_backend, sl_band, sl_edit_matrix, sl_pair, sl_plan, sl_poll, sl_scan, sl_table, sl_vote,
+    sl_backend, sl_band, sl_edit_matrix, sl_pair, sl_path, sl_plan, sl_poll, sl_scan, sl_table, sl_vote,
 )
 
 
@@ -31,14 +31,29 @@ cdef inline int checked(int status) except -1 nogil:
 cdef class Plan:
     cdef sl_plan c
     cdef readonly object scores
-    cdef readonly bint local, limited, general
+    cdef readonly bint local, limited, general, needs_vectors
     cdef list held  # what `c` points into
     cdef int64_t least_m, most_m, least_n, most_n  # the lengths that the plan is for
 
     cdef const void *hold(self, array) except? NULL
     cdef int set_gap(self, int place, cost) except -1
     cdef int set_positions(self, positions) except -1
+    cdef int set_vectors(self, vectors) except -1
     cdef sl_pair pair(self, bytes a, bytes b) except *
+
+
+cdef struct Memory:
+    void *start
+    size_t size
+    void *allocated  # the same as `start`, unless that is on the stack
+
+
+cdef class Solver:
+    cdef const sl_backend *backend
+    cdef Memory memory
+
+    # The path's runs stay until the next call. The caller keeps the scores within their limit.
+    cdef int align(self, Plan plan, sl_pair pair, sl_path *path) except -1 nogil
 
 
 cdef class Table:

@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.scoring.positions import check_by_position
+from seqlattice.scoring.positions import EMBEDDING_RANGE, check_by_position
 from seqlattice.scoring.scheme import DELETES, check_lengths
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
@@ -43,6 +43,14 @@ cdef extern from "seqlattice.h" nogil:
     int sl_vote_run(const sl_backend *, sl_vote *, int width, void *memory, sl_poll)
     size_t sl_band_bytes(const sl_backend *, const sl_band *)
     int sl_band_run(const sl_backend *, const sl_band *, void *memory, sl_poll)
+
+
+cdef extern from "edits/edits.h":
+    bint sl_starts_differ(sl_pair, int64_t limit)
+
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
 
 
 #: The most memory that one pair may take.
@@ -211,15 +219,19 @@ cdef class Plan:
     cdef int set_positions(self, positions) except -1:
         cdef sl_positions *own = &self.c.positions
         profile, arrays, factor, vectors = positions
-        parts = [*arrays, *[(profile, 1)] * bool(profile), *[(vectors, factor)] * bool(vectors)]
+        parts = [*arrays, *[(profile, 1)] * bool(profile)]
         cdef int64_t m, n
-        size = 0
+        least, most = EMBEDDING_RANGE
+        size = max(-least, most) * factor
+        check_by_position(size)
+        own.least, own.most, self.needs_vectors = least * factor, most * factor, factor > 0
+        own.vectors = sl_vectors(NULL, NULL, 0, 0, least, most, factor)
         for part, each in parts:
             size += max(-part.least, part.most, 1) * each
             check_by_position(size)
             own.least, own.most = own.least + part.least * each, own.most + part.most * each
-            own.forbids |= part is not vectors and part.forbids
-            m, n = (len(part.a), len(part.b)) if part is vectors else part.values.shape
+            own.forbids |= part.forbids
+            m, n = part.values.shape
             self.least_m, self.most_m = max(self.least_m, m), min(self.most_m, m)
             if part is not profile:
                 self.least_n, self.most_n = max(self.least_n, n), min(self.most_n, n)
@@ -227,7 +239,7 @@ cdef class Plan:
         if profile:
             own.profile = <const int32_t *>self.hold(profile.values)
             is_small = -128 <= own.least and own.most < 128 and self.c.letters < 32 and not own.forbids
-            if is_small and len(parts) == 1 and not self.scores.table.any():
+            if is_small and len(parts) == 1 and not factor and not self.scores.table.any():
                 rows = np.zeros((len(profile.values), 32), np.int8)
                 rows[:, :self.c.letters] = profile.values
                 own.byte_rows = <const uint8_t *>self.hold(rows)
@@ -235,13 +247,28 @@ cdef class Plan:
         own.arrays, own.array_count = listed, len(arrays)
         for index, (cells, each) in enumerate(arrays):
             listed[index] = sl_array(<const int32_t *>self.hold(cells.values), each)
-        if vectors:
-            a, b, shift, least, most = vectors
-            own.vectors = sl_vectors(
-                <const int16_t *>self.hold(a), <const int16_t *>self.hold(b), a.shape[1], shift, least, most,
-                factor,
-            )
+        return self.set_vectors(vectors) if vectors else 0
+
+    cdef int set_vectors(self, vectors) except -1:
+        cdef sl_vectors *own = &self.c.positions.vectors
+        a, b, own.shift = vectors
+        cdef int64_t m = len(a), n = len(b)
+        own.a, own.b, own.width = <const int16_t *>self.hold(a), <const int16_t *>self.hold(b), a.shape[1]
+        self.least_m, self.most_m = max(self.least_m, m), min(self.most_m, m)
+        self.least_n, self.most_n = max(self.least_n, n), min(self.most_n, n)
+        self.needs_vectors = False
         return 0
+
+    def with_vectors(self, vectors):
+        """A plan that `needs_vectors`, for one pair of embedded proteins."""
+        cdef Plan plan = Plan.__new__(Plan)
+        plan.c, plan.held, plan.local, plan.limited, plan.general = self.c, [self], self.local, self.limited, True
+        plan.least_m, plan.most_m, plan.least_n, plan.most_n = self.least_m, self.most_m, self.least_n, self.most_n
+        scores, positions = self.scores, self.scores.positions
+        positions = tuple.__new__(type(positions), (*positions[:3], vectors))
+        plan.scores = tuple.__new__(type(scores), (*scores[:5], positions))
+        plan.set_vectors(vectors)
+        return plan
 
     def __reduce__(self):
         return Plan, (self.scores,)
@@ -281,7 +308,7 @@ cdef class Plan:
         if self.general and not fits(self, pair):
             scores = self.scores
             check_lengths(scores.positions, [gap.along for gap in scores.all_gaps], pair.m, pair.n)
-            raise InputError("the embeddings are for sequences of other lengths")
+            raise InputError("the scheme embedding scores pairs of whole embedded proteins; see `embed`")
         if <double>self.c.step * (pair.m + pair.n + 64) > <double>SL_MAX_TOTAL:
             raise LimitError(
                 f"scores of up to {self.c.step:,} over {pair.m + pair.n:,} letters could pass the limit of "
@@ -314,7 +341,8 @@ cdef class Plan:
 
 
 cdef bint fits(Plan plan, sl_pair pair) noexcept:
-    return plan.least_m <= pair.m <= plan.most_m and plan.least_n <= pair.n <= plan.most_n
+    cdef bint lengths = plan.least_m <= pair.m <= plan.most_m and plan.least_n <= pair.n <= plan.most_n
+    return lengths and not plan.needs_vectors
 
 
 cdef int check_size(size_t size, sl_pair pair) except -1:
@@ -324,12 +352,6 @@ cdef int check_size(size_t size, sl_pair pair) except -1:
             f"{MAX_TABLE_BYTES / 1e9:.1f} GB; align shorter parts"
         )
     return 0
-
-
-cdef struct Memory:
-    void *start
-    size_t size
-    void *allocated  # the same as `start`, unless that is on the stack
 
 
 cdef int solve(sl_solver *solver, Memory *memory) except -1 nogil:
@@ -344,6 +366,23 @@ cdef int solve(sl_solver *solver, Memory *memory) except -1 nogil:
                 memory.allocated = allocate(solver.bytes)
         memory.start, memory.size = memory.allocated, solver.bytes
     return status
+
+
+cdef class Solver:
+    """Aligns pair after pair for compiled code, in memory that it keeps."""
+
+    def __cinit__(self):
+        self.backend = current_backend()
+
+    def __dealloc__(self):
+        free(self.memory.allocated)
+
+    cdef int align(self, Plan plan, sl_pair pair, sl_path *path) except -1 nogil:
+        cdef sl_solver solver
+        sl_solver_start(&solver, self.backend, &plan.c, pair, True)
+        solve(&solver, &self.memory)
+        path[0] = solver.path
+        return 0
 
 
 cdef answer(sl_solver *solver):
@@ -372,16 +411,22 @@ cdef sl_plan wide_edit_plan = edit_plan
 wide_edit_plan.wide = True
 
 
-cdef count_edits(sl_pair pair, bint wide):
+cdef count_edits(sl_pair pair, bint wide, int64_t cut_off):
     cdef sl_solver solver
+    if 0 < cut_off <= max(pair.m - pair.n, pair.n - pair.m):
+        return cut_off
     sl_solver_start(&solver, current_backend(), &wide_edit_plan if wide else &edit_plan, pair, False)
+    solver.cut_off = cut_off
     return -<int64_t>answer(&solver)
 
 
-def edit_distance(bytes a not None, bytes b not None, bint wide=False):
-    """Levenshtein's distance of two sequences of codes: bytes or, if `wide`, native 32-bit numbers."""
+def edit_distance(bytes a not None, bytes b not None, bint wide=False, int64_t cut_off=0):
+    """Levenshtein's distance of two sequences of codes: bytes or, if `wide`, native 32-bit numbers.
+
+    With a `cut_off` other than 0, any distance from that on may be given as that.
+    """
     cdef int shift = 2 * wide
-    return count_edits(sl_pair(a, b, len(a) >> shift, len(b) >> shift), wide)
+    return count_edits(sl_pair(a, b, len(a) >> shift, len(b) >> shift), wide, cut_off)
 
 
 cdef inline bint encode_short(str text, const uint8_t *table, uint8_t *codes) noexcept:
@@ -397,17 +442,21 @@ cdef inline bint encode_short(str text, const uint8_t *table, uint8_t *codes) no
     return True
 
 
-def text_edit_distance(a, b, bytes table not None):
+def text_edit_distance(a, b, bytes table not None, int64_t cut_off=0):
     """The same for two strings, with their codes in a table as for `encode`. None for any other input."""
     if type(a) is not str or type(b) is not str:
         return None
     cdef uint8_t[SHORTEST_BY_VECTORS] x, y
+    cdef sl_pair raw = sl_pair(<uint8_t *>PyUnicode_DATA(a), <uint8_t *>PyUnicode_DATA(b), len(<str>a), len(<str>b))
+    if cut_off and raw.m >= SHORTEST_BY_VECTORS and PyUnicode_IS_ASCII(a) and PyUnicode_IS_ASCII(b):
+        if sl_starts_differ(raw, cut_off - 1):  # then no more of them is read, or checked
+            return cut_off
     if encode_short(<str>a, table, x) and encode_short(<str>b, table, y):
-        return count_edits(sl_pair(&x[0], &y[0], len(<str>a), len(<str>b)), False)
+        return count_edits(sl_pair(&x[0], &y[0], len(<str>a), len(<str>b)), False, cut_off)
     cdef bytes first = encode(a, table), second = encode(b, table)
     if first is None or second is None:
         return None
-    return count_edits(sl_pair(first, second, len(first), len(second)), False)
+    return count_edits(sl_pair(first, second, len(first), len(second)), False, cut_off)
 
 
 cdef struct Job:

@@ -11,6 +11,9 @@ cdef struct Texts:
     const void *b
     int a_kind, b_kind
     bint u_is_t, exact
+    # NULL, or a table over exact codes of a byte, in which identical residues are those that score 0.
+    const int64_t *scores
+    int letters
 
 
 @cython.final

@@ -177,6 +177,8 @@ cdef inline uint32_t residue(uint32_t letter, bint u_is_t) noexcept:
 cdef inline bint is_identical(const Texts *texts, Py_ssize_t i, Py_ssize_t j) noexcept:
     cdef uint32_t x = PyUnicode_READ(texts.a_kind, <void *>texts.a, i)
     cdef uint32_t y = PyUnicode_READ(texts.b_kind, <void *>texts.b, j)
+    if texts.scores:
+        return texts.scores[x * texts.letters + y] == 0
     return x == y or (not texts.exact and residue(x, texts.u_is_t) == residue(y, texts.u_is_t))
 
 
@@ -185,7 +187,7 @@ cdef Py_ssize_t count_alike(const Texts *texts, int64_t i, int64_t j, int64_t mo
     cdef Py_ssize_t count = 1
     cdef const uint8_t *x = <uint8_t *>texts.a + i
     cdef const uint8_t *y = <uint8_t *>texts.b + j
-    cdef bint by_words = same and texts.a_kind == texts.b_kind == 1
+    cdef bint by_words = same and texts.a_kind == texts.b_kind == 1 and not texts.scores
     while True:
         if by_words:
             count += sl_run_after(x + count, y + count, most - count)

@@ -10,7 +10,8 @@ import numpy as np
 from seqlattice.base.errors import LimitError
 from seqlattice.base.notes import warn
 from seqlattice.engine.compiled import compile_for_tokens, compile_scheme, compiled_schemes
-from seqlattice.scoring.defaults import default_scheme
+from seqlattice.scoring.defaults import EDIT_MATRICES, default_scheme
+from seqlattice.scoring.embedded import embedded_records, pair_vectors
 from seqlattice.scoring.scheme import Scheme, as_scheme, own_scheme, positions_of, schemes_by_text
 from seqlattice.scoring.sequences import Header, fold, record
 from seqlattice.scoring.sequence_type import (
@@ -82,6 +83,8 @@ cdef class Problem:
                 self.detected = detect((a, b)) if notes else guess_type((a, b)).type
             self.scheme = default_scheme(self.detected)
         self.encode_texts()
+        if self.plan.needs_vectors:
+            self.plan = self.plan.with_vectors(pair_vectors(*embedded_records(self.names)))
         if self.plan.general:
             self.plan.pair(self.a, self.b)  # it must be for sequences of these lengths
         if notes and self.detected is None:
@@ -183,14 +186,17 @@ cdef class Problem:
         """Fill in what tells identical residues. Returns the objects that hold them."""
         cdef int size = 4 if self.plan.c.wide else 1
         if self.scheme_type == TOKEN_TYPE:
-            texts[0] = Texts(<char *>self.a, <char *>self.b, size, size, False, True)
+            texts[0] = Texts(<char *>self.a, <char *>self.b, size, size, False, True, NULL, 0)
+            return None
+        if self.scheme.matrix.name in EDIT_MATRICES:
+            texts[0] = Texts(<char *>self.a, <char *>self.b, 1, 1, False, True, self.plan.c.scores, self.plan.c.letters)
             return None
         a, b = self.texts
         if not (PyUnicode_IS_ASCII(a) and PyUnicode_IS_ASCII(b)):
             a, b = fold(a), fold(b)
         cdef bint u_is_t = self.scheme_type == "nucleotide"
         texts[0] = Texts(
-            PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t, False
+            PyUnicode_DATA(a), PyUnicode_DATA(b), PyUnicode_KIND(a), PyUnicode_KIND(b), u_is_t, False, NULL, 0
         )
         return a, b
 

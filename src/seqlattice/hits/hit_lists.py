@@ -7,6 +7,7 @@ from seqlattice.io.result import Results, report_of
 from seqlattice.io.write import HIT_FORMATS, ROW_FORMATS, document
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import between_pairs
+from seqlattice.scoring.embedded import is_embedded
 from seqlattice.scoring.nucleotides import reverse_complement
 from seqlattice.scoring.sequences import Record, description_of
 from seqlattice.scoring.tokens import not_for_tokens
@@ -22,6 +23,15 @@ class Hits(Results[Alignment]):
     def __init__(self, query: Record, hits: Iterable[Alignment]) -> None:
         super().__init__(hits, _table)
         self._query = query
+
+    @property
+    def heuristic(self) -> bool:
+        """Whether a better hit may have been passed over, as in a search in rounds or by embeddings."""
+        return (
+            any(hit.round or "heuristic" in report_of(hit).fields() for hit in self[:1])
+            if self
+            else is_embedded(self._query[0])
+        )
 
     def format(self, name: str) -> str:
         """All hits as the text of one file.

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.engine import DELETE, INSERT, PAIR
+from seqlattice.hits.embedding_search import is_by_embeddings
 from seqlattice.hits.ranking import Limits, as_hit
 from seqlattice.hits.scan_targets import search_each
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
@@ -198,6 +199,10 @@ def search_in_rounds(
     if settings.circular:
         raise InputError(
             "a profile cannot be aligned with a circle, so a search of circles has only one round"
+        )
+    if rounds > 1 and queries and is_by_embeddings(queries[0], settings):
+        raise InputError(
+            "the later rounds use profiles of letters, so a search by embeddings has only one round"
         )
     searches = going = list(map(_Search, queries))
     refusal = None

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 
 from seqlattice.dp import LocalHits
-from seqlattice.engine import Problem
+from seqlattice.engine import Path, Problem
 from seqlattice.hits.hit_lists import Hits
 from seqlattice.pairwise.alignment import Alignment, parts_of
 from seqlattice.pairwise.orientation import Orientation
@@ -18,9 +18,13 @@ from seqlattice.scoring.scheme import SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
 from seqlattice.scoring.sequences import SequenceLike
 from seqlattice.scoring.tokens import TokensLike
-from seqlattice.statistics.evalues import HitStatistics, Screen, check_evalue
+from seqlattice.statistics.evalues import ROUNDING, HitStatistics, check_evalue
 
 DEFAULT_EVALUE = 1e-3
+
+#: A hit that has so many times the least score and still fails its E-value lies in a short tandem repeat.
+#: Each shift of that would be another such hit, so the region that it spans is left out from then on.
+_OWED_TO_BIAS = 3
 
 
 def local_hits(
@@ -78,24 +82,31 @@ def local_hits(
     if min_score is not None:
         least, most = math.ceil(exact(min_score, "min_score") * problem.scale), None
     elif most is not None:
-        least = _least_score(problem, Screen(statistics.calibration(), statistics.strands, most))
+        least = _least_score(problem, statistics, most)
 
     def on_strand(sign: str) -> Iterator[Alignment]:
         own = problem if sign == "+" else turned(problem, 1)
         orientation = Orientation(1, problem.texts, sign)
-        for score, path in LocalHits(own.plan, own.a, own.b, least):
-            yield Alignment(own, score, path, orientation, statistics)
+        hits = LocalHits(own.plan, own.a, own.b, least)
+        for score, path in hits:
+            hit = Alignment(own, score, path, orientation, statistics)
+            if most is None or (hit.evalue or 0) <= most:
+                yield hit
+            elif score >= _OWED_TO_BIAS * least:
+                hits.forbid_block(*path.corners()[:, [0, -1]].ravel())
 
     strands = map(on_strand, "+-" if strand == "both" else strand)
     hits = heapq.merge(*strands, key=lambda hit: -parts_of(hit)[1])
-    passing = (hit for hit in hits if most is None or (hit.evalue or 0) <= most)
-    return Hits((problem.names[0], problem.texts[0]), itertools.islice(passing, places))
+    return Hits((problem.names[0], problem.texts[0]), itertools.islice(hits, places))
 
 
-def _least_score(problem: Problem, screen: Screen) -> int:
+def _least_score(problem: Problem, statistics: HitStatistics, evalue: float) -> int:
     """No hit that scores less can be within the E-value."""
     m, n = problem.m, problem.n
-    scores = range(problem.plan.step * min(m, n) + 1)
-    return bisect.bisect_left(
-        scores, True, key=lambda score: screen.bound(score, m, n) <= math.log(screen.evalue)
-    )
+    screen = None if statistics.by_embeddings else statistics.screen(problem, evalue)
+
+    def could_pass(score: int) -> bool:
+        log = screen.bound(score, m, n) if screen else statistics.judge(problem, score, Path())[0] - ROUNDING
+        return bool(log <= math.log(evalue))
+
+    return max(bisect.bisect_left(range(problem.plan.step * min(m, n) + 1), True, key=could_pass), 1)

@@ -1,5 +1,6 @@
 """Keeps the best hits of one query while its targets stream past: by score, or by E-value."""
 
+import heapq
 import itertools
 import math
 from abc import ABC, abstractmethod
@@ -29,6 +30,13 @@ _MOST_WAITING = 1024
 
 #: Candidates are aligned in batches of at least this many, until the rest cannot be among the best.
 _BATCH = 64
+
+#: A hit with a lower log of its chance is beyond doubt. It never ranks below another that has so many bits
+#: fewer, and only a shorter target to its credit.
+_BEYOND_DOUBT, _CLEARLY_MORE_BITS = math.log(1e-9), 3
+
+#: A hit's rank, the log of the number of such hits that are expected by chance, its bits, and its alignment.
+_Judged = tuple[tuple[float, ...], float, float, Alignment]
 
 
 class Limits(NamedTuple):
@@ -140,8 +148,7 @@ class _ByEvalue(Ranking):
         super().__init__(request, statistics, threads)
         assert request.screen
         self._screen = request.screen
-        #: Best first: the log of the hits expected by chance, the rank among equals, the bits, the alignment.
-        self._judged: list[tuple[float, tuple[int, ...], float, Alignment]] = []
+        self._judged: list[_Judged] = []
 
     def _prune(self, executor: "Executor | None") -> None:
         if len(self._waiting) > _MOST_WAITING:
@@ -150,23 +157,54 @@ class _ByEvalue(Ranking):
     def _judge(self, executor: "Executor | None") -> None:
         top, limit = self.request.top, self._screen.limit(self._count)
         waiting = sorted(self._waiting)
-        judged = [each for each in self._judged if each[0] <= limit]
+        judged = [each for each in self._judged if each[1] <= limit]
         size = max(top, _BATCH) if top else len(waiting)
         for start in range(0, len(waiting), size or 1):
-            worst = judged[-1][0] if len(judged) == top else math.inf
+            worst = judged[top - 1][0][0] if top and len(judged) >= top else math.inf
             batch = [each for each in waiting[start : start + size] if each.bound <= min(limit, worst)]
             if not batch:
                 break
             for rank, _, alignment in self._aligned(batch, executor):
                 log, bits = self._statistics.judge(*parts_of(alignment))
-                judged.append((log, rank, bits, alignment))
-            judged = sorted(judged)[:top]
+                if log <= limit:
+                    judged.append(
+                        (
+                            (max(log, _BEYOND_DOUBT), -bits * (log < _BEYOND_DOUBT), log, *rank),
+                            log,
+                            bits,
+                            alignment,
+                        )
+                    )
+            judged.sort()
+            if top and len(judged) > top:  # those with nearly as many bits may yet come first by their chance
+                least = judged[top - 1][2] - _CLEARLY_MORE_BITS
+                near = [each for each in judged[top:] if each[1] < _BEYOND_DOUBT and each[2] > least]
+                judged[top:] = near[:_MOST_WAITING]
         self._waiting, self._judged = [], judged
+
+    def _in_order(self) -> Iterator[_Judged]:
+        """Again and again, the least likely of those hits than which none has clearly more bits."""
+        judged, given, first, end = self._judged, set[int](), 0, 0
+        near: list[tuple[tuple[float, ...], int]] = []
+        while first < len(judged):
+            while end < len(judged) and (
+                end == first
+                or (judged[end][1] < _BEYOND_DOUBT and judged[end][2] > judged[first][2] - _CLEARLY_MORE_BITS)
+            ):
+                heapq.heappush(near, (judged[end][0][2:], end))
+                end += 1
+            given.add(at := heapq.heappop(near)[1])
+            yield judged[at]
+            while first in given:
+                first += 1
 
     def finish(self, executor: "Executor | None") -> list[Alignment]:
         self._judge(executor)
         evalue = replace(self._statistics, targets=self._count).evalue
-        chances = ((Chance(evalue(log), bits), alignment) for log, _, bits, alignment in self._judged)
+        chances = (
+            (Chance(evalue(log), bits), alignment)
+            for _, log, bits, alignment in itertools.islice(self._in_order(), self.request.top)
+        )
         return [
             as_hit(each, KnownChance(chance))
             for chance, each in chances
@@ -186,6 +224,6 @@ def ranking_for(query: Record, settings: Settings, limits: Limits, threads: int 
         return _ByScore(Request(query, settings, limits.top, None), statistics, threads)
     if statistics is None:
         raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
-    screen = Screen(statistics.calibration(), statistics.strands, limits.evalue)
+    screen = statistics.screen(problem, limits.evalue)
     filtered = limits.filtered and settings.strand == "+" and not problem.plan.limited
     return _ByEvalue(Request(query, settings, limits.top, screen, filtered), statistics, threads)

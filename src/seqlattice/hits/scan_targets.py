@@ -14,13 +14,15 @@ from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.batch.scores import filtered_scores, oriented_scores
 from seqlattice.engine import Problem
 from seqlattice.engine.compiled import compile_scheme
+from seqlattice.hits.embedding_search import is_by_embeddings, search_embedded
 from seqlattice.hits.ranking import Candidate, Limits, Ranking, Request, ranking_for
 from seqlattice.pairwise.solve import Settings
 from seqlattice.pairwise.strands import check_orientation, note_other_strand, shares_more_when_turned
 from seqlattice.parallel.pool import chunks, ordered_map
 from seqlattice.parallel.streams import Outcome, until_error
 from seqlattice.scoring.defaults import default_scheme, sensitive_scheme
-from seqlattice.scoring.scheme import Scheme, as_scheme, own_scheme, positions_of
+from seqlattice.scoring.embedded import embedded_records
+from seqlattice.scoring.scheme import Scheme, as_scheme, own_scheme, positions_of, uses_embeddings
 from seqlattice.scoring.sequence_type import Guess, detect, guess_type
 from seqlattice.scoring.sequences import Record
 
@@ -51,6 +53,10 @@ def search_each(
     If a target is bad, a query has its hits among those before it, and the error. A bad query is refused in
     its turn.
     """
+    queries = list(queries)
+    if queries and is_by_embeddings(queries[0], settings):
+        yield from search_embedded(queries, targets, settings, limits, threads, executor)
+        return
     parts = chunks(targets, lambda target: len(target[1]) + 32, _CHUNK_LETTERS)
     first = next(parts, [])
     rankings: list[Ranking] = []
@@ -98,6 +104,8 @@ def _with_settings(
             detected = detect([query[1]] if is_plain else [query[1], *texts], settings.given_type)
             scheme = sensitive_scheme() if sensitive and detected == "protein" else default_scheme(detected)
             own = settings._replace(scheme=scheme, detected=detected)
+        if own.scheme and uses_embeddings(own.scheme):
+            embedded_records([query[0]])  # raises, since only the targets are embedded
         if own.scheme and (positions := positions_of(own.scheme)) and positions.arrays:
             raise InputError("an array of scores is for one pair of sequences; to search, make a Profile")
         # A bad query or argument is refused before any target.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from seqlattice.base.text import excerpt
-from seqlattice.io.entry import Entry, Handle, described, quietly
+from seqlattice.io.entry import Entry, Handle, SequenceFile, described, quietly
 from seqlattice.io.residues import has_rare_letters, is_sequence, is_word, without_numbers
 from seqlattice.io.rows import each_alignment, with_matches_spelled
 
@@ -112,6 +112,18 @@ def _stockholm(lines: list[str]) -> list[Entry]:
     ]
 
 
+def stockholm(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
+    def noting() -> Iterator[str]:
+        for line in text:
+            if lines.aligned and line.startswith(("#=GC", "#=GR")):
+                lines.note(
+                    "columns", "the annotation of columns, in #=GC and #=GR lines, is not kept", lines.number
+                )
+            yield line
+
+    return each_alignment("Stockholm", STOCKHOLM_HEADER, _stockholm)(noting(), lines)
+
+
 def _msf(lines: list[str]) -> list[Entry]:
     from Bio import Align
 
@@ -213,4 +225,3 @@ def _phylip(lines: list[str]) -> list[Entry]:
 clustal = each_alignment("Clustal", CLUSTAL_HEADER, _clustal)
 msf = each_alignment("MSF", MSF_HEADER, _msf)
 phylip = each_alignment("PHYLIP", PHYLIP_HEADER, _phylip)
-stockholm = each_alignment("Stockholm", STOCKHOLM_HEADER, _stockholm)

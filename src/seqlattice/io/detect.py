@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from seqlattice.base.text import excerpt
-from seqlattice.io import alignment_formats, emboss, flat_files, mega, nexus, sequence_formats
+from seqlattice.io import alignment_formats, emboss, flat_files, mega, nexus, other_formats, sequence_formats
 from seqlattice.io.bare import bare
 from seqlattice.io.entry import Entry, Parser, SequenceFile
 from seqlattice.io.residues import could_be_residues, is_sequence, residue_words
@@ -24,11 +24,6 @@ _FORMATS: list[tuple[re.Pattern[str], Parser]] = [
     (nexus.HEADER, nexus.nexus),
     (mega.HEADER, mega.mega),
 ]
-_OTHER_FORMATS = [
-    (re.compile(r"@(HD|SQ|RG|PG)\t"), "a SAM file; convert it with `samtools fasta`"),
-    (re.compile(r"##fileformat=VCF"), "a VCF file, which lists variants and not sequences"),
-    (re.compile(r"\s*<[?!a-zA-Z]"), "HTML or XML, perhaps from a download that failed"),
-]
 _ANY_FORMAT = re.compile("|".join(f"(?:{pattern.pattern})" for pattern, _ in _FORMATS))
 #: A line of this many letters, with a last group of ten or more, is no title.
 _LETTERS_OF_A_LOST_SEQUENCE = 30
@@ -37,11 +32,10 @@ _LETTERS_OF_A_LOST_SEQUENCE = 30
 def entries(text: Iterator[str], lines: SequenceFile) -> Iterator[Entry]:
     """The records of a file in any known format."""
     before: list[str] = []
+    other = None
     for line in text:
-        if line and not (before and before[-1]):
-            for pattern, what in _OTHER_FORMATS:
-                if pattern.match(line):
-                    raise lines.error(f"this is {what}")
+        if line and len(before) < SAMPLE_LINES and (what := other_formats.by_line(line)):
+            raise lines.error(f"this is {what}")
         before.append(line)
         opens = line and _ANY_FORMAT.match(line)
         # A table has no opening line, and a name in it may start with `>` or `@`.
@@ -49,7 +43,11 @@ def entries(text: Iterator[str], lines: SequenceFile) -> Iterator[Entry]:
             may_be_a_table = 1 < len(before) < SAMPLE_LINES and any(each in line for each in DELIMITERS)
         else:
             may_be_a_table = len(before) == SAMPLE_LINES
-        if may_be_a_table and (layout := find_layout(before, beyond_doubt=bool(opens))):
+        if len(before) == SAMPLE_LINES or opens:
+            other = other or other_formats.without_records(before)
+            if other and other.startswith("HTML"):
+                break
+        if may_be_a_table and not other and (layout := find_layout(before, beyond_doubt=bool(opens))):
             return table(chain(before, text), layout, lines)
         if opens:
             parser = next(parser for pattern, parser in _FORMATS if pattern.match(line))
@@ -58,8 +56,11 @@ def entries(text: Iterator[str], lines: SequenceFile) -> Iterator[Entry]:
             return parser(chain([line], text), lines)
     if lines.data:
         return sequence_formats.abi(lines)
-    if len(before) < SAMPLE_LINES and (layout := find_layout(before)):
+    other = other or other_formats.without_records(before[:SAMPLE_LINES])
+    if not other and len(before) < SAMPLE_LINES and (layout := find_layout(before)):
         return table(before, layout, lines)
+    if other := other or other_formats.as_last_resort(before):
+        raise lines.error(f"this is {other}", 1)
     return bare(before, lines)
 
 

@@ -24,6 +24,9 @@ class Entry(NamedTuple):
     text: str
     #: The Phred quality of each character of `text`.
     qualities: bytes | None = None
+    circular: bool = False
+    #: Whether the next entry is more of the same record, which is read in pieces.
+    goes_on: bool = False
 
 
 class SequenceFile(Lines):
@@ -33,6 +36,8 @@ class SequenceFile(Lines):
         super().__init__(source, budget, "one record or alignment", binary=b"ABIF\0")
         self._note = note
         self._noted: set[str] = set()
+        #: Whether the records are wanted as the rows of an alignment.
+        self.aligned = False
 
     @property
     def stem(self) -> str:

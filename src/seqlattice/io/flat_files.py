@@ -23,7 +23,9 @@ HEADER = re.compile(
 _OPENING = re.compile(r" {0,8}(LOCUS|ID)(\s|$)")
 _LETTERS_FOLLOW = re.compile(r" {0,8}(ORIGIN|SQ)\b")
 _LENGTH = re.compile(r"(?<!\d)(\d{1,3}(?:,\d{3}){1,3}|\d{1,30}) *(?:bp|aa)\b", re.IGNORECASE)
-_AFTER_THE_NAME = re.compile(r";|\s(standard|((ss|ds)-)?[a-z]{0,2}[DR]NA|linear|circular|\d\d-\w{3}-\d{4})\b")
+_AFTER_THE_NAME = re.compile(
+    r";|\s(\s+|(?=repbase))\S+;|\s(standard|((ss|ds)-)?[a-z]{0,2}[DR]NA|linear|circular|\d\d-\w{3}-\d{4})\b"
+)
 _SWISS_PROT = re.compile(r"(Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\.")
 _EMBL_VERSION = re.compile(r";\s*(SV \d+);")
 _GENBANK_FIELDS = ("DEFINITION", "ACCESSION", "VERSION")
@@ -97,7 +99,8 @@ def _parsed(kind: str, head: list[str], letters: str) -> Any:
 
 
 def _entry(record: list[str], lines: SequenceFile, start: int) -> Entry:
-    kind = "GenBank" if record[0][0] == "L" else "Swiss-Prot" if _SWISS_PROT.search(record[0]) else "EMBL"
+    is_swiss_prot = _SWISS_PROT.search(record[0]) and "XX" not in record  # patent offices mix the two
+    kind = "GenBank" if record[0][0] == "L" else "Swiss-Prot" if is_swiss_prot else "EMBL"
     end = 1 + sum(1 for _ in takewhile(lambda line: not _LETTERS_FOLLOW.match(line), record))
     body = [words for line in record[end:] if (words := line.translate(_WITHOUT_DIGITS).split())]
     letters = "".join(chain.from_iterable(body))
@@ -117,4 +120,6 @@ def _entry(record: list[str], lines: SequenceFile, start: int) -> Entry:
         cause = f"declares {declared} letters but holds {len(letters)}; it is damaged or cut short"
     if cause:
         raise lines.error(f"record {excerpt(name)} {cause}", start)
-    return Entry(name, parsed.description, str(parsed.seq))
+    return Entry(
+        name, parsed.description, str(parsed.seq), None, bool(re.search(r"(?i)\scircular\b", record[0]))
+    )

@@ -17,8 +17,8 @@ HEADER = re.compile(r"(?i:\s*#\s?NEXUS\b)")
 #: A quote opens only at the start of a word, so that the one in `5'UTR` is a letter of the name.
 _QUOTED = r"(?<![^\s=\];])'(?:[^']|'')*+'"
 _PUNCTUATION = re.compile(rf"""{_QUOTED}|(?<![^\s=])"[^"\n]*"|[\[;]""")
-_WORD = re.compile(rf"""{_QUOTED}|"[^"]*"|(?:[({{][A-Za-z, ]{{1,40}}[)}}]|\S)+""")
-_STATES = re.compile(r"[({]([A-Za-z, ]+)[)}]")
+_WORD = re.compile(rf"""{_QUOTED}|"[^"]*"|(?:[({{][A-Za-z, -]{{1,40}}[)}}]|\S)+""")
+_STATES = re.compile(r"[({]([A-Za-z, -]+)[)}]")
 _SEQUENCE_TYPES = re.compile(r"dna|rna|nucleotide|protein|mixed(?!.*(standard|restriction|continuous)).*")
 
 
@@ -52,6 +52,8 @@ def _letters(words: list[str], protein: bool) -> str:
         from Bio.Data.IUPACData import ambiguous_dna_values, extended_protein_values
 
         chosen = set(states[1].upper()) - set(", ")
+        if "-" in chosen:  # a residue or a gap
+            return "?"
         if not protein:
             chosen = {"T" if state == "U" else state for state in chosen}
         codes = extended_protein_values if protein else ambiguous_dna_values
@@ -67,6 +69,9 @@ def _interleaved(lines: list[list[str]], count: int, protein: bool) -> list[Entr
     for name, *words in remaining:
         letters = _letters(without_numbers(words or next(remaining, [])), protein)
         pieces.append(described(_unquoted(name), "", letters))
+    first = {each.name.replace("_", " "): each.name for each in pieces[:count]}  # an underscore is a blank
+    if len(first) == count:
+        pieces = [each._replace(name=first.get(each.name.replace("_", " "), each.name)) for each in pieces]
     return rows.joined_blocks(pieces, count)
 
 
@@ -180,7 +185,10 @@ def _nexus(lines: list[str]) -> list[Entry]:
                 other_type = given["datatype"]
                 continue
             found = _unaligned(rest, given) if block == "unaligned" else _matrix(rest, given, taxa)
-            symbols = (given.get(key, "") for key in ("matchchar", "gap", "missing"))
+            usual = {
+                "matchchar": "." * bool(found and "." not in found[0].text)
+            }  # as PAUP and DendroPy assume
+            symbols = ({**usual, **given}.get(key, "") for key in ("matchchar", "gap", "missing"))
             entries += rows.with_usual_symbols(found, *symbols)
     if other_type and not entries:
         raise ValueError(f"its datatype is {excerpt(other_type)}, not DNA, RNA or protein")

@@ -1,16 +1,18 @@
 """Reads sequences from files and pipes."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, compress, islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from seqlattice.base.errors import InputError, LimitError
-from seqlattice.base.lines import Source
+from seqlattice.base.lines import Source, source_name
 from seqlattice.base.notes import warn
 from seqlattice.base.text import excerpt
 from seqlattice.io.entry import Entry, SequenceFile, is_plain
+from seqlattice.io.residues import CHAINS
 from seqlattice.scoring.sequences import FileRecord
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ Note = Callable[[str], None]
 Made = TypeVar("Made")
 
 
-def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
+def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord | Any]":
     """All the records of a sequence or alignment file, in order.
 
     The content decides the format, the compression and the encoding. The formats are FASTA, A2M, A3M, FASTQ,
@@ -43,7 +45,7 @@ def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
     -------
     list of Bio.SeqRecord.SeqRecord
         Each has its `id` and `description`. Those from FASTQ and ABI have their qualities in
-        `letter_annotations["phred_quality"]`.
+        `letter_annotations["phred_quality"]`. A file of `save_embedded` gives a list of `Embedded`.
 
     Raises
     ------
@@ -75,9 +77,33 @@ def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord]":
     return records
 
 
-def read_each(source: Source, note: Note) -> Iterator[FileRecord]:
+def read_each(source: Source, note: Note, may_be_empty: bool = False) -> Iterator[FileRecord]:
     """The records that `read` gives, one at a time, so that a file of any size takes little memory."""
-    return _file_records(_tidy(_open(source, note), aligned=False))
+    return _embedded(source) or _file_records(_tidy(_open(source, note), False, may_be_empty))
+
+
+def read_pieces(source: Source, note: Note, letters: int) -> Iterator[Entry]:
+    """The same as entries, but a record of FASTA of any length comes in pieces of about so many letters."""
+    lines = _open(source, note)
+    lines.piece = letters
+    return _tidy(lines, False, True)
+
+
+def holds_embeddings(source: Source) -> bool:
+    """Whether it is the path of a zip archive that starts with an array. A pipe must not be looked into."""
+    if not (isinstance(source, str | os.PathLike) and os.path.isfile(source) and os.access(source, os.R_OK)):
+        return False
+    with open(source, "rb") as file:
+        head = file.read(300)
+    return head.startswith(b"PK\x03\x04") and (b".npy" in head or os.fspath(source).lower().endswith(".npz"))
+
+
+def _embedded(source: Any) -> Iterator[Any] | None:
+    if not holds_embeddings(source):
+        return None
+    from seqlattice.io.embeddings import read_embedded
+
+    return read_embedded(source)
 
 
 def read_all(source: Source, aligned: bool, note: Note) -> list[FileRecord]:
@@ -88,6 +114,12 @@ def read_all(source: Source, aligned: bool, note: Note) -> list[FileRecord]:
 def _held(
     source: Source, aligned: bool, note: Note, records: Callable[[Iterable[Entry]], Iterator[Made]]
 ) -> list[Made]:
+    if proteins := _embedded(source):
+        if aligned:
+            raise InputError(
+                f"{source_name(source)} holds embedded proteins, and not the rows of an alignment"
+            )
+        return list(proteins)
     lines = _open(source, note)
     held: list[Entry] = []
     try:
@@ -112,16 +144,22 @@ def _open(source: Source, note: Note) -> SequenceFile:
 
 
 def _file_records(entries: Iterable[Entry]) -> Iterator[FileRecord]:
-    return (FileRecord(name, text, description, qualities) for name, description, text, qualities in entries)
+    return (
+        FileRecord(name, text, title, qualities, circular)
+        for name, title, text, qualities, circular, _ in entries
+    )
 
 
 def _seq_records(entries: Iterable[Entry]) -> "Iterator[SeqRecord]":
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
 
-    for name, description, text, qualities in entries:
+    for name, description, text, qualities, circular, _ in entries:
         by_letter = None if qualities is None else {"phred_quality": list(qualities)}
-        yield SeqRecord(Seq(text), name, name, description, letter_annotations=by_letter)
+        topology: Any = {"topology": "circular"} if circular else None
+        yield SeqRecord(
+            Seq(text), name, name, description, annotations=topology, letter_annotations=by_letter
+        )
 
 
 def _as_rows(held: list[Entry], lines: SequenceFile) -> Iterator[Entry]:
@@ -153,17 +191,28 @@ def _entries(lines: SequenceFile) -> Iterator[Entry]:
     return entries(chain(first, text), lines)
 
 
-def _tidy(lines: SequenceFile, aligned: bool) -> Iterator[Entry]:
+def _tidy(lines: SequenceFile, aligned: bool, may_be_empty: bool = False) -> Iterator[Entry]:
     """Name the nameless, and drop what is no residue. Aligned rows keep `.`, which A2M tells from `-`."""
 
     def dropped(what: str) -> None:
         lines.note(what, f"dropped {what} from {excerpt(name)} and any later record")
 
-    number = 0
-    for number, (name, description, text, qualities) in enumerate(_entries(lines), 1):
+    number, goes_on, lines.aligned = 0, False, aligned
+    for entry in _entries(lines):
         lines.renew()
+        number += not goes_on
+        name, description, text, qualities, circular, goes_on = entry
+        if name and is_plain(text):
+            yield entry
+            continue
         name = name or f"sequence{number}"
         if not is_plain(text):
+            if ":" in text and not aligned and CHAINS.fullmatch(text):
+                lines.note(
+                    "chains",
+                    f"joined the chains of {excerpt(name)}, which ':' parts, and of any later record",
+                )
+                text = text.replace(":", "")
             if found := re.search("[^!-~]", text):
                 raise InputError(
                     f"{lines.name}: record {excerpt(name)} has the character U+{ord(found[0]):04X} "
@@ -178,6 +227,6 @@ def _tidy(lines: SequenceFile, aligned: bool) -> Iterator[Entry]:
                 text = letters[:-1] + "-" * aligned + text[len(letters) :]
                 qualities = qualities and qualities[: len(text)]
                 dropped("the closing *")
-        yield Entry(name, description, text, qualities)
-    if not number:
+        yield Entry(name, description, text, qualities, circular, goes_on)
+    if not number and not (may_be_empty and not lines.has_text):
         raise InputError(f"{lines.name} holds no sequence")

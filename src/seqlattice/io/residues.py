@@ -19,6 +19,9 @@ _BASES_THAT_SHOW_DNA = 8
 #: "human" and "yeast" reach this share of plain bases. Even degenerate primers have more.
 _BASES_IN_A_WORD = 0.6
 
+#: The chains of a complex, as ColabFold and ESMFold take them.
+CHAINS = re.compile("[A-Z]{2,}(:[A-Z]{2,})+")
+
 _NUMBER = re.compile(r"[(\[]?\d+([-,]\d+)?[)\]:.]?")
 _OLIGO_END = re.compile(r"^5['\u2032\u2019]-?|-?3['\u2032\u2019]$")
 _SYMBOLS = re.compile(r"[A-Za-z*?.~-]+")

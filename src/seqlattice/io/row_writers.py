@@ -10,6 +10,8 @@ from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.view.report import AlignedRows
 
 _WIDTH, _EMBOSS_WIDTH = 60, 50
+#: What the programs that read PHYLIP could not write into a tree.
+NOT_IN_PHYLIP = r"""^#|[][(),:;='"{}\\]"""
 _RULE = "#" + "=" * 39 + "\n"
 #: What stands before the first alignment of a file, and after the last.
 FRAMES = {
@@ -87,7 +89,7 @@ def phylip(alignment: AlignedRows) -> Iterator[str]:
     """Relaxed PHYLIP, which is strict PHYLIP too where no name is longer than ten characters."""
     rows = writable_rows(alignment, "PHYLIP")
     yield f" {len(rows)} {len(rows[0])}\n"
-    yield from _lines(_labels(alignment, r"^#|[][(),:;]", 10), rows)
+    yield from _lines(_labels(alignment, NOT_IN_PHYLIP, 10), rows)
 
 
 def _nexus_datatype(rows: Sequence[str], sequence_type: str | None) -> str:
@@ -103,7 +105,9 @@ def nexus(alignment: AlignedRows, sequence_type: str | None) -> Iterator[str]:
     names = distinct([word(name) for name in alignment.names], fold=str.casefold)
     # A bare number would be taken for the number of a taxon.
     labels = [
-        name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_.]*", name) else "'" + name.replace("'", "''") + "'"
+        name
+        if re.fullmatch(r"(?![0-9.]+$)[A-Za-z0-9][A-Za-z0-9_.]*", name)
+        else "'" + name.replace("'", "''") + "'"
         for name in names
     ]
     width = max(map(len, labels)) + 1

@@ -1,129 +1,197 @@
 """Writes pairwise alignments as SAM, and as PAF, which has the same lines without the sequences."""
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from seqlattice import __version__
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
+from seqlattice.io._differences import differences
 from seqlattice.io.placements import (
-    UNKNOWN_QUALITY,
     Corners,
-    Differences,
     References,
     aligned_read,
     as_bases,
-    differences,
     digest,
-    link_tag,
     paired_parts,
-    placements_of,
     read_name,
-    score_tag,
+    spool,
     take_until_failure,
-    with_clips,
 )
-from seqlattice.scoring.sequences import qualities_of
-from seqlattice.view.report import Placement, Report
+from seqlattice.scoring.sequences import description_of, fold, qualities_of
+from seqlattice.view.report import Placement
+
+if TYPE_CHECKING:
+    from sqlite3 import Connection
 
 _QUALITY_CHARACTERS = bytes(min(quality + ord("!"), ord("~")) for quality in range(256))
 _UNMAPPED, _REVERSE, _SECONDARY, _SUPPLEMENTARY = 4, 16, 256, 2048
+#: Illumina's headers tell the mates of a pair by what follows the name. They get the flags for first and
+#: last.
+_MATES = {"1:N": 65, "1:Y": 65, "2:N": 129, "2:Y": 129}
+
+#: A part of a placement: its corners, its CIGAR without clips, its tags MD and NM, and its `=` columns.
+_Part = tuple[Corners, str, str, int, int]
 
 
-def _parts(
-    placement: Placement, read: str, references: References
-) -> Iterator[tuple[str, Corners, Differences, list[str]]]:
-    """For each line: the reference's name, the corners, the differences and the tags.
-
-    More matches come first.
-    """
-    parts = [(corners, differences(placement, read, corners)) for corners in paired_parts(placement)]
-    parts.sort(key=lambda part: -part[1].matches)
-    for index, (corners, found) in enumerate(parts):
-        name, tags = references.name(placement), [score_tag(placement), f"NM:i:{found.edits}"]
-        if len(parts) > 1:
-            tags.append(link_tag(placement, name, *parts[1 - index]))
-        yield name, corners, found, tags
+def _parts(placement: Placement, read: str) -> list[_Part]:
+    """One for each line. A read over the origin of a circle has two, and more matches come first."""
+    reference, of_bases = placement.reference[1], not placement.is_protein
+    if not (reference.isascii() and read.isascii()):
+        reference, read = fold(reference), fold(read)
+    parts = [
+        (corners, *differences(reference, read, corners, of_bases)) for corners in paired_parts(placement)
+    ]
+    return sorted(parts, key=lambda part: -part[4]) if len(parts) > 1 else parts
 
 
-def _flags_and_rest(placement: Placement, references: References) -> Iterator[tuple[int, str]]:
+def count_matches(placement: Placement) -> int:
+    return sum(part[4] for part in _parts(placement, aligned_read(placement)))
+
+
+def _score_tag(score: int | float) -> str:
+    return f"AS:i:{score}" if isinstance(score, int) and abs(score) < 2**31 else f"ZS:f:{float(score)}"
+
+
+def _with_clips(part: _Part, length: int) -> str:
+    before, after = part[0][0][1], length - part[0][-1][1]
+    return (f"{before}S{part[1]}" if before else part[1]) + (f"{after}S" if after else "")
+
+
+def _tags(placement: Placement, reference: str, parts: list[_Part], index: int) -> str:
+    """The tag SA leads from one part to the other."""
+    tags = f"{_score_tag(placement.score)}\tNM:i:{parts[index][3]}"
+    if len(parts) == 1:
+        return tags
+    other = parts[1 - index]
+    cigar = _with_clips(other, len(placement.read[1]))
+    return f"{tags}\tSA:Z:{reference},{other[0][0][0] + 1},{placement.strand},{cigar},{placement.quality},{other[3]};"
+
+
+def _lines(placement: Placement, references: References) -> list[tuple[int, str]]:
     """The flag of each line, and its fields from the third on."""
     name, given = placement.read
-    if found := re.search("[^A-Za-z]", given):
-        raise InputError(f"{excerpt(name)} has the letter {found[0]!r}, which SAM cannot hold; use json")
     read, phred = aligned_read(placement), qualities_of(name)
+    bases = as_bases(read)
+    if bases is not read and (found := re.search("[^A-Za-z]", given)) and not placement.is_mapped_read:
+        raise InputError(f"{excerpt(name)} has the letter {found[0]!r}, which SAM cannot hold; use json")
     qualities = phred.translate(_QUALITY_CHARACTERS).decode() if phred else "*"
-    flag, parts = 0, list(_parts(placement, read, references))
+    flag, parts = _MATES.get(description_of(name)[:3], 0), _parts(placement, read)
     if not parts:
-        yield _UNMAPPED, f"*\t0\t0\t*\t*\t0\t0\t{as_bases(given) or '*'}\t{qualities}\t{score_tag(placement)}"
-    elif placement.strand == "-":
-        flag, qualities = _REVERSE, qualities[::-1]
-    for reference, corners, edits, tags in parts:
-        place = reference, corners[0][0] + 1, UNKNOWN_QUALITY, with_clips(edits.cigar, corners, len(read))
-        fields = *place, "*", 0, 0, as_bases(read), qualities, *tags, f"MD:Z:{edits.md}"
-        yield flag, "\t".join(map(str, fields))
-        flag |= _SUPPLEMENTARY
+        rest = f"*\t0\t0\t*\t*\t0\t0\t{as_bases(given) or '*'}\t{qualities}\t{_score_tag(placement.score)}"
+        return [(flag | _UNMAPPED, rest)]
+    if placement.strand == "-":
+        flag, qualities = flag | _REVERSE, qualities[::-1]
+    reference, lines = references.name(placement.reference), []
+    for index, part in enumerate(parts):
+        place = f"{reference}\t{placement.offset + part[0][0][0] + 1}\t{placement.quality}\t{_with_clips(part, len(read))}"
+        tags = _tags(placement, reference, parts, index)
+        lines.append(
+            (flag | _SUPPLEMENTARY * index, f"{place}\t*\t0\t0\t{bases}\t{qualities}\t{tags}\tMD:Z:{part[2]}")
+        )
+    return lines
 
 
-class _Lines:
-    """Holds the lines in a temporary database on disk, so that memory stays flat however many there are.
+def _header(references: References) -> Iterator[str]:
+    yield "@HD\tVN:1.6\tSO:unsorted\n"
+    for name, length in references.lengths.items():
+        if length:
+            yield f"@SQ\tSN:{name}\tLN:{length}" + "\tTP:circular" * (name in references.circles) + "\n"
+    yield f"@PG\tID:seqlattice\tPN:seqlattice\tVN:{__version__}\n"
 
-    They have to wait: the header must list every reference, and only the best alignment of a read is primary.
+
+class _ReadNames:
+    """Gives reads that differ names that differ, as SAM has one primary line for each name and mate."""
+
+    def __init__(self, database: "Connection") -> None:
+        database.execute("CREATE TABLE reads (name, mate, identity, PRIMARY KEY (name, mate)) WITHOUT ROWID")
+        self._execute = database.cursor().execute
+        self._renamed = 1
+
+    def of(self, placement: Placement, flag: int, identity: bytes | None = None) -> str:
+        """Reads of one name are the same read only if they have the same `identity`."""
+        given, mate = read_name(placement), flag & 0xC0
+        name = given
+        while not self._execute(
+            "INSERT OR IGNORE INTO reads VALUES (?, ?, ?)", (name, mate, identity)
+        ).rowcount:
+            known = "SELECT 1 FROM reads WHERE name = ? AND mate = ? AND identity = ?"
+            if identity and self._execute(known, (name, mate, identity)).fetchone():
+                break
+            self._renamed += 1
+            suffix = identity[:4].hex() if identity and name == given else self._renamed
+            name = f"{given[:240]}_{suffix}"
+        return name
+
+
+def sam(results: Iterable[Sequence[Placement]], references: References) -> Iterator[str]:
+    """The header and a line for each alignment. What was finished before a failure is still written.
+
+    The lines wait on disk, since the header must list every reference, and only the best alignment of a read
+    is primary. The alignments of one result are under different schemes, and rank as its first.
     """
+    with spool("CREATE TABLE lines (name, alignment, score, flag, rest)") as database:
+        names, count = _ReadNames(database), 0
 
-    def __init__(self) -> None:
-        import sqlite3  # slow to load
+        def add(placements: Sequence[Placement]) -> None:
+            nonlocal count
+            for placement in placements:
+                lines, count = _lines(placement, references), count + 1
+                shared = (
+                    names.of(placement, lines[0][0], digest(placement.read[1])),
+                    count,
+                    float(placements[0].score),
+                )
+                database.executemany(
+                    "INSERT INTO lines VALUES (?, ?, ?, ?, ?)", [(*shared, *line) for line in lines]
+                )
 
-        self._database = sqlite3.connect("")
-        self._database.execute("CREATE TABLE lines (name, read, alignment, score, flag, rest)")
-        self.references = References()
-        self._alignments = 0
-
-    def add(self, report: Report) -> None:
-        placements = placements_of(report, "SAM")
-        score = float(placements[0].score)  # those of one report are under different schemes
-        for placement in placements:
-            self._alignments += 1
-            shared = read_name(placement), digest(placement.read[1]), self._alignments, score
-            lines = [(*shared, *line) for line in _flags_and_rest(placement, self.references)]
-            self._database.executemany("INSERT INTO lines VALUES (?, ?, ?, ?, ?, ?)", lines)
-
-    def __iter__(self) -> Iterator[str]:
+        failure = take_until_failure(results, add)
+        yield from _header(references)
         ranked = f"""SELECT name, flag, rest, dense_rank() OVER (
-            PARTITION BY name, read ORDER BY flag & {_UNMAPPED}, score DESC, alignment
+            PARTITION BY name, flag & 192 ORDER BY flag & {_UNMAPPED}, score DESC, alignment
         ) FROM lines ORDER BY rowid"""
-        for name, flag, rest, rank in self._database.execute(ranked):
+        for name, flag, rest, rank in database.execute(ranked):
             if rank == 1 or not flag & _UNMAPPED:  # a read is unmapped once, and only if it lies nowhere
                 yield f"{name}\t{flag if rank == 1 else flag | _SECONDARY}\t{rest}\n"
-
-    def close(self) -> None:
-        self._database.close()
-
-
-def sam(reports: Iterable[Report]) -> Iterator[str]:
-    """The header and a line for each alignment. What was finished before a failure is still written."""
-    with closing(_Lines()) as lines:
-        failure = take_until_failure(reports, lines.add)
-        yield "@HD\tVN:1.6\tSO:unsorted\n"
-        yield from (f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in lines.references.lengths.items())
-        yield f"@PG\tID:seqlattice\tPN:seqlattice\tVN:{__version__}\n"
-        yield from lines
-    if failure:
-        raise failure
+        if failure:
+            raise failure
 
 
-def paf(reports: Iterable[Report]) -> Iterator[str]:
-    """A line for each alignment that pairs any residues."""
-    references = References()
-    for report in reports:
-        for placement in placements_of(report, "PAF", proteins=True):
-            read = aligned_read(placement)
-            for reference, corners, found, tags in _parts(placement, read, references):
-                (start, read_start), (end, read_end) = corners[0], corners[-1]
-                if placement.strand == "-":
-                    read_start, read_end = len(read) - read_end, len(read) - read_start
-                query = read_name(placement), len(read), read_start, read_end, placement.strand
-                target = reference, len(placement.reference[1]), start, end
-                counts = found.matches, found.matches + found.edits, UNKNOWN_QUALITY
-                yield "\t".join(map(str, [*query, *target, *counts, *tags, f"cg:Z:{found.cigar}"])) + "\n"
+def mapped_sam(placements: Iterable[Placement], references: References) -> Iterator[str]:
+    """`sam` for one placement of each read on references that are all known, which need not wait."""
+    yield from _header(references)
+    with spool() as database:
+        names = _ReadNames(database)
+        for placement in placements:
+            lines = _lines(placement, references)
+            name = names.of(placement, lines[0][0])
+            for flag, rest in lines:
+                yield f"{name}\t{flag}\t{rest}\n"
+
+
+def paf(results: Iterable[Sequence[Placement]], references: References) -> Iterator[str]:
+    """A line for each alignment that pairs any residues. Of a read's in a row, only the first is primary."""
+    last = None
+    for placement in (each for placements in results for each in placements):
+        length, parts = len(placement.read[1]), _parts(placement, aligned_read(placement))
+        is_primary = placement.is_mapped_read or placement.read != last
+        last = placement.read if parts else last
+        for index, (corners, cigar, _, edits, matches) in enumerate(parts):
+            (start, read_start), (end, read_end) = corners[0], corners[-1]
+            if placement.strand == "-":
+                read_start, read_end = length - read_end, length - read_start
+            reference = references.name(placement.reference)
+            query = read_name(placement), length, read_start, read_end, placement.strand
+            target = (
+                reference,
+                len(placement.reference[1]),
+                start,
+                end,
+                matches,
+                matches + edits,
+                placement.quality,
+            )
+            tags = _tags(placement, reference, parts, index), f"cg:Z:{cigar}", f"tp:A:{'SP'[is_primary]}"
+            yield "\t".join(map(str, [*query, *target, *tags])) + "\n"

@@ -21,6 +21,11 @@ _END = ">\0"  # no file has a zero byte
 #: Sanger's encoding, which every sequencer has used since 2011: `!` is 0 and `~` is 93.
 _PHRED = bytes((code - 33) % 256 for code in range(256))
 _QUALITY_CHARACTERS = bytes(range(33, 127))
+#: Phred+64 has nothing below the first character, and its best bases have one of the next. In Sanger's
+#: encoding those would be qualities from 63 to 72, beside none below 26. At most so many characters are read
+#: to tell.
+_LEAST_PLUS_64, _GREATEST_PLUS_64, _SAMPLED_CHARACTERS = ";", "`abcdefghi", 1 << 18
+_START_OF_TRACE = re.compile(b"(?=ABIF\0.tdir)", re.DOTALL)
 
 
 class _Record:
@@ -69,6 +74,8 @@ class _Record:
 
     def _letters(self, line: str) -> str:
         """The residues of a line that has more than letters in it."""
+        if line.split()[:1] == ["="]:
+            raise self._lines.error("this is an XMFA file of aligned blocks; convert it to FASTA")
         words = residues.residue_words(line)
         letters, previous = "".join(words), "".join(self.pieces[-1:])
         if not words:
@@ -99,6 +106,13 @@ class _Record:
         if line:
             self.pieces.append(line)
 
+    def take(self) -> str:
+        """The residues so far, which are then forgotten."""
+        letters = self.text()
+        self._length += sum(map(len, self.pieces[self._counted :]))
+        self.pieces, self._counted = [], 0
+        return letters
+
     def text(self) -> str:
         """All the residues, once the last line is in."""
         pieces = self.pieces
@@ -114,11 +128,13 @@ class _Record:
 
 
 def _sequence_lines(text: Iterable[str], lines: SequenceFile) -> Iterator[str]:
-    """The headers of FASTA, and the residues of each record as one line."""
+    """The headers of FASTA, and the residues of each record as one line, or one for each piece."""
     record = None
     for line in chain(text, [_END]):
         if len(line) > residues.LONGEST_WORD and is_plain(line.replace("-", "A")):
             if record:
+                if 0 < lines.piece < len(record.pieces) * len(line):
+                    yield record.take()
                 record.pieces.append(line)
         elif (header := line.lstrip()).startswith(">"):
             if record and (letters := record.text()):
@@ -137,6 +153,8 @@ def fasta(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
     title, pieces = None, list[str]()
     for line in chain(_sequence_lines(text, lines), [_END]):
         if not line.startswith(">"):
+            if pieces and title is not None:
+                yield titled(title, pieces.pop())._replace(goes_on=True)
             pieces.append(line)
             continue
         if title is not None:
@@ -167,15 +185,58 @@ def pir(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
             yield Entry(record.id, record.description, str(record.seq))
 
 
-def fastq(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
-    from Bio.SeqIO.QualityIO import FastqGeneralIterator
+def _fastq_records(text: Iterable[str]) -> Iterator[tuple[str, str, str]]:
+    """Records of four plain lines are taken as they are. From the first other one on, Biopython reads."""
+    rest = iter(text)
+    for title in rest:
+        record = [title, *islice(rest, 3)]
+        if not (
+            len(record) == 4
+            and title[:1] == "@"
+            and record[2] == "+"
+            and len(record[1]) == len(record[3])
+            and is_plain(record[1])
+        ):
+            from Bio.SeqIO.QualityIO import FastqGeneralIterator
 
+            left = filter(str.strip, chain(record, rest))
+            if first := list(islice(left, 1)):
+                yield from FastqGeneralIterator(Handle(chain(first, left, [""])))
+            return
+        yield title[1:], record[1], record[3]
+
+
+def fastq(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
+    """The first records wait until one of them shows the encoding of the qualities."""
+    records, held, failure = _fastq_records(text), [], None
     with parsing(lines, "FASTQ record"):
-        for title, sequence, quality in FastqGeneralIterator(Handle(chain(filter(str.strip, text), [""]))):
+        try:
+            for record in records:
+                held.append(record)
+                if min(record[2], default="~") < _LEAST_PLUS_64 or lines.characters > _SAMPLED_CHARACTERS:
+                    break
+        except (ValueError, InputError) as error:
+            failure = error
+        seen = "".join(quality for _, _, quality in held) or "!"
+        phred, allowed = _PHRED, _QUALITY_CHARACTERS
+        if min(seen) >= _LEAST_PLUS_64 and max(seen) in _GREATEST_PLUS_64:
+            lines.note(
+                "phred",
+                "the qualities were taken for Phred+64, the encoding of Illumina's machines before 2011",
+            )
+            phred, allowed = (
+                bytes(max(code - 64, 0) for code in range(256)),
+                allowed[allowed.index(ord(_LEAST_PLUS_64)) :],
+            )
+        for title, sequence, quality in chain(held, records):
             encoded = quality.encode()
-            if encoded.translate(None, _QUALITY_CHARACTERS):
-                raise ValueError(f"the qualities of {excerpt(title)} have a character outside ! to ~")
-            yield titled(title, sequence, encoded.translate(_PHRED))
+            if encoded.translate(None, allowed):
+                raise ValueError(
+                    f"the qualities of {excerpt(title)} have a character outside {chr(allowed[0])} to ~"
+                )
+            yield titled(title, sequence, encoded.translate(phred))
+        if failure:
+            raise failure
 
 
 class _Trace(io.BytesIO):
@@ -194,14 +255,17 @@ class _Trace(io.BytesIO):
 
 
 def abi(lines: SequenceFile) -> Iterator[Entry]:
-    """The base calls of a Sanger trace, untrimmed."""
+    """The base calls of Sanger traces, untrimmed. Several may have been joined into one file."""
+    return (_trace(data, lines) for data in filter(None, _START_OF_TRACE.split(lines.data)))
+
+
+def _trace(data: bytes, lines: SequenceFile) -> Entry:
     from Bio import SeqIO
 
     with parsing(lines, "ABI trace"), quietly():
-        record = SeqIO.read(_Trace(lines.data), "abi")
+        record = SeqIO.read(_Trace(data), "abi")
         if not record.seq:
             raise ValueError("it holds no base calls, as in fragment analysis")
         name = lines.stem if record.id == "<unknown id>" else record.id.strip() or lines.stem
         qualities = record.letter_annotations.get("phred_quality")
-        entry = Entry(name, name, str(record.seq), qualities and bytes(qualities))
-    yield entry
+        return Entry(name, name, str(record.seq), qualities and bytes(qualities))

@@ -1,6 +1,5 @@
 """Sequences in one column of a CSV or TSV file, as spreadsheets, pandas, R and databases write them."""
 
-import csv
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -34,7 +33,13 @@ _DESCRIPTION_HEADING = re.compile("description|desc|definition")
 _NO_VALUE = re.compile(r"|-|\?|<?NA>?|TBD|(?i:#?n/a|nan|none|null|unknown|missing|pending|failed|empty)")
 #: Under no known heading, a shorter run of capitals is as likely a code or a name.
 _SHORTEST_UNHEADED = 5
-_LONGEST_CELL = 2**31 - 1
+#: Without a heading that says so, a file with more columns is in some other format, and is no list of
+#: sequences.
+_MOST_UNHEADED_COLUMNS = 8
+
+
+class _QuoteError(ValueError):
+    pass
 
 
 class Layout(NamedTuple):
@@ -59,20 +64,31 @@ _LAST_RESORT = len(_SEQUENCE_HEADINGS), 0
 
 
 def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
-    """The rows that are not empty."""
-    reader = csv.reader(
-        (line.rstrip(" ") + "\n" for line in text), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
-    while True:
-        usual = csv.field_size_limit(_LONGEST_CELL)  # the setting is the whole process's, so it is put back
-        try:
-            row = next(reader, None)
-        finally:
-            csv.field_size_limit(usual)
-        if row is None:
-            return
-        if any(cells := [cell.strip() for cell in row]):
-            yield reader.line_num, cells
+    """The rows that are not empty. Raises `_QuoteError`.
+
+    Python's csv module would need a higher limit on the size of a cell, which is the whole process's setting.
+    """
+    cell = re.compile(rf' *(?:"((?:[^"]|"")*+)"|(?!")([^{delimiter}]*))({delimiter}|\Z)')
+    opens = re.compile(r' *"(?:[^"]|"")*+\Z')
+    lines = enumerate((line.rstrip(" ") for line in text), 1)
+    for number, line in lines:
+        cells, place, goes_on = [], 0, True
+        while goes_on:
+            while opens.match(line, place):  # a cell in quotes may run over lines
+                pieces = [line[place:]]
+                for number, more in lines:  # noqa: B007
+                    pieces.append(more)
+                    if '"' in more.replace('""', ""):
+                        break
+                else:
+                    raise _QuoteError("a quote is never closed")
+                line, place = "\n".join(pieces), 0
+            if not (found := cell.match(line, place)):
+                raise _QuoteError(f"{delimiter!r} is expected after a closing quote")
+            cells.append((found[2] if found[1] is None else found[1].replace('""', '"')).strip())
+            place, goes_on = found.end(), bool(found[3])
+        if any(cells):
+            yield number, cells
 
 
 def _cell(row: list[str], column: int | None) -> str:
@@ -86,6 +102,8 @@ def _words(cell: str) -> list[str]:
 
 def _is_sequence(cell: str, shortest: int = 1, any_case: bool = False) -> bool:
     """Whether a cell holds residues, and is too long or in the wrong case to be a word."""
+    if residues.CHAINS.fullmatch(cell) and len(cell) > residues.LONGEST_WORD:
+        return True
     letters = "".join(words := _words(cell))
     if len(letters) < shortest or not all(
         residues.is_sequence(_words(line)) for line in cell.split("\n") if _words(line)
@@ -125,6 +143,8 @@ def _layout_under(
     numbered = any(_rank(each) is not None and each[-1].isdigit() for each in headings)
     if numbered and any(_rank(each) is None and _is_sequence(each, 3) for each in headings):
         return None  # a row of data, with a name such as seq1
+    # A heading such as "12 aa" is a count in a sentence.
+    headings = ["" if re.match(r"\d+ ", each) and _rank(each) == _VAGUE else each for each in headings]
     plain = list(map(_plain, headings))
     if delimiter == " " and not any(map(_NAME_HEADING.fullmatch, plain)):
         return None
@@ -181,7 +201,11 @@ def _unheaded(rows: list[Row], delimiter: str) -> Layout | None:
         ]
         if len(columns) > 1:  # names may be capitals too
             columns = [c for c in columns if any(len(row[c]) > residues.LONGEST_WORD for row in data)]
-        if len(columns) == 1 and (name := _name_column([], data[0], [*columns])) is not None:
+        if (
+            len(columns) == 1
+            and len(data[0]) <= _MOST_UNHEADED_COLUMNS
+            and (name := _name_column([], data[0], [*columns])) is not None
+        ):
             if any(_is_sequence(row[0], _SHORTEST_UNHEADED) for _, row in rows[:titles]):
                 return None
             if all(residues.are_bases(_cell(row, name)) for row in data):
@@ -202,7 +226,7 @@ def find_layout(sample: list[str], *, beyond_doubt: bool = False) -> Layout | No
     parsed: dict[str, list[Row]] = {}
     for delimiter in DELIMITERS + " ":
         if delimiter == "\t" or any(delimiter in line for line in sample):  # one column has no delimiter
-            with suppress(csv.Error):  # the sample may end within quotes
+            with suppress(_QuoteError):  # the sample may end within quotes
                 parsed.setdefault(delimiter, []).extend(_rows(sample, delimiter))
     headed = [each for delimiter, rows in parsed.items() for each in _headed(rows, delimiter)]
     if not headed:
@@ -253,5 +277,5 @@ def table(text: Iterable[str], layout: Layout, lines: SequenceFile) -> Iterator[
                 lines.note("empty", "skipped this row and any later one that has no sequence", number)
                 continue
             yield described(name, _cell(row, layout.description), _letters(cell, layout, lines, number))
-    except csv.Error as error:
+    except _QuoteError as error:
         raise lines.error(f"cannot read this table: {error}; check its quotes", number + 1) from None

@@ -22,14 +22,19 @@ def _tsv_cell(value: Any) -> str:
     return "'" + text if isinstance(value, str) and could_be_a_formula else text
 
 
-def tsv(rows: Iterable[Row]) -> Iterator[str]:
-    """A line of headings, then a line for each row. Text cannot break a line or start a formula."""
+def tsv(rows: Iterable[Row], sample: Row | None = None) -> Iterator[str]:
+    """A line of headings, then a line for each row. Text cannot break a line or start a formula.
+
+    Without any row, the headings are those of the `sample`.
+    """
     headings = None
     for row in rows:
         if row.keys() != headings:  # new columns would need new headings
             headings = row.keys()
             yield "\t".join(map(_tsv_cell, row)) + "\n"
         yield "\t".join(map(_tsv_cell, row.values())) + "\n"
+    if sample and headings is None:
+        yield "\t".join(sample) + "\n"
 
 
 def square(names: Sequence[str], rows: Iterable[Sequence[float]]) -> Iterator[str]:

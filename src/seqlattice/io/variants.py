@@ -3,14 +3,21 @@
 That form is defined by Tan, Abecasis and Kang, "Unified representation of genetic variants".
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from seqlattice.io.placements import aligned_read, linear_parts, mismatches
+from seqlattice.io._differences import mismatches
+from seqlattice.io.placements import Corners, aligned_read, linear_parts
 from seqlattice.scoring.nucleotides import U_AS_T
-from seqlattice.scoring.sequences import fold
+from seqlattice.scoring.sequences import fold, qualities_of
 from seqlattice.view.report import Placement
+
+NO_QUALITY = 255
+_UNKNOWN = re.compile("[^ACGTU]")
+#: So many letters of the reference on each side of a read are looked at, or more if a gap moves that far.
+_FLANK = 32
 
 
 class Variant(NamedTuple):
@@ -35,23 +42,57 @@ class Variant(NamedTuple):
     alt: str
 
 
+class Observed(NamedTuple):
+    """A variant as one read shows it."""
+
+    variant: Variant
+    #: The least Phred quality of the bases that it rests on, or `NO_QUALITY`.
+    quality: int
+    #: Whether it is a gap that the alignment starts or ends with.
+    is_at_end: bool
+
+
 class _Edit(NamedTuple):
     """The reference from `start` up to `end` is replaced by `text`."""
 
     start: int
     end: int
     text: str
+    quality: int = NO_QUALITY
+    is_at_end: bool = False
 
 
-def _edits(placement: Placement, reference: str, read: str) -> Iterator[_Edit]:
-    """Each mismatch and each gap, in the order of the reference."""
-    for corners in reversed(linear_parts(placement)):
-        for (i, j), (next_i, next_j) in pairwise(corners):
-            if i == next_i or j == next_j:
-                yield _Edit(i, next_i, read[j:next_j])
-            else:
-                for at in mismatches(reference[i:next_i], read[j:next_j]):
-                    yield _Edit(i + at, i + at + 1, read[j + at])
+def _edits(placement: Placement, corners: Corners, reference: str, first: int, read: str) -> Iterator[_Edit]:
+    """Each mismatch and each gap. The text of the reference, and so each edit, counts from position
+    `first`."""
+    qualities = (qualities_of(placement.read[0]) or b"")[:: -1 if placement.strand == "-" else 1]
+    ends = placement.corners[0][1], placement.corners[-1][1]
+    for (i, j), (next_i, next_j) in pairwise(corners):
+        i, next_i = i - first, next_i - first
+        if i < next_i and j < next_j:
+            for at in mismatches(reference, i, read, j, next_i - i):
+                if not (placement.is_mapped_read and _UNKNOWN.search(reference[i + at] + read[j + at])):
+                    yield _Edit(
+                        i + at, i + at + 1, read[j + at], qualities[j + at] if qualities else NO_QUALITY
+                    )
+        elif not (placement.is_mapped_read and _borders_unknown(reference, i, next_i, read, j, next_j)):
+            near = sorted(qualities[max(j - 1, 0) : next_j + 1]) or [
+                NO_QUALITY
+            ]  # a long insertion may have a few poor
+            yield _Edit(i, next_i, read[j:next_j], near[len(near) // 4], j == ends[0] or next_j == ends[1])
+
+
+def _borders_unknown(reference: str, i: int, next_i: int, read: str, j: int, next_j: int) -> bool:
+    """Whether a gap touches unknown bases in some tied alignment. A run of those may have any length."""
+    own, start, end = (reference, i, next_i) if i < next_i else (read, j, next_j)
+    left = right = 0
+    while left < min(i, j) and own[start - left - 1] == own[end - left - 1]:
+        left += 1
+    while end + right < len(own) and own[start + right] == own[end + right]:
+        right += 1
+    near = reference[max(i - left - 1, 0) : i] + reference[next_i : next_i + right + 1]
+    near += read[max(j - left - 1, 0) : min(j + 1, next_j)] + read[max(next_j - 1, j) : next_j + right + 1]
+    return bool(_UNKNOWN.search(near))
 
 
 def _normalized(edit: _Edit, reference: str) -> _Edit | None:
@@ -59,7 +100,7 @@ def _normalized(edit: _Edit, reference: str) -> _Edit | None:
 
     None if it is none.
     """
-    start, end, text = edit
+    start, end, text, *_ = edit
     if reference[start:end] == text:
         return None
     while start < end and text and reference[end - 1] == text[-1]:
@@ -81,32 +122,51 @@ def _normalized(edit: _Edit, reference: str) -> _Edit | None:
     return _Edit(0, min(end + 1, len(reference)), text + reference[end : end + 1])
 
 
-def _without_overlaps(edits: Iterable[_Edit], reference: str) -> list[_Edit]:
-    """The normalized edits. One that would reach into the one before it is joined with that."""
-    kept: list[tuple[_Edit, _Edit]] = []  # each as the alignment has it, and normalized
+def _without_overlaps(edits: Iterable[_Edit], reference: str) -> list[tuple[_Edit, _Edit]]:
+    """Each edit as the alignment has it, and normalized. One that would reach into the one before it is
+    joined with that."""
+    kept: list[tuple[_Edit, _Edit]] = []
     for edit in edits:
         normal = _normalized(edit, reference)
         while normal and kept and normal.start < kept[-1][1].end:
             earlier, _ = kept.pop()
+            text = earlier.text + reference[earlier.end : edit.start] + edit.text
             edit = _Edit(
-                earlier.start, edit.end, earlier.text + reference[earlier.end : edit.start] + edit.text
+                earlier.start,
+                edit.end,
+                text,
+                min(earlier.quality, edit.quality),
+                earlier.is_at_end or edit.is_at_end,
             )
             normal = _normalized(edit, reference)
         if normal:
             kept.append((edit, normal))
-    return [normal for _, normal in kept]
+    return kept
 
 
-def variants(placement: Placement, spell: Callable[[str], str] = str) -> list[Variant]:
+def edits_of(placement: Placement, spell: Callable[[str], str] = str) -> list[Observed]:
     """The variants that turn the covered part of the reference into that of the read.
 
     `spell` may merge letters.
     """
-    reference, read = spell(fold(placement.reference[1])), spell(fold(aligned_read(placement)))
-    if not placement.is_protein:  # U and T are one base, which is written as the reference writes it
-        is_rna = "U" in reference and "T" not in reference
-        reference, read = (
-            text.replace("T", "U") if is_rna else text.translate(U_AS_T) for text in (reference, read)
-        )
-    edits = _without_overlaps(_edits(placement, reference, read), reference)
-    return [Variant(start + 1, reference[start:end], text) for start, end, text in edits]
+    whole, read = placement.reference[1], spell(fold(aligned_read(placement)))
+    parts, flank = linear_parts(placement)[::-1], _FLANK
+    while parts:
+        first = max(parts[0][0][0] - flank, 0)
+        reference = spell(fold(whole[first : parts[-1][-1][0] + flank]))
+        if not placement.is_protein and ("U" in reference or "U" in read):
+            is_rna = (
+                "U" in reference and "T" not in reference
+            )  # U and T are written as the reference has them
+            reference, read = (
+                x.replace("T", "U") if is_rna else x.translate(U_AS_T) for x in (reference, read)
+            )
+        each_edit = (edit for corners in parts for edit in _edits(placement, corners, reference, first, read))
+        edits = _without_overlaps(each_edit, reference)
+        if not (first and edits and edits[0][1].start == 0):
+            return [
+                Observed(Variant(first + start + 1, reference[start:end], text), edit.quality, edit.is_at_end)
+                for edit, (start, end, text, *_) in edits
+            ]
+        flank *= 8
+    return []

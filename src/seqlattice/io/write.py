@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from seqlattice.base.errors import InputError
 from seqlattice.io import row_writers, tables
 from seqlattice.io.blast import blast6
+from seqlattice.io.placements import References, placements_of
 from seqlattice.io.sam import paf, sam
 from seqlattice.io.vcf import vcf
 from seqlattice.scoring.numbers import whole
@@ -58,9 +59,16 @@ def _of_letters(report: Report, name: str) -> Report:
 
 
 def document(
-    reports: Iterable[Report], name: str, colour: bool = False, width: int | None = None
+    reports: Iterable[Report],
+    name: str,
+    colour: bool = False,
+    width: int | None = None,
+    references: References | None = None,
 ) -> Iterator[str]:
-    """The file in pieces. Nothing comes before the first result, and each result comes whole."""
+    """The file in pieces. Nothing comes before the first result, and each result comes whole.
+
+    `references` are those that a header lists whether or not any read lies on them.
+    """
     wrapping = _wrapping(name, width)
     if name not in TOKEN_FORMATS:
         reports = (_of_letters(report, name) for report in reports)
@@ -82,7 +90,9 @@ def document(
     if name == "blast6":
         return blast6(reports)
     if name in PLACEMENT_WRITERS:
-        return PLACEMENT_WRITERS[name](reports)
+        return PLACEMENT_WRITERS[name](
+            (placements_of(each, name.upper()) for each in reports), references or References()
+        )
     texts = (text for report in reports for text in _rows(report, name, wrapping))
     start, end = row_writers.FRAMES.get(name, ("", ""))
     return _framed(start, texts, end) if start else texts

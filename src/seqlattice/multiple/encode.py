@@ -17,7 +17,7 @@ from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
 from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
 from seqlattice.scoring.scheme import SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
-from seqlattice.scoring.sequences import Record, qualities_of, record, records, with_qualities
+from seqlattice.scoring.sequences import Record, qualities_of, record, records, source_of, with_qualities
 from seqlattice.scoring.tokens import has_tokens, not_for_tokens
 
 MAX_SEQUENCES = 200_000
@@ -148,6 +148,8 @@ def in_columns(row: tuple[str, Any], columns: NDArray[np.integer]) -> tuple[str,
     if not isinstance(text, str):  # a row of tokens
         return name, tuple([text[column] for column in columns.tolist()])
     points, qualities = code_points(text), qualities_of(name)
+    if source_of(name) is not None and not np.array_equal(columns, np.arange(len(text))):
+        name = with_qualities(name, qualities)  # without the vectors, which are those of the whole sequence
     if qualities and len(qualities) == len(text) - text.count("-"):
         is_residue = points != ord("-")
         kept = (np.cumsum(is_residue) - 1)[columns][is_residue[columns]]

@@ -30,7 +30,9 @@ from seqlattice.multiple.token_msa import token_msa
 from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.containers import check_collection
 from seqlattice.scoring.costs import Exact, simplest
+from seqlattice.scoring.embedded import embedded_if_any, embedded_records
 from seqlattice.scoring.numbers import Number, non_negative, whole
+from seqlattice.scoring.positions import EMBEDDING
 from seqlattice.scoring.sequence_type import SequenceType, detect
 from seqlattice.scoring.sequences import Record, SequenceLike, is_sequence
 from seqlattice.scoring.tokens import TokensLike, check_no_type, has_tokens, not_for_tokens
@@ -63,7 +65,8 @@ def msa(
     Parameters
     ----------
     sequences : iterable of sequences
-        `Tokens` are aligned at the least cost, by default under unit costs.
+        `Tokens` are aligned at the least cost, by default under unit costs. `Embedded` proteins are
+        aligned by their vectors, with the method "posterior", unless a cost is to be minimized.
     costs : Costs, scheme or list of them, optional
         One for all pairs, or one for each in the order 12, 13, ..., 23, ... The default goes by the type.
     objective : {"sp", "per-column", "per-pair", "pooled"}
@@ -135,7 +138,12 @@ def msa(
             raise not_for_tokens("the other strand" if add_to is None else "adding to an alignment")
         return token_msa(named, costs, objective, method, budget, progress)
     texts = [text for _, text in named]
+    if isinstance(costs, str) and costs.lower() == EMBEDDING:
+        embedded_records([name for name, _ in named])
+        costs, method = None, "posterior" if method == "auto" else method
     minimizing = add_to is None and minimizes(method, costs, objective)
+    if not minimizing and embedded_if_any([name for name, _ in named]):
+        method, type = "posterior", "protein"
     if minimizing:
         check_all_pairs(len(named), "minimizing a cost", "use ", Option("method", "posterior"))
     known_type = type if minimizing else detect(texts, type)

@@ -82,7 +82,7 @@ def _fill_through_neighbours(distances: NDArray[np.float64], missing: NDArray[np
 
 
 def _newick_name(name: str) -> str:
-    return name if re.fullmatch(r"[^][\s():;,']+", name) else "'" + name.replace("'", "''") + "'"
+    return name if re.fullmatch(r"""[^][\s():;,'="{}\\]+""", name) else "'" + name.replace("'", "''") + "'"
 
 
 def newick(names: Sequence[str], distances: NDArray[np.float64]) -> str:

@@ -37,6 +37,7 @@ from seqlattice.multiple.token_family import token_lower_bound, token_rows_cost
 from seqlattice.pairwise.posterior import check_weights_have_schemes
 from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.costs import Costs, Exact, simplest
+from seqlattice.scoring.embedded import is_embedded
 from seqlattice.scoring.numbers import Number, exact, whole
 from seqlattice.scoring.panels import PanelLike, check_weights, resolve_panel
 from seqlattice.scoring.sequence_type import UNKNOWN_LETTERS, SequenceType, guess_type
@@ -284,10 +285,10 @@ class MultipleAlignment(Result, Frozen):
                 f"the built-in models are for proteins and nucleotides, but a row has {min(others)!r}; "
                 "give the schemes to judge the rows by, as in confidence(schemes=...)"
             )
-        return self._judged(built_in_chances(self._type))
+        return self._judged(built_in_chances(self._type, all(map(is_embedded, self._headers))))
 
     def _judged(self, chances: Chances) -> NDArray[np.float64]:
-        named = list(zip(self.names, self.rows, strict=True))
+        named = list(zip(self._headers, self.rows, strict=True))
         return evidence(named, UNKNOWN_LETTERS[self._type], chances, thread_count(self._threads)).confidence()
 
     @cached_property

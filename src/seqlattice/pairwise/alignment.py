@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from seqlattice.dp.margins import margins
 from seqlattice.engine import Path, Problem
 from seqlattice.io.result import Result
-from seqlattice.io.variants import Variant, variants
+from seqlattice.io.variants import Variant, edits_of
 from seqlattice.pairwise.orientation import Orientation, as_given, core_path
 from seqlattice.pairwise.posterior import posterior_of
 from seqlattice.pairwise.report import Counts, PairReport, Statistics, counts_of
@@ -94,6 +94,13 @@ class Alignment(Result):
         """For a hit of an iterated search, the round in which it came, from 1. Otherwise None."""
         chance = self._statistics and self._statistics(*parts_of(self))
         return chance.round if chance else None
+
+    @property
+    def mapping_quality(self) -> int | None:
+        """For a read from `map_reads`: from 0, if another place is as good, to 60 for a unique one. Else
+        None."""
+        quality: int | None = getattr(self._statistics, "facts", {}).get("mapping_quality")
+        return quality
 
     @property
     def scheme(self) -> Scheme:
@@ -202,7 +209,8 @@ class Alignment(Result):
     def variants(self) -> list[Variant]:
         """The differences of the read from the reference, within the `core`.
 
-        The read is `a` in infix mode and in a search, and otherwise `b`.
+        The read is `a` in infix mode and in a search, and otherwise `b`. For a read from `map_reads`, N and
+        the other ambiguity codes are missing data, and give no variant.
 
         Returns
         -------
@@ -215,7 +223,7 @@ class Alignment(Result):
         >>> [tuple(each) for each in sl.align("GGCAAAAGTCCTGA", "GGCAAAGTCGTGA").variants()]
         [(3, 'CA', 'C'), (11, 'C', 'G')]
         """
-        return variants(self._report().placements()[0])
+        return [each.variant for each in edits_of(self._report().placements()[0])]
 
     @overload
     def map_position(self, i: int | np.integer[Any], to: str = "b") -> int | None: ...
@@ -370,7 +378,9 @@ class Alignment(Result):
         from Bio.SeqRecord import SeqRecord
 
         texts, orientation = list(self.sequences), orientation_of(self)
-        if orientation.rotation:
+        if orientation.rotation or self.coordinates[orientation.reference].max() > len(
+            texts[orientation.reference]
+        ):
             texts[orientation.reference] *= 2
         records = [
             list(text)

@@ -1,7 +1,8 @@
 """How an alignment lies on the sequences that were given: its strand, its rotation and its positions.
 
 The engine aligns two linear texts as they stand. For the other strand it is given the read's reverse
-complement, and for a circle a rotation of the reference. An `Orientation` leads back from those texts.
+complement, for a circle a rotation of the reference, and for a site or a mapped read a window of it.
+An `Orientation` leads back from those texts.
 """
 
 from typing import Any, NamedTuple
@@ -29,21 +30,28 @@ class Orientation(NamedTuple):
     rotation: int | None = None
     #: Whether no other rotation can score higher.
     proven: bool = True
+    #: Where the aligned text starts in the reference, if it is only a window of that.
+    offset: int = 0
 
     @property
     def reference(self) -> int:
         return 1 - self.read
 
     @property
+    def shift(self) -> int:
+        """The position in the given reference at which the aligned text starts."""
+        return self.rotation or self.offset
+
+    @property
     def is_as_given(self) -> bool:
-        return self.strand == "+" and not self.rotation
+        return self.strand == "+" and not self.shift
 
     def corners(self, path: Path) -> NDArray[np.intp]:
         """The path's corners on the given sequences. They fall on the minus strand, and pass the origin."""
         corners = path.corners()
         if self.strand == "-":
             corners[self.read] = len(self.given[self.read]) - corners[self.read]
-        if self.rotation:
+        if self.shift:
             corners[self.reference] = self.on_circle(corners[self.reference])
         return corners
 
@@ -52,17 +60,17 @@ class Orientation(NamedTuple):
 
         The first is within it.
         """
-        if not self.rotation:
-            return positions
+        if not self.shift or self.rotation is None:
+            return positions + self.shift
         first = int(positions[0])
-        return positions + ((first + self.rotation) % len(self.given[self.reference]) - first)
+        return positions + ((first + self.shift) % len(self.given[self.reference]) - first)
 
     def position(self, index: int, residues: int) -> int:
         """The position, from 1, on a given sequence of the last of so many residues of its aligned text."""
         length = len(self.given[index])
         if index == self.read:
             return length + 1 - residues if self.strand == "-" else residues
-        return (residues - 1 + self.rotation) % length + 1 if self.rotation else residues
+        return (residues - 1 + self.shift) % length + 1 if self.shift else residues
 
     def span(self, path: Path) -> tuple[Interval, Interval]:
         a, b = (sorted(ends) for ends in self.corners(path)[:, [0, -1]].tolist())
@@ -84,7 +92,9 @@ class Orientation(NamedTuple):
         if source == self.read:
             wanted = length - 1 - wanted if self.strand == "-" else wanted
         elif self.rotation is not None and length:
-            wanted = (wanted - self.rotation) % length
+            wanted = (wanted - self.shift) % length
+        else:
+            wanted = wanted - self.offset
 
         corners = path.corners()
         is_pair = np.append(np.diff(corners).all(axis=0), False)
@@ -92,8 +102,8 @@ class Orientation(NamedTuple):
         found = corners[target, run] + wanted - corners[source, run]
         if target == self.read:
             found = len(self.given[target]) - 1 - found if self.strand == "-" else found
-        elif self.rotation:
-            found = (found + self.rotation) % len(self.given[target])
+        elif self.shift:
+            found = (found + self.shift) % len(self.given[target])
         return np.where(is_pair[run], found, -1)
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from seqlattice.engine import DELETE, INSERT, PAIR, Path, Problem
 from seqlattice.pairwise.orientation import Orientation, as_given, between_pairs, core_path, free_overhangs
+from seqlattice.scoring.defaults import EDIT_MATRICES
 from seqlattice.scoring.numbers import unscale
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.sequences import description_of
@@ -54,6 +55,11 @@ class PairReport(Report):
         self.score = unscale(score, problem.scale)
         self.has_tokens = problem.scheme_type == TOKEN_TYPE
         self._chance = statistics(problem, score, path) if statistics else None
+        #: What only some kinds of alignment have to say. It comes last in every format.
+        self._facts: dict[str, Any] = (
+            {"round": self._chance.round} if self._chance and self._chance.round else {}
+        )
+        self._facts.update(getattr(statistics, "facts", {}))
 
     @cached_property
     def _cigar_and_identities(self) -> tuple[str, int]:
@@ -85,7 +91,7 @@ class PairReport(Report):
 
     def pair_lines(self) -> Row:
         problem, orientation = self.problem, self.orientation
-        facts = [f"{len(text)} {'tokens' if self.has_tokens else 'letters'}" for text in problem.texts]
+        facts = [f"{len(text)} {'tokens' if self.has_tokens else 'letters'}" for text in orientation.given]
         if orientation.rotation is not None:
             facts[orientation.reference] += ", circular"
         lines = {key: f"{name} ({fact})" for key, name, fact in zip("ab", problem.names, facts, strict=True)}
@@ -101,7 +107,7 @@ class PairReport(Report):
     def region(self, path: Path, index: int) -> str:
         """A path's first and last position on one sequence. Over the origin the last may be the smaller."""
         start, end = self.orientation.span(path)[index]
-        return f"{start + 1}-{(end - 1) % len(self.problem.texts[index]) + 1}" if start < end else "none"
+        return f"{start + 1}-{(end - 1) % len(self.orientation.given[index]) + 1}" if start < end else "none"
 
     def identity_line(self) -> Row:
         """Free overhangs of an infix or an overlap do not count."""
@@ -135,7 +141,7 @@ class PairReport(Report):
         lines = {**self.pair_lines(), "scheme": scheme, "score": self.score}
         if self._chance:
             lines |= {"bits": bits_text(self._chance.bits), "E-value": evalue_text(self._chance.evalue)}
-        lines |= {**self._round(), **self.identity_line()}
+        lines |= {**self._facts, **self.identity_line()}
         return {**lines, **self._token_lines()} if self.has_tokens else lines
 
     def _token_lines(self) -> Row:
@@ -156,9 +162,6 @@ class PairReport(Report):
     def _chance_fields(self) -> Row:
         return {"evalue": self._chance.evalue, "bits": self._chance.bits} if self._chance else {}
 
-    def _round(self) -> Row:
-        return {"round": self._chance.round} if self._chance and self._chance.round else {}
-
     def fields(self) -> Row:
         return {
             "names": self.problem.names,
@@ -176,7 +179,7 @@ class PairReport(Report):
             **self._rotation_fields(),
             **self._chance_fields(),
             "counts": counts_of(self.problem, self.path)._asdict(),
-            **self._round(),
+            **self._facts,
         }
 
     def core_columns(self) -> Row:
@@ -199,14 +202,14 @@ class PairReport(Report):
             **self.core_columns(),
             **self._chance_fields(),
             **counts_of(self.problem, self.path)._asdict(),
-            **self._round(),
+            **self._facts,
         }
 
     def hit(self) -> Hit:
         runs = self.core.runs()
         return Hit(
             self.problem.names,
-            list(map(len, self.problem.texts)),
+            list(map(len, self.orientation.given)),
             self.orientation.span(between_pairs(self.path)),
             self.orientation.strand,
             self.score,
@@ -225,6 +228,11 @@ class PairReport(Report):
             " " if gap in (x, y) else "|" if x is y or x == y else ":" if score > 0 else "."
             for x, y, score in zip(*compared, problem.column_scores(path), strict=True)
         )
+        if problem.scheme.matrix.name in EDIT_MATRICES:
+            marks = "".join(
+                mark if mark == " " else ".|"[not score]
+                for mark, score in zip(marks, problem.column_scores(path), strict=True)
+            )
         return AlignedRows(
             problem.names,
             rows,
@@ -258,6 +266,9 @@ class PairReport(Report):
             sequence_type = guess_type(problem.texts).type
         is_protein = sequence_type == "protein" and any(problem.texts)
         placed = list(zip(*turns, strict=True)) if len(self.core) else []
+        quality = self._facts.get("mapping_quality", 255)
         return [
-            Placement(records[reference], records[read], placed, self.score, orientation.strand, is_protein)
+            Placement(
+                records[reference], records[read], placed, self.score, orientation.strand, is_protein, quality
+            )
         ]

@@ -48,13 +48,14 @@ def rescore(
     >>> sl.rescore(["HEAGAWGHEE", "---PAWHEAE"], "BLOSUM62:11,1")
     1
     """
-    start = None
+    start = vectors = None
     if isinstance(rows, Alignment):
         problem, _, path = parts_of(rows)
         scheme = own_scheme(problem.names) if scheme is None else scheme
         if scheme is not None and is_general(as_scheme(scheme)):
             start = path.i, path.j
-            problem.under(as_scheme(scheme))  # it must be for sequences of these lengths
+            positions = problem.under(as_scheme(scheme)).plan.scores.positions  # it must suit these sequences
+            vectors = positions.vectors if positions else None
     named = list(records(rows.rows if isinstance(rows, Alignment) else rows, "row"))
     if len(named) != 2:
         raise InputError(f"rescore takes two rows, not {len(named)}; msa_cost scores more")
@@ -70,4 +71,4 @@ def rescore(
         first = "".join("-" if x is None else "A" for x in upper)
         second = "".join("-" if y is None else "A" if x is y or x == y else "B" for x, y in columns)
         named = [(named[0][0], first), (named[1][0], second)]
-    return score_rows(named[0], named[1], scheme, mode, type, start)
+    return score_rows(named[0], named[1], scheme, mode, type, start, vectors)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
 from seqlattice.base.cores import usable_cores
-from seqlattice.base.errors import InputError, LimitError, SeqlatticeError
+from seqlattice.base.errors import InputError, LimitError, Option, SeqlatticeError
 from seqlattice.base.interrupt import current_checks, stop_when
 from seqlattice.parallel.dask_adapter import is_disconnected, killed_workers, mislaid_result
 from seqlattice.scoring.numbers import whole
@@ -109,6 +109,10 @@ def _explained(error: Exception, executor: "Executor") -> Exception:
 
     if isinstance(error, SeqlatticeError):
         return error
+    if isinstance(error, RuntimeError) and "start new thread" in str(error):
+        return LimitError(
+            "the system lets no further thread start; give ", Option("threads", "1", "threads=1")
+        )
     if killed_workers(error):
         return SeqlatticeError("the cluster's workers kept dying on one task, perhaps for lack of memory")
     if isinstance(error, CancelledError) or is_disconnected(executor):

@@ -5,12 +5,16 @@ The gap costs of a matrix that is named without any are with the matrices, in `c
 
 import functools
 
+from seqlattice.scoring.alphabet import ASCII_LETTERS
 from seqlattice.scoring.costs import Costs
 from seqlattice.scoring.gaps import Affine, Linear
 from seqlattice.scoring.matrix import Matrix, rounded_pfasum
-from seqlattice.scoring.nucleotides import IUPAC_CODES
+from seqlattice.scoring.nucleotides import IUPAC_CODES, U_AS_T
 from seqlattice.scoring.scheme import Scheme, as_scheme
 from seqlattice.scoring.tokens import TOKEN_TYPE
+
+#: Under these matrices, a pair of letters counts as identical if it scores 0.
+EDIT_MATRICES = ("edits of bases", "edits of IUPAC codes")
 
 PANEL_NAMES = ("protein", "nucleotide", "hong-tewfik")
 
@@ -28,6 +32,17 @@ def default_scheme(sequence_type: str) -> Scheme:
         # the negative of unit costs, this also serves local alignments, in which a match has to gain.
         return Scheme(Matrix.uniform(2, -2), Linear(3))
     return Scheme("BLOSUM62", unknown="X")
+
+
+@functools.cache
+def edit_scheme(kind: str) -> Scheme:
+    """The scheme of a site, which scores minus its edits. The kind is "any", "nucleotide" or "iupac"."""
+    if kind == "any":
+        return Scheme(Matrix.uniform(0, -1), Linear(1))
+    letters = ASCII_LETTERS.translate(U_AS_T)
+    meanings = [IUPAC_CODES.get(x, "") if kind == "iupac" else x for x in letters]
+    table = [[(y in meaning) - 1 for y in letters] for meaning in meanings]
+    return Scheme(Matrix._scaled(ASCII_LETTERS, table, 1, EDIT_MATRICES[kind == "iupac"]), Linear(1))
 
 
 @functools.cache

@@ -7,7 +7,7 @@ from seqlattice.base.errors import InputError, NoAlignmentError
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.gaps import Gap
 from seqlattice.scoring.integer import alphabet_of, needs_own_letters
-from seqlattice.scoring.positions import FORBIDDEN
+from seqlattice.scoring.positions import EMBEDDING_RANGE, FORBIDDEN, Vectors
 from seqlattice.scoring.scheme import Scheme, SchemeLike, as_scheme, check_lengths, gap_models, positions_of
 from seqlattice.scoring.sequence_type import check_type, detect
 from seqlattice.scoring.sequences import Record
@@ -20,6 +20,7 @@ def score_rows(
     mode: str,
     given_type: str | None,
     start: tuple[int, int] | None = None,
+    vectors: Vectors | None = None,
 ) -> int | float:
     """The score of each pair in two equally long rows, minus the cost of each run of dashes.
 
@@ -42,7 +43,7 @@ def score_rows(
         length = len(list(run))
         if in_a and in_b:
             for k in range(length):
-                total += _pair_score(scheme, a[i + k], b[j + k], first_i + i + k, first_j + j + k)
+                total += _pair_score(scheme, vectors, a[i + k], b[j + k], first_i + i + k, first_j + j + k)
         else:
             opening, closing, inner = (b_start, b_end, deletion) if in_a else (a_start, a_end, insertion)
             models = [opening] * (column == 0) + [closing] * (column + length == len(columns)) or [inner]
@@ -66,7 +67,7 @@ def _check_whole(scheme: Scheme, gaps: tuple[Gap, ...], m: int, n: int) -> None:
         raise InputError(f"{error}; for the rows of a part of the sequences, pass their Alignment") from None
 
 
-def _pair_score(scheme: Scheme, x: int, y: int, i: int, j: int) -> Fraction:
+def _pair_score(scheme: Scheme, vectors: Vectors | None, x: int, y: int, i: int, j: int) -> Fraction:
     """For the codes x and y at the positions i and j."""
     matrix = scheme.matrix
     score = int(matrix._table[0, int(x != y)] if matrix.letters is None else matrix._table[x, y])
@@ -75,6 +76,11 @@ def _pair_score(scheme: Scheme, x: int, y: int, i: int, j: int) -> Fraction:
         cells += [(int(positions.profile.values[i, y]), 1)] if positions.profile else []
         if any(cell == FORBIDDEN for cell, _ in cells):
             raise NoAlignmentError(f"the rows pair a[{i}] with b[{j}], which the scheme forbids")
+        if positions.embedding:
+            if vectors is None:
+                raise InputError("rows have no vectors; to score by embeddings, pass their Alignment")
+            product = sum(p * q for p, q in zip(vectors.a[i].tolist(), vectors.b[j].tolist(), strict=True))
+            cells.append((sorted([*EMBEDDING_RANGE, product >> vectors.shift])[1], positions.embedding))
         score += sum(cell * factor for cell, factor in cells)
     return Fraction(score, matrix._scale)
 

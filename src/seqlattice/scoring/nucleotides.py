@@ -14,6 +14,7 @@ IUPAC_LETTERS = "".join(IUPAC_CODES) + "U"
 
 _LETTERS, _COMPLEMENTS = "ACGTURYSWKMBDHVNX", "TGCAAYRSWMKVHDBNX"
 COMPLEMENT = str.maketrans(_LETTERS + _LETTERS.lower(), _COMPLEMENTS + _COMPLEMENTS.lower())
+_COMPLEMENT_BYTES = bytes(COMPLEMENT.get(code, code) for code in range(256))
 _T_AS_U = str.maketrans("Tt", "Uu")
 U_AS_T = str.maketrans("Uu", "Tt")
 _WITH_COMPLEMENT = f"{_LETTERS}{_LETTERS.lower()}*?".encode()
@@ -32,13 +33,13 @@ def has_complement(text: str) -> bool:
 
 def reverse_complement(text: str, name: str) -> str:
     """The other strand of the record called `name`, in the same case. That of RNA is RNA."""
-    if found := _WITHOUT_COMPLEMENT.search(text):
+    if not has_complement(text) and (found := _WITHOUT_COMPLEMENT.search(text)):
         raise InputError(
             f"sequence {name!r} has {found[0]!r} at position {found.end()}, which is no nucleotide code "
             "and has no complement",
             record=name,
             position=found.end(),
         )
-    other = text[::-1].translate(COMPLEMENT)
+    other = text.encode().translate(_COMPLEMENT_BYTES)[::-1].decode()
     is_rna = ("U" in text or "u" in text) and "T" not in text and "t" not in text
     return other.translate(_T_AS_U) if is_rna else other

@@ -15,6 +15,11 @@ from seqlattice.scoring.numbers import whole
 #: have. They are SL_MAX_BY_POSITION and SL_FORBIDDEN in C.
 MAX_BY_POSITION, FORBIDDEN = 2**30, -(2**31)
 
+#: The name of the scheme that scores by embeddings, and the number of its units in one nat.
+EMBEDDING, EMBEDDING_SCALE = "embedding", 100
+#: The vectors of two residues score within this range, which lets probabilities take plain floats.
+EMBEDDING_RANGE = -800, 500
+
 #: The most cells of an array, which take four bytes each.
 MAX_CELLS = 2**30
 #: So many cells at a time are rounded, which bounds the memory for converting other types to doubles.
@@ -47,8 +52,6 @@ class Vectors(NamedTuple):
     a: NDArray[np.int16]
     b: NDArray[np.int16]
     shift: int
-    least: int
-    most: int
 
 
 class Positions(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 
 from seqlattice.base.errors import InputError, Option
 from seqlattice.base.frozen import Frozen
+from seqlattice.scoring.alphabet import Alphabet
 from seqlattice.scoring.gaps import FREE, Affine, Along, EndGaps, Gap, as_gap, check_along
 from seqlattice.scoring.matrix import (
     ONLY_AMINO_ACIDS,
@@ -22,11 +23,20 @@ from seqlattice.scoring.matrix import (
     type_of_letters,
 )
 from seqlattice.scoring.numbers import check_size, common_scale
-from seqlattice.scoring.positions import NO_LETTER_SCORES, Positions, PositionScores
+from seqlattice.scoring.positions import (
+    EMBEDDING,
+    EMBEDDING_SCALE,
+    NO_LETTER_SCORES,
+    Positions,
+    PositionScores,
+)
 from seqlattice.scoring.sequences import Annotated, fold, source_of
 
 Mode: TypeAlias = Literal["global", "local", "overlap", "infix"]
 MODES: tuple[str, ...] = get_args(Mode)
+
+#: The scheme "embedding" adds so many of its units for each of BLOSUM62's. The maps are fitted to suit these.
+_LETTER_WEIGHT, _EMBEDDING_GAP, _EMBEDDING_END_GAP = 12, Affine(3.5, 0.3), Affine(0, 0.2)
 
 
 class Scheme(Frozen):
@@ -36,7 +46,7 @@ class Scheme(Frozen):
     ----------
     matrix : Matrix, str, path, PairScores or Profile
         A `Matrix`, a built-in name, a file, or a substitution matrix of Biopython, Biotite or scikit-bio.
-        `PairScores` and a `Profile` score by position.
+        `PairScores` and a `Profile` score by position, and `"embedding"` scores `Embedded` proteins, in nats.
     gap : gap model or str, optional
         Such as ``Affine(11, 1)`` or ``"affine:11,1"``. The common built-in matrices have a default.
     end_gap : gap model, EndGaps or str, optional
@@ -78,6 +88,9 @@ class Scheme(Frozen):
         end_gap: Gap | EndGaps | str | None = None,
         unknown: str | None = None,
     ) -> None:
+        if isinstance(matrix, str) and matrix.lower() == EMBEDDING:
+            matrix = _embedding_scores()
+            gap, end_gap = (_EMBEDDING_GAP, end_gap or _EMBEDDING_END_GAP) if gap is None else (gap, end_gap)
         table = matrix if isinstance(matrix, Scores) else as_matrix(matrix)
         inner = table._default_gap() if gap is None else as_gap(gap, "gap")
         if inner is None:
@@ -117,6 +130,8 @@ class Scheme(Frozen):
         """`"nucleotide"` or `"protein"`, by the matrix's letters; None if they show neither."""
         if isinstance(self.matrix, PositionScores):
             return self.matrix._type
+        if (self.matrix.name or "").startswith("edits of "):
+            return "nucleotide"
         if (by_letters := type_of_letters(self.matrix.letters or "")) != "protein":
             return by_letters
         # The sum of a nucleotide panel spells out that it takes any other letter for N.
@@ -149,6 +164,25 @@ class Scheme(Frozen):
 
 #: A scheme, a matrix with its default gap cost, its file, or the text `MATRIX` or `MATRIX:OPEN,EXTEND`.
 SchemeLike: TypeAlias = Scheme | Scores | str | os.PathLike[str]
+
+
+@functools.cache
+def embedding_alphabet() -> Alphabet:
+    """Its codes are those of the built-in model for proteins."""
+    return Alphabet("ACDEFGHIKLMNPQRSTVWYBZJUOX", aliases={"*": "X"}, source="a protein")
+
+
+@functools.cache
+def _embedding_scores() -> PositionScores:
+    letters, blosum = embedding_alphabet().letters + "*", Matrix.load("BLOSUM62")
+    table = np.zeros((len(letters),) * 2, np.int64)
+    table[:22, :22] = [[_LETTER_WEIGHT * blosum[x, y] for y in letters[:22]] for x in letters[:22]]
+    fields = {"name": EMBEDDING, "letters": letters, "_table": table, "_scale": EMBEDDING_SCALE}
+    return PositionScores._made({**fields, "_positions": Positions(embedding=1), "_type": "protein"})
+
+
+def uses_embeddings(scheme: Scheme) -> bool:
+    return bool((positions := positions_of(scheme)) and positions.embedding)
 
 
 def check_mode(mode: str) -> str:
@@ -233,7 +267,8 @@ def own_scheme(names: Sequence[str]) -> Scheme | None:
     first, second = source_of(names[0]), source_of(names[1])
     if second is not None and isinstance(second, Scores):
         raise InputError("a profile stands for a, the first sequence or the query, and cannot be the second")
-    return None if first is None else first._scheme
+    own: Scheme | None = next((each._scheme for each in (first, second) if each is not None), None)
+    return own
 
 
 _TEXT = re.compile(r"(?P<matrix>.+):(?P<open>[^:,/\\]*),(?P<extend>[^:,/\\]*)")
@@ -265,7 +300,7 @@ def as_scheme(scheme: Any) -> Scheme:
     if known is None:
         matrix, gap = split_scheme(scheme)
         known = Scheme(matrix, gap)
-        if is_built_in(matrix):  # a file may change between calls
+        if is_built_in(matrix) or matrix.lower() == EMBEDDING:  # a file may change between calls
             if len(schemes_by_text) >= 256:
                 schemes_by_text.clear()
             schemes_by_text[scheme] = known

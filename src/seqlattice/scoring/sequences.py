@@ -1,5 +1,6 @@
 """Sequences as callers pass them: their names and their text."""
 
+import re
 import sys
 from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
@@ -20,6 +21,8 @@ Record: TypeAlias = tuple[str, str]
 
 #: The names of two sequences that bring none.
 UNNAMED = ("a", "b")
+
+_SAYS_CIRCULAR = re.compile(r"(?i)\b(circular=(true|yes|y)|topology=circular)\b")
 
 #: The classes of other libraries that hold one sequence, by their modules.
 _SEQUENCE_CLASSES = (
@@ -52,12 +55,20 @@ class Header(str):
     description = ""
     qualities: bytes | None = None
     source: Annotated | None = None
+    circular = False
 
     def __new__(
-        cls, name: str, description: str = "", qualities: bytes | None = None, source: Annotated | None = None
+        cls,
+        name: str,
+        description: str = "",
+        qualities: bytes | None = None,
+        source: Annotated | None = None,
+        circular: bool = False,
     ) -> Self:
         header = super().__new__(cls, name)
         header.description, header.qualities, header.source = description, qualities, source
+        if circular:
+            header.circular = True
         return header
 
 
@@ -69,8 +80,15 @@ class FileRecord:
 
     __slots__ = ("id", "seq")
 
-    def __init__(self, name: str, seq: str, description: str = "", qualities: bytes | None = None) -> None:
-        self.id, self.seq = _header(name, description, qualities), seq
+    def __init__(
+        self,
+        name: str,
+        seq: str,
+        description: str = "",
+        qualities: bytes | None = None,
+        circular: bool = False,
+    ) -> None:
+        self.id, self.seq = _header(name, description, qualities, circular), seq
 
     def __len__(self) -> int:
         return len(self.seq)
@@ -84,6 +102,12 @@ def description_of(name: str) -> str:
 def qualities_of(name: str) -> bytes | None:
     """The Phred quality of each letter of the record with this name, if it has them."""
     return name.qualities if isinstance(name, Header) else None
+
+
+def is_circular(name: str) -> bool:
+    """Whether the record with this name says so: by its topology, or in its header as assemblers and NCBI
+    do."""
+    return isinstance(name, Header) and (name.circular or bool(_SAYS_CIRCULAR.search(name.description)))
 
 
 def source_of(name: str) -> Any:
@@ -104,18 +128,18 @@ def _library_of(value: object) -> str | None:
     return None
 
 
-def _header(name: str, description: str, qualities: Any) -> str:
+def _header(name: str, description: str, qualities: Any, circular: bool = False) -> str:
     if description == "<unknown description>":
         description = ""
     elif description.startswith(name) and not description[len(name) :][:1].strip():  # as Biopython's does
         description = description[len(name) :].lstrip()
     if qualities is None:
-        return Header(name, description) if description else name
+        return Header(name, description, None, None, circular) if description or circular else name
     try:
         phred = bytes(qualities)
     except (TypeError, ValueError):  # fractions, or values beyond a byte
         phred = bytes(min(max(round(quality or 0), 0), 255) for quality in qualities)
-    return Header(name, description, phred)
+    return Header(name, description, phred, None, circular)
 
 
 def _decoded(letters: bytes | bytearray, name: str) -> str:
@@ -154,7 +178,8 @@ def record(sequence: Any, default_name: str) -> tuple[str, Any]:
     if library == "Bio.SeqRecord":
         name = default_name if sequence.id in (None, "", "<unknown id>") else str(sequence.id)
         qualities = sequence.letter_annotations.get("phred_quality")
-        return record(sequence.seq, _header(name, str(sequence.description or ""), qualities))
+        circular = sequence.annotations.get("topology") == "circular"
+        return record(sequence.seq, _header(name, str(sequence.description or ""), qualities, circular))
     if library == "Bio.Seq":
         if not sequence.defined:
             raise InputError(f"sequence {default_name!r} has a length but no letters", record=default_name)
@@ -212,7 +237,9 @@ def records(sequences: Iterable[Any], prefix: str, first: int = 1) -> Iterator[R
 def _labelled_record(found: Record, label: str) -> Record:
     own, text = found
     return (
-        Header(label, own.description, own.qualities, own.source) if isinstance(own, Header) else label
+        Header(label, own.description, own.qualities, own.source, own.circular)
+        if isinstance(own, Header)
+        else label
     ), text
 
 

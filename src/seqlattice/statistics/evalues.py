@@ -5,6 +5,7 @@ not depend on their order or on how the work was divided, and three targets serv
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
@@ -15,17 +16,24 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError
 from seqlattice.engine import Path, Problem
 from seqlattice.scoring.alphabet import MAX_LENGTH
+from seqlattice.scoring.embedded import embedded_records
 from seqlattice.scoring.integer import follows_a
-from seqlattice.scoring.scheme import Scheme, positions_of
+from seqlattice.scoring.positions import EMBEDDING
+from seqlattice.scoring.scheme import Scheme, as_scheme, positions_of, uses_embeddings
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.summed_scheme import SUM_NAME
 from seqlattice.scoring.tokens import TOKEN_TYPE
 from seqlattice.statistics._bias import MOST_GAIN, unbiased_score
 from seqlattice.statistics.calibration import Calibration, calibrate
+from seqlattice.statistics.embedding import bits_of, log_chance, nearness
+from seqlattice.statistics.short_queries import LONGEST, Bound, bound_for
 from seqlattice.view.report import Chance
 
 #: Results are rounded to four digits. A bound leaves this much room for that, as a log.
 ROUNDING = 1e-3
+
+#: The bound for short queries knows no bias, and so serves only hits that keep this share of their score.
+_LITTLE_BIAS = 0.75
 
 #: The scores, in nats, that are tried as a common threshold for a chunk of targets.
 _STEPS = np.arange(0, 32, 0.25)
@@ -64,11 +72,18 @@ class HitStatistics:
             length=problem.m * follows_a(problem.plan.scores),
         )
 
+    @property
+    def by_embeddings(self) -> bool:
+        """Whether the scheme is that of embeddings with its own gap cost, for which the chances are
+        fitted."""
+        own = as_scheme(EMBEDDING) if uses_embeddings(self.scheme) else None
+        return bool(own and (self.scheme.matrix, self.scheme.gap) == (own.matrix, own.gap))
+
     def _calibration(self) -> Calibration | str:
         if self.sequence_type == TOKEN_TYPE:
             return "tokens have no known frequencies, so limit the hits by their score or their number"
         if (positions := positions_of(self.scheme)) and (
-            positions.arrays or self.scheme.matrix.name == SUM_NAME
+            positions.arrays or positions.embedding or self.scheme.matrix.name == SUM_NAME
         ):
             return (
                 "it is not known what such scores are by chance, so limit the hits by their score or number"
@@ -81,13 +96,29 @@ class HitStatistics:
             raise InputError(f"there are no E-values under the scheme {self.scheme.name}: {found}")
         return found
 
+    def bound(self, problem: Problem) -> Bound | None:
+        if problem.m > max(LONGEST.values()) or not problem.texts[0].isascii():
+            return None
+        return bound_for(self.scheme, self.sequence_type, self.calibration().ungapped, problem.a)
+
+    def screen(self, problem: Problem, evalue: float) -> "Screen":
+        """For the problem's `a` as the query. Its other strand has the same bound, as the bases are equally
+        common."""
+        return Screen(self.calibration(), self.strands, evalue, self.bound(problem))
+
     def judge(self, problem: Problem, score: int, path: Path) -> tuple[float, float]:
         """The log of the number of hits this good that the pair has by chance, and the bit score."""
+        if self.by_embeddings:
+            a, b = embedded_records(problem.names)
+            log = float(log_chance(a.model, score, len(a), len(b), nearness(a, b)))
+            return log, bits_of(log, len(a), len(b))
         calibration = self.calibration()
         tail = calibration.tail
         unbiased = unbiased_score(problem.plan, problem.a, problem.b, path, score, calibration)
         lengths = len(problem.a), len(problem.b)
         log_expected = float(tail.log_expected(unbiased, *lengths)) if score else math.inf
+        if score and unbiased >= _LITTLE_BIAS * score and (bound := self.bound(problem)):
+            log_expected = min(log_expected, float(bound.log_expected(score, problem.n)))
         bits = (tail.nats_per_unit * float(tail.deflated(unbiased, *lengths)) - tail.log_k) / math.log(2)
         return log_expected + math.log(self.strands), round(bits, 2)
 
@@ -97,19 +128,22 @@ class HitStatistics:
         return float(f"{expected if self.targets is None else -math.expm1(-expected) * self.targets:.4g}")
 
     def __call__(self, problem: Problem, score: int, path: Path) -> Chance | None:
-        if isinstance(self._calibration(), str):
+        if not self.by_embeddings and isinstance(self._calibration(), str):
             return None
         log_expected, bits = self.judge(problem, score, path)
         return Chance(self.evalue(log_expected), bits)
 
 
 class KnownChance:
-    """Stands in for the `HitStatistics` of a hit that has been judged already."""
+    """Stands in for the `HitStatistics` of a hit that has been judged already.
 
-    def __init__(self, chance: Chance) -> None:
-        self._chance = chance
+    `facts` are further fields of the hit's report.
+    """
 
-    def __call__(self, problem: Problem, score: int, path: Path) -> Chance:
+    def __init__(self, chance: Chance | None, facts: Mapping[str, Any] | None = None) -> None:
+        self._chance, self.facts = chance, facts or {}
+
+    def __call__(self, problem: Problem, score: int, path: Path) -> Chance | None:
         return self._chance
 
 
@@ -119,10 +153,14 @@ class Screen(NamedTuple):
     calibration: Calibration
     strands: int
     evalue: float
+    short: Bound | None = None
 
     def bound(self, score: Any, m: Any, n: Any) -> Any:
         """The least that `HitStatistics.judge` can give as its log for this score and these lengths."""
-        return self.calibration.tail.log_expected(MOST_GAIN * score, m, n) + math.log(self.strands) - ROUNDING
+        log = self.calibration.tail.log_expected(MOST_GAIN * score, m, n)
+        if self.short:
+            log = np.minimum(log, self.short.log_expected(score, n))
+        return log + math.log(self.strands) - ROUNDING
 
     def passing(
         self, scores: NDArray[np.int64], m: int, lengths: NDArray[np.int64], targets: int
@@ -136,7 +174,7 @@ class Screen(NamedTuple):
         steps = _STEPS / tail.nats_per_unit
         shortest = lengths[scores > 0].min(initial=MAX_LENGTH)
         failing = steps[tail._replace(inflation=0).log_expected(steps, m, shortest) > limit + 2 * ROUNDING]
-        places = np.flatnonzero(deflated > failing.max(initial=0))
+        places = np.flatnonzero(scores > 0 if self.short else deflated > failing.max(initial=0))
         bounds = self.bound(scores[places], m, lengths[places])
         return places[bounds <= limit], bounds[bounds <= limit]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from seqlattice.view.layout import label
-from seqlattice.view.report import AlignedRows, Hit, Report
+from seqlattice.view.report import Hit, Report, Summary
 from seqlattice.view.values import Figure, Row, bits_text, evalue_text, shown
 
 #: The map's measures in pixels: the names, the query, a row, and the ruler above the rows.
@@ -30,7 +30,7 @@ def hit_row(hit: Hit, rank: int, with_strand: bool) -> Row:
     return row | {"round": hit.chance.round} if hit.chance and hit.chance.round else row
 
 
-class Overview(Report):
+class Overview(Summary):
     """What a page says about a query before the reports of its hits, to which it links."""
 
     def __init__(self, name: str, length: int, reports: Sequence[Report], number: int) -> None:
@@ -46,15 +46,6 @@ class Overview(Report):
     def table(self) -> list[Row]:
         with_strand = any(hit.strand == "-" for _, hit in self._hits)
         return [hit_row(hit, report.extras["rank"], with_strand) for report, hit in self._hits]
-
-    def summary(self) -> list[Row]:
-        return self.table()
-
-    def fields(self) -> Row:
-        return {"query": self._name, "hits": self.table()}
-
-    def alignments(self) -> Sequence[AlignedRows]:
-        return []
 
     def picture(self) -> str:
         if not (self._hits and self._length):

@@ -87,8 +87,9 @@ def _section(report: Report, room: float, width: int | None = None) -> Iterator[
                 break
             room -= len(block) * (width or layout.WIDTH)
             yield "<pre>" + "\n".join(map(_line, block)) + "</pre>\n"
-    for track in tracks:
-        yield f"<p>{_text(track.legend)}</p>\n"
+    yield from ("<pre>" + "\n".join(map(_line, block)) + "</pre>\n" for block in report.stacks(width or 80))
+    for legend in filter(None, [*(track.legend for track in tracks), report.legend]):
+        yield f"<p>{_text(legend)}</p>\n"
     yield "</div>\n"
 
 

@@ -20,7 +20,7 @@ Line = list[tuple[str, str]]
 _BY_MARK = {"|": "same", ":": "similar"}
 
 
-def _styled(text: str, styles: Sequence[str]) -> Line:
+def styled(text: str, styles: Sequence[str]) -> Line:
     runs = groupby(zip(text, styles, strict=True), key=lambda cell: cell[1])
     return [("".join(letter for letter, _ in run), style) for style, run in runs]
 
@@ -46,7 +46,7 @@ def _styles(alignment: AlignedRows) -> Callable[[int, slice], list[str]]:
 
 
 def blocks(
-    alignment: AlignedRows, tracks: Sequence[Track], styled: bool, width: int = WIDTH
+    alignment: AlignedRows, tracks: Sequence[Track], with_styles: bool, width: int = WIDTH
 ) -> Iterator[list[Line]]:
     """Each block's lines: the rows with their positions, the marks of a pair, and the tracks."""
     rows, marked, positions = alignment.rows, alignment.marks, list(alignment.starts)
@@ -62,7 +62,7 @@ def blocks(
     ]
     number_width = len(str(max([*ends, *firsts, *(first + len(marked) for first in firsts)])))
     indent = name_width + number_width + 2
-    styles_of = _styles(alignment) if styled else None
+    styles_of = _styles(alignment) if with_styles else None
     for first in range(0, len(marked), width):
         window = slice(first, first + width)
         parts = [row[window] for row in rows]
@@ -70,7 +70,7 @@ def blocks(
         for index, (name, part) in enumerate(zip(names, parts, strict=True)):
             before = positions[index]
             after = positions[index] = before + len(part) - part.count("-")
-            body = _styled(part, styles_of(index, window)) if styles_of else [(part, "")]
+            body = styled(part, styles_of(index, window)) if styles_of else [(part, "")]
             left = f"{name:{name_width}} {alignment.position(index, min(before + 1, after)):{number_width}} "
             lines.append([(left, ""), *body, (f" {alignment.position(index, after)}", "")])
         if alignment.scheme:
@@ -79,5 +79,5 @@ def blocks(
         for track in tracks:
             symbols = track.symbols[column : column + len(parts[0])]
             styles = [track.styles.get(symbol, "") for symbol in symbols]
-            lines.append([(track.label.ljust(indent), ""), *_styled(symbols, styles)])
+            lines.append([(track.label.ljust(indent), ""), *styled(symbols, styles)])
         yield lines

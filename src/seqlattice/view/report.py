@@ -5,7 +5,7 @@ A report computes only the part that is asked for: a line of TSV does not spell 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from seqlattice.scoring.scheme import Scheme
@@ -53,6 +53,15 @@ class Placement(NamedTuple):
     score: int | float
     strand: str
     is_protein: bool
+    #: The mapping quality. The default stands for none.
+    quality: int = 255
+    #: Where the reference's text starts in its record, if that is read in pieces.
+    offset: int = 0
+
+    @property
+    def is_mapped_read(self) -> bool:
+        """Whether it comes from `map_reads`, for which N and the other ambiguity codes are missing data."""
+        return self.quality != 255
 
 
 class Chance(NamedTuple):
@@ -115,6 +124,7 @@ class Report(ABC):
         self.is_rejected = False
         #: The name by which links in a page lead to this report, if any do.
         self.anchor = ""
+        self.legend = ""
 
     @abstractmethod
     def heading(self) -> Row:
@@ -152,6 +162,10 @@ class Report(ABC):
         """The result as a line in a table of hits, if it is one alignment of a pair."""
         return None
 
+    def stacks(self, width: int) -> Iterable[list[list[tuple[str, str]]]]:
+        """Blocks of styled lines that the report lays out itself. It may set `legend` as they are made."""
+        return ()
+
     def picture(self) -> str:
         """HTML that a page shows above the table."""
         return ""
@@ -169,3 +183,26 @@ class Report(ABC):
         for name, value in self.extras.items():
             flat |= value if isinstance(value, dict) else {name: value}
         return flat
+
+
+class Summary(Report):
+    """A report for reading that holds no alignment: a heading and a table."""
+
+    def __init__(self, heading: Row | None = None, table: Sequence[Row] = ()) -> None:
+        super().__init__()
+        self._heading, self._table = heading or {}, list(table)
+
+    def heading(self) -> Row:
+        return self._heading
+
+    def table(self) -> list[Row]:
+        return self._table
+
+    def summary(self) -> list[Row]:
+        return self.table()
+
+    def fields(self) -> Row:
+        return self.heading()
+
+    def alignments(self) -> Sequence[AlignedRows]:
+        return []

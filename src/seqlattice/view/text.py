@@ -30,5 +30,6 @@ def render(report: Report, colour: bool = False, width: int = layout.WIDTH) -> s
             paragraphs.append(printable(caption) + "\n")
         for block in layout.blocks(alignment, tracks, colour, width):
             paragraphs.append("".join(_line(line, colour) for line in block))
-    paragraphs.append("\n".join(track.legend for track in tracks))
+    paragraphs += ["".join(_line(line, colour) for line in block) for block in report.stacks(width)]
+    paragraphs.append("\n".join(filter(None, [*(track.legend for track in tracks), report.legend])))
     return "\n".join(filter(None, paragraphs)).rstrip("\n")

@@ -9,6 +9,7 @@ from libc.string cimport memset
 from seqlattice.base cimport Buffer, poll
 from seqlattice.dp cimport (SL_CERTAIN, Odds, Summer, sl_odds_member, sl_posterior, sl_sparse,
                             sl_sparse_room)
+from seqlattice.engine cimport Plan, sl_plan
 from seqlattice.multiple.posterior._sparse cimport Entry, Sparse, empty
 
 #: Cells between two checks for Ctrl-C: some tens of milliseconds.
@@ -27,6 +28,9 @@ cdef struct Piece:
     const uint8_t *a
     const uint8_t *b
     int64_t i, j, m, n
+    const sl_plan *plan  # these three are NULL unless embeddings score the pair
+    const float *a_sites
+    const float *b_sites
 
 
 @cython.final
@@ -56,16 +60,18 @@ cdef class PairSummer:
     def support(self, list pairs):
         """The square roots of the probabilities, as a matrix for each `(a, b, anchors, gapless)`.
 
-        `anchors` and `gapless` are as in `dp.anchors`, or None for a pair that is summed whole.
+        `anchors` and `gapless` are as in `dp.anchors`, or None for a pair that is summed whole. Such
+        a pair may go on as a member of `Sums` does, with a plan and sites.
         """
         cdef bytes a, b
         cdef list results = []
         cdef const int64_t[:, ::1] anchors
         cdef const uint8_t[::1] gapless
-        cdef int64_t count = 0, cuts, z, i, j, last_i, last_j, cells = 0
+        cdef int64_t count = 0, cuts, z, i, j, m, n, last_i, last_j, cells = 0
         cdef Piece *pieces = NULL
         cdef int kind
-        for a, b, anchors, gapless in pairs:
+        cdef const float[:, ::1] a_sites, b_sites
+        for a, b, anchors, gapless, *by_position in pairs:
             result = empty(len(a), len(b))
             results.append(result)
             cuts = 0 if anchors is None else anchors.shape[0]
@@ -80,8 +86,15 @@ cdef class PairSummer:
                     kind = WHOLE
                 else:
                     kind = FIRST if z == 0 else LAST if z == cuts else GAPLESS if gapless[z] else MIDDLE
-                pieces[count] = Piece(<void *>result, kind, a, b, i, j, last_i - i + 1, last_j - j + 1)
+                m, n = last_i - i + 1, last_j - j + 1
+                pieces[count] = Piece(<void *>result, kind, a, b, i, j, m, n, NULL, NULL, NULL)
                 i, j, count = last_i, last_j, count + 1
+            if by_position:
+                (<Plan?>by_position[0]).pair(a, b)
+                pieces[count - 1].plan = &(<Plan>by_position[0]).c
+            if len(by_position) > 1:
+                a_sites, b_sites = by_position[1:]
+                pieces[count - 1].a_sites, pieces[count - 1].b_sites = &a_sites[0, 0], &b_sites[0, 0]
         with nogil:
             for z in range(count):
                 if pieces[z].kind == GAPLESS:
@@ -107,6 +120,7 @@ cdef class PairSummer:
         job.m, job.n, job.by_evidence = piece.m, piece.n, True
         for at in range(job.count):
             job.members[at].a, job.members[at].b = piece.a + piece.i, piece.b + piece.j
+        job.members.plan, job.members.a_sites, job.members.b_sites = piece.plan, piece.a_sites, piece.b_sites
         job.sparse = sl_sparse(self.least, starts, columns, wholes)
         self.summer.run(&job)
 

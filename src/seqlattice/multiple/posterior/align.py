@@ -15,6 +15,7 @@ from seqlattice.multiple.posterior.plan import Effort
 from seqlattice.multiple.posterior.strands import relative_strands, surely_on_one_strand
 from seqlattice.multiple.posterior.unknown import place_unknown
 from seqlattice.multiple.posterior.upward import Block, Progression
+from seqlattice.scoring.embedded import Embedded, part_of
 from seqlattice.scoring.integer_costs import Integers
 
 #: A sequence is taken for a fragment of another only if a match so long is rarer than one in this by chance.
@@ -62,11 +63,17 @@ def origins(fixed: list[bytes], others: list[bytes], sequence_type: str, letters
 class FamilyAligner:
     """Aligns sequences, given as codes of the built-in model, with each other and with given alignments.
 
-    The first sequences are the rows of those, in order. The columns of each stay as they are.
+    The first sequences are the rows of those, in order. The columns of each stay as they are. `embedded` has
+    the vectors of all sequences, or of none.
     """
 
     def __init__(
-        self, sequences: Sequence[bytes], given: Sequence[Layout], sequence_type: str, threads: int
+        self,
+        sequences: Sequence[bytes],
+        given: Sequence[Layout],
+        sequence_type: str,
+        threads: int,
+        embedded: Sequence[Embedded] = (),
     ) -> None:
         self.sequences, self.given, self.type, self.threads = sequences, given, sequence_type, threads
         given_places = [places for layout in given for places in layout.places]
@@ -80,7 +87,12 @@ class FamilyAligner:
         fixed = [sequences[row] for row in self.fixed_rows]
         distinct = shuffled(set(self.cores).difference(fixed, [b""]))
         self.origins = origins(fixed, distinct, sequence_type, standard_letters(sequence_type))
-        library = Library(fixed + [codes for codes in distinct if codes not in self.origins], sequence_type)
+        vectors = {
+            core: part_of(protein, codes.index(core), len(core))
+            for protein, codes, core in zip(embedded, sequences, self.cores, strict=False)
+        }
+        members = fixed + [codes for codes in distinct if codes not in self.origins]
+        library = Library(members, sequence_type, embedded=vectors)
         blocks, first = [], 0
         for layout in given:
             if places := [own for own in layout.places if len(own)]:

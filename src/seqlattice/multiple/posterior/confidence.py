@@ -24,6 +24,7 @@ from seqlattice.multiple.posterior._sparse import heaviest_path
 from seqlattice.multiple.posterior.library import Library, Pair
 from seqlattice.multiple.posterior.second_look import missed_overlap
 from seqlattice.parallel.pool import ordered_map
+from seqlattice.scoring.embedded import embedded_records
 from seqlattice.scoring.integer_costs import Integers
 from seqlattice.scoring.sequences import Record, fold
 
@@ -94,10 +95,13 @@ def _pairs_of(count: Integers | Floats) -> Floats:
     return np.asarray(count * (count - 1.0) / 2)
 
 
-def built_in_chances(sequence_type: str) -> Chances:
+def built_in_chances(sequence_type: str, by_embeddings: bool = False) -> Chances:
     def chances(first: Record, second: Record) -> LikelyPairs:
         a, b = built_in_model(sequence_type).alphabet.encode_all([first, second])
-        library = Library([a, b], sequence_type, _LEAST_CHANCE, sharpened=False)
+        embedded = embedded_records([first[0], second[0]] * by_embeddings)
+        library = Library(
+            [a, b], sequence_type, _LEAST_CHANCE, False, dict(zip((a, b), embedded, strict=False))
+        )
         support = library.support_of(a, b)
         whole = [(codes, np.arange(len(codes), dtype=np.int32)) for codes in (a, b)]
         if term := missed_overlap(library, whole[0], whole[1], heaviest_path(support)[0]):

@@ -5,9 +5,9 @@ pairs of sequences, and the root lets what many of them allow outweigh what a fe
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,17 +15,18 @@ from numpy.typing import NDArray
 from seqlattice.base.stages import in_stage
 from seqlattice.dp import Odds, gapless_pieces
 from seqlattice.dp.anchors import anchors
+from seqlattice.dp.embedding_odds import by_position, embedding_scores
 from seqlattice.dp.odds import LogOdds, built_in_model
 from seqlattice.dp.plain_scores import standard_letters
 from seqlattice.multiple.posterior._chances import PairSummer
 from seqlattice.multiple.posterior._sparse import Sparse, product, side_by_side
 from seqlattice.parallel.pool import chunks, ordered_map
+from seqlattice.scoring.embedded import Embedded
 from seqlattice.scoring.integer_costs import Integers
 
 Pair = tuple[int, int]
 Places: TypeAlias = NDArray[np.int32]
 """The column of each residue of a sequence."""
-Flags: TypeAlias = NDArray[np.uint8]
 Term: TypeAlias = tuple[Sparse, float, Places, Places]
 """Support, its weight, and the columns of two groups that its rows and its columns stand for."""
 
@@ -61,7 +62,8 @@ _ROW_CELLS = 100
 class Library:
     """`sequences` are codes of the built-in model for their type, and none is empty.
 
-    The model is `sharpened` for joins. Without that, the chances are those of `posterior`.
+    The model is `sharpened` for joins. Without that, the chances are those of `posterior`. Sequences that
+    are `embedded` are compared by their vectors.
     """
 
     def __init__(
@@ -70,9 +72,10 @@ class Library:
         sequence_type: str,
         least_chance: float = LEAST_CHANCE,
         sharpened: bool = True,
+        embedded: Mapping[bytes, Embedded] | None = None,
     ) -> None:
         self.sequences, self.type, self.least_chance = sequences, sequence_type, least_chance
-        self.sharpened = sharpened
+        self.sharpened, self.embedded = sharpened, embedded or {}
         #: Whether the sequences are noisy reads, whose joins take another model.
         self.noisy = False
         self.lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
@@ -86,29 +89,35 @@ class Library:
         return len(self.sequences[pair[0]]) * (len(self.sequences[pair[1]]) + _ROW_CELLS)
 
     def only(self, members: Integers) -> "Library":
-        return Library([self.sequences[member] for member in members], self.type)
+        return Library([self.sequences[member] for member in members], self.type, embedded=self.embedded)
 
     def support(self, pairs: Sequence[Pair]) -> list[Sparse]:
         """For each pair, a matrix with a row for each residue of its first sequence."""
         if self._kept:
             return [self._kept[pair] for pair in pairs]
         codes = self.sequences
-        others = [self._job(codes[x], codes[y], None) for x, y in pairs if x != y]
-        found = iter(self._summer().support(others))
+        found = self._supports([self._job(codes[x], codes[y], None) for x, y in pairs if x != y])
         return [Sparse.identity(len(codes[x])) if x == y else next(found) for x, y in pairs]
 
     def support_of(self, a: bytes, b: bytes, through: Integers | None = None) -> Sparse:
         """The same for any two sequences. All alignments that count go `through` these anchors, if any."""
-        return self._summer().support([self._job(a, b, through)])[0]
+        return next(self._supports([self._job(a, b, through)]))
 
-    def _summer(self) -> PairSummer:
-        return PairSummer(_piece_odds(self.type, self.sharpened, self.noisy), self.least_chance)
+    def _supports(self, jobs: list[tuple[Any, ...]]) -> Iterator[Sparse]:
+        """A job of more than four parts has vectors."""
+        letters = PairSummer(_piece_odds(self.type, self.sharpened, self.noisy), self.least_chance)
+        found = iter(letters.support([job for job in jobs if len(job) == 4]))
+        if not self.embedded:
+            return found
+        odds = _embedding_odds(next(iter(self.embedded.values())).model, self.sharpened)
+        others = iter(PairSummer(([odds],), self.least_chance).support([job for job in jobs if len(job) > 4]))
+        return (next(found if len(job) == 4 else others) for job in jobs)
 
-    def _job(
-        self, a: bytes, b: bytes, through: Integers | None
-    ) -> tuple[bytes, bytes, Integers | None, Flags | None]:
+    def _job(self, a: bytes, b: bytes, through: Integers | None) -> tuple[Any, ...]:
         if through is None and len(a) * len(b) > _UNCUT_CELLS[self.type]:
             through = anchors(a, b, self.type)
+        if through is None and a in self.embedded and b in self.embedded:
+            return a, b, None, None, *by_position(self.embedded[a], self.embedded[b])
         if through is None:
             return a, b, None, None
         return a, b, through, gapless_pieces(a, b, through, standard_letters(self.type)).view(np.uint8)
@@ -152,6 +161,11 @@ def _piece_odds(sequence_type: str, sharpened: bool, noisy: bool) -> tuple[list[
         whole[-1] = model.log_odds(model.stored["components"][-1] | changes, "global")
     kinds = (False, False), (False, True), (True, True), (True, False)
     return tuple([Odds(scores.pinned_at(*kind)) for scores in whole] for kind in kinds)
+
+
+@functools.cache
+def _embedding_odds(model: str | None, sharpened: bool) -> Odds:
+    return Odds(embedding_scores(model, "global"))
 
 
 def _sharpened(scores: LogOdds) -> LogOdds:

@@ -16,6 +16,7 @@ from seqlattice.multiple.family import Family
 from seqlattice.multiple.heuristic.star import quick_star
 from seqlattice.multiple.posterior.align import FamilyAligner, Layout
 from seqlattice.multiple.posterior.upward import DRAFT
+from seqlattice.scoring.embedded import embedded_if_any
 from seqlattice.scoring.integer_costs import Integers
 from seqlattice.scoring.sequences import Record
 
@@ -36,7 +37,10 @@ class PosteriorRows:
     @cached_property
     def aligner(self) -> FamilyAligner:
         codes = built_in_model(self.type).alphabet.encode_all(interruptible(self.named))
-        return FamilyAligner(codes, list(map(layout_of, self.given)), self.type, self.budget.threads)
+        embedded = embedded_if_any([name for name, _ in self.named])
+        return FamilyAligner(
+            codes, list(map(layout_of, self.given)), self.type, self.budget.threads, embedded
+        )
 
     def rows(self, family: Family) -> list[str]:
         """The aligned rows.

@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+def differences(
+    reference: str, read: str, corners: Sequence[Sequence[int]], of_bases: bool
+) -> tuple[str, str, int, int]: ...
+def mismatches(reference: str, i: int, read: str, j: int, length: int) -> list[int]: ...

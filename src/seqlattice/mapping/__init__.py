@@ -1,0 +1,1 @@
+"""Maps reads to references, and calls the variants that they show."""

@@ -1,0 +1,3 @@
+class Index:
+    bases: int
+    def __init__(self, references: list[tuple[bytes, bool]]) -> None: ...

@@ -1,0 +1,1 @@
+"""Every site of a short pattern in a text, with at most so many edits."""
