@@ -86,7 +86,10 @@ def errors(folder, variants, reads, preset, calling):
     header = "##fileformat=VCFv4.2\n##contig=<ID=reference>\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
     Path(folder, "true.vcf").write_text(header + lines)
     true = normalized(folder, "cat true.vcf")
-    peer = f"minimap2 -a -x {preset} reference.fa {reads} | samtools sort | bcftools mpileup -f reference.fa {calling}"
+    peer = (
+        f"minimap2 -a -x {preset} reference.fa {reads} | samtools sort | bcftools mpileup -f "
+        f"reference.fa {calling}"
+    )
     found = (normalized(folder, each) for each in (f"{OURS} reference.fa {reads} -f vcf", peer))
     return [len(true), *(count for own in found for count in (len(own - true), len(true - own)))]
 

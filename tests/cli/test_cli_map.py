@@ -104,7 +104,8 @@ def test_no_reads_and_no_hits_still_have_a_header(reference, tmp_path):
 
 def test_compressed_vcf_can_be_indexed(tmp_path):
     files = fasta(tmp_path / "a.fa", **{"#1": GENOME}), fasta(tmp_path / "b.fa", b=changed(GENOME, 99))
-    assert run("map", *files, "-o", target := tmp_path / "x.vcf.gz").status == 0
+    target = tmp_path / "x.vcf.gz"
+    assert run("map", *files, "-o", target).status == 0
     pysam.tabix_index(str(target), preset="vcf")
     assert [each.pos for each in pysam.VariantFile(target).fetch("_#1")] == [100]
     assert gzip.decompress(target.read_bytes()).startswith(b"##fileformat")

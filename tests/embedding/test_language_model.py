@@ -71,7 +71,8 @@ def test_a_search_finds_distant_relatives_and_fragments(proteins, monkeypatch):
 
 
 def test_the_command_embeds_the_plain_side_with_the_model_of_the_stored_one(proteins, tmp_path):
-    assert run("embed", GLOBINS, *MODEL, "-o", file := tmp_path / "globins.npz").status == 0
+    file = tmp_path / "globins.npz"
+    assert run("embed", GLOBINS, *MODEL, "-o", file).status == 0
     assert sl.read(file) == proteins
     stored, direct = (
         run("search", MYOGLOBIN, *words, "--evalue", "1") for words in ([file], [GLOBINS, *MODEL])

@@ -9,7 +9,9 @@ import seqlattice as sl
 
 READ = "ACGTTGCAAGCTTGACCTGAGG"
 OTHERS = {
-    "IntelliGenetics": ";Hemoglobin beta, human, 12 aa\nHBB\nVHLTPEEKSAVT1\n;Myoglobin, whale, 12 aa\nMYG\nVLSEGEWQLVLH1\n",
+    "IntelliGenetics": (
+        ";Hemoglobin beta, human, 12 aa\nHBB\nVHLTPEEKSAVT1\n;Myoglobin, whale, 12 aa\nMYG\nVLSEGEWQLVLH1\n"
+    ),
     "MASE": ";; a family\n;first\nHBB\nVHLTPEEKSAVTALWGKV\n;second\nMYG\nVLSEGEWQLVLHVWAKVE\n",
     "SAM": f"r1\t0\tchr1\t5\t60\t22M\t*\t0\t0\t{READ}\t*\n",
     "PDB": "ATOM      1  N   MET A 151      19.594  32.367  28.012  1.00 18.03           N\n",
@@ -76,7 +78,8 @@ def test_names_in_the_dialects_of_embl(first, name):
 
 def test_the_habits_of_nexus():
     matrix = "a ACG\n'b c' .{AG}{ACGT-}\n\na TT\nb_c .A"
-    text = f"#NEXUS\nbegin data; dimensions ntax=2 nchar=5; format datatype=dna interleave;\nmatrix\n{matrix}\n;end;"
+    head = "#NEXUS\nbegin data; dimensions ntax=2 nchar=5; format datatype=dna interleave;"
+    text = f"{head}\nmatrix\n{matrix}\n;end;"
     assert read(text) == [("a", "ACGTT"), ("b c", "AR?TA")]
     assert "\n    16S_b " in sl.msa({"16S_b": "ACGT", "12": "ACGT"}).format("nexus")
 

@@ -131,8 +131,8 @@ def _listed(args: argparse.Namespace, best: Alignment) -> Iterator[tuple[Alignme
         yield best, None
         return
     problem, _, _ = parts_of(best)
-    records = (source_of(name) or text for name, text in zip(problem.names, problem.texts, strict=True))
-    lattice = Lattice(*records, best.scheme, mode=args.mode, type=args.type)
+    a, b = (source_of(name) or text for name, text in zip(problem.names, problem.texts, strict=True))
+    lattice = Lattice(a, b, best.scheme, mode=args.mode, type=args.type)
     count = lattice.count(args.within) if args.count else None
     for alignment in islice(lattice.alignments(args.within), args.list) if args.list else [best]:
         yield Alignment(problem, *parts_of(alignment)[1:], orientation_of(best)), count

@@ -59,7 +59,10 @@ def embedded(proteins: Iterable[Any], model: str, threads: int | None) -> Iterat
     from seqlattice.embedding.embed import embed_records
 
     for is_plain, run in groupby(proteins, lambda each: isinstance(each, FileRecord)):
-        yield from embed_records(records(run, "sequence"), model, threads, None) if is_plain else run
+        if is_plain:
+            yield from embed_records(records(run, "sequence"), model, threads, None)
+        else:
+            yield from run
 
 
 def embedded_family(rows: list[Any], model: str, threads: int | None) -> list[Any]:

@@ -82,6 +82,7 @@ def execute(args: argparse.Namespace) -> None:
     patterns = [record(each, "pattern") for each in inputs.records([first])]
     finder = Finder(patterns, args.max_edits, _strand(args, patterns), args.iupac)
     name, listed = output.chosen_format(args), References()
+    pieces: Iterator[_Piece]
     pieces = chain.from_iterable(_pieces(source, args.circular, finder.reach) for source in texts)
     if name == "sam":
         if not all(_is_nucleotide(text) for _, text in patterns):
@@ -120,12 +121,14 @@ def _strand(args: argparse.Namespace, patterns: list[tuple[str, Any]]) -> str:
     for name, text in patterns if are_bases else ():
         if args.iupac and len(text) > args.max_edits >= len(text) - text.upper().count("N"):
             raise InputError(
-                f"{excerpt(name)} would match everywhere, since {args.max_edits} edits cover all but its Ns; allow fewer"
+                f"{excerpt(name)} would match everywhere, since {args.max_edits} edits cover all "
+                "but its Ns; allow fewer"
             )
     coded = [name for name, text in patterns if are_bases and text.upper().strip("ACGTU")]
     if coded and not args.iupac:
         note(
-            f"{excerpt(coded[0])} has ambiguity codes, which match only themselves; to match their bases, give --iupac"
+            f"{excerpt(coded[0])} has ambiguity codes, which match only themselves; to match "
+            "their bases, give --iupac"
         )
     return str(args.strand or ("both" if are_bases else "+"))
 
@@ -143,7 +146,8 @@ def _pieces(source: inputs.Source, circular: bool, reach: int) -> Iterator[_Piec
             or ("=" in description and is_circular(FileRecord(name, "", description).id))
         ):
             note(
-                f"{excerpt(name)} is a circle by its record, but is taken as linear; to join its ends, give --circular"
+                f"{excerpt(name)} is a circle by its record, but is taken as linear; to join "
+                "its ends, give --circular"
             )
         text = rest + text
         if goes_on and len(text) < 4 * context:

@@ -132,7 +132,8 @@ def listing_references(
             listed.name((name, text))
         if not says_circle and (says_circle := is_circular(name)):
             note(
-                f"{excerpt(name)} is a circle by its record, but is taken as linear; to join its ends, give --circular"
+                f"{excerpt(name)} is a circle by its record, but is taken as linear; to join "
+                "its ends, give --circular"
             )
         yield item
 

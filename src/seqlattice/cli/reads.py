@@ -74,7 +74,8 @@ class Thresholds:
                 and len(core) < min(_SHORT, problem.m / 2, problem.n / 2)
             ):
                 warn(
-                    f"an alignment of under {_SHORT} columns passed --min-identity; to leave such out, give --min-length"
+                    f"an alignment of under {_SHORT} columns passed --min-identity; to leave such "
+                    "out, give --min-length"
                 )
         self._seen += 1
         self._short += not is_enough
@@ -108,7 +109,8 @@ def _matching_codes(alignment: Alignment, core: Path) -> int:
     pairs = [pair for pair in zip(*rows, strict=True) if "-" not in pair]
     if "NNN" in "".join(pair[reference] for pair in pairs):
         warn(
-            "under --iupac a run of N in the reference matches anything, and an alignment lies in one; `seqlattice find` takes N for no match"
+            "under --iupac a run of N in the reference matches anything, and an alignment lies in "
+            "one; `seqlattice find` takes N for no match"
         )
     return sum(not set(IUPAC_CODES.get(x, x)).isdisjoint(IUPAC_CODES.get(y, y)) for x, y in pairs)
 

@@ -161,7 +161,7 @@ def _distance(
         if normalized or method != "exact":
             raise InputError('the mode "infix" has no normalized distance, and only the method "exact"')
         if costs is None:
-            return fewest_edits_inside(*named, cut_off)
+            return fewest_edits_inside(named[0], named[1], cut_off)
         family, _ = _family(named, costs, "sp")
         return simplest(Fraction(least_cost_inside(family.costs[0], *family.codes), family.scale))
     if costs is None and not normalized and method == "exact":

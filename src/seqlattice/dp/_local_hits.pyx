@@ -156,8 +156,10 @@ cdef class LocalHits:
     def forbid_block(self, int64_t i, int64_t i_end, int64_t j, int64_t j_end):
         """No later hit pairs a residue of a[i:i_end] with one of b[j:j_end]."""
         self.block_count += 1
-        (<Block *>self.block_buffer.reserve(self.block_count * sizeof(Block)))[self.block_count - 1] = Block(i, i_end, j, j_end)
-        self.stale[i // self.side : (i_end - 1) // self.side + 1, j // self.side : (j_end - 1) // self.side + 1] = True
+        cdef Block *blocks = <Block *>self.block_buffer.reserve(self.block_count * sizeof(Block))
+        cdef int64_t side = self.side
+        blocks[self.block_count - 1] = Block(i, i_end, j, j_end)
+        self.stale[i // side : (i_end - 1) // side + 1, j // side : (j_end - 1) // side + 1] = True
 
     cdef int refill(self, Peak *best) except -1 nogil:
         """Fills the stale tiles, which makes only later ones stale, and finds the best cell of all."""
@@ -242,7 +244,9 @@ cdef class LocalHits:
         memcpy(&self.masked[0], &self.columns[first], width * sizeof(uint16_t))
         for k in range(self.block_count):
             block = <const Block *>self.block_buffer.data + k
-            for j in range(max(block.j, first), min(block.j_end, first + width) if block.i <= i < block.i_end else 0):
+            if not block.i <= i < block.i_end:
+                continue
+            for j in range(max(block.j, first), min(block.j_end, first + width)):
                 self.masked[j - first] = FORBIDDEN
         while at:
             self.masked[links[at].column], at = FORBIDDEN, links[at].next

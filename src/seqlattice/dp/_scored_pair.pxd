@@ -2,7 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from seqlattice.engine cimport (
-    SL_A_INNER, SL_INNER, SL_PLACES, Plan, sl_along_extension, sl_column_place, sl_gap, sl_gap_cost_at, sl_pair,
+    SL_A_INNER, SL_INNER, SL_PLACES, Plan, sl_along_extension, sl_column_place, sl_gap, sl_gap_cost_at,
+    sl_pair,
     sl_pair_score, sl_plan, sl_row_place, sl_table, sl_table_at,
 )
 

@@ -35,7 +35,7 @@ def representatives(texts: list[str], count: int, threads: int | None) -> list[i
         scores[np.arange(len(picked)), picked] = np.iinfo(np.int32).max
         nearest = np.where(scores.max(axis=0) > best, picked[scores.argmax(axis=0)], nearest)
         best = np.maximum(best, scores.max(axis=0))
-    return nearest.tolist()  # type: ignore[no-any-return]
+    return nearest.tolist()
 
 
 def borrowed(named: Record, lender: Embedded) -> Embedded:

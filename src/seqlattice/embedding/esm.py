@@ -59,7 +59,7 @@ class Esm2:
 
         self._tokens = tensors["esm.embeddings.word_embeddings.weight"] * np.float32(_UNMASKED_SHARE)
         self._gain, self._bias = (tensors[f"esm.encoder.emb_layer_norm_after.{part}"] for part in _PARTS)
-        self._layers = []
+        self._layers: list[tuple[_Linear, ...]] = []
         while f"{(layer := f'esm.encoder.layer.{len(self._layers)}')}.LayerNorm.bias" in tensors:
             projections = (f"{layer}.attention.self.{name}" for name in ("query", "key", "value"))
             self._layers.append(
@@ -74,7 +74,7 @@ class Esm2:
         frequencies = tensors["esm.encoder.layer.0.attention.self.rotary_embeddings.inv_freq"]
         angles = np.outer(frequencies, np.arange(WINDOW + 2))
         # Queries and keys are both turned, and share the factor 1 / sqrt(size) of their product.
-        self._cos, self._sin = (np.float32(size**-0.25 * turn(angles)) for turn in (np.cos, np.sin))
+        self._cos, self._sin = ((size**-0.25 * turn(angles)).astype(np.float32) for turn in (np.cos, np.sin))
 
     def __call__(self, protein: str) -> Floats:
         """The last layer's vector for each residue. A letter that the model lacks counts as X."""
@@ -109,9 +109,8 @@ class Esm2:
         for heads in (slice(first, first + step) for first in range(0, _HEADS, step)):
             weights = keys[heads].transpose(0, 2, 1) @ queries[heads]
             weights -= weights.max(axis=1, keepdims=True)
-            np.exp(
-                np.maximum(weights, -40, out=weights), out=weights
-            )  # smaller ones would be slow subnormals
+            np.maximum(weights, -40, out=weights)  # smaller ones would give slow subnormal numbers
+            np.exp(weights, out=weights)
             values[heads] = values[heads] @ weights / weights.sum(axis=1, keepdims=True)
         merged: Floats = values.reshape(-1, length).T
         return merged

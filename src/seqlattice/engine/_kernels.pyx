@@ -262,8 +262,10 @@ cdef class Plan:
     def with_vectors(self, vectors):
         """A plan that `needs_vectors`, for one pair of embedded proteins."""
         cdef Plan plan = Plan.__new__(Plan)
-        plan.c, plan.held, plan.local, plan.limited, plan.general = self.c, [self], self.local, self.limited, True
-        plan.least_m, plan.most_m, plan.least_n, plan.most_n = self.least_m, self.most_m, self.least_n, self.most_n
+        plan.c, plan.held, plan.general = self.c, [self], True
+        plan.local, plan.limited = self.local, self.limited
+        plan.least_m, plan.most_m = self.least_m, self.most_m
+        plan.least_n, plan.most_n = self.least_n, self.most_n
         scores, positions = self.scores, self.scores.positions
         positions = tuple.__new__(type(positions), (*positions[:3], vectors))
         plan.scores = tuple.__new__(type(scores), (*scores[:5], positions))
@@ -447,7 +449,8 @@ def text_edit_distance(a, b, bytes table not None, int64_t cut_off=0):
     if type(a) is not str or type(b) is not str:
         return None
     cdef uint8_t[SHORTEST_BY_VECTORS] x, y
-    cdef sl_pair raw = sl_pair(<uint8_t *>PyUnicode_DATA(a), <uint8_t *>PyUnicode_DATA(b), len(<str>a), len(<str>b))
+    cdef sl_pair raw = sl_pair(<uint8_t *>PyUnicode_DATA(a), <uint8_t *>PyUnicode_DATA(b),
+                               len(<str>a), len(<str>b))
     if cut_off and raw.m >= SHORTEST_BY_VECTORS and PyUnicode_IS_ASCII(a) and PyUnicode_IS_ASCII(b):
         if sl_starts_differ(raw, cut_off - 1):  # then no more of them is read, or checked
             return cut_off

@@ -189,7 +189,8 @@ cdef class Problem:
             texts[0] = Texts(<char *>self.a, <char *>self.b, size, size, False, True, NULL, 0)
             return None
         if self.scheme.matrix.name in EDIT_MATRICES:
-            texts[0] = Texts(<char *>self.a, <char *>self.b, 1, 1, False, True, self.plan.c.scores, self.plan.c.letters)
+            texts[0] = Texts(<char *>self.a, <char *>self.b, 1, 1, False, True,
+                             self.plan.c.scores, self.plan.c.letters)
             return None
         a, b = self.texts
         if not (PyUnicode_IS_ASCII(a) and PyUnicode_IS_ASCII(b)):

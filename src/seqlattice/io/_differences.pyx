@@ -83,4 +83,6 @@ def mismatches(str reference not None, int64_t i, str read not None, int64_t j, 
     cdef int64_t at
     if not (0 <= i <= len(reference) - length and 0 <= j <= len(read) - length):
         raise ValueError("the letters lie outside the sequences")
-    return [at for at in range(length) if letter_at(reference, i + at, False) != letter_at(read, j + at, False)]
+    return [
+        at for at in range(length) if letter_at(reference, i + at, False) != letter_at(read, j + at, False)
+    ]

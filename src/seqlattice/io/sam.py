@@ -66,7 +66,8 @@ def _tags(placement: Placement, reference: str, parts: list[_Part], index: int) 
         return tags
     other = parts[1 - index]
     cigar = _with_clips(other, len(placement.read[1]))
-    return f"{tags}\tSA:Z:{reference},{other[0][0][0] + 1},{placement.strand},{cigar},{placement.quality},{other[3]};"
+    place = f"{reference},{other[0][0][0] + 1},{placement.strand}"
+    return f"{tags}\tSA:Z:{place},{cigar},{placement.quality},{other[3]};"
 
 
 def _lines(placement: Placement, references: References) -> list[tuple[int, str]]:
@@ -85,7 +86,8 @@ def _lines(placement: Placement, references: References) -> list[tuple[int, str]
         flag, qualities = flag | _REVERSE, qualities[::-1]
     reference, lines = references.name(placement.reference), []
     for index, part in enumerate(parts):
-        place = f"{reference}\t{placement.offset + part[0][0][0] + 1}\t{placement.quality}\t{_with_clips(part, len(read))}"
+        position = placement.offset + part[0][0][0] + 1
+        place = f"{reference}\t{position}\t{placement.quality}\t{_with_clips(part, len(read))}"
         tags = _tags(placement, reference, parts, index)
         lines.append(
             (flag | _SUPPLEMENTARY * index, f"{place}\t*\t0\t0\t{bases}\t{qualities}\t{tags}\tMD:Z:{part[2]}")

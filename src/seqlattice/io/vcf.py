@@ -73,7 +73,8 @@ def vcf(results: Iterable[Sequence[Placement]], references: References) -> Itera
         has_ends = database.execute("SELECT 1 FROM variants WHERE is_at_end").fetchone()
         yield from header(references, ["ambiguous", "end"] if has_ends else ["ambiguous"])
         grouped = (
-            "SELECT position, ref, alt, min(is_at_end), group_concat(name, ' ') FROM variants WHERE reference = ?"
+            "SELECT position, ref, alt, min(is_at_end), group_concat(name, ' ') FROM "
+            "variants WHERE reference = ?"
             " GROUP BY position, ref, alt ORDER BY position, ref, alt"
         )
         for reference in references.lengths:

@@ -33,6 +33,10 @@ cdef enum:
     SHARED = 8
 
 
+cdef inline bint is_alike(const Anchor *x, const Anchor *y) noexcept nogil:
+    return x.strand == y.strand and x.reference == y.reference
+
+
 @cython.final
 cdef class Index:
     """The k-mers of references, each of which is given as its codes and whether it is a circle."""
@@ -46,14 +50,16 @@ cdef class Index:
         self.references = <Reference *>places.reserve(self.count * sizeof(Reference))
         for number, (codes, circular) in enumerate(references):
             length = len(codes)
-            self.references[number] = Reference(first, first + length * (3 if circular else 1), first + length * circular, length, circular)
+            self.references[number] = Reference(
+                first, first + length * (3 if circular else 1), first + length * circular, length, circular
+            )
             first, self.bases = self.references[number].last, self.bases + length
-        while k < 16 and <int64_t>1 << 2 * (k - 3) < self.bases:  # a k-mer occurs by chance once in 64 lookups
+        while k < 16 and <int64_t>1 << 2 * (k - 3) < self.bases:  # one lookup in 64 succeeds by chance
             k += 1
         cdef void *table = memory.reserve(sl_kmers_bytes(first, 1, max(self.bases, 1 << 12)))
         with nogil:
             self.kmers = sl_kmers_start(self.text, k, 1, max(self.bases, 1 << 12), table)
-            for number in range(self.count - 1, -1, -1):  # backwards, so that each list starts with the first place
+            for number in range(self.count - 1, -1, -1):  # backwards, so that each list is in order
                 own, known = self.references + number, 0
                 for at in range(min(own.origin + own.length + k - 1, own.last) - 1, own.origin - 1, -1):
                     known = known + 1 if self.text[at] < UNKNOWN_IN_REFERENCE else 0
@@ -123,7 +129,9 @@ cdef class Chainer:
                     start = i - before + own.length * (i - before < own.origin)
                     while start < (own.last if own.circular else i + 1):  # on a circle, also one round later
                         after = min(before + after, own.last - start) - before
-                        self.add(Anchor(strand, start + before + after, j + after, before + after, number, 0, -1, start, 0))
+                        self.add(Anchor(
+                            strand, start + before + after, j + after, before + after, number, 0, -1, start, 0
+                        ))
                         start += own.length if own.circular else own.last
                 i, places = sl_kmers_next(&self.index.kmers, read + j, i), places + 1
             j, lookups = j + (MATCHED_STEP if places else STEP), lookups + 1
@@ -141,11 +149,11 @@ cdef class Chainer:
             anchor = self.anchors + z
             own = self.index.references + anchor.reference
             anchor.score = 2 * anchor.length if anchor.start < own.origin + own.length else -(1 << 29)
-            if best >= 0 and (self.anchors[best].strand != anchor.strand or self.anchors[best].reference != anchor.reference):
+            if best >= 0 and not is_alike(self.anchors + best, anchor):
                 best = -1
             for tried in range(min(z, LOOK_BACK) + 1 if best >= 0 else 0):
                 other = z - 1 - tried if tried < min(z, LOOK_BACK) else best
-                if self.anchors[other].strand == anchor.strand and self.anchors[other].reference == anchor.reference:
+                if is_alike(self.anchors + other, anchor):
                     score = self.anchors[other].score + gain(self.anchors + other, anchor, own)
                     if score > anchor.score:
                         anchor.score, anchor.before, anchor.start = score, other, self.anchors[other].start
@@ -158,7 +166,8 @@ cdef class Chainer:
         for _attempt in range(32):
             best = -1
             for z in range(self.count):
-                if not self.anchors[z].used and self.anchors[z].score > (self.anchors[best].score if best >= 0 else 0):
+                if (not self.anchors[z].used
+                        and self.anchors[z].score > (self.anchors[best].score if best >= 0 else 0)):
                     best = z
             z = best
             while z >= 0 and not self.anchors[z].used:

@@ -58,7 +58,8 @@ cdef void good_part(const uint8_t *qualities, int64_t length, int64_t *first, in
             best, first[0], end[0] = total, start, at + 1
 
 
-cdef int64_t poor_end(const uint8_t *columns, int way, int64_t count, int64_t weight, int64_t least) noexcept nogil:
+cdef int64_t poor_end(const uint8_t *columns, int way, int64_t count, int64_t weight,
+                      int64_t least) noexcept nogil:
     """How many columns to clip from one end, where edits are far denser than in the rest of the read.
 
     A match counts 1 and a mismatch `-weight`. The end is clipped to where the sum is lowest, if that is below
@@ -148,7 +149,8 @@ cdef class Placer:
             for z in range(count)
         ]
 
-    cdef int place(self, const uint8_t *codes, const uint8_t *qualities, int64_t length, Found *best) except -1 nogil:
+    cdef int place(self, const uint8_t *codes, const uint8_t *qualities, int64_t length,
+                   Found *best) except -1 nogil:
         cdef int64_t first = 0, end = length, at, last, tried = 0, top = 0, rival = 0, overlap
         cdef Found found
         best.score = 0
@@ -172,7 +174,8 @@ cdef class Placer:
         cdef int doublings
         frexp(<double>size * self.index.bases, &doublings)
         cdef int64_t least = 13 * (doublings + 9) // 12
-        while tried < (MOST_CHAINS if top >= least else MOST_WEAK_CHAINS) and (last := self.chainer.take_best()) >= 0:
+        while (tried < (MOST_CHAINS if top >= least else MOST_WEAK_CHAINS)
+               and (last := self.chainer.take_best()) >= 0):
             top, tried = max(top, self.chainer.anchors[last].score), tried + 1
             if self.chainer.anchors[last].score < max(top // 2 - 20, top - top // 8 - 500):
                 break
@@ -184,7 +187,8 @@ cdef class Placer:
                 overlap = min(found.last_j, best.last_j) - max(found.j, best.j)
                 if 2 * overlap >= min(found.last_j - found.j, best.last_j - best.j):
                     rival = max(rival, min(found.score, best.score))
-            if found.score > best.score and unbiased(found.score, self.index.text + found.i, found.last_i - found.i) >= least:
+            if (found.score > best.score
+                    and unbiased(found.score, self.index.text + found.i, found.last_i - found.i) >= least):
                 best[0] = found
                 self.columns.swap(self.best_columns)
         if best.score:
@@ -206,7 +210,8 @@ cdef class Placer:
         cdef int64_t i = (best.i - own.first) % own.length, first = self.corner_count, at
         cdef int64_t *corner
         for at in range(best.first, best.end + 1):
-            if at == best.first or at == best.end or max(columns[at], UNKNOWN) != max(columns[at - 1], UNKNOWN):
+            if (at == best.first or at == best.end
+                    or max(columns[at], UNKNOWN) != max(columns[at - 1], UNKNOWN)):
                 self.corner_count += 1
                 corner = <int64_t *>self.corners.reserve(16 * self.corner_count) + 2 * self.corner_count - 2
                 corner[0], corner[1] = i, j
@@ -303,7 +308,7 @@ cdef class Placer:
             for z in range(path.count):
                 rows += (path.runs[z] >> 2) * (path.runs[z] & 3 != SL_INSERT)
                 columns += (path.runs[z] >> 2) * (path.runs[z] & 3 != SL_DELETE)
-            if (path.i + path.j == 0) if way > 0 else (path.i + rows == pair.m and path.j + columns == pair.n):
+            if path.i + path.j == 0 if way > 0 else path.i + rows == pair.m and path.j + columns == pair.n:
                 rows, columns = rows - 1, columns - 1
             else:  # something apart from the anchor scores even more than the marker
                 rows = columns = path.count = 0

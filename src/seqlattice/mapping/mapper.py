@@ -89,7 +89,8 @@ def _encoded(named: Record, table: bytes) -> bytes:
     if 255 in codes or not text.isascii():
         at = next(at for at, letter in enumerate(text) if not letter.isascii() or codes[at] == 255)
         raise InputError(
-            f"{excerpt(name)} has {text[at]!r} at position {at + 1}, which is no nucleotide code; reads and references must be DNA or RNA",
+            f"{excerpt(name)} has {text[at]!r} at position {at + 1}, which is no nucleotide code; "
+            "reads and references must be DNA or RNA",
             record=str(name),
             position=at + 1,
         )
@@ -242,10 +243,7 @@ def map_reads(
     >>> read.span[0], read.variants(), read.mapping_quality, other
     ((5, 55), [Variant(position=27, ref='GGAA', alt='G')], 60, None)
     """
-    named = (
-        [record(references, "reference")]
-        if is_sequence(references)
-        else list(records(references, "reference"))
-    )
+    given: Any = references
+    named = [record(given, "reference")] if is_sequence(given) else list(records(given, "reference"))
     mapper = Mapper(named, circular)
     return itertools.starmap(mapper.alignment, mapper.placements(records(reads, "read"), threads, executor))

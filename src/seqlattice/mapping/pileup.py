@@ -125,17 +125,18 @@ class Pileup:
 
         def grouped() -> Iterator[tuple[Variant, int, int, int, float, bool, str]]:
             is_long = f"length(alt) > {_LONGEST_EXACT} AND NOT is_sure"
-            query = f"""SELECT position, ref, coalesce(group_concat(CASE WHEN {is_long} THEN alt END), alt), count(*), sum(quality >= {GOOD}), avg(quality), max(is_sure),
-                substr(group_concat(name, ' '), 1, {256 * NAMED_READS}) FROM seen WHERE reference = ?
-                GROUP BY position, ref, CASE WHEN {is_long} THEN length(alt) ELSE alt END ORDER BY position, ref, alt"""
-            for position, ref, alt, count, *rest in self._database.execute(query, [number]):
+            query = f"""
+                SELECT position, ref, coalesce(group_concat(CASE WHEN {is_long} THEN alt END), alt), count(*),
+                    sum(quality >= {GOOD}), avg(quality), max(is_sure),
+                    substr(group_concat(name, ' '), 1, {256 * NAMED_READS})
+                FROM seen WHERE reference = ?
+                GROUP BY position, ref, CASE WHEN {is_long} THEN length(alt) ELSE alt END
+                ORDER BY position, ref, alt"""
+            for row in self._database.execute(query, [number]):
+                position, ref, alt, count, good, quality, is_sure, names = row
                 variant = Variant(position, ref, _consensus(alt.split(",")))
-                yield (
-                    variant,
-                    count,
-                    max(int((depths if len(ref) == len(variant.alt) else of_gaps)[position - 1]), count),
-                    *rest,
-                )
+                depth = int((depths if len(ref) == len(variant.alt) else of_gaps)[position - 1])
+                yield variant, count, max(depth, count), good, quality, is_sure, names
 
         minorities = errors = 0
         for _, count, depth, good, _, is_sure, _ in grouped():

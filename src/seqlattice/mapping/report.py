@@ -30,7 +30,10 @@ class Limits(NamedTuple):
 
 
 TEXT, PAGE = Limits(100, 200, 20, 30, 20), Limits(200, 500, 100, 200, 200)
-_KEY = "In a read, . is the reference's base, - a deletion and + the base before an insertion. Lower case is of poor quality."
+_KEY = (
+    "In a read, . is the reference's base, - a deletion and + the base before an insertion. Lower "
+    "case is of poor quality."
+)
 #: The picture's measures in pixels: the names, the reference, the depth, and a read's row.
 _MARGIN, _SPAN, _HEIGHT, _ROW = 200, 680, 60, 11
 _GREY, _BLUE, _RED, _AMBER = "#8886", "#2a78d6", "#e34948", "#eda100"
@@ -142,7 +145,8 @@ class ReferenceReport(Summary):
 
     def heading(self) -> Row:
         (name, text), depth, count = self._reference, self._depth, self._verdicts["PASS"]
-        borders = np.flatnonzero(np.diff(depth == 0, prepend=False, append=False)).reshape(-1, 2).tolist()
+        steps = np.flatnonzero(np.diff(depth == 0, prepend=False, append=False)).tolist()
+        borders = list(zip(steps[::2], steps[1::2], strict=True))
         share = int(1000 * np.count_nonzero(depth) / len(depth)) / 1000
         verdict = (
             f"differs from the reference: {count:,} variant{'s' * (count > 1)}" if count else "no variant"
@@ -150,17 +154,18 @@ class ReferenceReport(Summary):
         bins = [int(part.min()) for part in np.array_split(depth, min(60, len(depth)))]
         lines = {
             "reference": f"{name} ({len(text):,} bases{', circular' * self._is_circle})",
-            "verdict": f"{verdict}, and {f'{share:.1%} of the reference' if borders else 'all of the reference'} is covered",
-            "reads": f"{self._strands.total():,} ({self._strands['+']:,} forward, {self._strands['-']:,} reverse)",
+            "verdict": f"{verdict}, and {f'{share:.1%}' if borders else 'all'} of the reference is covered",
+            "reads": (
+                f"{self._strands.total():,} ({self._strands['+']:,} forward, {self._strands['-']:,} reverse)"
+            ),
             "depth": f"mean {depth.mean():,.1f}, from {depth.min():,} to {depth.max():,}",
             "coverage": "|"
             + "".join(".123456789*"[min(each, 10)] for each in bins)
             + "| least depth; * is 10 or more",
         }
         if borders:
-            lines["not covered"] = ", ".join(_stretches(borders[:8])) + f" and {len(borders) - 8:,} more" * (
-                len(borders) > 8
-            )
+            more = f" and {len(borders) - 8:,} more" if borders[8:] else ""
+            lines["not covered"] = ", ".join(_stretches(borders[:8])) + more
         if filtered := [f"{number:,} {name}" for name, number in self._verdicts.items() if name != "PASS"]:
             lines["filtered out"] = f"{', '.join(filtered)}; VCF lists them"
         if self._limits is PAGE:  # its picture shows that
@@ -227,7 +232,10 @@ class ReferenceReport(Summary):
         length, top = len(self._depth), max(int(self._depth.max()), 1)
 
         def bar(start: float, end: float, y: float, height: float, colour: str, title: str = "") -> str:
-            place = f'x="{_MARGIN + _SPAN * start / length:.1f}" y="{y:.1f}" width="{max(_SPAN * (end - start) / length, 1):.1f}"'
+            place = (
+                f'x="{_MARGIN + _SPAN * start / length:.1f}" y="{y:.1f}" '
+                f'width="{max(_SPAN * (end - start) / length, 1):.1f}"'
+            )
             return (
                 f'<rect {place} height="{height:.1f}" fill="{colour}">'
                 + f"<title>{escape(title)}</title>" * bool(title)
@@ -259,7 +267,10 @@ class ReferenceReport(Summary):
             bar(0, length, _HEIGHT + 23, 1, _GREY),
         )
         for variant, count, depth, *_ in self._drawn.values():
-            title = f"{variant.position} {_brief(variant.ref)} to {_brief(variant.alt)}, in {count} of {depth} reads"
+            title = (
+                f"{variant.position} {_brief(variant.ref)} to {_brief(variant.alt)}, in "
+                f"{count} of {depth} reads"
+            )
             shapes.append(
                 bar(
                     variant.position - 1,
@@ -285,8 +296,10 @@ class ReferenceReport(Summary):
                 )
         size = f"{_MARGIN + _SPAN + 30} {_HEIGHT + 42 + _ROW * len(self._reads)}"
         return (
-            f'<svg viewBox="0 0 {size}" role="img" aria-label="Coverage and reads" font-size="10" fill="currentColor">\n'
-            f"{''.join(shapes)}</svg>\n<p>Grey is what a read covers. Its differences are red, or amber on poor bases.</p>\n"
+            f'<svg viewBox="0 0 {size}" role="img" aria-label="Coverage and reads" font-size="10" '
+            'fill="currentColor">\n'
+            f"{''.join(shapes)}</svg>\n<p>Grey is what a read covers. Its differences are red, or "
+            "amber on poor bases.</p>\n"
         )
 
 

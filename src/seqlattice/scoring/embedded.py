@@ -99,7 +99,7 @@ class Embedded(Frozen, Annotated):
         self._set(_rounded=rounded(array, known, fitted(model)))
 
     @property
-    def _scheme(self) -> Scheme:  # type: ignore[override]
+    def _scheme(self) -> Scheme:
         return as_scheme(EMBEDDING)
 
     @property
@@ -140,7 +140,8 @@ def check_protein(named: Record) -> Record:
     embedding_alphabet().encode(text, name or "the sequence")
     if len(text) >= MIN_LENGTH_OF_PLAIN_DNA and guess_type([text]) == Guess("nucleotide"):
         raise InputError(
-            f"{excerpt(name or 'the sequence')} is a sequence of nucleotides, and embeddings are for proteins",
+            f"{excerpt(name or 'the sequence')} is a sequence of nucleotides, and "
+            "embeddings are for proteins",
             record=name or None,
         )
     return named

@@ -113,13 +113,14 @@ cdef class Search:
         return 0
 
     cdef inline const uint64_t *rows_at(self, int64_t position) noexcept nogil:
-        return self.pattern.equal + (self.wide[position] if self.wide else self.text[position]) * self.pattern.words
+        cdef int64_t code = self.wide[position] if self.wide else self.text[position]
+        return self.pattern.equal + code * self.pattern.words
 
     cdef inline bint differs(self, int64_t row, int64_t position) noexcept nogil:
         return not self.rows_at(position)[row >> 6] >> (row & 63) & 1
 
-    cdef int mark(self, const sl_site_kernels *kernel, sl_site_filter *filters, int64_t count, uint64_t *marks,
-                  int64_t stride) except -1 nogil:
+    cdef int mark(self, const sl_site_kernels *kernel, sl_site_filter *filters, int64_t count,
+                  uint64_t *marks, int64_t stride) except -1 nogil:
         """Runs each filter over the whole text. Their marks are `stride` words apart."""
         cdef int64_t overlap = 0, words = 0, start = 0, z, size
         for z in range(count):
@@ -127,7 +128,9 @@ cdef class Search:
         overlap = sl_round_up(overlap, SL_SITE_BLOCK)
         cdef int64_t most = min(max(<int64_t>PIECE, 4 * overlap), self.length // kernel.lanes // 16 * 16 + 16)
         cdef int64_t room = kernel.lanes * (most + overlap + SL_SITE_STEP)
-        cdef uint8_t *memory = <uint8_t *>self.scratch.reserve(2 * room + 8 * kernel.lanes * words + 3 * SL_ALIGNMENT)
+        cdef uint8_t *memory = <uint8_t *>self.scratch.reserve(
+            2 * room + 8 * kernel.lanes * words + 3 * SL_ALIGNMENT
+        )
         cdef uint8_t *padded = <uint8_t *>sl_round_up(<uintptr_t>memory, SL_ALIGNMENT)
         cdef sl_site_tile tile
         tile.letters = padded + sl_round_up(room, SL_ALIGNMENT)
@@ -182,7 +185,8 @@ cdef class Search:
                 position += 1
                 if edits <= limit:
                     self.count += 1
-                    (<End *>self.ends.reserve(self.count * sizeof(End)))[self.count - 1] = End(position, edits)
+                    ends = <End *>self.ends.reserve(self.count * sizeof(End))
+                    ends[self.count - 1] = End(position, edits)
             block += 1
         return 0
 
@@ -246,27 +250,32 @@ cdef class Search:
                     j -= 1
         return end - best, end, builder.starting_at(0, 0)
 
-    cdef int list_sites(self, list sites, tuple key, int64_t first, int64_t last, int64_t circle, int64_t most) except -1:
+    cdef int list_sites(self, list sites, tuple key, int64_t first, int64_t last, int64_t circle,
+                        int64_t most) except -1:
         """A run of ends with equal edits is one site, if E is greater on both sides of it."""
         cdef End *ends = <End *>self.ends.reserve(2 * self.count * sizeof(End))
         cdef int64_t count = self.count, start = 0, stop, z
         while circle and count and ends.position <= last - circle:
             ends, count = ends + 1, count - 1
         # On a circle, a run over the origin is listed in one piece, and the list wraps round.
-        while circle and start < count - 1 and is_next(ends + start, ends + start + 1, 0) and ends[start + 1].edits == ends.edits:
+        while (circle and start < count - 1 and is_next(ends + start, ends + start + 1, 0)
+               and ends[start + 1].edits == ends.edits):
             start += 1
-        if circle and start < count - 1 and is_next(ends + count - 1, ends, circle) and ends[count - 1].edits == ends.edits:
+        if (circle and start < count - 1 and is_next(ends + count - 1, ends, circle)
+                and ends[count - 1].edits == ends.edits):
             memcpy(ends + count, ends, (start + 1) * sizeof(End))
             ends += start + 1
         start = 0
         while start < count and not 0 < most < len(sites):
             stop = start + 1
-            while (stop < count and ends[stop].edits == ends[start].edits > 0 and is_next(ends + stop - 1, ends + stop, circle)):
+            while (stop < count and ends[stop].edits == ends[start].edits > 0
+                   and is_next(ends + stop - 1, ends + stop, circle)):
                 stop += 1
             z = (start + count - 1) % count
             if not (
                 ends[z].edits < ends[start].edits and is_next(ends + z, ends + start, circle)
-                or ends[stop % count].edits < ends[start].edits and is_next(ends + stop - 1, ends + stop % count, circle)
+                or ends[stop % count].edits < ends[start].edits
+                and is_next(ends + stop - 1, ends + stop % count, circle)
             ):
                 if site := self.align(ends + start, stop - start, first, circle or last):
                     sites.append((*key, site[0] - first, site[1] - first, ends[start].edits, site[2]))
@@ -298,7 +307,9 @@ cpdef find_sites(list patterns, text, list ends=None, bytes wide=None, int64_t c
     cdef int64_t stride = (search.length + 2 * rows) // (64 * SL_SITE_BLOCK) + 3
     cdef int64_t texts = 1 if ends is None else len(ends)
     cdef Buffer memory = Buffer()
-    cdef uint64_t *marks = <uint64_t *>memory.reserve(count * (8 * stride + sizeof(sl_site_filter)) + 8 * (texts + 1))
+    cdef uint64_t *marks = <uint64_t *>memory.reserve(
+        count * (8 * stride + sizeof(sl_site_filter)) + 8 * (texts + 1)
+    )
     cdef sl_site_filter *filters = <sl_site_filter *>(marks + count * stride)
     cdef bint is_brief = search.length * count * (rows // 32 + 1) < BRIEF
     for z in range(count):

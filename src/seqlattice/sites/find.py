@@ -63,10 +63,10 @@ def find(
     >>> [(site.span[1], site.strand) for site in sl.find("GGYTA", "TTAGCCAGGTTA", iupac=True, strand="both")]
     [((1, 6), '-'), ((7, 12), '+')]
     """
-    is_plain = type(pattern) is type(strand) is str and type(max_edits) is int and type(iupac) is bool
-    if is_plain and circular is False and len(pattern) <= LONGEST_KEPT:  # type: ignore[arg-type]
+    is_plain = type(strand) is str and type(max_edits) is int and type(iupac) is bool and circular is False
+    if is_plain and type(pattern) is str and len(pattern) <= LONGEST_KEPT:
         finder = kept_finder(pattern, max_edits, strand, iupac, "pattern")
-        found = finder.in_ascii and sites_in_letters(finder.in_ascii, text, MAX_SITES)
+        found = sites_in_letters(finder.in_ascii, text, MAX_SITES) if finder.in_ascii else None
         if not found and found is not None:
             return []
         if found and len(found) <= MAX_SITES:

@@ -70,7 +70,7 @@ class Finder:
         ]
         #: No site is longer.
         self.reach = max(len(query.items) for query in self.queries) + self.limit
-        self.in_ascii = None
+        self.in_ascii: list[Pattern] | None = None
         if all(isinstance(query.items, str) and query.items.isascii() for query in self.queries):
             self.in_ascii = [
                 Pattern([(x + x.lower()).encode() for x in _matches(query)], 128, self.limit)
@@ -89,7 +89,7 @@ class Finder:
         parts: list[Any] = [text for _, text in texts]
         circle = len(parts[0]) if circular and parts else 0
         if circle:
-            whole_circle = parts[0] if isinstance(parts[0], str) else items_of(parts[0])
+            whole_circle: Any = parts[0] if isinstance(parts[0], str) else items_of(parts[0])
             parts = [(whole_circle[-self.reach :] * (self.reach // circle + 1))[-self.reach :] + whole_circle]
         ends = list(itertools.accumulate(map(len, parts)))
         if ends and ends[-1] > MAX_LENGTH:
@@ -212,7 +212,8 @@ def _queries(pattern: Record, limit: int, strand: str, iupac: bool | None) -> li
         )
     if iupac is not None and 8 * len(given) * (limit + 3) > MAX_BYTES:
         raise LimitError(
-            f"a site of {len(given):,} letters with {limit:,} edits would take more than {MAX_BYTES / 1e9:.0f} GB; "
+            f"a site of {len(given):,} letters with {limit:,} edits would take more than "
+            f"{MAX_BYTES / 1e9:.0f} GB; "
             "for the best one, align in infix mode"
         )
     if not isinstance(given, str):

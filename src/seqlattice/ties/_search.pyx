@@ -158,7 +158,8 @@ cdef class Search:
         self.refresh_tables()
         if first.table != NULL:
             detour = gap_cost(first.costs, i, rows - 1) + gap_cost(first.costs, i, columns - 1)
-        if (first.table != NULL or rows == columns == 1) and best_prefix(first, i, j) + detour < self.floors[0]:
+        if ((first.table != NULL or rows == columns == 1)
+                and best_prefix(first, i, j) + detour < self.floors[0]):
             return 0
         if rows > columns:
             self.list_last_pairs(empty, i, j, rows // 2, columns)
