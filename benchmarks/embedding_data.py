@@ -87,11 +87,11 @@ def embedded(model, protein, name="", fitted=True):
     return sl.Embedded(FileRecord(name, protein), raw_vectors(model, protein), model if fitted else None)
 
 
-def judged(model, cases, fitted=True):
+def judged(proteins, cases):
     """For each case its Q under the posterior winner, and the confidence and truth of the judged columns."""
     shares, columns = [], []
-    for case in cases:
-        found = sl.winner(*(embedded(model, text, "", fitted) for text in case[:2]), rule="posterior")
+    for pair, case in zip(proteins, cases, strict=True):
+        found = sl.winner(*pair, rule="posterior")
         is_pair, i, j = paired(found)
         known, right = case.judge(i, j)
         shares.append(right.sum() / (case.partners >= 0).sum())

@@ -85,6 +85,14 @@ def homologs(database, folder):
     table(f"{len(queries)} queries against {len(database):,} domains", header, rows)
 
 
+def jackhmmer(files):
+    """Three rounds, as `timed` would give them of a table like BLAST's."""
+    peer = ["jackhmmer", "-N", "3", "--cpu", "0", "--noali", "-o", os.devnull, "--tblout", "/dev/stdout"]
+    lines, seconds = timed([*peer, *files])
+    cells = (line[0].split() for line in lines if not line[0].startswith("#"))
+    return [[query, target, evalue, bits] for target, _, query, _, evalue, bits, *_ in cells], seconds
+
+
 def iterated(database, folder):
     """Three rounds, beside jackhmmer's. The profiles were tuned on other queries."""
     sizes = collections.Counter(superfamily_of(name) for name, _ in database)
@@ -93,10 +101,7 @@ def iterated(database, folder):
     lines, seconds = timed([*OURS, "search", "-t", "1", "-f", "blast6", "--iterations", "3", *files])
     rows = [["seqlattice", *judge(lines, queries, sizes), f"{seconds:.1f}"]]
     if shutil.which("jackhmmer"):
-        peer = ["jackhmmer", "-N", "3", "--cpu", "0", "--noali", "-o", os.devnull, "--tblout", "/dev/stdout"]
-        lines, seconds = timed([*peer, *files])
-        cells = (line[0].split() for line in lines if not line[0].startswith("#"))
-        lines = [[query, target, evalue, bits] for target, _, query, _, evalue, bits, *_ in cells]
+        lines, seconds = jackhmmer(files)
         rows.append(["jackhmmer", *judge(lines, queries, sizes), f"{seconds:.1f}"])
     header = ["", "Found", *(f"False at E <= {level}" for level in LEVELS), "CPU seconds"]
     table(f"{len(queries)} queries against {len(database):,} domains, in three rounds", header, rows)

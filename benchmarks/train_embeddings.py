@@ -74,9 +74,12 @@ def calibrated_costs(name, stored, gaps, references, strangers):
     model = name or data_of.MODELS[0]
     sets = [[family[0] for family in own[1][:: 2 * (len(own[1]) // 600 + 1)]] for own in references.values()]
 
+    def proteins_of(case):
+        return [data_of.embedded(model, text, "", bool(name)) for text in case[:2]]
+
     def miscalibration(sharpness):
         save(name, stored | costs(gaps, sharpness, 0))
-        tenths = (by_tenths(*data_of.judged(model, cases, bool(name))[1]) for cases in sets)
+        tenths = (by_tenths(*data_of.judged(map(proteins_of, cases), cases)[1]) for cases in sets)
         return sum((confidence - right) ** 2 for own in tenths for confidence, right in filter(None, own))
 
     def is_neutral(charge):
@@ -90,8 +93,8 @@ def calibrated_costs(name, stored, gaps, references, strangers):
             excess.append(sums.log_totals()[0] - np.log(len(a) * len(b)))
         return np.median(excess) <= 1
 
-    sharpness = min(np.arange(0.7, 1.21, 0.025), key=miscalibration)
-    return costs(gaps, sharpness, next(filter(is_neutral, np.arange(-0.05, 0.5, 0.01))))
+    sharpness = min(np.arange(0.5, 1.11, 0.025), key=miscalibration)
+    return costs(gaps, sharpness, next(filter(is_neutral, np.arange(-0.2, 0.5, 0.01))))
 
 
 def chances(proteins, queries, rng):

@@ -78,3 +78,11 @@ def for_biopython(scheme, mode="global"):
         setattr(aligner, f"open_{place}_score", -getattr(model, "open", 0) - extend)
         setattr(aligner, f"extend_{place}_score", -extend)
     return aligner
+
+
+def gene_of(rng, protein):
+    """A gene for the protein under the standard code, with random synonymous codons and no stop."""
+    from Bio.Data.CodonTable import standard_dna_table
+
+    table = standard_dna_table.forward_table
+    return "".join(rng.choice([codon for codon in table if table[codon] == letter]) for letter in protein)

@@ -15,7 +15,7 @@ _NAMES = {
     "batch.many": ("align_many",),
     "batch.scores": ("score_matrix",),
     "hits.search": ("search",),
-    "embedding.embed": ("embed",),
+    "batch.embed": ("embed",),
     "io.embeddings": ("save_embedded",),
     "io.read": ("read",),
     "io.table": ("table",),

@@ -1,10 +1,10 @@
 from seqlattice._version import __version__
 from seqlattice.base.errors import InputError, LimitError, NoAlignmentError, SeqlatticeError
 from seqlattice.base.notes import Note
+from seqlattice.batch.embed import embed
 from seqlattice.batch.many import align_many
 from seqlattice.batch.scores import score_matrix
 from seqlattice.distances.distance import distance, distance_matrix
-from seqlattice.embedding.embed import embed
 from seqlattice.engine import backend
 from seqlattice.hits.local_hits import local_hits
 from seqlattice.hits.search import search

@@ -33,7 +33,7 @@ def test_reads_against_a_plasmid(command):
 
 @pytest.mark.parametrize("command", ["align", "winner", "search"])
 def test_one_note_names_the_other_strand_unless_one_was_asked_for(command):
-    words = command, READS, PLASMID, "--mode", "infix", "-f", "tsv"
+    words = command, READS, PLASMID, "--mode", "infix", "--circular", "-f", "tsv"
     assert run(*words).err.count("--strand both") == 1
     assert run(*words, "--strand", "+").err == ""
 
@@ -53,9 +53,8 @@ def test_circles_that_start_at_different_places():
 
 
 def test_a_degenerate_primer_on_the_other_strand():
-    (found,) = objects(
-        "align", "-a", "ATGGCYTGGACNTGRGCTAG", PLASMID, "--mode", "infix", "--iupac", "--strand", "both"
-    )
+    options = "--mode", "infix", "--iupac", "--strand", "both", "--circular"
+    (found,) = objects("align", "-a", "ATGGCYTGGACNTGRGCTAG", PLASMID, *options)
     assert (found["score"], found["strand"], found["span"][1]) == (100, "-", [1000, 1020])
     assert objects("distance", "-a", "ACRTGYNA", "-b", "ACGTGCAA", "--iupac")[0]["distance"] == 0
 

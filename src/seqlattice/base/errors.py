@@ -17,6 +17,9 @@ class Option(NamedTuple):
         return self.in_python or f'{self.name}="{self.value}"'
 
 
+TRANSLATE = Option("translate", "", "translate=True")
+
+
 class SeqlatticeError(Exception):
     """Base class of every error that seqlattice raises on purpose.
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 from seqlattice.engine import Problem
 from seqlattice.pairwise.aligner import align_records
 from seqlattice.pairwise.alignment import Alignment, parts_of
-from seqlattice.pairwise.solve import check_settings
+from seqlattice.pairwise.solve import UNSAID_STRAND, check_settings
 from seqlattice.pairwise.strands import Strand, note_other_strand, suggests_other_strand
 from seqlattice.scoring.numbers import Number
 from seqlattice.scoring.scheme import Mode, SchemeLike
@@ -31,9 +31,10 @@ def align_many(
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
-    strand: Strand = "+",
+    strand: Strand = UNSAID_STRAND,
     circular: bool = False,
     type: SequenceType | None = None,
+    translate: bool | int = False,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Iterator[Alignment]:
@@ -43,7 +44,7 @@ def align_many(
     ----------
     pairs : iterable of two sequences
         Read only a little ahead, so memory stays flat on a stream of any length.
-    scheme, mode, prefer, within, power, threshold, strand, circular, type
+    scheme, mode, prefer, within, power, threshold, strand, circular, type, translate
         As for `align`.
     threads : int, optional
         The default is every core.
@@ -65,9 +66,15 @@ def align_many(
     >>> [x.cigar for x in sl.align_many([("ACGT", "AGT"), ("ACGT", "ACGA")])]
     ['1=1D2=', '3=1X']
     """
-    settings = check_settings(scheme, mode, strand, circular, type, (prefer, within, power, threshold))
+    settings = check_settings(
+        scheme, mode, strand, circular, type, (prefer, within, power, threshold), True, translate
+    )
     found = align_records(pair_records(pairs), settings, threads, executor)
-    return noting_other_strand(found, lambda each: parts_of(each)[:2]) if strand == "+" else found
+    return (
+        noting_other_strand(found, lambda each: parts_of(each)[:2])
+        if strand == "+" and not translate
+        else found
+    )
 
 
 def noting_other_strand(

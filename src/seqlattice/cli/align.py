@@ -19,6 +19,7 @@ from seqlattice.cli import (
     reads,
     scoring,
     text_option,
+    translation,
 )
 from seqlattice.cli.inputs import Pairs
 from seqlattice.cli.terminal import progress
@@ -41,6 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     scoring.add_mode(parser)
     scoring.add_scheme(parser)
     embeddings.add_options(parser)
+    translation.add_options(parser)
     reads.add_options(parser)
     ties = scoring.add_prefer(parser)
     ties.add_argument(
@@ -67,6 +69,7 @@ def execute(args: argparse.Namespace) -> None:
         raise options.UsageError("--list does not go with --prefer, --plot or --scheduler")
     if args.within and not (args.prefer or args.count or args.list):
         raise options.UsageError("--within needs --prefer, --count or --list")
+    translate = translation.argument(args, "count", "list", "hits")
     hits.check(args)
     output.check_room(args, "count", "measures", "margins", "confidence")
     text_option.check(args)
@@ -83,6 +86,7 @@ def execute(args: argparse.Namespace) -> None:
             scheme,
             mode=args.mode,
             type=args.type,
+            translate=translate,
             within=args.within if args.prefer else 0,
             threads=args.threads,
             executor=pool,
@@ -113,7 +117,7 @@ def _report(args: argparse.Namespace, alignment: Alignment, count: int | None) -
 
 def _preference(args: argparse.Namespace, alignment: Alignment) -> dict[str, str]:
     """What chose the alignment, and at what price."""
-    problem, score, _ = parts_of(alignment)
+    problem, score, _ = parts_of(alignment.translated() if options.translates(args) else alignment)
     values = alignment.measures(args.power, args.threshold)
     best = optimum(problem) if args.within else score
     among = f"those within {shown(args.within)} of the optimum" if args.within else "the optimal alignments"

@@ -9,7 +9,7 @@ from itertools import chain
 
 from seqlattice.cli import cluster, embeddings, inputs, options
 from seqlattice.cli.terminal import progress
-from seqlattice.embedding.embed import embed_records
+from seqlattice.embedding.stream import embed_records
 from seqlattice.embedding.weights import DEFAULT_MODEL
 from seqlattice.io.embeddings import save_embedded
 from seqlattice.scoring.sequences import records

@@ -7,7 +7,7 @@ from typing import Any
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.stages import listening
-from seqlattice.cli.options import InputPath, UsageError, group
+from seqlattice.cli.options import InputPath, UsageError, group, translates
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.read import holds_embeddings, read_each
 from seqlattice.scoring.positions import EMBEDDING
@@ -16,7 +16,7 @@ from seqlattice.scoring.sequences import FileRecord, Header, description_of, rec
 
 MODEL_HELP = "esm2-35m (the default), the smaller and quicker esm2-8m, or a folder that holds one of them"
 #: `msa` runs the model on no more members than this.
-_MOST_EMBEDDED = 300
+MOST_EMBEDDED = 300
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +29,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def chosen_model(args: argparse.Namespace) -> str | None:
     """The model that embeds the command's plain sequences, if any does: that of a stored file comes first."""
-    if not hasattr(args, "embed"):
-        return None
+    return _model(args) if hasattr(args, "embed") and not translates(args) else None
+
+
+def model_for_translations(args: argparse.Namespace) -> str | None:
+    return _model(args) if translates(args) else None
+
+
+def _model(args: argparse.Namespace) -> str | None:
     names = [split_scheme(str(text))[0].lower() for text in args.scheme or ()]
     is_asked = args.embed or args.embed_model or EMBEDDING in names
     by_letters = EMBEDDING not in names and (
@@ -56,7 +62,7 @@ def chosen_model(args: argparse.Namespace) -> str | None:
 
 def embedded(proteins: Iterable[Any], model: str, threads: int | None) -> Iterator[Any]:
     """The records, of which the plain ones are embedded as they pass."""
-    from seqlattice.embedding.embed import embed_records
+    from seqlattice.embedding.stream import embed_records
 
     for is_plain, run in groupby(proteins, lambda each: isinstance(each, FileRecord)):
         if is_plain:
@@ -67,18 +73,18 @@ def embedded(proteins: Iterable[Any], model: str, threads: int | None) -> Iterat
 
 def embedded_family(rows: list[Any], model: str, threads: int | None) -> list[Any]:
     """Members or aligned rows with their vectors. Of a large family, only some go through the model."""
-    from seqlattice.embedding.embed import embed
+    from seqlattice.batch.embed import embed
 
     plain = [each for each in rows if isinstance(each, FileRecord)]
-    if len(plain) > _MOST_EMBEDDED:
+    if len(plain) > MOST_EMBEDDED:
         note(
-            f"up to {_MOST_EMBEDDED} of the {len(plain):,} proteins are embedded, and the others borrow from "
+            f"up to {MOST_EMBEDDED} of the {len(plain):,} proteins are embedded, and the others borrow from "
             "their relatives; to embed all, run `seqlattice embed` first"
         )
     proteins = [FileRecord(each.id, each.seq.replace("-", "")) for each in plain]
     with progress("embedding") as meter, listening(meter.describe):
         for row, protein in zip(
-            plain, embed(proteins, model, most=_MOST_EMBEDDED, threads=threads), strict=True
+            plain, embed(proteins, model, most=MOST_EMBEDDED, threads=threads), strict=True
         ):
             row.id = Header(row.id, description_of(row.id), source=protein)
     return rows

@@ -12,7 +12,7 @@ from seqlattice.io.names import distinct, word
 from seqlattice.io.result import report_of
 from seqlattice.io.row_writers import NOT_IN_PHYLIP
 from seqlattice.multiple.phylogeny import check_rows
-from seqlattice.multiple.result import MultipleAlignment
+from seqlattice.multiple.result import MultipleAlignment, tree_with_names
 from seqlattice.view.tracks import confidence_track, consensus_track
 
 #: `--trim` keeps the columns that are more likely right than wrong, less the insertions of a few rows.
@@ -77,13 +77,7 @@ def write(args: argparse.Namespace, family: MultipleAlignment) -> None:
         with output.destination(args.tree) as file:
             if output.chosen_format(args) == "phylip":  # programs that take both files match their names
                 names = distinct([word(name, NOT_IN_PHYLIP) for name in family.names])
-                file.write(
-                    [
-                        MultipleAlignment.from_rows(
-                            dict(zip(names, family.rows, strict=True)), family.costs, type=args.type
-                        ).tree()
-                    ]
-                )
+                file.write([tree_with_names(family, names)])
             else:
                 file.write([family.tree()])
     pictures.draw(args, family)

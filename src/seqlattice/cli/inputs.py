@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
 from seqlattice.cli.embeddings import chosen_model, embedded
-from seqlattice.cli.options import UsageError
+from seqlattice.cli.options import UsageError, translates
 from seqlattice.cli.output import listed_references
 from seqlattice.cli.terminal import note
 from seqlattice.io.read import holds_embeddings, read_all, read_each
@@ -125,7 +125,7 @@ def listing_references(
     args: argparse.Namespace, items: Iterable[Item], reference: Callable[[Item], Any]
 ) -> Iterator[Item]:
     """The items, whose references go into the output's header as they pass, whether or not they are hit."""
-    listed, says_circle = listed_references(args), args.circular
+    listed, says_circle = listed_references(args), args.circular or translates(args)
     for item in items:
         name, text = record(reference(item), "reference")
         if listed and isinstance(text, str):
@@ -154,7 +154,8 @@ class Pairs:
         first = next(rest)
         self.sample = ["" if isinstance(each, Tokens) else each.seq for each in first]
         types = [guess_type([text]).type for text in self.sample]
-        if not args.type and min(map(len, self.sample)) >= _LENGTH_THAT_SHOWS_A_TYPE and types[0] != types[1]:
+        is_told = args.type or translates(args) or min(map(len, self.sample)) < _LENGTH_THAT_SHOWS_A_TYPE
+        if not is_told and types[0] != types[1]:
             a, b = (f"{excerpt(each.id)} looks like {kind}" for each, kind in zip(first, types, strict=True))
             note(f"{a}, but {b}")
         everything: Iterable[Pair] = chain([first], rest)

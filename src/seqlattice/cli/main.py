@@ -91,7 +91,7 @@ def _dispatch(words: Sequence[str]) -> None:
 def _with_flags(parts: Iterable[object]) -> str:
     """A message of the library, with each option in it spelled as a flag."""
     return "".join(
-        f"--{part.name.replace('_', '-')} {part.value}" if isinstance(part, Option) else str(part)
+        f"--{part.name.replace('_', '-')} {part.value}".rstrip() if isinstance(part, Option) else str(part)
         for part in parts
     )
 

@@ -8,14 +8,16 @@ from fractions import Fraction
 
 from seqlattice.base.stages import listening
 from seqlattice.base.text import some_of
-from seqlattice.cli import costs, embeddings, family, inputs, options, text_option
+from seqlattice.cli import costs, embeddings, family, inputs, options, text_option, translation
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io.write import PLACEMENT_WRITERS
 from seqlattice.multiple.family import OBJECTIVES
 from seqlattice.multiple.job import OTHER_STRAND
 from seqlattice.multiple.msa import METHODS, STRANDS, merge, minimizes, msa
 from seqlattice.multiple.result import MultipleAlignment
-from seqlattice.scoring.costs import Exact
+from seqlattice.pairwise.frames import NOT_THE_CODING_STRAND
+from seqlattice.scoring.costs import Costs, Exact
+from seqlattice.scoring.positions import EMBEDDING
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d{1,9})?) ?([KMGT]?)I?B?")
 
@@ -58,6 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     family.add_options(parser)
     costs.add_costs(parser)
     embeddings.add_options(parser)
+    translation.add_options(parser)
     options.add_output(parser, [name for name in options.ALIGNMENT_FORMATS if name not in PLACEMENT_WRITERS])
     options.add_threads(parser)
 
@@ -67,7 +70,8 @@ def execute(args: argparse.Namespace) -> None:
     if args.keep_length and not args.add_to:
         raise options.UsageError("--keep-length needs --add-to")
     if args.strand:  # whoever names a strand needs no note about the other
-        warnings.filterwarnings("ignore", OTHER_STRAND)
+        warnings.filterwarnings("ignore", f"{OTHER_STRAND}|{NOT_THE_CODING_STRAND}")
+    translation.argument(args, "merge")
     found = _as_given(args) if args.keep else _merged(args) if args.merge else _aligned(args)
     if turned := [name for name, strand in zip(found.names, found.strands, strict=True) if strand == "-"]:
         note(f"reverse-complemented {some_of(turned)}")
@@ -85,11 +89,20 @@ def _as_given(args: argparse.Namespace) -> MultipleAlignment:
         raise options.UsageError("--keep aligns nothing, so it does not go with --merge or --strand")
     rows = inputs.records(args.files, aligned=True)
     family.check(args, len(rows))
+    if translate := translation.argument(args):
+        return msa([], _costs_of_genes(args), add_to=rows, translate=translate, threads=args.threads)
     if model := embeddings.chosen_model(args):
         rows = embeddings.embedded_family(rows, model, args.threads)
     return MultipleAlignment.from_rows(
         rows, costs.costs(args, rows), objective=args.objective, type=args.type, threads=args.threads
     )
+
+
+def _costs_of_genes(args: argparse.Namespace) -> Costs | str | None:
+    """Those of their proteins, if any are asked for."""
+    if embeddings.model_for_translations(args):
+        return EMBEDDING
+    return costs.costs(argparse.Namespace(**vars(args) | {"type": "protein"}), [])
 
 
 def _merged(args: argparse.Namespace) -> MultipleAlignment:
@@ -120,13 +133,17 @@ def _aligned(args: argparse.Namespace) -> MultipleAlignment:
     given = inputs.records([args.add_to], aligned=True) if args.add_to else None
     family.check(args, len(records) + len(given or ()))
     model = embeddings.chosen_model(args)
-    chosen = None if model else costs.costs(args, None if args.text else [*(given or ()), *records])
+    translate, chosen = translation.argument(args), None
+    if translate:
+        chosen = _costs_of_genes(args)
+    elif not model:
+        chosen = costs.costs(args, None if args.text else [*(given or ()), *records])
     if model:
         if minimizes(args.method, None, args.objective) and given is None:
             raise options.UsageError("embeddings serve the method posterior, and minimize no cost")
         rows = embeddings.embedded_family([*(given or ()), *records], model, args.threads)
         given, records = given and rows[: len(given)], rows[len(given or ()) :]
-    closes_in = given is None and minimizes(args.method, chosen, args.objective)
+    closes_in = given is None and chosen != EMBEDDING and minimizes(args.method, chosen, args.objective)
     with progress("aligning") as meter, listening(meter.describe):
         found = msa(
             records,
@@ -137,6 +154,7 @@ def _aligned(args: argparse.Namespace) -> MultipleAlignment:
             keep_length=args.keep_length,
             strand=args.strand or "+",
             type=args.type,
+            translate=translate,
             time_limit=_time_left(args.time_limit, started),
             memory_limit=args.memory_limit,
             threads=args.threads,

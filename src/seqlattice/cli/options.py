@@ -169,3 +169,7 @@ def add_output(
         help = "columns on a line of text, html, fasta, clustal or emboss; 0 is all (default: 60)"
         output.add_argument("--width", type=whole(0), metavar="N", help=help)
     parser.set_defaults(formats=formats)
+
+
+def translates(args: argparse.Namespace) -> bool:
+    return bool(getattr(args, "translate", False) or getattr(args, "code", None))

@@ -12,8 +12,9 @@ from seqlattice.cli.terminal import note
 from seqlattice.engine import Path, Problem
 from seqlattice.io.result import report_of
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
+from seqlattice.pairwise.frames import NOT_THE_CODING_STRAND
 from seqlattice.pairwise.orientation import as_given, core_path
-from seqlattice.pairwise.solve import check_settings, solve
+from seqlattice.pairwise.solve import UNSAID_STRAND, check_settings, solve
 from seqlattice.pairwise.strands import OTHER_STRAND_FITS, STRANDS
 from seqlattice.scoring.nucleotides import IUPAC_CODES, U_AS_T
 from seqlattice.scoring.sequences import Record
@@ -31,7 +32,9 @@ def add_options(
 ) -> None:
     """The arguments that `orientation` and `Thresholds` read."""
     group = parser.add_argument_group("reads", f"The read is {read}.\nThe other is the reference.")
-    group.add_argument("--strand", choices=STRANDS, help="of the read (default: +)")
+    group.add_argument(
+        "--strand", choices=STRANDS, help="of the read (default: +; for DNA with a protein, both)"
+    )
     group.add_argument("--circular", action="store_true", help="join the ends of the reference")
     help = "leave out alignments that score less; SAM has them as unmapped"
     group.add_argument("--min-score", type=number, metavar="X", help=help)
@@ -44,8 +47,8 @@ def add_options(
 def orientation(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments `strand` and `circular`. Whoever names a strand needs no note about the other."""
     if args.strand:
-        warnings.filterwarnings("ignore", OTHER_STRAND_FITS)
-    return {"strand": args.strand or "+", "circular": args.circular}
+        warnings.filterwarnings("ignore", f"{OTHER_STRAND_FITS}|{NOT_THE_CODING_STRAND}")
+    return {"strand": args.strand or UNSAID_STRAND, "circular": args.circular}
 
 
 class Thresholds:

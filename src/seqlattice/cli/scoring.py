@@ -8,8 +8,8 @@ from typing import Any
 
 from seqlattice.base.notes import warn
 from seqlattice.cli import options
-from seqlattice.cli.embeddings import chosen_model
-from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, whole
+from seqlattice.cli.embeddings import chosen_model, model_for_translations
+from seqlattice.cli.options import InputPath, UsageError, checked, listed, number, one_of, translates, whole
 from seqlattice.scoring.defaults import PANEL_NAMES, default_scheme
 from seqlattice.scoring.gaps import EndGaps, Gap, parse_gap
 from seqlattice.scoring.gaps_by_position import Gaps
@@ -185,10 +185,12 @@ def scheme(args: argparse.Namespace, sample: Sequence[str] = ()) -> Scheme | Non
         raise UsageError("this command takes one scheme; `seqlattice winner` and `sweep` take several")
     if given := given_schemes(args):
         return given[0]
+    if model_for_translations(args) or (_is_adjusted(args) and chosen_model(args)):
+        return adjusted(as_scheme(EMBEDDING), args)
     if not _is_adjusted(args):
         return None
-    if chosen_model(args):
-        return adjusted(as_scheme(EMBEDDING), args)
+    if translates(args):
+        return adjusted(default_scheme("protein"), args)
     return adjusted(
         default_scheme(TOKEN_TYPE if getattr(args, "text", None) else detect(sample, args.type)), args
     )

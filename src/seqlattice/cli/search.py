@@ -12,8 +12,9 @@ from itertools import chain, islice
 
 from seqlattice.base.errors import InputError, in_context
 from seqlattice.base.text import excerpt
-from seqlattice.cli import cluster, embeddings, inputs, options, output, reads, scoring
+from seqlattice.cli import cluster, embeddings, inputs, options, output, reads, scoring, translation
 from seqlattice.cli.terminal import note, progress
+from seqlattice.hits import translated_search
 from seqlattice.hits.embedding_search import HEURISTIC, is_by_embeddings
 from seqlattice.hits.hit_lists import stack_of
 from seqlattice.hits.iterate import search_in_rounds
@@ -79,6 +80,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(mode=_MODE)
     scoring.add_scheme(parser)
     embeddings.add_options(parser)
+    translation.add_options(parser)
     reads.add_options(parser, "the query")
     scoring.add_prefer(parser)
     options.add_output(parser, HIT_FORMATS)
@@ -109,6 +111,7 @@ def execute(args: argparse.Namespace) -> None:
     given = inputs.sources(args, args.files[-2 + (args.b is not None) :] if args.profile else args.files)
     if len(given) != 2:
         raise options.UsageError("give the queries and the targets")
+    translate = translation.argument(args, "profile", "iterations")
     mode, limits = _mode_and_limits(args)
     queries = (
         _profiles(args) if args.profile else (record(each, "query") for each in inputs.streamed(given[0]))
@@ -122,7 +125,9 @@ def execute(args: argparse.Namespace) -> None:
     passes = _passes(given[1], again=len(first) > 1 or (args.iterations or 1) > 1)
     passes = chain([inputs.listing_references(args, next(passes), lambda each: each)], passes)
     ties = args.prefer or (), 0, args.power, args.threshold
-    settings = check_settings(scheme, mode, given_type=args.type, ties=ties, **reads.orientation(args))
+    settings = check_settings(
+        scheme, mode, given_type=args.type, ties=ties, translate=translate, **reads.orientation(args)
+    )
     thresholds = reads.Thresholds(args)
     wanted = inputs.in_shard(chain(first, queries), args.shard)
 
@@ -163,7 +168,9 @@ def execute(args: argparse.Namespace) -> None:
                 args, _reports(args, hits(), thresholds), lambda: reads.sample_hit(args, mode)
             )
     thresholds.note_count()
-    if first and is_by_embeddings(first[0], settings) and source_of(first[0][0]).model:
+    if translate and mode == "local":
+        note(f"this search is a heuristic: {translated_search.HEURISTIC}")
+    elif first and not translate and is_by_embeddings(first[0], settings) and source_of(first[0][0]).model:
         note(f"this search is a heuristic: {HEURISTIC}")
     if args.mode is _MODE and not limits.evalue:
         note("these are global alignments, related or not; to find homologs, give --evalue 0.001")
@@ -182,8 +189,9 @@ def _profiles(args: argparse.Namespace) -> Iterator[Record]:
 
 
 def _mode_and_limits(args: argparse.Namespace) -> tuple[str, Limits]:
-    """`--evalue`, `--iterations`, `--profile` and BLAST's table imply a local search up to an E-value."""
-    is_local = args.iterations or (args.profile and args.mode is _MODE)
+    """`--evalue`, `--iterations`, `--profile`, `--translate` and BLAST's table imply a local search up to an
+    E-value."""
+    is_local = args.iterations or ((args.profile or options.translates(args)) and args.mode is _MODE)
     if args.evalue is None and not is_local and output.chosen_format(args) != "blast6":
         return str(args.mode), Limits(int(args.top))
     if args.mode is not _MODE and args.mode != "local":
@@ -204,7 +212,10 @@ def _lines(args: argparse.Namespace, hits: Iterable[_Hits], thresholds: reads.Th
     for (name, _), ranked in hits:
         for rank, alignment in ranked:
             if thresholds.passes(alignment) and (hit := report_of(alignment).hit()):
-                yield {"query": name, **hit_row(hit, rank, args.strand not in (None, "+"))}
+                yield {
+                    "query": name,
+                    **hit_row(hit, rank, args.strand not in (None, "+") or options.translates(args)),
+                }
 
 
 def _reports(

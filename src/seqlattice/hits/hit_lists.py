@@ -6,6 +6,7 @@ from seqlattice.base.errors import InputError
 from seqlattice.io.result import Results, report_of
 from seqlattice.io.write import HIT_FORMATS, ROW_FORMATS, document
 from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.coding import CodingAlignment
 from seqlattice.pairwise.orientation import between_pairs
 from seqlattice.scoring.embedded import is_embedded
 from seqlattice.scoring.nucleotides import reverse_complement
@@ -58,6 +59,8 @@ def stack_of(query: Record, hits: Iterable[Alignment]) -> Report:
     names, descriptions = [str(name)], [description_of(name)]
     for hit in hits:
         problem, _, path = parts_of(hit)
+        if isinstance(hit, CodingAlignment) and hit.translated().sequences[0] != text:
+            raise InputError("translated hits form one alignment only under a query that is a protein")
         path, described = between_pairs(path), report_of(hit).hit()
         assert described
         (start, _), (first, last) = described.span

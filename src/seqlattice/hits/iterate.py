@@ -196,6 +196,8 @@ def search_in_rounds(
     executor: "Executor | None",
 ) -> Iterator[Outcome]:
     """`search_each` in up to so many rounds. `passes` gives the targets anew for each."""
+    if settings.translate:
+        raise InputError("a profile cannot be aligned with DNA, so a translated search has only one round")
     if settings.circular:
         raise InputError(
             "a profile cannot be aligned with a circle, so a search of circles has only one round"

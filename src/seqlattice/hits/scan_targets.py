@@ -16,6 +16,7 @@ from seqlattice.engine import Problem
 from seqlattice.engine.compiled import compile_scheme
 from seqlattice.hits.embedding_search import is_by_embeddings, search_embedded
 from seqlattice.hits.ranking import Candidate, Limits, Ranking, Request, ranking_for
+from seqlattice.hits.translated_search import search_translated
 from seqlattice.pairwise.solve import Settings
 from seqlattice.pairwise.strands import check_orientation, note_other_strand, shares_more_when_turned
 from seqlattice.parallel.pool import chunks, ordered_map
@@ -54,6 +55,9 @@ def search_each(
     its turn.
     """
     queries = list(queries)
+    if settings.translate:
+        yield from search_translated(queries, targets, settings, limits, threads, executor)
+        return
     if queries and is_by_embeddings(queries[0], settings):
         yield from search_embedded(queries, targets, settings, limits, threads, executor)
         return

@@ -8,7 +8,7 @@ from seqlattice.hits.hit_lists import Hits
 from seqlattice.hits.iterate import search_in_rounds
 from seqlattice.hits.ranking import Limits
 from seqlattice.hits.scan_targets import search_each
-from seqlattice.pairwise.solve import check_settings
+from seqlattice.pairwise.solve import UNSAID_STRAND, check_settings
 from seqlattice.pairwise.strands import Strand
 from seqlattice.scoring.numbers import Number, whole
 from seqlattice.scoring.scheme import Mode, SchemeLike
@@ -44,9 +44,10 @@ def search(
     prefer: Criteria = (),
     power: int = 2,
     threshold: Number = 0,
-    strand: Strand = "+",
+    strand: Strand = UNSAID_STRAND,
     circular: bool = False,
     type: SequenceType | None = None,
+    translate: bool | int = False,
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Hits:
@@ -63,6 +64,11 @@ def search(
     strand, circular
         As for `align`. The query is the read and each target a reference, except that a profile keeps its
         strand.
+    translate : bool or int
+        Searches DNA with a protein as tblastn does, or proteins with DNA as blastx does, and aligns the hits
+        through frameshifts. It is True or the number of a genetic code, as for `align`. The mode is then
+        local, both strands are searched unless `strand` is given, a target may have several hits, and
+        `evalue` is 10 by default. A gene that searches DNA stands for its protein.
     top : int or None
         How many hits to give at most; None is all. The default is 10, or all in an iterated search.
     evalue : float, optional
@@ -108,8 +114,10 @@ def search(
     if rounds > 1:
         top, evalue = None if top is TOP else top, USUAL_EVALUE if evalue is None else evalue
     if mode is None:
-        mode = "global" if evalue is None else "local"
-    settings = check_settings(scheme, mode, strand, circular, type, (prefer, 0, power, threshold))
+        mode = "global" if evalue is None and not translate else "local"
+    settings = check_settings(
+        scheme, mode, strand, circular, type, (prefer, 0, power, threshold), True, translate
+    )
     limits = Limits(
         None if top is None else whole(top, "top", 1), None if evalue is None else check_evalue(evalue)
     )

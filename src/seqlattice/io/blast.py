@@ -11,8 +11,8 @@ from seqlattice.view.values import bits_text, evalue_text
 def blast6(reports: Iterable[Report]) -> Iterator[str]:
     """A line for each hit.
 
-    Positions count from 1 and include the end. The query's always rise, so on the minus strand the target's
-    fall. An empty alignment is no hit.
+    Positions count from 1 and include the end. On the minus strand the target's fall, or the query's if the
+    target is a protein. An empty alignment is no hit.
     """
     for report in reports:
         hit = report.hit()
@@ -24,16 +24,17 @@ def blast6(reports: Iterable[Report]) -> Iterator[str]:
         if not hit.columns:
             continue
         (query_start, query_end), (target_start, target_end) = hit.span
-        on_target = target_start + 1, target_end
+        places = [(query_start + 1, query_end), (target_start + 1, target_end)]
+        if hit.strand == "-":
+            places[not hit.is_query_turned] = places[not hit.is_query_turned][::-1]
         cells = (
             *(word(name, "^#") for name in hit.names),  # a leading # would make the line a comment
             f"{100 * hit.identities / hit.columns:.3f}",
             hit.columns,
             hit.pairs - hit.identities,
             hit.gaps,
-            query_start + 1,
-            query_end,
-            *(on_target if hit.strand == "+" else on_target[::-1]),
+            *places[0],
+            *places[1],
             evalue_text(hit.chance.evalue),
             bits_text(hit.chance.bits),
         )

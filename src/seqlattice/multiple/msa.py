@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import inf
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from seqlattice.base.errors import InputError, Option, in_context
 from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget
@@ -22,6 +22,7 @@ from seqlattice.multiple.encode import (
     ungapped,
 )
 from seqlattice.multiple.family import Objective
+from seqlattice.multiple.genes import align_genes
 from seqlattice.multiple.job import Job, Progress
 from seqlattice.multiple.pair_optima import quick_to_bound
 from seqlattice.multiple.result import MultipleAlignment
@@ -31,10 +32,12 @@ from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.containers import check_collection
 from seqlattice.scoring.costs import Exact, simplest
 from seqlattice.scoring.embedded import embedded_if_any, embedded_records
+from seqlattice.scoring.genetic_code import check_translate
 from seqlattice.scoring.numbers import Number, non_negative, whole
 from seqlattice.scoring.positions import EMBEDDING
+from seqlattice.scoring.scheme import as_scheme
 from seqlattice.scoring.sequence_type import SequenceType, detect
-from seqlattice.scoring.sequences import Record, SequenceLike, is_sequence
+from seqlattice.scoring.sequences import FileRecord, Record, SequenceLike, is_sequence
 from seqlattice.scoring.tokens import TokensLike, check_no_type, has_tokens, not_for_tokens
 
 Method: TypeAlias = Literal["auto", "exact", "refine", "star", "split-star", "table", "posterior"]
@@ -55,6 +58,7 @@ def msa(
     keep_length: bool = False,
     strand: Literal["+", "both"] = "+",
     type: SequenceType | None = None,
+    translate: bool | int = False,
     time_limit: Number | None = None,
     memory_limit: int | None = None,
     threads: int | None = None,
@@ -88,6 +92,10 @@ def msa(
         of their relatives, or with `add_to`; the result's `strands` says which. With "+", a note names them.
     type : {"protein", "nucleotide"}, optional
         Overrides the detection of the type.
+    translate : bool or int
+        Aligns genes by their proteins, so that gaps are whole codons. It is True for the standard genetic
+        code, or the number of NCBI's table. The frame of each gene and its frameshifts are found from its
+        relatives. `costs` are then those of proteins, or "embedding", and "auto" is "posterior" without them.
     time_limit, memory_limit : number, optional
         In seconds, and in bytes of a search (by default 2 GiB). At either, the result is the best alignment
         found. The time limit covers the whole call, and the result says whether it `timed_out`.
@@ -132,6 +140,26 @@ def msa(
     check_count(len(named))
     if not named:
         raise InputError("there are no sequences to align")
+    if translation := check_translate(translate):
+        by_vectors = isinstance(costs, str) and costs.lower() == EMBEDDING
+        chosen = method if minimizes(method, None if by_vectors else costs, objective) else "posterior"
+
+        def aligned(proteins: list[FileRecord], rows: list[FileRecord] | None) -> MultipleAlignment:
+            left = None if time_limit is None else max(round(budget.deadline - time.monotonic(), 3), 0)
+            limits: dict[str, Any] = {"time_limit": left, "memory_limit": memory_limit, "threads": threads}
+            return msa(
+                proteins,
+                costs,
+                objective=objective,
+                method=chosen,
+                add_to=rows,
+                type="protein",
+                progress=progress,
+                **limits,
+            )
+
+        scheme, rows = as_scheme(EMBEDDING) if by_vectors else None, [row for _, row in given]
+        return align_genes(named, rows, translation, scheme, strand, keep_length, budget.threads, aligned)
     if has_tokens(named):
         check_no_type(type)
         if add_to is not None or strand != "+":

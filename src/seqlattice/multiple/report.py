@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from seqlattice.base.errors import SeqlatticeError
 from seqlattice.base.text import some_of
+from seqlattice.pairwise.frames import HEURISTIC
 from seqlattice.scoring.costs import Costs, Exact
+from seqlattice.scoring.genetic_code import centred, code_names
 from seqlattice.scoring.sequences import description_of
 from seqlattice.view.columns import Columns
 from seqlattice.view.report import AlignedRows, Report, Track
@@ -165,6 +167,43 @@ class FamilyReport(Report):
             with suppress(SeqlatticeError):
                 tracks.insert(1, confidence_track(self.found.confidence().tolist()))
         return tracks
+
+
+@dataclass
+class GeneFamilyReport(FamilyReport):
+    proteins: Sequence[str]
+    code: int
+    #: For each row, the positions of its frameshifts and of its inner stops.
+    faults: Sequence[Sequence[Sequence[int]]]
+
+    def _faults(self) -> dict[str, list[tuple[int, int]]]:
+        return {
+            key: [(row, at) for row, own in enumerate(self.faults) for at in own[index]]
+            for index, key in enumerate(("frameshifts", "inner_stops"))
+        }
+
+    def _named_faults(self) -> dict[str, list[str]]:
+        return {
+            key: [f"{self.names[row]}:{at + 1}" for row, at in own] for key, own in self._faults().items()
+        }
+
+    def heading(self) -> Row:
+        lines = {**super().heading(), "genetic code": f"{self.code} ({code_names()[self.code]})"}
+        for key, own in self._named_faults().items():
+            if own:
+                more = f" and {len(own) - _NAMED_ROWS:,} more" if own[_NAMED_ROWS:] else ""
+                lines[key.replace("_", " ")] = ", ".join(own[:_NAMED_ROWS]) + more
+        return {**lines, "heuristic": HEURISTIC}
+
+    def last_columns(self) -> Row:
+        return {**super().last_columns(), "code": self.code, **self._named_faults()}
+
+    def fields(self) -> Row:
+        more = {"code": self.code, "translated_rows": self.proteins, **self._faults(), "heuristic": HEURISTIC}
+        return {**super().fields(), **more}
+
+    def displayed(self) -> list[tuple[str, AlignedRows]]:
+        return [("", self._spelled()._replace(translations=list(map(centred, self.proteins))))]
 
 
 class TokenFamilyReport(FamilyReport):

@@ -1,13 +1,13 @@
 """The alignment of any number of sequences, as a result."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import TRANSLATE, InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.base.notes import warn
 from seqlattice.base.text import some_of
@@ -190,6 +190,35 @@ class MultipleAlignment(Result, Frozen):
     def optimal(self) -> bool:
         """Whether it is proven that no alignment costs less."""
         return self.cost == self.lower_bound
+
+    @property
+    def frameshifts(self) -> tuple[tuple[int, int], ...]:
+        """Under `translate`, the row of each broken codon and its position in that gene as it was given.
+
+        Both count from 0. Other alignments have none.
+        """
+        return ()
+
+    def translated(self) -> "MultipleAlignment":
+        """For an alignment of genes that was made with `translate`, that of their proteins.
+
+        Returns
+        -------
+        MultipleAlignment
+            With a column for each three, X for a broken codon and * for a stop.
+
+        Raises
+        ------
+        InputError
+            If the alignment was made without `translate`.
+
+        Examples
+        --------
+        >>> genes = sl.msa(["ATGAAATGGCATTGTTACTTT", "ATGAAGTGGTGCTATTTC"], translate=True)
+        >>> genes.rows[1], genes.translated().rows[1]
+        ('ATGAAGTGG---TGCTATTTC', 'MKW-CYF')
+        """
+        raise InputError("the alignment was made without translating; give ", TRANSLATE)
 
     def __len__(self) -> int:
         return len(self.rows[0])
@@ -454,6 +483,10 @@ class MultipleAlignment(Result, Frozen):
             return f"{start}, {self.method}>"
         proof = "optimal" if self.optimal else f"at least {float(self.lower_bound):.10g}"
         return f"{start}, {self.objective} cost {float(self.cost):.10g}, {proof}>"
+
+
+def tree_with_names(family: MultipleAlignment, names: Sequence[str]) -> str:
+    return newick(names, distance_table(family._columns))
 
 
 def _share(value: Number, what: str) -> float:

@@ -2,16 +2,17 @@
 
 from seqlattice.base.notes import warn
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.solve import best_score, check_settings, solve
+from seqlattice.pairwise.solve import UNSAID_STRAND, best_score, check_settings, solve
 from seqlattice.pairwise.strands import (
     Strand,
     note_other_strand,
     suggests_other_strand,
 )
+from seqlattice.pairwise.translate import align_translated
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import SequenceLike
+from seqlattice.scoring.sequences import SequenceLike, record
 from seqlattice.scoring.tokens import TokensLike
 from seqlattice.ties.criteria import Criteria
 
@@ -22,9 +23,10 @@ def score(
     scheme: SchemeLike | None = None,
     *,
     mode: Mode = "global",
-    strand: Strand = "+",
+    strand: Strand = UNSAID_STRAND,
     circular: bool = False,
     type: SequenceType | None = None,
+    translate: bool | int = False,
 ) -> int | float:
     """The optimal score of two sequences, without the alignment, in memory that grows with their lengths.
 
@@ -45,6 +47,10 @@ def score(
         Joins the ends of the other sequence, the reference. No base of it is used twice.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
+    translate : bool or int
+        Aligns two genes by their proteins, or a protein with DNA, through frameshifts. It is True for the
+        standard genetic code, or the number of NCBI's table. The scheme is then one for proteins. DNA that
+        meets a protein is read on both strands, unless `strand` is given.
 
     Returns
     -------
@@ -65,7 +71,9 @@ def score(
     >>> sl.score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
     1
     """
-    settings = check_settings(scheme, mode, strand, circular, type)
+    settings = check_settings(scheme, mode, strand, circular, type, translate=translate)
+    if settings.translate:
+        return align_translated(settings, (record(a, "a"), record(b, "b"))).score
     problem = settings.problem(a, b)
     best, proven = best_score(problem, settings)
     if not proven:
@@ -85,9 +93,10 @@ def align(
     within: Number = 0,
     power: int = 2,
     threshold: Number = 0,
-    strand: Strand = "+",
+    strand: Strand = UNSAID_STRAND,
     circular: bool = False,
     type: SequenceType | None = None,
+    translate: bool | int = False,
 ) -> Alignment:
     """An optimal alignment of two sequences under one scheme.
 
@@ -118,6 +127,10 @@ def align(
         Joins the ends of the other sequence, the reference. No base of it is used twice.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
+    translate : bool or int
+        Aligns two genes by their proteins, or a protein with DNA, through frameshifts. It is True for the
+        standard genetic code, or the number of NCBI's table. The scheme is then one for proteins. DNA that
+        meets a protein is read on both strands, unless `strand` is given.
 
     Returns
     -------
@@ -149,7 +162,11 @@ def align(
     >>> read.strand, read.span
     ('-', ((0, 12), (6, 18)))
     """
-    settings = check_settings(scheme, mode, strand, circular, type, (prefer, within, power, threshold))
+    settings = check_settings(
+        scheme, mode, strand, circular, type, (prefer, within, power, threshold), True, translate
+    )
+    if settings.translate:
+        return align_translated(settings, (record(a, "a"), record(b, "b")))
     problem = settings.problem(a, b)
     solution = solve(problem, settings)
     if strand == "+" and suggests_other_strand(problem, solution[1]):

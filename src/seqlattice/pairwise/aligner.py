@@ -8,13 +8,21 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.frozen import Frozen
 from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment
-from seqlattice.pairwise.solve import Settings, best_score, check_settings, solve, solve_together
+from seqlattice.pairwise.solve import (
+    UNSAID_STRAND,
+    Settings,
+    best_score,
+    check_settings,
+    solve,
+    solve_together,
+)
 from seqlattice.pairwise.strands import Strand
+from seqlattice.pairwise.translate import align_translated
 from seqlattice.parallel.streams import Pair, stream
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, Scheme, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import SequenceLike, pair_records
+from seqlattice.scoring.sequences import SequenceLike, pair_records, record
 from seqlattice.scoring.tokens import TokensLike
 from seqlattice.ties.criteria import Criteria
 
@@ -28,7 +36,7 @@ class Aligner(Frozen):
 
     Parameters
     ----------
-    scheme, mode, prefer, within, power, threshold, strand, circular, type
+    scheme, mode, prefer, within, power, threshold, strand, circular, type, translate
         As for `align`.
 
     Raises
@@ -56,14 +64,19 @@ class Aligner(Frozen):
         within: Number = 0,
         power: int = 2,
         threshold: Number = 0,
-        strand: Strand = "+",
+        strand: Strand = UNSAID_STRAND,
         circular: bool = False,
         type: SequenceType | None = None,
+        translate: bool | int = False,
     ) -> None:
         settings = check_settings(
-            scheme, mode, strand, circular, type, (prefer, within, power, threshold), False
+            scheme, mode, strand, circular, type, (prefer, within, power, threshold), False, translate
         )
-        if strand != "+" and "protein" in (type, settings.scheme and settings.scheme.sequence_type):
+        if (
+            strand != "+"
+            and not translate
+            and "protein" in (type, settings.scheme and settings.scheme.sequence_type)
+        ):
             raise InputError("only nucleotides have another strand, and the aligner is for proteins")
         self._set(_settings=settings)
 
@@ -110,11 +123,15 @@ class Aligner(Frozen):
 
     def score(self, a: SequenceLike | TokensLike, b: SequenceLike | TokensLike) -> int | float:
         """The optimal score of two sequences, as `seqlattice.score` gives it."""
+        if self._settings.translate:
+            return self.align(a, b).score
         problem = self._settings.problem(a, b)
         return unscale(best_score(problem, self._settings)[0], problem.scale)
 
     def align(self, a: SequenceLike | TokensLike, b: SequenceLike | TokensLike) -> Alignment:
         """An optimal alignment of two sequences, as `seqlattice.align` gives it."""
+        if self._settings.translate:
+            return align_translated(self._settings, (record(a, "a"), record(b, "b")))
         return Alignment(*solve(self._settings.problem(a, b), self._settings))
 
     def align_many(
@@ -128,16 +145,16 @@ class Aligner(Frozen):
         return align_records(pair_records(pairs), self._settings, threads, executor)
 
     def _key(self) -> Hashable:
-        return self._settings
+        return self._settings, tuple(self._options())
 
     def _options(self) -> dict[str, Any]:
         """The keyword arguments that differ from the defaults."""
-        _, mode, strand, circular, given_type, ties, *_ = self._settings
+        _, mode, strand, circular, given_type, ties, *_, translation = self._settings
         options = {"mode": mode, **(ties._asdict() if ties else {}), "strand": strand, "circular": circular}
         defaults = Aligner.__init__.__kwdefaults__ or {}
-        return {
-            name: value for name, value in {**options, "type": given_type}.items() if value != defaults[name]
-        }
+        options |= {"type": given_type, "translate": translation.code if translation else False}
+        found = {name: value for name, value in options.items() if value != defaults[name]}
+        return found | {"strand": strand} if translation and strand is not UNSAID_STRAND else found
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(type(self), **self._options()), (self.scheme,)
@@ -151,6 +168,8 @@ def align_records(
     pairs: Iterable[Pair], settings: Settings, threads: int | None, executor: "Executor | None"
 ) -> Generator[Alignment, None, None]:
     """`align_many` for checked arguments."""
+    if settings.translate:
+        return stream(functools.partial(align_translated, settings), list, pairs, threads, executor, 16)
     return stream(
         settings.problem_of_records, functools.partial(_alignments, settings), pairs, threads, executor
     )

@@ -6,6 +6,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from seqlattice.base.errors import TRANSLATE, InputError
 from seqlattice.dp.margins import margins
 from seqlattice.engine import Path, Problem
 from seqlattice.io.result import Result
@@ -168,6 +169,35 @@ class Alignment(Result):
         Only a global alignment of circles may lack the proof.
         """
         return orientation_of(self).proven
+
+    @property
+    def frameshifts(self) -> tuple[int, ...]:
+        """Under `translate`, the position of each broken codon in its nucleotide sequence as that was given.
+
+        They count from 0. Of two genes, those of `a` come first. Other alignments have none.
+        """
+        return ()
+
+    def translated(self) -> "Alignment":
+        """For an alignment that was made with `translate`, that of the proteins.
+
+        Returns
+        -------
+        Alignment
+            With X for a broken codon and * for a stop. Its score is the scheme's for those rows.
+
+        Raises
+        ------
+        InputError
+            If the alignment was made without `translate`.
+
+        Examples
+        --------
+        >>> found = sl.align("MKWHCYFWPM", "ATGAAATGGCATTGTACTTTTGGCCGATG", translate=True)
+        >>> found.translated().rows[1], found.frameshifts
+        ('MKWHXYFWPM', (12,))
+        """
+        raise InputError("the alignment was made without translating; give ", TRANSLATE)
 
     def __len__(self) -> int:
         return len(self._path)

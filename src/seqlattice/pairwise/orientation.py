@@ -32,6 +32,9 @@ class Orientation(NamedTuple):
     proven: bool = True
     #: Where the aligned text starts in the reference, if it is only a window of that.
     offset: int = 0
+    #: If the aligned text is the read's translation: where each codon starts and the last ends, on the
+    #: strand.
+    codons: NDArray[np.intp] | None = None
 
     @property
     def reference(self) -> int:
@@ -49,6 +52,8 @@ class Orientation(NamedTuple):
     def corners(self, path: Path) -> NDArray[np.intp]:
         """The path's corners on the given sequences. They fall on the minus strand, and pass the origin."""
         corners = path.corners()
+        if self.codons is not None:
+            corners[self.read] = self.codons[corners[self.read]]
         if self.strand == "-":
             corners[self.read] = len(self.given[self.read]) - corners[self.read]
         if self.shift:
@@ -91,6 +96,7 @@ class Orientation(NamedTuple):
             )
         if source == self.read:
             wanted = length - 1 - wanted if self.strand == "-" else wanted
+            wanted = wanted if self.codons is None else self.codons.searchsorted(wanted, "right") - 1
         elif self.rotation is not None and length:
             wanted = (wanted - self.shift) % length
         else:
@@ -101,6 +107,7 @@ class Orientation(NamedTuple):
         run = corners[source].searchsorted(wanted, "right") - 1  # -1 before the path, which is no pair either
         found = corners[target, run] + wanted - corners[source, run]
         if target == self.read:
+            found = found if self.codons is None else self.codons.take(found, mode="clip")
             found = len(self.given[target]) - 1 - found if self.strand == "-" else found
         elif self.shift:
             found = (found + self.shift) % len(self.given[target])

@@ -51,6 +51,8 @@ class PairReport(Report):
     ) -> None:
         super().__init__()
         self.problem, self.path = problem, path
+        #: The problem whose scheme gave the score.
+        self.scored = problem
         self.orientation = orientation or as_given(problem)
         self.score = unscale(score, problem.scale)
         self.has_tokens = problem.scheme_type == TOKEN_TYPE
@@ -68,6 +70,10 @@ class PairReport(Report):
     @cached_property
     def core(self) -> Path:
         return core_path(self.problem, self.path)
+
+    @property
+    def paired(self) -> Path:
+        return between_pairs(self.path)
 
     @property
     def cigar(self) -> str:
@@ -136,8 +142,8 @@ class PairReport(Report):
         }
 
     def heading(self) -> Row:
-        detected = self.problem.detected
-        scheme = f"{self.problem.scheme}" + (f" (the default for {detected} sequences)" if detected else "")
+        detected = self.scored.detected
+        scheme = f"{self.scored.scheme}" + (f" (the default for {detected} sequences)" if detected else "")
         lines = {**self.pair_lines(), "scheme": scheme, "score": self.score}
         if self._chance:
             lines |= {"bits": bits_text(self._chance.bits), "E-value": evalue_text(self._chance.evalue)}
@@ -167,9 +173,9 @@ class PairReport(Report):
             "names": self.problem.names,
             "rows": plain_rows(self.rows) if self.has_tokens else self.rows,
             "score": self.score,
-            "scheme": self.problem.scheme,
+            "scheme": self.scored.scheme,
             "mode": self.problem.mode,
-            "detected": self.problem.detected,
+            "detected": self.scored.detected,
             "identity": self.identity,
             "cigar": self.cigar,
             "coordinates": self.orientation.corners(self.path),
@@ -196,7 +202,7 @@ class PairReport(Report):
         }
 
     def last_columns(self) -> Row:
-        used = {"type": self.problem.known_type, "scheme": self.problem.scheme.name}
+        used = {"type": self.problem.known_type, "scheme": self.scored.scheme.name}
         return {
             **used,
             **self.core_columns(),
@@ -210,7 +216,7 @@ class PairReport(Report):
         return Hit(
             self.problem.names,
             list(map(len, self.orientation.given)),
-            self.orientation.span(between_pairs(self.path)),
+            self.orientation.span(self.paired),
             self.orientation.strand,
             self.score,
             self._chance,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from seqlattice.base.errors import InputError
 from seqlattice.engine.compiled import check_uniform
 from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.coding import CodingAlignment
 from seqlattice.scoring.defaults import default_scheme
 from seqlattice.scoring.definition import score_rows
 from seqlattice.scoring.scheme import Mode, SchemeLike, as_scheme, is_general, own_scheme
@@ -49,6 +50,8 @@ def rescore(
     1
     """
     start = vectors = None
+    if isinstance(rows, CodingAlignment):
+        rows = rows.translated()
     if isinstance(rows, Alignment):
         problem, _, path = parts_of(rows)
         scheme = own_scheme(problem.names) if scheme is None else scheme

@@ -8,6 +8,7 @@ from seqlattice.dp.optimum import optima, optimal_path, optimum
 from seqlattice.engine import Path, Problem
 from seqlattice.pairwise.orientation import Orientation, as_given, read_index
 from seqlattice.pairwise.strands import STRANDS, orient
+from seqlattice.scoring.genetic_code import Translation, check_translate
 from seqlattice.scoring.scheme import MODES, Scheme, as_scheme, check_mode
 from seqlattice.scoring.sequence_type import check_type
 from seqlattice.scoring.sequences import UNNAMED, Record
@@ -16,6 +17,18 @@ from seqlattice.ties.criteria import Preference, check_preference, preferred
 #: Looking for seeds costs about as much as 30 rows of the table, and some microseconds of Python. So it pays
 #: only for a read of at least this length, with at least so many cells.
 _SHORTEST_SEEDED_READ, _SEEDED_CELLS = 50, 300_000
+
+
+class _UnsaidStrand(str):
+    """The default of `strand`, which can be told from the same word given."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> str:
+        return "UNSAID_STRAND"
+
+
+UNSAID_STRAND: Any = _UnsaidStrand("+")
 
 
 class Settings(NamedTuple):
@@ -34,6 +47,7 @@ class Settings(NamedTuple):
     detected: str | None = None
     #: Which sequence is the read, if the mode does not say.
     read: int | None = None
+    translate: Translation | None = None
 
     def problem(self, a: Any, b: Any, names: tuple[str, str] = UNNAMED) -> Problem:
         return Problem(a, b, self.scheme, self.mode, names, self.detected, self.given_type, self.notes)
@@ -46,11 +60,12 @@ class Settings(NamedTuple):
 def check_settings(
     scheme: Any,
     mode: str,
-    strand: str = "+",
+    strand: str = UNSAID_STRAND,
     circular: bool = False,
     given_type: str | None = None,
     ties: tuple[Any, Any, Any, Any] = ((), 0, 2, 0),
     notes: bool = True,
+    translate: Any = False,
 ) -> Settings:
     """`ties` is `prefer`, `within`, `power` and `threshold`. Whatever is wrong for every pair is refused."""
     if scheme is not None and type(scheme) is not Scheme:
@@ -58,12 +73,15 @@ def check_settings(
     if mode not in MODES or given_type is not None:
         check_mode(mode)
         check_type(given_type)
-    if circular is not False or type(strand) is not str or strand != "+":
+    if circular is not False or strand is not UNSAID_STRAND:
         _check_orientation(scheme, mode, strand, circular)
+    translation = None if translate is False else check_translate(translate)
+    if translation and circular:
+        raise InputError("a circle cannot be translated; give the sequence with the gene in one piece")
     preference = None if type(ties[0]) is tuple and ties == ((), 0, 2, 0) else check_preference(*ties)
     # This takes a third of the time of the class's own constructor.
     return tuple.__new__(
-        Settings, (scheme, mode, strand, circular, given_type, preference, notes, None, None)
+        Settings, (scheme, mode, strand, circular, given_type, preference, notes, None, None, translation)
     )
 
 

@@ -9,6 +9,7 @@ from seqlattice.base.errors import InputError
 from seqlattice.io.result import report_of
 from seqlattice.multiple.result import MultipleAlignment
 from seqlattice.pairwise.alignment import Alignment, parts_of
+from seqlattice.pairwise.coding import CodingAlignment
 from seqlattice.panel.sweep import Sweep
 from seqlattice.panel.winner import Winner
 from seqlattice.scoring.tokens import not_for_tokens
@@ -48,6 +49,8 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     --------
     >>> sl.plot(sl.winner("HEAGAWGHEE", "PAWHEAE"), "margins").savefig("margins.png")
     """
+    if isinstance(result, CodingAlignment):
+        result = result.translated()
     if isinstance(result, Alignment | MultipleAlignment) and report_of(result).has_tokens:
         raise not_for_tokens("a picture")
     if find_spec("matplotlib") is None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from seqlattice.base.errors import InputError, Option
+from seqlattice.base.errors import TRANSLATE, InputError, Option
 from seqlattice.base.notes import warn
 from seqlattice.scoring.tokens import TOKEN_TYPE, Tokens
 
@@ -30,6 +30,10 @@ MIN_LENGTH_OF_PLAIN_DNA = 8
 _starts_as_dna = re.compile(f"[ACGTUNacgtun]{{{MIN_LENGTH_OF_PLAIN_DNA}}}").match
 
 
+_MIXED = "some of them look like nucleotides"
+_OR_TRANSLATE = "; to align a protein with DNA, give ", TRANSLATE
+
+
 class Guess(NamedTuple):
     type: str
     #: Why the guess may be wrong, if it may.
@@ -50,7 +54,7 @@ def guess_type(texts: Iterable[str]) -> Guess:
             foreign = len(letters.translate(None, _AMBIGUOUS))
             if foreign and plain < _PLAIN_DESPITE_STRAYS * (plain + len(letters)):
                 mixed = len(kept) > 1 and _has_plain_dna(kept)
-                return Guess("protein", "some of them look like nucleotides" if mixed else None)
+                return Guess("protein", _MIXED if mixed else None)
             total, strays = total + len(letters), strays + foreign
             ambiguous += len(letters) - foreign
             masked += letters.count(b"X") + letters.count(b"x")
@@ -91,7 +95,7 @@ def detect(texts: Iterable[str], given: str | None = None) -> str:
     if doubt:
         other = TYPES[1 - TYPES.index(found)]
         taken = f"the sequences were taken for {found}s, but {doubt}"
-        warn(f"{taken}; for {other}s, give ", Option("type", other))
+        warn(f"{taken}; for {other}s, give ", Option("type", other), *_OR_TRANSLATE * (doubt == _MIXED))
     return found
 
 
@@ -103,6 +107,8 @@ def note_wrong_scheme(scheme_type: str | None, texts: Iterable[str], given: str 
         warn(
             "a sequence looks like nucleotides, but the scheme is for proteins; if that is meant, give ",
             Option("type", "protein"),
+            "; to align its translation, give ",
+            TRANSLATE,
         )
 
 

@@ -28,7 +28,7 @@ def log_chance(model: str | None, score: Any, m: Any, n: Any, cosine: Any) -> ND
 
 def features(score: Any, m: Any, n: Any, cosine: Any) -> NDArray[np.float64]:
     """What the evidence for a relationship is a weighted sum of."""
-    nats = np.divide(score, EMBEDDING_SCALE)
+    nats = np.maximum(score, 0) / EMBEDDING_SCALE
     sizes = np.log(np.maximum(np.multiply(m, n), 1)), np.log(np.clip(np.minimum(m, n), 30, 400))
     return np.stack(np.broadcast_arrays(np.sqrt(nats), *sizes, cosine), axis=-1)
 

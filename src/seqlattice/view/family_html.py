@@ -104,12 +104,29 @@ def _key(palette: Sequence[Colour], tracks: Sequence[Track]) -> str:
     return f'<p class="key">{"".join(swatches)}<br>{"<br>".join(map(escape, meanings))}</p>\n'
 
 
+def _with_translations(alignment: AlignedRows) -> AlignedRows:
+    """Each translation as a row without a name, under its gene."""
+
+    def in_turns(own: Sequence[str], others: Sequence[str]) -> list[str]:
+        return [each for two in zip(own, others, strict=False) for each in two]
+
+    blank = [""] * len(alignment.rows)
+    return alignment._replace(
+        rows=in_turns(alignment.rows, alignment.translations),
+        names=in_turns(alignment.names, blank),
+        descriptions=in_turns(alignment.descriptions, blank),
+    )
+
+
 def sheets(alignment: AlignedRows, tracks: Sequence[Track], width: int | None, room: float) -> Iterator[str]:
     """One sheet, or one for every `width` columns, and a key. Rows are left out after `room` letters."""
     assert alignment.sequence_type, "only a multiple alignment has sheets"
     table, length = Columns(alignment.rows, alignment.sequence_type), len(alignment.marks)
     count = max(int(min(len(alignment.rows), room / max(length, 1))), 1)
     colours = table.colours()
+    if alignment.translations:
+        alignment, count = _with_translations(alignment), 2 * count
+        colours = np.stack([colours, 0 * colours], axis=1).reshape(len(alignment.rows), length)
     name_width = max(
         len(label(name)) for name in [*alignment.names[:count], *(track.label for track in tracks)]
     )

@@ -45,6 +45,10 @@ def _styles(alignment: AlignedRows) -> Callable[[int, slice], list[str]]:
     return lambda row, window: names[cells[row, window]].tolist()
 
 
+def _residues(row: str) -> int:
+    return len(row) - row.count("-") - row.count(" ")
+
+
 def blocks(
     alignment: AlignedRows, tracks: Sequence[Track], with_styles: bool, width: int = WIDTH
 ) -> Iterator[list[Line]]:
@@ -54,8 +58,9 @@ def blocks(
     if not isinstance(rows[0], str):
         yield from token_blocks(alignment, names, tracks, width)
         return
+    width = max(width // 3 * 3, 3) if alignment.translations else width
     name_width = max(map(len, [*names, *(track.label for track in tracks)]))
-    ends = [start + len(row) - row.count("-") for start, row in zip(positions, rows, strict=True)]
+    ends = [start + _residues(row) for start, row in zip(positions, rows, strict=True)]
     # On the other strand the first position is the greatest, and on a circle the one before the origin.
     firsts = [
         alignment.position(index, start + 1) for index, start in enumerate(positions) if alignment.numbering
@@ -69,12 +74,14 @@ def blocks(
         lines: list[Line] = []
         for index, (name, part) in enumerate(zip(names, parts, strict=True)):
             before = positions[index]
-            after = positions[index] = before + len(part) - part.count("-")
+            after = positions[index] = before + _residues(part)
             body = styled(part, styles_of(index, window)) if styles_of else [(part, "")]
             left = f"{name:{name_width}} {alignment.position(index, min(before + 1, after)):{number_width}} "
             lines.append([(left, ""), *body, (f" {alignment.position(index, after)}", "")])
-        if alignment.scheme:
-            lines.insert(1, [((" " * indent + marked[window]).rstrip(), "")])
+            if alignment.translations and alignment.translations[index]:
+                lines.append([((" " * indent + alignment.translations[index][window]).rstrip(), "")])
+            if alignment.scheme and not index:
+                lines.append([((" " * indent + marked[window]).rstrip(), "")])
         column = alignment.columns_before + first
         for track in tracks:
             symbols = track.symbols[column : column + len(parts[0])]

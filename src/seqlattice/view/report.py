@@ -34,6 +34,8 @@ class AlignedRows(NamedTuple):
     columns_before: int = 0
     #: The type of a multiple alignment, whose residues are coloured by it. A pair is coloured by its marks.
     sequence_type: str | None = None
+    #: For each row, a line with the amino acid of each of its codons, or nothing.
+    translations: Sequence[str] = ()
 
     def position(self, row: int, residues: int) -> int:
         """The position, from 1, that a row has reached after this many residues, `starts` included."""
@@ -89,6 +91,8 @@ class Hit(NamedTuple):
     pairs: int
     identities: int
     gaps: int
+    #: Whether the strand is the query's, as that of DNA is in a search among proteins.
+    is_query_turned: bool = False
 
 
 class Track(NamedTuple):

@@ -1,31 +1,20 @@
-"""Embeds proteins, on threads or on an executor."""
+"""The public call that embeds proteins."""
 
-import functools
 import os
-import threading
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from seqlattice.base.errors import InputError, LimitError
+from seqlattice.base.errors import InputError
 from seqlattice.base.stages import in_stage
-from seqlattice.base.text import excerpt
-from seqlattice.embedding.borrow import borrowed, representatives
-from seqlattice.embedding.weights import DEFAULT_MODEL, language_model
-from seqlattice.parallel.pool import chunks, ordered_map
-from seqlattice.scoring.embedded import Embedded, check_protein
+from seqlattice.batch.borrow import borrowed, representatives
+from seqlattice.embedding.stream import checked_protein, embed_records
+from seqlattice.embedding.weights import DEFAULT_MODEL
+from seqlattice.scoring.embedded import Embedded
 from seqlattice.scoring.numbers import whole
-from seqlattice.scoring.sequences import FileRecord, Record, SequenceLike, description_of, records, source_of
-from seqlattice.scoring.tokens import not_for_tokens
+from seqlattice.scoring.sequences import SequenceLike, records
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-#: The longest protein. None that is known has half as many residues.
-MAX_RESIDUES = 100_000
-#: The residues of one task, which takes about a second under the larger model.
-_TASK_RESIDUES = 500
-_loading = threading.Lock()
 
 
 def embed(
@@ -87,7 +76,7 @@ def embed(
         for name, text in records(sequences, "\0")
     ]
     for number, (name, text) in enumerate(named, 1):
-        _checked((name or f"sequence{number}", text))
+        checked_protein((name or f"sequence{number}", text))
     if most is None or whole(most, "most", 1) >= len(named):
         return list(in_stage("embedding", embed_records(named, model, threads, executor), len(named)))
     nearest = representatives([text for _, text in named], most, threads)
@@ -97,34 +86,3 @@ def embed(
     )
     lenders = dict(zip(chosen, found, strict=True))
     return [lenders.get(at) or borrowed(named[at], lenders[own]) for at, own in enumerate(nearest)]
-
-
-def _checked(named: Record) -> Record:
-    name, text = named
-    if not isinstance(text, str):
-        raise not_for_tokens("an embedding")
-    if len(text) > MAX_RESIDUES:
-        raise LimitError(
-            f"{excerpt(name)} has {len(text):,} residues, past the limit of {MAX_RESIDUES:,} to embed"
-        )
-    return check_protein(named)
-
-
-def embed_records(
-    named: Iterable[Record], model: str | os.PathLike[str], threads: int | None, executor: "Executor | None"
-) -> Iterator[Embedded]:
-    """`embed` as a stream. Each protein goes through the model alone, so its company changes nothing."""
-    tasks = chunks(map(_checked, named), lambda each: len(each[1]) + 20, _TASK_RESIDUES)
-    work = functools.partial(_embed_task, os.fspath(model))
-    return chain.from_iterable(ordered_map(work, tasks, threads=threads, executor=executor))
-
-
-def _embed_task(model: str, task: list[Record]) -> list[Embedded]:
-    with _loading:
-        known, network = language_model(model)
-    return [
-        own
-        if isinstance(own := source_of(name), Embedded) and (own.model, own.id) == (known, name)
-        else Embedded(FileRecord(name, text, description_of(name)), network(text), known)
-        for name, text in task
-    ]
