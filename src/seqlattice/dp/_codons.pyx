@@ -37,16 +37,21 @@ cdef inline int64_t cost(Gap gap, int64_t length) noexcept nogil:
     return min(gap.open + length * gap.extend, gap.second_open + length * gap.second_extend)
 
 
+cdef inline int64_t larger(int64_t x, int64_t y) noexcept nogil:
+    """Unlike Cython's `max`, this never becomes a branch, which the processor could not predict."""
+    return x if x > y else y
+
+
 cdef inline int64_t inserted(int64_t *here, const int64_t *before, int64_t i, int64_t rows, Gap gap,
                              int64_t price, bint two_pieces) noexcept nogil:
     """The best score with a codon opposite a dash. `before` is the table's column three bases back."""
-    cdef int64_t first = max(before[i] - gap.open, before[rows + i]) - (gap.extend + price), second
+    cdef int64_t first = larger(before[i] - gap.open, before[rows + i]) - (gap.extend + price), second
     here[rows + i] = first
     if not two_pieces:
         return first
-    second = max(before[i] - gap.second_open, before[2 * rows + i]) - (gap.second_extend + price)
+    second = larger(before[i] - gap.second_open, before[2 * rows + i]) - (gap.second_extend + price)
     here[2 * rows + i] = second
-    return max(first, second)
+    return larger(first, second)
 
 
 @cython.final
@@ -90,22 +95,22 @@ cdef class Table:
         cdef int64_t i, m = self.m, floor = 0 if self.local else NEVER, deleted = NEVER, second = NEVER
         cdef int64_t of_one = self.price_of_broken(j, 1), of_two = self.price_of_broken(j, 2)
         cdef int64_t price = self.price_of_stop(j, False), at_ends = self.price_of_stop(j, True)
-        cdef int64_t above = max(one[0] - of_one, two[0] - of_two), broken, best, top
+        cdef int64_t above = larger(one[0] - of_one, two[0] - of_two), broken, best, top
         best = inserted(here, three, 0, m + 1, self.gaps[INSERTION], at_ends, two_pieces)
-        here[0] = top = best = max(best, above, floor) if j else 0
+        here[0] = top = best = larger(larger(best, above), floor) if j else 0
         for i in range(1, m + 1):
             # Without deletions in `best`, each step waits for only two operations of the last.
-            deleted = max(deleted, best - down.open) - down.extend
+            deleted = larger(deleted, best - down.open) - down.extend
             if two_pieces:
-                second = max(second, best - down.second_open) - down.second_extend
-            broken = max(one[i] - of_one, two[i] - of_two)
-            best = max(three[i - 1] + scores[i - 1] - price, above, broken, floor)
+                second = larger(second, best - down.second_open) - down.second_extend
+            broken = larger(one[i] - of_one, two[i] - of_two)
+            best = larger(larger(three[i - 1] + scores[i - 1] - price, floor), larger(above, broken))
             if i < m:
-                best = max(best, inserted(here, three, i, m + 1, across, price, two_pieces))
+                best = larger(best, inserted(here, three, i, m + 1, across, price, two_pieces))
             else:
-                best = max(best, inserted(here, three, i, m + 1, at_end, at_ends, two_pieces))
-            here[i] = max(best, deleted, second) if two_pieces else max(best, deleted)
-            above, top = broken, max(top, best)
+                best = larger(best, inserted(here, three, i, m + 1, at_end, at_ends, two_pieces))
+            here[i] = larger(best, larger(deleted, second) if two_pieces else deleted)
+            above, top = broken, larger(top, best)
         return top
 
     cdef int fill_block(self, int64_t first, int64_t end, int64_t *best, int64_t *best_j) except -1 nogil:

@@ -16,6 +16,7 @@ from seqlattice.base.errors import InputError, Option, SeqlatticeError
 from seqlattice.base.text import excerpt
 from seqlattice.batch.scores import plan_scores
 from seqlattice.dp.codons import Found
+from seqlattice.dp.optimum import optima
 from seqlattice.engine import Problem
 from seqlattice.engine.compiled import compile_scheme
 from seqlattice.hits.ranking import Limits
@@ -42,6 +43,8 @@ HEURISTIC = "only places where one frame scores well were aligned"
 _WINDOW, _OVERLAP = 2048, 128
 #: A window is aligned if its own E-value is within the one that was asked for, or within this.
 _SEED_EVALUE = 2
+#: Beyond the best alignment of one frame, a hit may take so many bases for each residue, and so many more.
+_ROOM, _FLANK = 4, 300
 _CHUNK_LETTERS = 1 << 21
 
 
@@ -208,8 +211,11 @@ def _seeds(
 def _log_expected(
     calibration: Calibration, score: Any, residues: Any, bases: Any, strands: int
 ) -> np.ndarray:
-    """The log of the number of such hits that all frames of the DNA give by chance."""
-    log = calibration.tail.log_expected(score, residues, bases // 3) + math.log(3 * strands)
+    """The log of the number of such hits that the DNA gives by chance.
+
+    Stop codons end most of them, so that the three frames of a strand count as much as one without stops.
+    """
+    log = calibration.tail.log_expected(score, residues, bases // 3) + math.log(strands)
     return np.where(np.greater(score, 0), log, np.inf)
 
 
@@ -224,7 +230,7 @@ def _regions(query: _Query, seeds: list[_Seed]) -> Iterator[tuple[Record, _Windo
         protein, dna = (target[1], query.record[1]) if query.protein is None else (query.protein, target[1])
         joined: list[_Window] = []
         for strand, start, end in sorted(seed.window for seed in own):
-            start, end = max(start - 4 * len(protein), 0), min(end + 4 * len(protein), len(dna))
+            start, end = max(start - _ROOM * len(protein), 0), min(end + _ROOM * len(protein), len(dna))
             if joined and joined[-1].strand == strand and start <= joined[-1].end:
                 start = joined.pop().start
             joined.append(_Window(strand, start, end))
@@ -252,9 +258,10 @@ def _hits(
 
     while waiting:
         start, end = waiting.pop()
-        found = aligner.align(dna, strand, start, end)
-        if not found.score or expected(found.score) > max(evalue, _SEED_EVALUE):
+        seed, first, last = _best_frame(protein, on_strand(dna, strand, start, end), side, settings)
+        if not seed or expected(seed) > max(evalue, _SEED_EVALUE):
             continue
+        found = aligner.align(dna, strand, start + max(first, 0), min(start + last, end))
         first, last = found.reading.borders[found.path.corners()[1 - side, [0, -1]]].tolist()
         waiting += (last, end), (start, first)
         hit = of_protein_and_dna(pair, side, found, scheme, settings)
@@ -265,6 +272,18 @@ def _hits(
             chance = KnownChance(Chance(expected(score), round(bits, 2)), {"heuristic": HEURISTIC})
             hits.append(with_statistics(_of_genes(query, target, problem, found, settings) or hit, chance))
     return hits
+
+
+def _best_frame(protein: str, bases: str, side: int, settings: Settings) -> tuple[int, int, int]:
+    """The best local score of any frame, and the bases around that alignment that the whole protein may
+    need."""
+    assert settings.translate
+    letters = amino_acids(bases, settings.translate.code).decode()
+    pairs = [(protein, letters[frame::3])[:: 1 - 2 * side] for frame in range(3)]
+    problems = [(Problem(a, b, scheme_of(settings), "local", notes=False), True) for a, b in pairs]
+    score, path = max(optima(problems), key=lambda each: each[0])
+    (before, after), (first, last) = path.corners()[:, [0, -1]].tolist()[:: 1 - 2 * side]
+    return score, 3 * first - _ROOM * before - _FLANK, 3 * last + _ROOM * (len(protein) - after) + _FLANK
 
 
 def _of_genes(

@@ -17,7 +17,7 @@ from seqlattice.dp.plain_scores import scoring_plan
 from seqlattice.multiple.encode import resolve
 from seqlattice.multiple.report import GeneFamilyReport
 from seqlattice.multiple.result import MultipleAlignment
-from seqlattice.pairwise.frames import WEIGHTS, note_faults, note_other_strand, read_genes
+from seqlattice.pairwise.frames import WEIGHTS, note_faults, read_genes
 from seqlattice.pairwise.translate import is_protein, protein_records
 from seqlattice.scoring.genetic_code import Reading, Translation, check_bases, codon_row
 from seqlattice.scoring.numbers import Number
@@ -150,13 +150,9 @@ def align_genes(
         )
 
     readings = read_on("+-")
-    if turned := [
-        name for name, each in zip(names, readings, strict=True) if each.strand == "-" and strand == "+"
-    ]:
-        note_other_strand(turned)
+    note_faults(names[len(given) :], readings[len(given) :], code, strand != "+")
+    if strand == "+" and any(each.strand == "-" for each in readings):
         readings = read_on("+")
-    else:
-        note_faults(names[len(given) :], readings[len(given) :], code)
     proteins = [FileRecord("", "") for _ in named]
     for at, (name, protein) in enumerate(protein_records(names, readings, scheme, translation, threads)):
         proteins[at].id, proteins[at].seq = name, _in_row(given[at], protein) if at < len(given) else protein

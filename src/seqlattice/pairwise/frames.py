@@ -32,7 +32,7 @@ WEIGHTS, _LEAST_GAIN = (0.7, 0.4, 0.3), 0.5
 #: A gene is surely in frame if each stretch of so many codons has so many amino acids of its relative.
 _STRETCH, _LEAST_SAME = 8, 3
 #: A sequence does not look like a gene if it has so many stops and frameshifts, and one in so many codons.
-_MANY_FAULTS, _CODONS_PER_FAULT = 3, 50
+_MANY_FAULTS, _CODONS_PER_FAULT = 3, 100
 
 #: Gives each gene's relatives, nearest first, from all proteins and whether each looks intact.
 Relatives = Callable[[list[str], list[bool]], list[list[int]]]
@@ -158,7 +158,7 @@ def _likelier_strand(reading: Reading, relative: str, strands: str, code: int) -
     return max(best, key=best.__getitem__)
 
 
-def note_other_strand(names: Sequence[str]) -> None:
+def _note_other_strand(names: Sequence[str]) -> None:
     if names:
         warn(
             f"{NOT_THE_CODING_STRAND}: the reverse complement of {some_of(names)} reads "
@@ -186,14 +186,18 @@ def note_other_code(names: Sequence[str], readings: Sequence[Reading], code: int
     return foreign
 
 
-def note_faults(names: Sequence[str], readings: Sequence[Reading], code: int) -> None:
-    """Name the genes that seem to need another code, that do not look like genes, and that are broken."""
+def note_faults(names: Sequence[str], readings: Sequence[Reading], code: int, may_turn: bool) -> None:
+    """Name the genes that are on the other strand or need another code, are not coding, or are broken."""
+    if not may_turn:
+        _note_other_strand([name for name, each in zip(names, readings, strict=True) if each.strand == "-"])
+        names = [name for name, each in zip(names, readings, strict=True) if each.strand == "+"]
+        readings = [each for each in readings if each.strand == "+"]
     shifted, stopped, noncoding = (list[str]() for _ in range(3))
     foreign = note_other_code(names, readings, code)
     for at in sorted(set(range(len(names))) - foreign):
         name, reading = names[at], readings[at]
         stops, shifts = len(reading.inner_stops()), len(reading.frameshifts())
-        if stops + shifts >= max(_MANY_FAULTS, len(reading.protein) / _CODONS_PER_FAULT):
+        if stops > 1 and stops + shifts >= max(_MANY_FAULTS, len(reading.protein) / _CODONS_PER_FAULT):
             noncoding.append(name)
         else:
             shifted += [name] * bool(shifts)

@@ -7,7 +7,7 @@ from seqlattice.base.text import excerpt
 from seqlattice.dp.codons import CodonAligner, for_translations
 from seqlattice.engine import Problem
 from seqlattice.pairwise.coding import CodingAlignment, of_genes, of_protein_and_dna
-from seqlattice.pairwise.frames import note_faults, note_other_code, note_other_strand, read_genes
+from seqlattice.pairwise.frames import note_faults, note_other_code, read_genes
 from seqlattice.pairwise.orientation import between_pairs, read_index
 from seqlattice.pairwise.solve import UNSAID_STRAND, Settings, solve
 from seqlattice.scoring.defaults import default_scheme
@@ -93,12 +93,10 @@ def _align_genes(pair: Sequence[Record], settings: Settings, translation: Transl
         readings = read_on("+", "+")
     else:
         readings = read_on("+-", "+-")
-    turned = [name for name, each in zip(names, readings, strict=True) if each.strand == "-"]
-    if turned and settings.strand == "+":
-        note_other_strand(turned)
+    if settings.notes:
+        note_faults(names, readings, code, settings.strand != "+")
+    if settings.strand == "+" and any(each.strand == "-" for each in readings):
         readings = read_on("+", "+")
-    elif settings.notes:
-        note_faults(names, readings, code)
     a, b = protein_records(names, readings, settings.scheme, translation, 1)
     plain = settings._replace(scheme=settings.scheme and scheme_of(settings), strand="+", notes=False)
     problem, score, path, _ = solve(plain._replace(given_type="protein").problem_of_records((a, b)), plain)
