@@ -21,7 +21,7 @@ from seqlattice.scoring.residue_map import REACH, SITE_RANGE, WIDTHS, centred, n
 
 #: The numbers whose dot product scores a pair. A bias and four terms for gaps follow them.
 WIDTH, HIDDEN, DROPOUT = 46, 384, 0.2
-STEPS, PAIRS_PER_STEP, RATE, DECAY = 3000, 8, 3e-3, 0.2
+STEPS, PAIRS_PER_STEP, RATE, DECAY = 3000, 8, 2e-3, 3
 #: The part of the pairs that comes from each set of references.
 SHARES = {"SCOP": 0.45, "PREFAB": 0.42, "BAliBASE": 0.13}
 #: The local sum is sharpened, to be more like the best path. The loss is logistic round this score in nats.
@@ -53,8 +53,8 @@ class Network(torch.nn.Module):
         self.gaps = torch.nn.Parameter(torch.tensor(GAPS))
         self.reach = torch.tensor([1.0 if at == REACH else 0.5 for at in range(2 * REACH + 1)])[:, None]
         with torch.no_grad():
-            for layer in self.linear, self.output:
-                layer.weight *= 0.3
+            self.linear.weight *= 0.2
+            self.output.weight *= 0.1
 
     def forward(self, texts):
         """The rows of all the texts, one after the other."""
@@ -89,7 +89,8 @@ def pair_scores(a, b):
     raw = x @ y.T + a.values[:, WIDTH, None] + b.values[:, WIDTH]
 
     def back(gradient):
-        gradient = np.float32(gradient) * (raw > LEAST) * (raw < MOST)
+        # Scores above the range are pushed back into it, or the fit could get stuck with all of them there.
+        gradient = np.float32(np.where(raw < MOST, gradient * (raw > LEAST), np.maximum(gradient, 0) + 0.01))
         a.gradient[:, : WIDTH + 1] += np.column_stack([gradient @ y, gradient.sum(axis=1)])
         b.gradient[:, : WIDTH + 1] += np.column_stack([gradient.T @ x, gradient.sum(axis=0)])
 
@@ -113,6 +114,7 @@ def add_alignment_loss(a, b, partners, gaps):
     free, forced = (log_total(*model, each) for each in (np.full_like(partners, -1), partners))
     loss, pairs, of_a, of_b, of_extend, of_ends = (x - y for x, y in zip(free, forced, strict=True))
     if not np.isfinite(loss):
+        back(np.zeros_like(pairs))
         return np.zeros(len(GAPS))
     weight = 100 / ((partners >= 0).sum() + 50) * min(1, (40 / max(loss, 1)) ** 0.5)
     back(weight * pairs)
@@ -181,7 +183,7 @@ def fit(model, data, references, means):
     optimizer = torch.optim.AdamW(
         [{"params": matrices, "weight_decay": DECAY}, {"params": others, "weight_decay": 0}]
     )
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, RATE, total_steps=STEPS, pct_start=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, RATE, total_steps=STEPS, pct_start=0.15)
     for _ in range(STEPS):
         chosen = rng.choices(cases, weights, k=PAIRS_PER_STEP)
         texts = [text for case in chosen for text in case[:2]] + next(domains) + next(domains) + next(domains)

@@ -25,15 +25,14 @@ from seqlattice.embedding import stream
 
 #: Each model, and the smaller one's vectors passed off as those of an unknown model.
 KINDS = {"8M": ("esm2-8m", True), "35M": ("esm2-35m", True), "8M, unfitted": ("esm2-8m", False)}
-LONGEST, MOST_PAIRS, LARGEST_FAMILY = 400, 400, 1500
+LONGEST, LARGEST_FAMILY = 400, 1500
 
 
 def pairs(data):
-    """The first pair of each family of a fold that was not fitted on. Every second one set the sharpness."""
+    """Those of the folds that were not fitted on. Some of them set the sharpness of the probabilities."""
     rows = []
     for label, (_, held_out) in data_of.references(data).items():
-        cases = [own[0] for own in held_out if max(len(own[0].a), len(own[0].b)) <= LONGEST]
-        cases = cases[:: len(cases) // MOST_PAIRS + 1]
+        cases = [case for own in held_out for case in own if max(len(case.a), len(case.b)) <= LONGEST]
         sides = {"letters": lambda text: text}
         sides |= {
             name: functools.partial(data_of.embedded, kind[0], fitted=kind[1]) for name, kind in KINDS.items()

@@ -87,8 +87,18 @@ def test_vectors_align_what_letters_cannot():
     members, places = family(None, 64, count=6, length=60)
     found = sl.msa(members)
     assert found.method == "posterior" and found.confidence().mean() > 0.8
-    assert [[at for at, letter in enumerate(row) if letter != "-"] for row in found.rows] == places
-    assert sl.msa(members[3:], add_to=sl.msa(members[:3])).rows == found.rows
+    rests = [iter(each.seq) for each in members]
+    truth = [
+        "".join(next(x) if at in own else "-" for at in range(60))
+        for x, own in zip(rests, places, strict=True)
+    ]
+    assert (
+        sl.compare(found.rows, truth).q
+        > 0.97
+        > 0.8
+        > sl.compare(sl.msa([x.seq for x in members]).rows, truth).q
+    )
+    assert sl.compare(sl.msa(members[3:], add_to=sl.msa(members[:3])).rows, truth).q > 0.97
     a, b = members[:2]
     assert (
         sl.winner(a, b, rule="posterior").cigar

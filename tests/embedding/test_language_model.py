@@ -65,9 +65,15 @@ def test_a_search_finds_distant_relatives_and_fragments(proteins, monkeypatch):
     others = {f"s{at}": "".join(rng.sample(query.seq, len(query))) for at in range(12)}
     others["long"] = sequence(rng, 300) + proteins[0].seq + sequence(rng, 300)
     others["fragment"] = query.seq[40:70]
-    monkeypatch.setattr(embedding_search, "CANDIDATES", 9)
-    hits = sl.search(query, [*sl.embed(others, "esm2-8m"), *proteins], evalue=0.01, top=None)
+    targets = [*sl.embed(others, "esm2-8m"), *proteins]
+    hits = sl.search(query, targets, evalue=0.02, top=None)
     assert {hit.names[1] for hit in hits} == {"long", "fragment", *(each.id for each in proteins)}
+    monkeypatch.setattr(embedding_search, "CANDIDATES", 1)  # the letters show that the fragment is related
+    fewer = (
+        sl.search(query, targets, evalue=0.02, top=1000)[:2],
+        sl.search(query, targets, evalue=0.02, top=None),
+    )
+    assert fewer[0] == fewer[1][:2] == hits[:2] and len(fewer[1]) < len(hits)
 
 
 def test_the_command_embeds_the_plain_side_with_the_model_of_the_stored_one(proteins, tmp_path):

@@ -235,3 +235,10 @@ def test_a_long_tandem_repeat_gives_no_hit_for_each_shift(monkeypatch):
     monkeypatch.setattr(evalues.HitStatistics, "judge", lambda *given: judged.append(1) or judge(*given))
     a = sequence(rng, 500, "ACGT") + "CAG" * 300 + sequence(rng, 500, "ACGT")
     assert len(sl.local_hits(a, relative(rng, a, "ACGT", 0.01, 0.001))) == 1 and len(judged) < 20
+
+
+def test_a_primer_with_a_chance_repeat_keeps_the_evalue_of_its_word():
+    """AATG occurs twice in it, six bases apart."""
+    primer, rng = "CTGTCACGGCCAATGTTAATGC", random.Random(0)
+    genome = primer.join("".join(rng.choices("ACGT", k=15_000)) for _ in range(2))
+    assert sl.search(primer, [genome], evalue=1)[0].evalue == pytest.approx(len(genome) / 4**22, rel=0.1)

@@ -103,8 +103,9 @@ def test_what_is_not_coding_or_needs_another_code_gets_a_note(genes):
     mitochondrial = [
         "".join("TGA" if each[:2] in ("TG", "TT") else each for each in codons_of(g)) for g in genes
     ]
-    with pytest.warns(sl.Note, match="another genetic code.*Invertebrate"):
+    with pytest.warns(sl.Note) as notes:
         sl.msa(mitochondrial, translate=True)
+    assert any("5 (Invertebrate" in str(each.message) for each in notes)
     assert "*" not in "".join(sl.msa(mitochondrial, translate=5).translated().rows)
     with pytest.raises(sl.InputError, match="'seq1' is a protein"):
         sl.msa(PROTEINS, translate=True)

@@ -19,12 +19,14 @@ from seqlattice.scoring.scheme import as_scheme, check_mode
 
 
 @functools.cache
-def _plan() -> Plan:
-    return compile_scheme(as_scheme(EMBEDDING), "global").plan
+def _plan(letter_weight: int) -> Plan:
+    """The scheme's plan, in which the letters count so many times."""
+    scores = compile_scheme(as_scheme(EMBEDDING), "global").plan.scores
+    return Plan(scores._replace(table=scores.table * letter_weight))
 
 
-def embedding_scores(model: str | None, mode: str) -> LogOdds:
-    stored, plan = fitted(model), _plan()
+def embedding_scores(model: str | None, mode: str, letter_weight: int = 1) -> LogOdds:
+    stored, plan = fitted(model), _plan(letter_weight)
     scores = in_mode(np.full((1, 1), stored["any_pair"]), None, stored, check_mode(mode))
     nats, offset = float(stored["sharpness"]) / EMBEDDING_SCALE, float(scores.pairs[0, 0])
     dearest = max(gap.open + gap.extend for gap in scores.inner) + SITE_RANGE * float(stored["sharpness"])
@@ -38,16 +40,16 @@ def embedding_odds(model: str | None, mode: str) -> Odds:
     return Odds(embedding_scores(model, mode))
 
 
-def by_position(a: Embedded, b: Embedded) -> tuple[Any, ...]:
+def by_position(a: Embedded, b: Embedded, letter_weight: int = 1) -> tuple[Any, ...]:
     """What a member of `Sums` has after its share. The plan reads the codes of `embedding_alphabet`."""
-    plan = _plan().with_vectors(pair_vectors(a, b))
+    plan = _plan(letter_weight).with_vectors(pair_vectors(a, b))
     return (plan, _sites(a), _sites(b)) if a.model else (plan,)
 
 
 def _sites(protein: Embedded) -> NDArray[np.float32]:
-    factors = np.ones((2, len(protein) + 1), np.float32)
-    factors[:, 1:] = _site_factors(protein.model).take(rounded_of(protein).residues[:, -2:].T)
-    return factors
+    terms = np.zeros((2, len(protein.seq) + 1), np.intp)
+    terms[:, 1:] = rounded_of(protein).residues[:, -2:].T.view(np.uint8)
+    return _site_factors(protein.model).take(terms)
 
 
 @functools.cache

@@ -27,9 +27,9 @@ def _windows(row: str, width: int) -> Iterator[slice]:
     return (slice(first, first + width) for first in range(0, len(row), width))
 
 
-def _labels(alignment: AlignedRows, forbidden: str, least: int) -> list[str]:
+def _labels(alignment: AlignedRows, forbidden: str, least: int, blanks: int = 1) -> list[str]:
     names = distinct([word(name, forbidden) for name in alignment.names])
-    width = max(least, *(len(name) + 1 for name in names))
+    width = max(least, *(len(name) + blanks for name in names))
     return [name.ljust(width) for name in names]
 
 
@@ -89,7 +89,7 @@ def phylip(alignment: AlignedRows) -> Iterator[str]:
     """Relaxed PHYLIP, which is strict PHYLIP too where no name is longer than ten characters."""
     rows = writable_rows(alignment, "PHYLIP")
     yield f" {len(rows)} {len(rows[0])}\n"
-    yield from _lines(_labels(alignment, NOT_IN_PHYLIP, 10), rows)
+    yield from _lines(_labels(alignment, NOT_IN_PHYLIP, 10, 2), rows)  # PAML needs two blanks
 
 
 def _nexus_datatype(rows: Sequence[str], sequence_type: str | None) -> str:

@@ -182,7 +182,18 @@ def kind_of(protein: Embedded) -> tuple[str | None, int]:
     return protein.model, protein._rounded.residues.shape[1]
 
 
+_last_pair: list[tuple[Embedded, Embedded, Vectors] | None] = [None]
+
+
 def pair_vectors(a: Embedded, b: Embedded) -> Vectors:
+    """Those of the last pair are kept, since one call may ask for them several times."""
+    last = _last_pair[0]
+    if not (last and last[0] is a and last[1] is b):
+        last = _last_pair[0] = a, b, _pair_vectors(a, b)
+    return last[2]
+
+
+def _pair_vectors(a: Embedded, b: Embedded) -> Vectors:
     """The last two numbers of each vector add its own residue's bias and the other's."""
     x, y = a._rounded.residues, b._rounded.residues
     if a.model is None:

@@ -155,10 +155,13 @@ cdef double owed_to_repeats(Plan plan, Region hit, Path path, double score, Back
     cdef sl_pair pair = sl_pair(hit.a, hit.b, hit.a_end, hit.b_end)
     cdef int64_t i = hit.a_start + 1, j = hit.b_start + 1, least = plan.c.least, length, shift, k, total
     cdef Py_ssize_t run, period, along_a, along_b
+    cdef double identity = 0
     for shift in range(LONGEST_SHIFT + 1):
         sums[shift] = counts[shift] = 0
     for run in range(path.count):
         length = path.length(run)
+        for k in range(length if path.move(run) == SL_PAIR else 0):
+            identity += (hit.a[i - 1 + k] == hit.b[j - 1 + k]) / <double>hit.pairs
         for shift in range(1, LONGEST_SHIFT + 1 if path.move(run) == SL_PAIR else 0):
             total = 0
             along_b = max(min(length, hit.b_end + 1 - j - shift), 0)
@@ -177,6 +180,7 @@ cdef double owed_to_repeats(Plan plan, Region hit, Path path, double score, Back
         mean += background.chances[k] * background.scores[k]
     for k in range(background.count):
         variance += background.chances[k] * (background.scores[k] - mean) * (background.scores[k] - mean)
+    variance *= 1 + identity * identity  # shifting a and shifting b give the same pairs where they are equal
     for period in range(1, LONGEST_PERIOD + 1):
         summed = count = 0
         for k in range(1, LONGEST_SHIFT // period + 1):

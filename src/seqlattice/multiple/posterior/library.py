@@ -39,6 +39,8 @@ _LEAST_CONSISTENT = 0.01
 #: pairs are multiplied by the first number and lose the second, and its gaps open for less, by the third. All
 #: are in nats.
 _SHARPNESS, _PAIR_CHARGE, _OPENING_RELIEF = 1.15, 0.07, 0.5
+#: For the same reason, the letters of embedded proteins count so many times as much as in a pair.
+_LETTER_WEIGHT = 2
 
 #: The component for close nucleotides is fitted to whole genes, and charges an overhang as much as a long
 #: gap. It would scatter the last bases of a fragment, if some are wrong. So joins take these costs for its
@@ -117,7 +119,13 @@ class Library:
         if through is None and len(a) * len(b) > _UNCUT_CELLS[self.type]:
             through = anchors(a, b, self.type)
         if through is None and a in self.embedded and b in self.embedded:
-            return a, b, None, None, *by_position(self.embedded[a], self.embedded[b])
+            return (
+                a,
+                b,
+                None,
+                None,
+                *by_position(self.embedded[a], self.embedded[b], _letter_weight(self.sharpened)),
+            )
         if through is None:
             return a, b, None, None
         return a, b, through, gapless_pieces(a, b, through, standard_letters(self.type)).view(np.uint8)
@@ -165,9 +173,17 @@ def _piece_odds(sequence_type: str, sharpened: bool, noisy: bool) -> tuple[list[
 
 @functools.cache
 def _embedding_odds(model: str | None, sharpened: bool) -> Odds:
-    return Odds(embedding_scores(model, "global"))
+    scores = embedding_scores(model, "global", _letter_weight(sharpened))
+    return Odds(_with_cheaper_gaps(scores) if sharpened else scores)
+
+
+def _letter_weight(sharpened: bool) -> int:
+    return _LETTER_WEIGHT if sharpened else 1
 
 
 def _sharpened(scores: LogOdds) -> LogOdds:
-    inner = tuple(gap._replace(open=gap.open - _OPENING_RELIEF) for gap in scores.inner)
-    return scores._replace(pairs=scores.pairs * _SHARPNESS - _PAIR_CHARGE, inner=inner)
+    return _with_cheaper_gaps(scores._replace(pairs=scores.pairs * _SHARPNESS - _PAIR_CHARGE))
+
+
+def _with_cheaper_gaps(scores: LogOdds) -> LogOdds:
+    return scores._replace(inner=tuple(gap._replace(open=gap.open - _OPENING_RELIEF) for gap in scores.inner))

@@ -1,5 +1,6 @@
 """How alike the sequences of a family are, for its guide tree: by alignment scores, or by shared k-mers."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from seqlattice.base.interrupt import interruptible
 from seqlattice.batch.scores import plan_scores
 from seqlattice.dp.plain_scores import kmer_size, scoring_plan, significant_score, standard_letters
 from seqlattice.engine import kmer_sketch, shared_kmers
-from seqlattice.multiple.posterior._spanning import spanning_tree
+from seqlattice.multiple.posterior._spanning import components, spanning_tree
 from seqlattice.multiple.posterior.library import Library
+from seqlattice.pairwise.aligner import Aligner
 from seqlattice.scoring.integer_costs import Integers, as_codes
 
 #: From this similarity on, a pair aligns well without the help of others. That is about 65% identity for
@@ -29,6 +31,9 @@ _SKETCH_SIZE = 2000
 _KMER_RARITY = 64
 #: The identity at which the similarity that k-mers give is 0.
 _UNRELATED_IDENTITY = {"nucleotide": 0.25, "protein": 0.12}
+#: So many pairs of a cluster are scored by their embeddings. None of them counts as close.
+_EMBEDDED_PAIRS, _MOST_BY_EMBEDDINGS = 1000, 0.3
+_BY_EMBEDDINGS = Aligner(mode="local")
 
 
 class Scores(NamedTuple):
@@ -88,7 +93,27 @@ class Comparer:
         targets = [codes[x] for x in columns]
         scores = plan_scores(self.plan, queries or targets, queries and targets, threads)
         least = significant_score(self.library.type, lengths[rows, None] * lengths[columns])
-        return Scores(scores.astype(np.float64), scores >= least)
+        found = Scores(scores.astype(np.float64), scores >= least)
+        if self.library.embedded:
+            self._rescore_by_embeddings(found, columns)
+        return found
+
+    def _rescore_by_embeddings(self, scores: Scores, members: Integers) -> None:
+        """Between groups whose letters show no relationship, the vectors decide which are nearest.
+
+        They score the pairs whose letters are most alike. The square of their similarity is about on the
+        scale of that of letters.
+        """
+        count, own = len(members), np.sqrt(self.own_scores[members])
+        group = components(count, *np.nonzero(scores.related[:count]))
+        first, second = np.nonzero(np.triu(group[:, None] != group))
+        likeliest = np.argsort(-scores.values[first, second] / own[first] / own[second], kind="stable")
+        scores.values[first, second] = scores.values[second, first] = 0
+        proteins = [self.library.embedded[self.library.sequences[member]] for member in members]
+        score = functools.cache(lambda x, y: float(_BY_EMBEDDINGS.score(proteins[x], proteins[y])))
+        for x, y in interruptible(np.column_stack([first, second])[likeliest[:_EMBEDDED_PAIRS]].tolist()):
+            share = score(x, y) ** 2 / max(score(x, x) * score(y, y), 1)
+            scores.values[x, y] = scores.values[y, x] = min(share, _MOST_BY_EMBEDDINGS) * own[x] * own[y]
 
     def _by_kmers(self, sketches: list[NDArray[np.uint32]], rows: Integers, columns: Integers) -> Scores:
         """The similarity of the shorter of each two to its counterpart in the longer.
