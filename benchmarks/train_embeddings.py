@@ -80,7 +80,8 @@ def calibrated_costs(name, stored, gaps, references, strangers):
     def miscalibration(sharpness):
         save(name, stored | costs(gaps, sharpness, 0))
         tenths = (by_tenths(*data_of.judged(map(proteins_of, cases), cases)[1]) for cases in sets)
-        return sum((confidence - right) ** 2 for own in tenths for confidence, right in filter(None, own))
+        errors = [sum((stated - right) ** 2 for stated, right in filter(None, own)) for own in tenths]
+        return np.dot(errors, list(map(len, sets)))
 
     def is_neutral(charge):
         """Whether unrelated proteins weigh no more than their number of cells."""

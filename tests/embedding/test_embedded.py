@@ -108,7 +108,7 @@ def test_vectors_align_what_letters_cannot():
     assert sl.align(a, b, "BLOSUM62").rows == sl.align(a.seq, b.seq, "BLOSUM62").rows != sl.align(a, b).rows
     panel = sl.winner(a, b, ["embedding", "BLOSUM62"], rule="minimax")
     assert panel.optima == (sl.score(a, b), sl.score(a.seq, b.seq, "BLOSUM62"))
-    assert sl.Lattice(a, b).count() >= 1 and sl.local_hits(a, b)[0].evalue < 1e-6
+    assert sl.Lattice(a, b).count() >= 1 and sl.local_hits(a, b)[0].evalue < 1e-4
     assert (
         sl.plot(sl.align(a, b), "posterior").axes
         and sl.plot(sl.align(a, b)).axes

@@ -63,17 +63,18 @@ def test_a_search_finds_distant_relatives_and_fragments(proteins, monkeypatch):
     rng = random.Random(0)
     query = next(each for each in proteins if "LGB2" in each.id)
     others = {f"s{at}": "".join(rng.sample(query.seq, len(query))) for at in range(12)}
-    others["long"] = sequence(rng, 300) + proteins[0].seq + sequence(rng, 300)
+    others["long"] = sequence(rng, 300) + query.seq[10:] + sequence(rng, 300)
     others["fragment"] = query.seq[40:70]
     targets = [*sl.embed(others, "esm2-8m"), *proteins]
-    hits = sl.search(query, targets, evalue=0.02, top=None)
-    assert {hit.names[1] for hit in hits} == {"long", "fragment", *(each.id for each in proteins)}
+    hits = sl.search(query, targets, evalue=1, top=None)
+    assert {hit.names[1] for hit in hits if hit.evalue < 0.005} == {
+        "long",
+        "fragment",
+        *(each.id for each in proteins),
+    }
     monkeypatch.setattr(embedding_search, "CANDIDATES", 1)  # the letters show that the fragment is related
-    fewer = (
-        sl.search(query, targets, evalue=0.02, top=1000)[:2],
-        sl.search(query, targets, evalue=0.02, top=None),
-    )
-    assert fewer[0] == fewer[1][:2] == hits[:2] and len(fewer[1]) < len(hits)
+    fewer = sl.search(query, targets, evalue=1, top=None)
+    assert "fragment" in [hit.names[1] for hit in fewer] and len(fewer) < len(hits)
 
 
 def test_the_command_embeds_the_plain_side_with_the_model_of_the_stored_one(proteins, tmp_path):

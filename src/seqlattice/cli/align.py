@@ -26,10 +26,9 @@ from seqlattice.cli.terminal import progress
 from seqlattice.dp.optimum import optimum
 from seqlattice.io.result import report_of
 from seqlattice.io.write import HIT_FORMATS
-from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
+from seqlattice.pairwise.alignment import Alignment, aligned_sequences, orientation_of, parts_of
 from seqlattice.pairwise.lattice import Lattice
 from seqlattice.scoring.numbers import unscale
-from seqlattice.scoring.sequences import source_of
 from seqlattice.ties.criteria import sought
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import margin_track
@@ -135,8 +134,7 @@ def _listed(args: argparse.Namespace, best: Alignment) -> Iterator[tuple[Alignme
         yield best, None
         return
     problem, _, _ = parts_of(best)
-    a, b = (source_of(name) or text for name, text in zip(problem.names, problem.texts, strict=True))
-    lattice = Lattice(a, b, best.scheme, mode=args.mode, type=args.type)
+    lattice = Lattice(*aligned_sequences(best), best.scheme, mode=args.mode, type=args.type)
     count = lattice.count(args.within) if args.count else None
     for alignment in islice(lattice.alignments(args.within), args.list) if args.list else [best]:
         yield Alignment(problem, *parts_of(alignment)[1:], orientation_of(best)), count

@@ -17,6 +17,7 @@ from seqlattice.pairwise.report import Counts, PairReport, Statistics, counts_of
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Mode, Scheme
+from seqlattice.scoring.sequences import source_of
 from seqlattice.ties.criteria import measures
 
 
@@ -460,3 +461,10 @@ def parts_of(alignment: Alignment) -> tuple[Problem, int, Path]:
 def orientation_of(alignment: Alignment) -> Orientation:
     """How the alignment's problem relates to the sequences that were given."""
     return alignment._orientation or as_given(alignment._problem)
+
+
+def aligned_sequences(alignment: Alignment) -> tuple[Any, Any]:
+    """The two as they were aligned, for another call. A profile or an embedded protein is itself again."""
+    problem = alignment._problem
+    a, b = (source_of(name) or text for name, text in zip(problem.names, problem.texts, strict=True))
+    return a, b

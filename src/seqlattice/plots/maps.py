@@ -14,7 +14,7 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from seqlattice.pairwise.align import align
-from seqlattice.pairwise.alignment import Alignment
+from seqlattice.pairwise.alignment import Alignment, aligned_sequences
 from seqlattice.pairwise.lattice import Lattice
 from seqlattice.panel.sweep import Sweep
 from seqlattice.panel.winner import Winner
@@ -78,8 +78,8 @@ def slack(result: Alignment | Winner) -> Figure:
     """The slack of every cell, whole and close up, with the path of the result and of each scheme."""
     chosen, schemes = (result, ()) if isinstance(result, Alignment) else (result.alignment, result.schemes)
     is_single = not schemes
-    table = Lattice(*chosen.sequences, chosen.scheme, mode=chosen.mode).slack
-    own = [align(*chosen.sequences, scheme, mode=chosen.mode) for scheme in schemes] or [chosen]
+    table = Lattice(*aligned_sequences(chosen), chosen.scheme, mode=chosen.mode).slack
+    own = [align(*aligned_sequences(chosen), scheme, mode=chosen.mode) for scheme in schemes] or [chosen]
     overview = _thinned(table)
     deepest = max(float(np.quantile(overview[np.isfinite(overview)], 0.25)), 1)
     side = min(36, *table.shape)
