@@ -196,7 +196,7 @@ class Alignment(Result):
         --------
         >>> found = sl.align("MKWHCYFWPM", "ATGAAATGGCATTGTACTTTTGGCCGATG", translate=True)
         >>> found.translated().rows[1], found.frameshifts
-        ('MKWHXYFWPM', (12,))
+        ('MKWHCXFWPM', (15,))
         """
         raise InputError("the alignment was made without translating; give ", TRANSLATE)
 

@@ -167,7 +167,7 @@ class Finder:
             kind = "any"
         problem = Problem(items, part, edit_scheme(kind), "infix", (name, text[0]), None, None, False)
         place = tuple.__new__(
-            Orientation, (0, (given, text[1]), strand, 0 if circular else None, True, start)
+            Orientation, (0, (given, text[1]), strand, 0 if circular else None, True, start, None)
         )
         return Alignment(
             problem, -edits, Path.from_runs([(PAIR, len(part))]) if path is None else path, place
