@@ -69,6 +69,21 @@ def test_two_copies_with_different_masks_have_no_gap():
     assert found.confidence().min() > 0.99
 
 
+@pytest.mark.parametrize("seed", range(8))
+@both_types
+def test_residues_that_face_a_mask_or_lie_between_two_stay_in_place(seed, kind):
+    rng, unknown = random.Random(seed), UNKNOWN[kind]
+    root = random_text(rng, 900, kind)
+    first, second, third = (changed(rng, root, 0.1, kind) for _ in range(3))
+    masked = (
+        unknown * 200 + first[200:],
+        second[:100] + unknown * 200 + second[300:],
+        unknown * 65 + third[65:67] + unknown * 328 + third[395:],
+    )
+    assert aligned(masked[:2]).rows == masked[:2]
+    assert aligned(masked).rows == masked
+
+
 @every_shape
 @both_types
 def test_cutting_off_ends_moves_no_other_residue(size, length, kind):
@@ -81,8 +96,8 @@ def test_cutting_off_ends_moves_no_other_residue(size, length, kind):
     assert list(map(columns, found.rows)) == [list(range(*span)) for span in zip(starts, ends, strict=True)]
 
 
-@pytest.mark.parametrize("count", [2, 6, 40, 300])
-@pytest.mark.parametrize(("kind", "length", "step"), [("nucleotide", 400, 340), ("protein", 150, 110)])
+@pytest.mark.parametrize("count", [2, 6, 25, 40, 300])
+@pytest.mark.parametrize(("kind", "length", "step"), [("nucleotide", 150, 105), ("protein", 150, 110)])
 def test_sequences_that_only_overlap_form_a_chain(kind, length, step, count):
     rng = random.Random(count)
     text = random_text(rng, step * (count - 1) + length, kind)
@@ -151,6 +166,14 @@ def test_strangers_and_fragments_do_no_harm(size, length, kind):
         sl.compare(aligned([*family.sequences, *strangers, *fragments]).rows[:size], family.rows).q
         > alone - 0.01
     )
+
+
+def test_distant_relatives_find_each_other_among_many_strangers():
+    rng = random.Random(1)
+    root = random_text(rng, 90, "protein")
+    family = [changed(rng, root, 0.36, "protein") for _ in range(4)]
+    strangers = [random_text(rng, rng.randint(40, 120), "protein") for _ in range(700)]
+    assert sl.compare(aligned(family + strangers).rows[:4], family).q > 0.9
 
 
 @every_shape

@@ -103,8 +103,8 @@ def built_in_chances(sequence_type: str, by_embeddings: bool = False) -> Chances
             [a, b], sequence_type, _LEAST_CHANCE, False, dict(zip((a, b), embedded, strict=False))
         )
         support = library.support_of(a, b)
-        whole = [(codes, np.arange(len(codes), dtype=np.int32)) for codes in (a, b)]
-        if term := missed_overlap(library, whole[0], whole[1], heaviest_path(support)[0]):
+        x, y = ((codes, np.arange(len(codes), dtype=np.int32)) for codes in (a, b))
+        if term := missed_overlap(library, (x, y), heaviest_path(support)[0]):
             support = term[0]
         i, j, roots = support.arrays()
         return LikelyPairs(

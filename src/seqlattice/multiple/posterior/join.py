@@ -18,7 +18,11 @@ from seqlattice.multiple.posterior._sparse import Sparse, heaviest_path, side_by
 from seqlattice.multiple.posterior.library import TASK_CELLS, Library, Pair, Places, Term
 from seqlattice.multiple.posterior.plan import Join, Side
 from seqlattice.multiple.posterior.polish import polished
-from seqlattice.multiple.posterior.second_look import missed_overlap, with_shared_insertions
+from seqlattice.multiple.posterior.second_look import (
+    missed_overlap,
+    straight_through_masks,
+    with_shared_insertions,
+)
 from seqlattice.parallel.pool import chunks, ordered_map
 
 #: The part of a score that comes from pairs compared directly.
@@ -47,6 +51,8 @@ class Joiner:
         self.representatives: list[int] = []
         self.columns = Columns(list(library.sequences), standard_letters(library.type))
         self.groups: dict[int, Profiled] = {}
+        #: Whether some join was of groups that only overlap, or share only one domain.
+        self.has_joined_overlaps = False
 
     def gather(self, name: int, members: list[int], places: list[Places]) -> None:
         """Make a group of sequences that are aligned already."""
@@ -129,10 +135,13 @@ class Joiner:
 
         partners, total = heaviest_path(weighted_sum(terms, *shape), *profiles)
         is_doubtful = total < _CONVINCING_SUPPORT * full * min(len(a), len(b))
-        if is_doubtful and (term := missed_overlap(library, *consensuses, partners)):
-            terms, profiles, full = [term], (), 1
-            partners = path_with([])
-        return with_shared_insertions(library.type, left.group, right.group, partners, path_with)
+        if is_doubtful:
+            x, y = ((library.sequences[member], self.columns.of(member)) for member in join.nearest)
+            if term := missed_overlap(library, consensuses, partners, (x, y)):
+                terms, profiles, full, self.has_joined_overlaps = [term], (), 1, True
+                partners = path_with([])
+        partners = with_shared_insertions(library.type, left.group, right.group, partners, path_with)
+        return straight_through_masks(library.type, consensuses, partners)
 
     def _take(self, side: Side, support: dict[Pair, Sparse]) -> Profiled:
         """The side's group, with the profile of its sample if it has one."""

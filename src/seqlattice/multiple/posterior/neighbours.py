@@ -22,6 +22,9 @@ _SEEDS, _SEED_LINKS, _LONGEST_SEEDS = 64, 3, 4
 #: Two parts of a family are compared once more if they share so many k-mers, each of which would occur in the
 #: family by chance once in so many times.
 _BRIDGE_KMERS, _BRIDGE_RARITY = 4, 64
+#: The parts that are still apart are then compared all with all, in batches of at most so many. That takes
+#: about as long as joining them does.
+_COMPARED_PARTS = 2048
 
 
 class Links(NamedTuple):
@@ -60,7 +63,10 @@ def links(library: Library, threads: int) -> Links:
             hosts.append(own_hosts)
             clusters += parts
     found = together([*near, _best_for_each(together(hosts))])
-    return together([found, *_bridges(comparer, found)]) if len(library) > CLUSTER_SIZE else found
+    if len(library) <= CLUSTER_SIZE:
+        return found
+    found = together([found, *_bridges(comparer, found)])
+    return together([found, *_between_parts(comparer, found, threads)])
 
 
 def together(parts: list[Links]) -> Links:
@@ -132,3 +138,20 @@ def _bridges(comparer: Comparer, found: Links) -> Iterator[Links]:
     best = np.unique(part[first] << 20 | part[second], return_index=True)[1]
     for pair in np.stack([first[best], second[best]], axis=1):
         yield _explore((comparer, pair, 1))[0]
+
+
+def _between_parts(comparer: Comparer, found: Links, threads: int) -> Iterator[Links]:
+    """Links from comparing the longest member of each part with those of the others.
+
+    A few distant relatives among many unrelated sequences need these, since no seed is like them.
+    """
+    longest_first = np.argsort(-comparer.library.lengths, kind="stable")
+    part = found.parts(len(comparer.library))
+    members = longest_first[np.sort(np.unique(part[longest_first], return_index=True)[1])]
+    for batch in np.array_split(members, -(-len(members) // _COMPARED_PARTS)):
+        if len(batch) > 1:
+            scores, own = comparer.scores(batch, batch, threads), comparer.own_scores[batch]
+            similarity = np.where(scores.related, scores.values / np.sqrt(np.outer(own, own)), 0)
+            pairs = spanning_tree(similarity)
+            related = scores.related[pairs]
+            yield Links(batch[pairs[0]], batch[pairs[1]], similarity[pairs], related).only(related)

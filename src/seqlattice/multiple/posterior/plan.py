@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from itertools import product
 from typing import NamedTuple, TypeVar
 
@@ -47,6 +47,8 @@ class Join(NamedTuple):
     group: int
     left: Side
     right: Side
+    #: The most similar sequences of the two sides.
+    nearest: Pair
     #: Pairs of a sequence on the left and one on the right, with weights that add up to 1.
     pairs: dict[Pair, float]
     #: The part of the direct support that comes from the consensus of each side, and not from `pairs`.
@@ -56,24 +58,29 @@ class Join(NamedTuple):
 
 
 def close_join(node: int, fork: Fork) -> Join:
-    return Join(node, Side(fork.left, {}), Side(fork.right, {}), {fork.nearest: 1}, _CLOSE_CONSENSUS)
+    left, right = Side(fork.left, {}), Side(fork.right, {})
+    return Join(node, left, right, fork.nearest, {fork.nearest: 1}, _CLOSE_CONSENSUS)
 
 
-def all_pairs_join(group: int, sides: dict[int, list[int]]) -> Join:
+def all_pairs_join(group: int, sides: dict[int, list[int]], nearest: Pair) -> Join:
     """A join that all pairs guide alike. `sides` has the name and the sequences of the two groups."""
     left, right = (Side(name, {}) for name in sides)
     first, second = sides.values()
-    return Join(group, left, right, _shares(list(product(first, second))), 0)
+    nearest = nearest if nearest[0] in first else nearest[::-1]
+    return Join(group, left, right, nearest, _shares(list(product(first, second))), 0)
 
 
-def sampled_joins(tree: GuideTree, effort: Effort) -> Iterator[Join]:
-    """The joins up the tree, each after those that it needs."""
+def sampled_joins(tree: GuideTree, effort: Effort, is_futile: Callable[[Pair], bool]) -> Iterator[Join]:
+    """The joins up the tree, each after those that it needs.
+
+    `is_futile` tells from the nearest pair of two groups whether more pairs would be a waste of time.
+    """
     rng = random.Random(0)
     samples: list[list[int]] = []
     with_profile: set[int] = set()
     for node in interruptible(tree.joins()):
         fork = tree.fork(node)
-        if fork.similarity >= effort.close or not effort.pairs:
+        if fork.similarity >= effort.close or not effort.pairs or is_futile(fork.nearest):
             join = close_join(node, fork)
             yield join if effort.nearest else join._replace(pairs={}, consensus_share=1)
             continue
@@ -89,7 +96,9 @@ def sampled_joins(tree: GuideTree, effort: Effort) -> Iterator[Join]:
         pairs = list(zip(samples[fork.left], rng.sample(samples[fork.right], effort.pairs), strict=True))
         with_profile.add(node)
         share = fork.share if effort.representatives else None
-        yield Join(node, left, right, _shares([*pairs, fork.nearest]), _DISTANT_CONSENSUS, share=share)
+        yield Join(
+            node, left, right, fork.nearest, _shares([*pairs, fork.nearest]), _DISTANT_CONSENSUS, share
+        )
 
 
 def thinned(items: list[Item], count: int) -> list[Item]:

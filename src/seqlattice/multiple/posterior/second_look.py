@@ -1,4 +1,4 @@
-"""Mends a join that has missed something which the two groups plainly share.
+"""Mends a join that has missed something which the two groups plainly share, or has strayed in a run of N.
 
 The pair model expects two sequences to be related from end to end, and a sample of pairs sees only what most
 members have. A significant local alignment shows where either has failed.
@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqlattice.dp.anchors import significant_match
-from seqlattice.dp.plain_scores import scoring_plan, significant_score
+from seqlattice.dp.plain_scores import scoring_plan, significant_score, unknown_code
 from seqlattice.multiple.posterior._columns import Group, long_inner_gaps
 from seqlattice.multiple.posterior._sparse import Sparse
 from seqlattice.multiple.posterior.library import Library, Places, Term
 from seqlattice.scoring.integer_costs import Integers, as_codes
+
+#: A sequence from each of two groups, with the columns of its residues there.
+PlacedPair = tuple[tuple[bytes, Places], tuple[bytes, Places]]
 
 #: A path has found a local alignment if it comes within so many residues of this share of its pairs.
 _NEAR, _FOUND_SHARE = 8, 0.25
@@ -22,33 +25,60 @@ _NEAR, _FOUND_SHARE = 8, 0.25
 _SHORTEST_INSERTION = {"protein": 10, "nucleotide": 20}
 #: So many shared insertions are looked for in one join.
 _MOST_INSERTIONS = 8
+#: So many unknown letters in a row are a masked stretch.
+_SHORTEST_MASK = 5
+#: A part of a path between masked stretches must score better than chance would at so many offsets. One with
+#: the second number of pairs is not tested.
+_OFFSETS, _SURELY_REAL = 16, 2000
 
 
 def missed_overlap(
-    library: Library, left: tuple[bytes, Places], right: tuple[bytes, Places], partners: Places
+    library: Library, consensuses: PlacedPair, partners: Places, nearest: PlacedPair | None = None
 ) -> Term | None:
-    """Support that leads through the best local alignment of two consensus sequences, if the path does not.
+    """Support that leads through a significant local alignment of the two groups, if the path does not.
 
-    That happens where groups overlap only at their ends, or share only one domain.
+    That happens where groups overlap only at their ends, or share only one domain. The alignment is looked
+    for in the consensus sequences, and then in the nearest two members: the overlap of two reads can be too
+    short to stand out between two long contigs.
     """
-    (a, a_columns), (b, b_columns) = left, right
+    (a, a_columns), (b, b_columns) = consensuses
     if not a or not b:
         return None
-    # The path as pairs of positions in the two sequences.
+    for pair in filter(None, (consensuses, nearest)):
+        anchors = _missed_anchors(library.type, pair, partners)
+        if anchors is None:
+            return None
+        columns = pair[0][1][anchors[:, 0]], pair[1][1][anchors[:, 1]]
+        in_both = np.isin(columns[0], a_columns) & np.isin(columns[1], b_columns)
+        if in_both.any():
+            through = np.column_stack(
+                [a_columns.searchsorted(columns[0]), b_columns.searchsorted(columns[1])]
+            )
+            return library.support_of(a, b, through[in_both]), 1, a_columns, b_columns
+    return None
+
+
+def _missed_anchors(sequence_type: str, pair: PlacedPair, partners: Places) -> Integers | None:
+    """Anchors on the pair's best local alignment. There are none if chance explains it, and the result is
+    None if the path has that alignment or another significant one."""
+    (a, _), (b, _) = pair
+    paired_with = _path_in(pair, partners)
+    rows = np.flatnonzero(paired_with >= 0)
+    rival = _best_local_score(sequence_type, a, b, rows, paired_with[rows])
+    if rival >= significant_score(sequence_type, len(a) * len(b)):  # anything better would be a repeat
+        return None
+    pairs, anchors = significant_match(a, b, sequence_type, rival)
+    on_path = paired_with[pairs[:, 0]]
+    near = (on_path >= 0) & (np.abs(on_path - pairs[:, 1]) <= _NEAR)
+    return None if len(anchors) and near.mean() >= _FOUND_SHARE else anchors
+
+
+def _path_in(pair: PlacedPair, partners: Places) -> Integers:
+    """For each position of the first sequence, that of the second which the path pairs it with, or -1."""
+    (_, a_columns), (b, b_columns) = pair
     in_b = np.full(max(partners.max(), b_columns[-1]) + 2, -1)
     in_b[b_columns] = np.arange(len(b))
-    own = in_b[partners[a_columns]]
-    rows = np.flatnonzero(own >= 0)
-    rival = _best_local_score(library.type, a, b, rows, own[rows])
-    if rival >= significant_score(library.type, len(a) * len(b)):  # anything better would be a repeat
-        return None
-    pairs, anchors = significant_match(a, b, library.type, rival)
-    if not len(anchors):
-        return None
-    near = (own[pairs[:, 0]] >= 0) & (np.abs(own[pairs[:, 0]] - pairs[:, 1]) <= _NEAR)
-    return (
-        None if near.mean() >= _FOUND_SHARE else (library.support_of(a, b, anchors), 1, a_columns, b_columns)
-    )
+    return in_b[partners[a_columns]]
 
 
 def _best_local_score(sequence_type: str, a: bytes, b: bytes, i: Integers, j: Integers) -> int:
@@ -60,6 +90,52 @@ def _best_local_score(sequence_type: str, a: bytes, b: bytes, i: Integers, j: In
     gains = scores.table[as_codes(a)[i], as_codes(b)[j]]
     totals = after_gaps + np.cumsum(gains)
     return int((totals - np.minimum.accumulate(totals - gains)).max(initial=0))
+
+
+def straight_through_masks(sequence_type: str, consensuses: PlacedPair, partners: Places) -> Places:
+    """The path, without the gaps that it has only because a group is masked by N or X.
+
+    No letters guide a path along a masked stretch, so it wanders there, and takes chance matches beyond it.
+    The masked stretches cut the path into parts. Those that chance could explain are dropped, and the path
+    goes on along the diagonals of the others.
+    """
+    (a, a_columns), (b, b_columns) = consensuses
+    unknown = unknown_code(sequence_type)
+    if not (a and b and any(bytes([unknown]) * _SHORTEST_MASK in codes for codes in (a, b))):
+        return partners
+    a_masked, b_masked = as_codes(a) == unknown, as_codes(b) == unknown
+    paired_with = _path_in(consensuses, partners)
+    i = np.flatnonzero((paired_with >= 0) & ~a_masked & ~b_masked[paired_with])
+    j = paired_with[i]
+    jumps = np.flatnonzero(np.diff(i + j) > _SHORTEST_MASK).tolist()
+    cuts = [
+        at + 1
+        for at in jumps
+        if a_masked[i[at] : i[at + 1]].sum() + b_masked[j[at] : j[at + 1]].sum() >= _SHORTEST_MASK
+    ]
+    parts = [
+        (rows, columns)
+        for rows, columns in zip(np.split(i, cuts), np.split(j, cuts), strict=True)
+        if len(rows) >= _SURELY_REAL
+        or _best_local_score(sequence_type, a, b, rows, columns)
+        >= significant_score(sequence_type, _OFFSETS * len(rows))
+    ]
+    if not parts:
+        return partners
+
+    partners = partners.copy()
+    after = [(0, 0), *((rows[-1] + 1, columns[-1] + 1) for rows, columns in parts)]
+    before = [*((rows[0], columns[0]) for rows, columns in parts), (len(a), len(b))]
+    for (row, column), (end_row, end_column) in zip(after, before, strict=True):
+        if a_masked[row:end_row].sum() + b_masked[column:end_column].sum() < _SHORTEST_MASK:
+            continue
+        first = a_columns[row - 1] + 1 if row else 0
+        partners[first : a_columns[end_row] if end_row < len(a) else None] = -1
+        length = min(end_row - row, end_column - column)
+        if not row:  # the first part's diagonal is followed backwards
+            row, column = end_row - length, end_column - length
+        partners[a_columns[row : row + length]] = b_columns[column : column + length]
+    return partners
 
 
 def with_shared_insertions(

@@ -59,6 +59,9 @@ class Comparer:
         own = [as_codes(codes.translate(matches)).sum(dtype=np.int64) for codes in library.sequences]
         self.own_scores = np.maximum(own, 1).astype(np.float64)
 
+        # One false link can put a contig of reads on the wrong strand. So among nucleotide sequences, the
+        # score that shows a relationship rises with the number of pairs.
+        self._trials = 1 + min(len(library), CLUSTER_SIZE * 4) ** 2 // 1000 * (library.type == "nucleotide")
         median = int(np.sort(library.lengths)[len(library) // 2])
         self._affords_scores = min(len(library), CLUSTER_SIZE) * median**2 <= _MOST_SCORED[library.type]
         self._share = min(_SKETCH_SIZE / median, 1)
@@ -92,7 +95,7 @@ class Comparer:
         queries = None if columns is rows else [codes[x] for x in rows]
         targets = [codes[x] for x in columns]
         scores = plan_scores(self.plan, queries or targets, queries and targets, threads)
-        least = significant_score(self.library.type, lengths[rows, None] * lengths[columns])
+        least = significant_score(self.library.type, self._trials * lengths[rows, None] * lengths[columns])
         found = Scores(scores.astype(np.float64), scores >= least)
         if self.library.embedded:
             self._rescore_by_embeddings(found, columns)

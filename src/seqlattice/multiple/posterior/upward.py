@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqlattice.base.stages import in_stage
+from seqlattice.dp.anchors import significant_match
 from seqlattice.multiple.posterior.join import Joiner
 from seqlattice.multiple.posterior.library import Library, Pair, Places
 from seqlattice.multiple.posterior.neighbours import Links, links
@@ -25,6 +26,10 @@ _LONG, _LONG_LENGTH = Effort(representatives=0, pairs=4), 5000
 #: A first alignment in a fraction of the time, in case a time limit allows no other.
 DRAFT = Effort(representatives=0, pairs=0)
 
+#: Two sequences with more cells than this would have a significant local alignment if they were related. If
+#: the nearest pair of two groups has none, no other pairs are compared.
+_STRANGER_CELLS = 2**20
+
 #: A family with at most so many sequences and cells in all its pairs gets all pairs and refinement.
 SMALL_FAMILY, _SMALL_CELLS = 32, 10**9
 #: Refinement parts only groups that were joined below this similarity. It would tear closer relatives apart,
@@ -36,6 +41,9 @@ _REFINED_BELOW = 0.15
 _CLOSE_GENES, _CLOSE_READS = 0.8, 0.55
 #: So many pairs of neighbours are tested for the errors of noisy reads.
 _TESTED_PAIRS = 3
+
+#: The input is a mixture if no set of relatives has more than this share of the sequences.
+_MIXTURE_SHARE = 0.4
 
 #: A sequence counts as whole, among fragments or single domains, if it is so many times as long as the
 #: median.
@@ -77,7 +85,10 @@ class Progression:
     def align(self, effort: Effort | None) -> list[Places]:
         """The columns of each member."""
         library = self.library
-        blocks = self.blocks + self._whole_sequences(effort)
+        blocks = self.blocks + [
+            Block(each.tolist(), Progression(library.only(each), [], self.threads).align(effort))
+            for each in self._separate_families() or self._whole_sequences()
+        ]
         joiner, block_of = Joiner(library), _first_of_block(len(library), blocks)
         if not block_of.any():  # there is nothing to join
             for members, places in blocks or [
@@ -101,14 +112,9 @@ class Progression:
             self._join_with_all_pairs(tree, joiner, close)
         else:
             effort = effort or self._suitable_effort()
-            joins = list(
-                sampled_joins(
-                    tree,
-                    effort
-                    if library.type == "protein"
-                    else effort._replace(close=close, nearest=not library.noisy),
-                )
-            )
+            if library.type == "nucleotide":
+                effort = effort._replace(close=close, nearest=not library.noisy)
+            joins = list(sampled_joins(tree, effort, self._are_long_strangers))
             if any(join.share is not None for join in joins):
                 joiner.representatives = tree.representatives(effort.representatives, library.lengths)
             joiner.run(joins, self._read_sets(tree), self.threads)
@@ -117,8 +123,27 @@ class Progression:
             for member in in_stage("placing rows", range(len(library)), len(library))
         ]
 
-    def _whole_sequences(self, effort: Effort | None) -> list[Block]:
-        """Blocks of related sequences that are much longer than most, each aligned without the others.
+    def _are_long_strangers(self, pair: Pair) -> bool:
+        a, b = (self.library.sequences[member] for member in pair)
+        return len(a) * len(b) > _STRANGER_CELLS and not len(significant_match(a, b, self.library.type)[0])
+
+    def _separate_families(self) -> list[Integers]:
+        """In a mixture of unrelated sequences, the sets of relatives. Each is aligned without the others.
+
+        The representatives would be strangers to them, and their consistency would be noise.
+        """
+        if len(self.library) <= SMALL_FAMILY:
+            return []
+        parts = self.links.parts(len(self.library))
+        sizes = np.bincount(parts)
+        if sizes.max() > _MIXTURE_SHARE * len(parts):
+            return []
+        for block in self.blocks:
+            sizes[parts[block.members]] = 0
+        return [np.flatnonzero(parts == part) for part in np.flatnonzero(sizes > 1)]
+
+    def _whole_sequences(self) -> list[Integers]:
+        """Sets of related sequences that are much longer than most. Each is aligned without the others.
 
         Joined through the many short ones, they could be aligned by different copies of a repeated domain,
         and what only they have would get little support.
@@ -134,11 +159,7 @@ class Progression:
             return []
         least = _WHOLE_SIMILARITY_IF_SMALL if self._is_small() else _WHOLE_SIMILARITY
         parts = links(library.only(long), self.threads).parts(len(long), least)
-        sets = [long[parts == part] for part in np.flatnonzero(np.bincount(parts) > 1)]
-        return [
-            Block(each.tolist(), Progression(library.only(each), [], self.threads).align(effort))
-            for each in sets
-        ]
+        return [long[parts == part] for part in np.flatnonzero(np.bincount(parts) > 1)]
 
     def _close_similarity(self, tree: GuideTree) -> float:
         """From what similarity on a join is a close one. This also finds out whether the library is noisy."""
@@ -183,19 +204,22 @@ class Progression:
         joins = [
             close_join(node, fork)
             if fork.similarity >= close
-            else all_pairs_join(node, {side: tree.members(side) for side in fork[:2]})
+            else all_pairs_join(node, {side: tree.members(side) for side in fork[:2]}, fork.nearest)
             for node, fork in forks.items()
         ]
         joiner.run(joins, self._read_sets(tree), self.threads)
+        if joiner.has_joined_overlaps:  # most pairs then share nothing, and their support would undo the join
+            return
         everyone = list(range(tree.size))
-        edges = [side for _, f in sorted(forks.items()) if f.similarity < _REFINED_BELOW for side in f[:2]]
-        for node in in_stage("refining", edges, len(edges)):
+        distant = [fork for _, fork in sorted(forks.items()) if fork.similarity < _REFINED_BELOW]
+        edges = [(side, fork.nearest) for fork in distant for side in (fork.left, fork.right)]
+        for node, nearest in in_stage("refining", edges, len(edges)):
             below = tree.members(node)
             sides = {tree.root + 1: [each for each in everyone if each not in below], tree.root + 2: below}
             places = list(map(joiner.columns.of, everyone))
             for name, members in sides.items():
                 joiner.gather(name, members, [places[each] for each in members])
-            joiner.join(all_pairs_join(tree.root, sides))
+            joiner.join(all_pairs_join(tree.root, sides, nearest))
 
 
 def _first_of_block(size: int, blocks: list[Block]) -> Integers:
