@@ -10,6 +10,7 @@ from Bio.Seq import reverse_complement
 from command import PAIR, fasta, objects, run
 from samples import sequence
 
+import seqlattice as sl
 from seqlattice.io import placements
 
 GENOME = sequence(random.Random(0), 3000, "ACGT")
@@ -114,6 +115,19 @@ def test_compressed_vcf_can_be_indexed(tmp_path):
 def test_ends_that_were_not_sequenced_never_pass():
     done = run("align", "-a", "ACGTTGCAAGCTTGACCTGA", "-b", "TTGCAAGCTTGAC", "-f", "vcf")
     assert [verdict for _, verdict, _ in calls(done)] == ["end", "end"]
+
+
+@pytest.mark.parametrize("end", range(200, 230))
+def test_a_missing_end_does_not_pass_where_a_tie_or_a_run_of_n_lies_beyond_it(end):
+    for read in GENOME[end - 190 : end], "NNN" + GENOME[end - 190 : end] + "NN":
+        lines = sl.align(GENOME[:260], read).format("vcf").splitlines()
+        assert {line.split("\t")[6] for line in lines if line[0] != "#"} <= {"end", "ambiguous"}
+
+
+def test_the_best_of_a_reads_lines_in_paf_is_primary(tmp_path):
+    references = fasta(tmp_path / "references.fa", poor=GENOME[300:400], right=GENOME[:100])
+    done = run("align", "-a", GENOME[20:70], references, "--mode", "infix", "-f", "paf")
+    assert [line[-6:] for line in done.out.splitlines()] == ["tp:A:S", "tp:A:P"]
 
 
 def test_other_commands_point_to_circular(reference):

@@ -44,6 +44,14 @@ def test_genes_are_aligned_as_their_proteins_are(genes):
     assert sl.msa(genes[:3], "BLOSUM62", translate=True).translated() == sl.msa(PROTEINS[:3], "BLOSUM62")
 
 
+def test_alignments_of_genes_are_merged_by_their_proteins(genes):
+    parts = [sl.msa(some, translate=True) for some in (genes[:3], genes[3:])]
+    found = sl.merge(parts)
+    assert [row.replace("-", "") for row in found.rows] == genes
+    assert found.translated().rows == tuple(translate(row, gap="-") for row in found.rows)
+    assert found.translated().rows == sl.merge(part.translated() for part in parts).rows
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_faults_are_found_and_spoil_nothing_else(genes, seed):
     rng, given = random.Random(seed), list(genes)

@@ -9,49 +9,27 @@ import argparse
 import functools
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any, NamedTuple
 
 from seqlattice.base.errors import InputError
 from seqlattice.base.text import excerpt
 from seqlattice.cli import inputs, options, output, text_option
 from seqlattice.cli.terminal import note, progress
 from seqlattice.io import tables
-from seqlattice.io.names import word
 from seqlattice.io.placements import References
 from seqlattice.io.read import read_pieces
 from seqlattice.io.sam import sam
 from seqlattice.pairwise.strands import STRANDS
 from seqlattice.parallel.pool import chunks, ordered_map
-from seqlattice.scoring.nucleotides import COMPLEMENT, IUPAC_LETTERS
-from seqlattice.scoring.sequences import FileRecord, is_circular, record
+from seqlattice.scoring.nucleotides import IUPAC_LETTERS
+from seqlattice.scoring.sequences import FileRecord, Record, is_circular, record
 from seqlattice.sites.finder import Finder, Site
-from seqlattice.view.report import Placement
-from seqlattice.view.values import Row, columns
+from seqlattice.sites.rows import COLUMNS, SHOWN_COLUMNS, Piece, bed_line, placement_of, site_row
+from seqlattice.view.values import columns
 
-#: The letters of a task, and of a piece of a long record. Pieces overlap by what a site needs and by the
-#: second number, so that a run of tied ends in a repeat is seen whole.
-_PIECE, _CONTEXT = 1 << 20, 1 << 13
-_COLUMNS = (
-    "text",
-    "start",
-    "end",
-    "strand",
-    "pattern",
-    "edits",
-    "differences",
-    "edited_positions",
-    "site",
-    "cigar",
-)
-
-
-class _Piece(NamedTuple):
-    name: str
-    text: Any
-    #: Where it starts in its record, and the part in which the ends of its own sites lie.
-    offset: int = 0
-    first: int = 0
-    last: float = float("inf")
+#: The letters of a task, and of a piece of a long record.
+_PIECE = 1 << 20
+#: Pieces overlap by the longest site and so many letters more, to see all tied ends in a repeat together.
+_CONTEXT = 1 << 13
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -71,95 +49,90 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     text_option.check(args)
-    given = [
-        *[inputs.Typed("a", args.a)] * (args.a is not None),
-        *args.files,
-        *[inputs.Typed("b", args.b)] * (args.b is not None),
-    ]
+    given: list[str | inputs.Typed] = list(args.files)
+    if args.a is not None:
+        given.insert(0, inputs.Typed("a", args.a))
+    if args.b is not None:
+        given.append(inputs.Typed("b", args.b))
     if len(given) < 2:
         raise options.UsageError("give the patterns and the texts: as files, or with -a and -b")
     first, *texts = inputs.as_asked(args, given)
     patterns = [record(each, "pattern") for each in inputs.records([first])]
-    finder = Finder(patterns, args.max_edits, _strand(args, patterns), args.iupac)
+    are_bases = _are_bases(patterns, args.iupac)
+    if are_bases and not args.iupac:
+        _note_codes(patterns)
+    finder = Finder(patterns, args.max_edits, args.strand or ("both" if are_bases else "+"), args.iupac)
+
     name, listed = output.chosen_format(args), References()
-    pieces: Iterator[_Piece]
-    pieces = chain.from_iterable(_pieces(source, args.circular, finder.reach) for source in texts)
+    pieces: Iterable[Piece] = chain.from_iterable(
+        _pieces(each, args.circular, finder.reach) for each in texts
+    )
     if name == "sam":
-        if not all(_is_nucleotide(text) for _, text in patterns):
+        if not _has_only_codes(patterns):
             raise InputError("SAM holds nucleotides; for proteins use tsv or bed")
         pieces = _listing(pieces, listed, args.circular)
     with progress("searching") as meter, output.destination(args.output, name) as file:
         tasks = chunks(meter.count(pieces, "texts"), lambda piece: len(piece.text) + 100, _PIECE)
-        sites = _noting_none(
-            chain.from_iterable(
-                ordered_map(functools.partial(_search, finder, args.circular), tasks, threads=args.threads)
-            )
-        )
+        results = ordered_map(functools.partial(_search, finder, args.circular), tasks, threads=args.threads)
+        sites = _noting_none(chain.from_iterable(results))
+        rows = (site_row(finder, piece, site, args.circular) for piece, site in sites)
         if name == "sam":
-            file.write(sam(([_placement(finder, *each)] for each in sites), listed))
-            return
-        rows = (_row(finder, *each, args.circular) for each in sites)
-        if name == "bed":
-            file.write(map(_bed_line, rows))
-        elif name == "text":
-            file.write(columns({key: row[key] for key in _COLUMNS[:7]} for row in rows))
+            file.write(sam(([placement_of(finder, piece, site)] for piece, site in sites), listed))
+        elif name == "bed":
+            file.write(map(bed_line, rows))
+        elif name == "json":
+            file.write(tables.json_lines(rows))
+        elif name == "tsv":
+            file.write(tables.tsv(rows, dict.fromkeys(COLUMNS)))
         else:
-            file.write(
-                tables.json_lines(rows) if name == "json" else tables.tsv(rows, dict.fromkeys(_COLUMNS))
-            )
+            file.write(columns({key: row[key] for key in SHOWN_COLUMNS} for row in rows))
 
 
-def _is_nucleotide(text: Any) -> bool:
-    return isinstance(text, str) and not text.upper().strip(IUPAC_LETTERS)
+def _has_only_codes(patterns: list[Record]) -> bool:
+    return all(isinstance(text, str) and not text.upper().strip(IUPAC_LETTERS) for _, text in patterns)
 
 
-def _strand(args: argparse.Namespace, patterns: list[tuple[str, Any]]) -> str:
-    """The default goes by the patterns. This also tells of ambiguity codes that are taken as letters."""
-    are_bases = all(_is_nucleotide(text) for _, text in patterns)
-    plain = sum(sum(map(text.upper().count, "ACGTUN")) for _, text in patterns) if are_bases else 0
-    are_bases &= args.iupac or 10 * plain >= 7 * sum(len(text) for _, text in patterns)
-    for name, text in patterns if are_bases else ():
-        if args.iupac and len(text) > args.max_edits >= len(text) - text.upper().count("N"):
-            raise InputError(
-                f"{excerpt(name)} would match everywhere, since {args.max_edits} edits cover all "
-                "but its Ns; allow fewer"
-            )
-    coded = [name for name, text in patterns if are_bases and text.upper().strip("ACGTU")]
-    if coded and not args.iupac:
-        note(
-            f"{excerpt(coded[0])} has ambiguity codes, which match only themselves; to match "
-            "their bases, give --iupac"
-        )
-    return str(args.strand or ("both" if are_bases else "+"))
+def _are_bases(patterns: list[Record], iupac: bool) -> bool:
+    """A peptide can be all nucleotide codes too, so seven letters in ten must be plain bases or N."""
+    if not _has_only_codes(patterns):
+        return False
+    letters = "".join(text for _, text in patterns).upper()
+    return iupac or 10 * sum(map(letters.count, "ACGTUN")) >= 7 * len(letters)
 
 
-def _pieces(source: inputs.Source, circular: bool, reach: int) -> Iterator[_Piece]:
+def _note_codes(patterns: list[Record]) -> None:
+    if coded := [name for name, text in patterns if text.upper().strip("ACGTU")]:
+        advice = "to match their bases, give --iupac"
+        note(f"{excerpt(coded[0])} has ambiguity codes, which match only themselves; {advice}")
+
+
+def _pieces(source: inputs.Source, circular: bool, reach: int) -> Iterator[Piece]:
+    """Long records come in overlapping pieces, so that none is held whole. Circles are not cut."""
     if not isinstance(source, str):
-        yield from (_Piece(*record(each, "text")) for each in inputs.streamed(source))
+        yield from (Piece(*record(each, "text")) for each in inputs.streamed(source))
         return
-    context, rest, offset, says_circle = reach + _CONTEXT, "", 0, circular
-    for name, description, text, _, is_circle, goes_on in read_pieces(
-        source, note, 0 if circular else max(_PIECE, 4 * context)
-    ):
-        if not says_circle and (
-            says_circle := is_circle
-            or ("=" in description and is_circular(FileRecord(name, "", description).id))
+    context, carried, offset, may_note = reach + _CONTEXT, "", 0, not circular
+    size = 0 if circular else max(_PIECE, 4 * context)
+    for name, description, text, _, is_circle, goes_on in read_pieces(source, note, size):
+        if may_note and (
+            is_circle or ("=" in description and is_circular(FileRecord(name, "", description).id))
         ):
-            note(
-                f"{excerpt(name)} is a circle by its record, but is taken as linear; to join "
-                "its ends, give --circular"
-            )
-        text = rest + text
-        if goes_on and len(text) < 4 * context:
-            rest = text
-            continue
-        yield _Piece(
-            name, text, offset, context * bool(offset), len(text) - context if goes_on else len(text) * 2
-        )
-        rest, offset = (text[-2 * context :], offset + len(text) - 2 * context) if goes_on else ("", 0)
+            advice = "to join its ends, give --circular"
+            note(f"{excerpt(name)} is a circle by its record, but is taken as linear; {advice}")
+            may_note = False
+        text, first = carried + text, context if offset else 0
+        if not goes_on:
+            yield Piece(name, text, offset, first)
+            carried, offset = "", 0
+        elif len(text) < 4 * context:
+            carried = text
+        else:
+            yield Piece(name, text, offset, first, len(text) - context)
+            carried, offset = text[-2 * context :], offset + len(text) - 2 * context
 
 
-def _listing(pieces: Iterable[_Piece], listed: References, circular: bool) -> Iterator[_Piece]:
+def _listing(pieces: Iterable[Piece], listed: References, circular: bool) -> Iterator[Piece]:
+    """Lists each record for the header of SAM as its pieces go by, and gives them its name there."""
     name = ""
     for piece in pieces:
         name = name if piece.offset else listed.add(piece.name, 0, circular)
@@ -167,75 +140,13 @@ def _listing(pieces: Iterable[_Piece], listed: References, circular: bool) -> It
         yield piece._replace(name=name)
 
 
-def _search(finder: Finder, circular: bool, pieces: list[_Piece]) -> list[tuple[_Piece, Site]]:
-    sites = finder.sites([piece[:2] for piece in pieces], circular)
-    return [
-        (pieces[site.text], site)
-        for site in sites
-        if pieces[site.text].first < site.end <= pieces[site.text].last
-    ]
+def _search(finder: Finder, circular: bool, pieces: list[Piece]) -> list[tuple[Piece, Site]]:
+    found = ((pieces[site.text], site) for site in finder.sites([each[:2] for each in pieces], circular))
+    return [(piece, site) for piece, site in found if piece.first < site.end <= piece.last]
 
 
-def _noting_none(sites: Iterator[tuple[_Piece, Site]]) -> Iterator[tuple[_Piece, Site]]:
+def _noting_none(sites: Iterator[tuple[Piece, Site]]) -> Iterator[tuple[Piece, Site]]:
     if first := next(sites, None):
         yield from chain([first], sites)
     else:
         note("no site was found")
-
-
-def _placement(finder: Finder, piece: _Piece, site: Site) -> Placement:
-    query = finder.queries[site.query]
-    rows, places = site.path.corners().tolist() if site.path else ([0, len(query.items)],) * 2
-    corners = [(site.start + place, row) for row, place in zip(rows, places, strict=True)]
-    return Placement(
-        piece[:2], (query.name, query.given), corners, -site.edits, query.strand, False, offset=piece.offset
-    )
-
-
-def _row(finder: Finder, piece: _Piece, site: Site, circular: bool) -> Row:
-    """Positions count from 1. Over the origin of a circle, the end passes the text's length."""
-    found, query = finder.alignment(site, piece[:2], circular), finder.queries[site.query]
-    ours, theirs = found.rows
-    if query.strand == "-":
-        ours, theirs = ours[::-1], theirs[::-1].translate(COMPLEMENT)
-    scores, gap = (
-        found.column_scores()[:: -1 if query.strand == "-" else 1],
-        "-" if isinstance(ours, str) else None,
-    )
-    marks, edited, position = [], [], 0
-    for x, y, score in zip(ours, theirs, scores, strict=True):
-        position += x != gap
-        marks.append(
-            "."
-            if not score
-            else "-"
-            if y == gap
-            else f"+{y}"
-            if gap is None and x is None
-            else y
-            if gap is None
-            else y.lower()
-            if x == gap
-            else y.upper()
-        )
-        edited += [position] * bool(score)
-    joined = "".join if gap or all(len(x) == 1 for x in query.items) else " ".join
-    place = piece.name, piece.offset + site.start + 1, piece.offset + site.end, query.strand
-    values = (
-        *place,
-        query.name,
-        site.edits,
-        joined(marks),
-        edited,
-        joined(y for y in theirs if y != gap),
-        found.cigar,
-    )
-    return dict(zip(_COLUMNS, values, strict=True))
-
-
-def _bed_line(row: Row) -> str:
-    """The score is the number of edits. A name that starts like a line of the header gets an underscore."""
-    name = "_" * row["text"].startswith(("#", "track", "browser")) + word(row["text"])
-    return (
-        f"{name}\t{row['start'] - 1}\t{row['end']}\t{word(row['pattern'])}\t{row['edits']}\t{row['strand']}\n"
-    )

@@ -19,6 +19,7 @@ from seqlattice.io.write import document
 from seqlattice.mapping import report
 from seqlattice.mapping.mapper import Mapper
 from seqlattice.mapping.pileup import NAMED_READS, Pileup
+from seqlattice.mapping.read_rows import read_row
 from seqlattice.view.report import Placement
 
 
@@ -37,11 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    mapper, listed = (
-        Mapper([(each.id, each.seq) for each in inputs.records([args.reference])], args.circular),
-        References(),
-    )
-    name = output.chosen_format(args)
+    mapper = Mapper([(each.id, each.seq) for each in inputs.records([args.reference])], args.circular)
+    name, listed = output.chosen_format(args), References()
     if name in ("sam", "paf", "vcf"):
         named = zip(mapper.references, mapper.circles, strict=True)
         mapper.references = [(listed.add(title, len(text), circle), text) for (title, text), circle in named]
@@ -61,10 +59,10 @@ def execute(args: argparse.Namespace) -> None:
         elif name == "paf":
             file.write(paf(([each] for each in placements), listed))
         elif name == "json":
-            file.write(tables.json_lines(map(report.read_row, placements)))
+            file.write(tables.json_lines(map(read_row, placements)))
         elif name == "tsv":
             blank = Placement(("", ""), ("", ""), (), 0, "+", False)
-            file.write(tables.tsv(map(report.read_row, placements), report.read_row(blank)))
+            file.write(tables.tsv(map(read_row, placements), read_row(blank)))
         else:
             with spool() as database:
                 pileup = Pileup(database, [len(text) for _, text in mapper.references])
@@ -72,7 +70,7 @@ def execute(args: argparse.Namespace) -> None:
                     file.write(_vcf(placed, listed, pileup))
                 else:
                     limits = report.PAGE if name == "html" else report.TEXT
-                    reports = report.reports(placed, mapper.references, mapper.circles, pileup, limits)
+                    reports = report.reports(placed, mapper, pileup, limits)
                     file.write(document(reports, name, wants_colour(file.stream, args.color), args.width))
 
 

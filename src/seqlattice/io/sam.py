@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from seqlattice import __version__
-from seqlattice.base.errors import InputError
+from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.base.text import excerpt
 from seqlattice.io._differences import differences
 from seqlattice.io.placements import (
@@ -174,26 +174,32 @@ def mapped_sam(placements: Iterable[Placement], references: References) -> Itera
 
 
 def paf(results: Iterable[Sequence[Placement]], references: References) -> Iterator[str]:
-    """A line for each alignment that pairs any residues. Of a read's in a row, only the first is primary."""
-    last = None
-    for placement in (each for placements in results for each in placements):
+    """A line for each alignment that pairs any residues. Of one read's in a row, the best is primary."""
+    waiting: list[Placement] = []
+    try:
+        for placement in (each for placements in results for each in placements if each.corners):
+            if waiting and (placement.is_mapped_read or placement.read != waiting[0].read):
+                complete, waiting = waiting, []
+                yield from _paf_lines(complete, references)
+            waiting.append(placement)
+    except (SeqlatticeError, KeyboardInterrupt):  # what was finished is still written
+        yield from _paf_lines(waiting, references)
+        raise
+    yield from _paf_lines(waiting, references)
+
+
+def _paf_lines(placements: list[Placement], references: References) -> Iterator[str]:
+    best = max(placements, key=lambda each: each.score, default=None)
+    for placement in placements:
         length, parts = len(placement.read[1]), _parts(placement, aligned_read(placement))
-        is_primary = placement.is_mapped_read or placement.read != last
-        last = placement.read if parts else last
+        kind = "tp:A:P" if placement is best else "tp:A:S"
         for index, (corners, cigar, _, edits, matches) in enumerate(parts):
             (start, read_start), (end, read_end) = corners[0], corners[-1]
             if placement.strand == "-":
                 read_start, read_end = length - read_end, length - read_start
             reference = references.name(placement.reference)
             query = read_name(placement), length, read_start, read_end, placement.strand
-            target = (
-                reference,
-                len(placement.reference[1]),
-                start,
-                end,
-                matches,
-                matches + edits,
-                placement.quality,
-            )
-            tags = _tags(placement, reference, parts, index), f"cg:Z:{cigar}", f"tp:A:{'SP'[is_primary]}"
-            yield "\t".join(map(str, [*query, *target, *tags])) + "\n"
+            target = reference, len(placement.reference[1]), start, end
+            summary = matches, matches + edits, placement.quality
+            tags = _tags(placement, reference, parts, index), f"cg:Z:{cigar}", kind
+            yield "\t".join(map(str, [*query, *target, *summary, *tags])) + "\n"

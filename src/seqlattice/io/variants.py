@@ -18,6 +18,9 @@ NO_QUALITY = 255
 _UNKNOWN = re.compile("[^ACGTU]")
 #: So many letters of the reference on each side of a read are looked at, or more if a gap moves that far.
 _FLANK = 32
+#: A global alignment may carry the last few bases of a partial sequence across its missing end, to a chance
+#: match. So a gap is at the end if at most so many lie beyond it, and at most half of its length.
+_MOST_STRAY = 10
 
 
 class Variant(NamedTuple):
@@ -48,7 +51,7 @@ class Observed(NamedTuple):
     variant: Variant
     #: The least Phred quality of the bases that it rests on, or `NO_QUALITY`.
     quality: int
-    #: Whether it is a gap that the alignment starts or ends with.
+    #: Whether it is a gap at an end of the alignment or beside unknown bases, which may be missing data.
     is_at_end: bool
 
 
@@ -63,36 +66,41 @@ class _Edit(NamedTuple):
 
 
 def _edits(placement: Placement, corners: Corners, reference: str, first: int, read: str) -> Iterator[_Edit]:
-    """Each mismatch and each gap. The text of the reference, and so each edit, counts from position
-    `first`."""
+    """Each mismatch and each gap. `reference` is the text from position `first` on, as edits count it."""
     qualities = (qualities_of(placement.read[0]) or b"")[:: -1 if placement.strand == "-" else 1]
-    ends = placement.corners[0][1], placement.corners[-1][1]
+    read_start, read_end = placement.corners[0][1], placement.corners[-1][1]
     for (i, j), (next_i, next_j) in pairwise(corners):
         i, next_i = i - first, next_i - first
         if i < next_i and j < next_j:
             for at in mismatches(reference, i, read, j, next_i - i):
                 if not (placement.is_mapped_read and _UNKNOWN.search(reference[i + at] + read[j + at])):
-                    yield _Edit(
-                        i + at, i + at + 1, read[j + at], qualities[j + at] if qualities else NO_QUALITY
-                    )
-        elif not (placement.is_mapped_read and _borders_unknown(reference, i, next_i, read, j, next_j)):
-            near = sorted(qualities[max(j - 1, 0) : next_j + 1]) or [
-                NO_QUALITY
-            ]  # a long insertion may have a few poor
-            yield _Edit(i, next_i, read[j:next_j], near[len(near) // 4], j == ends[0] or next_j == ends[1])
+                    quality = qualities[j + at] if qualities else NO_QUALITY
+                    yield _Edit(i + at, i + at + 1, read[j + at], quality)
+            continue
+        # Tied alignments have this gap up to `left` columns earlier, or up to `right` columns later.
+        gapped = (reference, i, next_i) if i < next_i else (read, j, next_j)
+        left, right = _play(*gapped, min(i, j))
+        borders = reference[max(i - left - 1, 0) : i] + reference[next_i : next_i + right + 1]
+        borders += read[max(j - left - 1, 0) : min(j + 1, next_j)]
+        borders += read[max(next_j - 1, j) : next_j + right + 1]
+        borders_unknown = bool(_UNKNOWN.search(borders))  # a run of N may have any length
+        if placement.is_mapped_read and borders_unknown:
+            continue
+        stray = min((gapped[2] - gapped[1]) // 2, _MOST_STRAY)
+        is_at_end = j - read_start <= max(left, stray) or read_end - next_j <= max(right, stray)
+        # The lower quartile, since a long insertion may well have a few poor bases.
+        near = sorted(qualities[max(j - 1, 0) : next_j + 1]) or [NO_QUALITY]
+        yield _Edit(i, next_i, read[j:next_j], near[len(near) // 4], is_at_end or borders_unknown)
 
 
-def _borders_unknown(reference: str, i: int, next_i: int, read: str, j: int, next_j: int) -> bool:
-    """Whether a gap touches unknown bases in some tied alignment. A run of those may have any length."""
-    own, start, end = (reference, i, next_i) if i < next_i else (read, j, next_j)
+def _play(text: str, start: int, end: int, room: int) -> tuple[int, int]:
+    """How far a gap opposite `text[start:end]` can move left, at most by `room`, and right."""
     left = right = 0
-    while left < min(i, j) and own[start - left - 1] == own[end - left - 1]:
+    while left < room and text[start - left - 1] == text[end - left - 1]:
         left += 1
-    while end + right < len(own) and own[start + right] == own[end + right]:
+    while end + right < len(text) and text[start + right] == text[end + right]:
         right += 1
-    near = reference[max(i - left - 1, 0) : i] + reference[next_i : next_i + right + 1]
-    near += read[max(j - left - 1, 0) : min(j + 1, next_j)] + read[max(next_j - 1, j) : next_j + right + 1]
-    return bool(_UNKNOWN.search(near))
+    return left, right
 
 
 def _normalized(edit: _Edit, reference: str) -> _Edit | None:
@@ -131,13 +139,8 @@ def _without_overlaps(edits: Iterable[_Edit], reference: str) -> list[tuple[_Edi
         while normal and kept and normal.start < kept[-1][1].end:
             earlier, _ = kept.pop()
             text = earlier.text + reference[earlier.end : edit.start] + edit.text
-            edit = _Edit(
-                earlier.start,
-                edit.end,
-                text,
-                min(earlier.quality, edit.quality),
-                earlier.is_at_end or edit.is_at_end,
-            )
+            quality, is_at_end = min(earlier.quality, edit.quality), earlier.is_at_end or edit.is_at_end
+            edit = _Edit(earlier.start, edit.end, text, quality, is_at_end)
             normal = _normalized(edit, reference)
         if normal:
             kept.append((edit, normal))
@@ -155,9 +158,8 @@ def edits_of(placement: Placement, spell: Callable[[str], str] = str) -> list[Ob
         first = max(parts[0][0][0] - flank, 0)
         reference = spell(fold(whole[first : parts[-1][-1][0] + flank]))
         if not placement.is_protein and ("U" in reference or "U" in read):
-            is_rna = (
-                "U" in reference and "T" not in reference
-            )  # U and T are written as the reference has them
+            # U and T are written as the reference has them.
+            is_rna = "U" in reference and "T" not in reference
             reference, read = (
                 x.replace("T", "U") if is_rna else x.translate(U_AS_T) for x in (reference, read)
             )

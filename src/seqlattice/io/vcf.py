@@ -12,7 +12,7 @@ from seqlattice.view.report import Placement
 
 _MEANINGS = {
     "ambiguous": "The read or the reference has N or another ambiguity code here",
-    "end": "A gap at an end of the alignment, where one of the two may just not have been sequenced",
+    "end": "A gap at an end of the alignment or beside N, where a part may just not have been sequenced",
     "low_quality": "It rests on bases of a quality below 20",
     "minority": "So few of the reads that cover it show it that sequencing errors explain them",
 }
@@ -73,19 +73,13 @@ def vcf(results: Iterable[Sequence[Placement]], references: References) -> Itera
         has_ends = database.execute("SELECT 1 FROM variants WHERE is_at_end").fetchone()
         yield from header(references, ["ambiguous", "end"] if has_ends else ["ambiguous"])
         grouped = (
-            "SELECT position, ref, alt, min(is_at_end), group_concat(name, ' ') FROM "
-            "variants WHERE reference = ?"
-            " GROUP BY position, ref, alt ORDER BY position, ref, alt"
+            "SELECT position, ref, alt, min(is_at_end), group_concat(name, ' ') FROM variants"
+            " WHERE reference = ? GROUP BY position, ref, alt ORDER BY position, ref, alt"
         )
         for reference in references.lengths:
             for position, ref, alt, is_at_end, names in database.execute(grouped, [reference]):
                 verdict = "ambiguous" if "N" in ref + alt else "end" if is_at_end else "PASS"
-                yield line(
-                    reference,
-                    Variant(position, ref, alt),
-                    verdict,
-                    f"COUNT={names.count(' ') + 1}",
-                    names.split(" "),
-                )
+                reads = names.split(" ")
+                yield line(reference, Variant(position, ref, alt), verdict, f"COUNT={len(reads)}", reads)
         if failure:
             raise failure

@@ -335,7 +335,8 @@ cdef class Placer:
         for at in range(self.count // 4 + 1, self.count - self.count // 4):
             pairs += columns[at] <= MISMATCH
             edits += (columns[at] == MISMATCH) | ((columns[at] > UNKNOWN) & (columns[at] != columns[at - 1]))
-        cdef int64_t weight = 2 + 18 * pairs // (pairs + 40 * edits)
+        # A genome has no qualities to clip by, but its length shows more surely how rare its edits are.
+        cdef int64_t weight = 2 + (18 + min(pairs // 500, 10)) * pairs // (pairs + 40 * edits)
         cdef bint reaches = found.j == 0 or found.i == own.first
         found.first = poor_end(columns, 1, self.count, weight, -weight * reaches)
         for at in range(found.first):

@@ -46,6 +46,8 @@ HEURISTIC = "aligned through a chain of exact matches"
 _UNKNOWN = IUPAC_LETTERS[4:-1] + "X?"
 #: The letters in a task on a thread, and on an executor, which is sent the references with each.
 _THREAD_LETTERS, _EXECUTOR_LETTERS = 1 << 18, 1 << 23
+#: What a read costs besides its letters, in letters.
+_READ_OVERHEAD = 100
 #: What `_place.pyx` needs its marker to score.
 _MARKER_SCORE = 100
 
@@ -63,14 +65,13 @@ def mapping_scheme() -> Scheme:
 @functools.cache
 def _plans() -> tuple[Plan, Plan]:
     """Beyond the outer anchors a long gap has no discount, which would let it jump to a match by chance."""
-    table = np.pad(
-        np.pad(np.where(np.eye(4), MATCH, MISMATCH), (0, 2)), (0, 1), constant_values=-_MARKER_SCORE
-    )
-    table[-1, -1] = _MARKER_SCORE
+    table = np.pad(np.where(np.eye(4), MATCH, MISMATCH), (0, 2))  # the two codes for unknown bases score 0
+    with_marker = np.pad(table, (0, 1), constant_values=-_MARKER_SCORE)
+    with_marker[-1, -1] = _MARKER_SCORE
     gap = gap_costs(mapping_scheme(), "global")[0]
-    return Plan(IntegerScores(table[:-1, :-1], (gap,) * 5)), Plan(
-        IntegerScores(table, (GapCost(gap.pieces[:1]),) * 5, True)
-    )
+    between = IntegerScores(table, (gap,) * 5)
+    outwards = IntegerScores(with_marker, (GapCost(gap.pieces[:1]),) * 5, True)
+    return Plan(between), Plan(outwards)
 
 
 def _codes(unknown: int) -> bytes:
@@ -114,19 +115,12 @@ class Mapper:
             bool(text) and bool(is_circular(name) if circular is None else circular)
             for name, text in references
         ]
-        self._index = Index(
-            [
-                (_encoded(each, _REFERENCE_CODES), circle)
-                for each, circle in zip(references, self.circles, strict=True)
-            ]
-        )
+        codes = [_encoded(each, _REFERENCE_CODES) for each in references]
+        self._index = Index(list(zip(codes, self.circles, strict=True)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (
-            digest(repr(self.circles) + " ".join(text for _, text in self.references)),
-            self.references,
-            self._circular,
-        )
+        key = digest(repr(self.circles) + " ".join(text for _, text in self.references))
+        return _unpickled, (key, self.references, self._circular)
 
     def _place(self, task: list[tuple[bytes, bytes | None]]) -> list[Any]:
         return Placer(self._index, *_plans()).place_all(task)
@@ -137,11 +131,8 @@ class Mapper:
         """For each read, the number of its reference and where it lies there. An unmapped one has no
         corners."""
         coded = ((read, (_encoded(read, _READ_CODES), qualities_of(read[0]))) for read in reads)
-        parts = chunks(
-            coded,
-            lambda each: len(each[0][1]) + 100,
-            _THREAD_LETTERS if executor is None else _EXECUTOR_LETTERS,
-        )
+        letters = _THREAD_LETTERS if executor is None else _EXECUTOR_LETTERS
+        parts = chunks(coded, lambda each: len(each[0][1]) + _READ_OVERHEAD, letters)
         waiting: collections.deque[list[Record]] = collections.deque()
 
         def tasks() -> Iterator[list[tuple[bytes, bytes | None]]]:
@@ -153,8 +144,8 @@ class Mapper:
             for found in results:
                 for read, own in zip(waiting.popleft(), found, strict=True):
                     number, strand, score, quality, corners = own or (0, 0, 0, 0, ())
-                    fields = self.references[number], read, corners, score, "+-"[strand], False, quality, 0
-                    yield number, tuple.__new__(Placement, fields)
+                    reference = self.references[number]
+                    yield number, Placement(reference, read, corners, score, "+-"[strand], False, quality)
 
         return placed(ordered_map(self._place, tasks(), threads=threads, executor=executor))
 
@@ -169,19 +160,11 @@ class Mapper:
             window, aligned_read(placement), mapping_scheme(), "local", names, None, "nucleotide", False
         )
         steps = [(i - before[0], j - before[1]) for before, (i, j) in itertools.pairwise(corners)]
-        path = Path.from_runs(
-            [(PAIR if i and j else DELETE if i else INSERT, i or j) for i, j in steps], 0, corners[0][1]
-        )
-        place = Orientation(
-            1, (text, placement.read[1]), placement.strand, 0 if self.circles[number] else None, True, start
-        )
-        return Alignment(
-            problem,
-            int(placement.score),
-            path,
-            place,
-            KnownChance(None, {"mapping_quality": placement.quality, "heuristic": HEURISTIC}),
-        )
+        runs = [(PAIR if i and j else DELETE if i else INSERT, i or j) for i, j in steps]
+        rotation = 0 if self.circles[number] else None
+        place = Orientation(1, (text, placement.read[1]), placement.strand, rotation, True, start)
+        facts = KnownChance(None, {"mapping_quality": placement.quality, "heuristic": HEURISTIC})
+        return Alignment(problem, int(placement.score), Path.from_runs(runs, 0, corners[0][1]), place, facts)
 
 
 _last_unpickled: dict[bytes, Mapper] = {}

@@ -19,9 +19,12 @@ if TYPE_CHECKING:
 
 Interval = tuple[int, int]
 
-#: A base of this Phred quality is good. One of the second, which only traces reach, is beyond doubt. So is a
-#: base of a sequence without qualities that has the third number of bases, such as a genome.
-GOOD, _SURE, _FINISHED_LENGTH = 20, 45, 1000
+#: A base of this Phred quality is good.
+GOOD = 20
+#: A base of this quality, which only traces reach, is beyond doubt.
+_SURE = 45
+#: So is each base of a sequence without qualities that is this long, such as a genome.
+_FINISHED_LENGTH = 1000
 #: Poor bases show a variant if at least so many reads, and this share of all, agree with this mean quality.
 _MANY_POOR, _SHARE_OF_POOR, _LEAST_MEAN = 5, 0.6, 8
 #: From this depth on, a variant needs this share of the reads.
@@ -51,6 +54,20 @@ class Call(NamedTuple):
     #: PASS, or the name of its filter.
     verdict: str
     names: list[str]
+
+
+class _Seen(NamedTuple):
+    """The evidence for a variant."""
+
+    variant: Variant
+    reads: int
+    depth: int
+    #: How many of the reads have good bases there.
+    good: int
+    mean_quality: float
+    #: Whether some read's bases are beyond doubt.
+    is_sure: bool
+    names: str
 
 
 def observed(placement: Placement) -> list[Observed]:
@@ -120,46 +137,52 @@ class Pileup:
 
     def calls(self, number: int) -> Iterator[Call]:
         """In the order of the reference."""
+        depths = self.depth(number)
+        # Variants in up to half of their reads show how common errors are.
+        minorities = errors = 0
+        for seen in self._seen(number):
+            if seen.good and 2 * seen.reads <= seen.depth and not seen.is_sure:
+                minorities, errors = minorities + 1, errors + seen.good
+        has_errors = minorities > _MANY_MINORITIES
+        rate = errors / max(int(depths[depths > 1].sum(dtype=np.int64)), 1) / 3  # for each wrong base
+        covered_bases = int(np.count_nonzero(depths))
+        is_deep = int(depths.sum(dtype=np.int64)) >= _DEPTH_FOR_TWO * covered_bases
+
+        def verdict(seen: _Seen) -> str:
+            poor_agree = seen.reads >= max(_MANY_POOR, _SHARE_OF_POOR * seen.depth)
+            if not seen.good and not (poor_agree and seen.mean_quality >= _LEAST_MEAN):
+                return "low_quality"
+            if seen.is_sure:
+                return "PASS"
+            if seen.reads == 1 and has_errors and is_deep:
+                return "minority"
+            if 2 * seen.reads > seen.depth:
+                return "PASS"
+            is_rare = seen.depth >= _DEEP and seen.reads < _LEAST_SHARE * seen.depth
+            if is_rare or (has_errors and _could_be_errors(seen.good, rate * seen.depth, 3 * covered_bases)):
+                return "minority"
+            return "PASS"
+
+        for seen in self._seen(number):
+            yield Call(
+                seen.variant, seen.reads, seen.depth, verdict(seen), seen.names.split(" ")[:NAMED_READS]
+            )
+
+    def _seen(self, number: int) -> Iterator[_Seen]:
         depths, of_gaps = self._steps[number].cumsum(axis=1, dtype=np.int32)
         self._database.execute("CREATE INDEX IF NOT EXISTS places ON seen (reference, position)")
-
-        def grouped() -> Iterator[tuple[Variant, int, int, int, float, bool, str]]:
-            is_long = f"length(alt) > {_LONGEST_EXACT} AND NOT is_sure"
-            query = f"""
-                SELECT position, ref, coalesce(group_concat(CASE WHEN {is_long} THEN alt END), alt), count(*),
-                    sum(quality >= {GOOD}), avg(quality), max(is_sure),
-                    substr(group_concat(name, ' '), 1, {256 * NAMED_READS})
-                FROM seen WHERE reference = ?
-                GROUP BY position, ref, CASE WHEN {is_long} THEN length(alt) ELSE alt END
-                ORDER BY position, ref, alt"""
-            for row in self._database.execute(query, [number]):
-                position, ref, alt, count, good, quality, is_sure, names = row
-                variant = Variant(position, ref, _consensus(alt.split(",")))
-                depth = int((depths if len(ref) == len(variant.alt) else of_gaps)[position - 1])
-                yield variant, count, max(depth, count), good, quality, is_sure, names
-
-        minorities = errors = 0
-        for _, count, depth, good, _, is_sure, _ in grouped():
-            if good and 2 * count <= depth and not is_sure:
-                minorities, errors = minorities + 1, errors + good
-        rate, places = (
-            errors / max(int(depths[depths > 1].sum(dtype=np.int64)), 1) / 3,
-            3 * int(np.count_nonzero(depths)),
-        )
-        is_deep = 3 * int(depths.sum(dtype=np.int64)) >= _DEPTH_FOR_TWO * places
-        for variant, count, depth, good, mean, is_sure, names in grouped():
-            verdict = "PASS"
-            if not good and not (count >= max(_MANY_POOR, _SHARE_OF_POOR * depth) and mean >= _LEAST_MEAN):
-                verdict = "low_quality"
-            elif not is_sure and count == 1 and minorities > _MANY_MINORITIES and is_deep:
-                verdict = "minority"
-            elif not is_sure and 2 * count <= depth:
-                is_rare = depth >= _DEEP and count < _LEAST_SHARE * depth
-                if is_rare or (
-                    minorities > _MANY_MINORITIES and _could_be_errors(good, rate * depth, places)
-                ):
-                    verdict = "minority"
-            yield Call(variant, count, depth, verdict, names.split(" ")[:NAMED_READS])
+        is_long = f"length(alt) > {_LONGEST_EXACT} AND NOT is_sure"
+        query = f"""
+            SELECT position, ref, coalesce(group_concat(CASE WHEN {is_long} THEN alt END), alt), count(*),
+                sum(quality >= {GOOD}), avg(quality), max(is_sure),
+                substr(group_concat(name, ' '), 1, {256 * NAMED_READS})
+            FROM seen WHERE reference = ?
+            GROUP BY position, ref, CASE WHEN {is_long} THEN length(alt) ELSE alt END
+            ORDER BY position, ref, alt"""
+        for position, ref, alts, count, *evidence in self._database.execute(query, [number]):
+            variant = Variant(position, ref, _consensus(alts.split(",")))
+            depth = int((depths if len(ref) == len(variant.alt) else of_gaps)[position - 1])
+            yield _Seen(variant, count, max(depth, count), *evidence)
 
 
 def _consensus(texts: list[str]) -> str:

@@ -170,6 +170,22 @@ def align_genes(
     return _without_insertions(found, len(given)) if keep_length else found
 
 
+def merge_genes(
+    alignments: Sequence[GeneAlignment], merge: Callable[[list[MultipleAlignment]], MultipleAlignment]
+) -> GeneAlignment:
+    """`merge` joins the alignments of their proteins."""
+    if len(codes := {each._code for each in alignments}) > 1:
+        raise InputError(f"the alignments were made under different genetic codes: {sorted(codes)}")
+    proteins = merge([each.translated() for each in alignments])
+    codons = [_codons_of(row) for each in alignments for row in each.rows]
+    names = [name for each in alignments for name in each._headers]
+    strands = [strand for each in alignments for strand in each.strands]
+    faults = tuple(own for each in alignments for own in each._faults)
+    return _gene_alignment(
+        list(map(codon_row, proteins.rows, codons)), names, strands, proteins, *codes, faults
+    )
+
+
 def _relatives(proteins: list[str], intact: list[bool], threads: int) -> list[list[int]]:
     codes = [built_in_model("protein").alphabet.encode(text, "a translation") for text in proteins]
     residues = max(sum(map(len, codes)), 1)

@@ -22,7 +22,7 @@ from seqlattice.multiple.encode import (
     ungapped,
 )
 from seqlattice.multiple.family import Objective
-from seqlattice.multiple.genes import align_genes
+from seqlattice.multiple.genes import GeneAlignment, align_genes, merge_genes
 from seqlattice.multiple.job import Job, Progress
 from seqlattice.multiple.pair_optima import quick_to_bound
 from seqlattice.multiple.result import MultipleAlignment
@@ -146,17 +146,9 @@ def msa(
 
         def aligned(proteins: list[FileRecord], rows: list[FileRecord] | None) -> MultipleAlignment:
             left = None if time_limit is None else max(round(budget.deadline - time.monotonic(), 3), 0)
-            limits: dict[str, Any] = {"time_limit": left, "memory_limit": memory_limit, "threads": threads}
-            return msa(
-                proteins,
-                costs,
-                objective=objective,
-                method=chosen,
-                add_to=rows,
-                type="protein",
-                progress=progress,
-                **limits,
-            )
+            options: dict[str, Any] = {"objective": objective, "method": chosen, "progress": progress}
+            options |= {"time_limit": left, "memory_limit": memory_limit, "threads": threads}
+            return msa(proteins, costs, add_to=rows, type="protein", **options)
 
         scheme, rows = as_scheme(EMBEDDING) if by_vectors else None, [row for _, row in given]
         return align_genes(named, rows, translation, scheme, strand, keep_length, budget.threads, aligned)
@@ -206,7 +198,8 @@ def merge(
     ----------
     alignments : iterable of alignments
         Each is a list of equally long rows, or an alignment of ours or of Biopython's. Their rows come in
-        this order, and each keeps all its columns, between which the others may insert more.
+        this order, and each keeps all its columns, between which the others may insert more. If all are
+        results of `msa(translate=True)`, they are merged by their proteins.
     strand : {"+", "both"}
         With "both", an alignment on the other strand than the first is reverse-complemented as a whole.
     costs, objective, type, time_limit, threads
@@ -233,6 +226,11 @@ def merge(
     if is_sequence(alignments) or isinstance(alignments, MultipleAlignment | Mapping):
         raise InputError("expected a list of alignments, each of which is a list of rows")
     check_collection(alignments, "a list of alignments")
+    alignments = list(alignments)
+    genes = [each for each in alignments if isinstance(each, GeneAlignment)]
+    if genes and len(genes) == len(alignments):
+        options: dict[str, Any] = {"objective": objective, "time_limit": time_limit, "threads": threads}
+        return merge_genes(genes, lambda proteins: merge(proteins, costs, type="protein", **options))
     given: list[list[Record]] = []
     for number, alignment in enumerate(alignments, 1):
         try:
@@ -273,11 +271,9 @@ def _rows_to_add_to(alignment: object, method: str) -> list[Record]:
 
 
 def _seconds(time_limit: Number | None) -> float:
-    return (
-        inf
-        if time_limit in (None, inf)
-        else float(min(non_negative(time_limit, "time_limit"), Fraction(10**12)))
-    )
+    if time_limit in (None, inf):
+        return inf
+    return float(min(non_negative(time_limit, "time_limit"), Fraction(10**12)))
 
 
 def msa_cost(

@@ -5,6 +5,7 @@ the proteins of its relatives, and read anew if that fits them better than it co
 """
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -169,21 +170,23 @@ def _note_other_strand(names: Sequence[str]) -> None:
 
 def note_other_code(names: Sequence[str], readings: Sequence[Reading], code: int) -> set[int]:
     """Name the genes that seem to need another genetic code, and give their places."""
-    foreign, codes = set(), list(code_names())
-    for at, reading in enumerate(readings):
-        is_stopped = len(reading.inner_stops()) >= 2 and not _is_open(reading, code)
-        if is_stopped and (own := [each for each in codes if _is_open(reading, each)]):
-            foreign.add(at)
-            codes = own
+    fitting = {
+        at: [each for each in code_names() if _is_open(reading, each)]
+        for at, reading in enumerate(readings)
+        if len(reading.inner_stops()) >= 2 and not _is_open(reading, code)
+    }
+    foreign = [at for at, codes in fitting.items() if codes]
     if foreign:
-        others = ", ".join(f"{each} ({code_names()[each]})" for each in codes[:4])
+        # A sequencing error can rule out the right code, so all with half of the most votes are named.
+        votes = Counter(each for codes in fitting.values() for each in codes)
+        likely = [each for each in sorted(votes) if 2 * votes[each] >= max(votes.values())]
+        others = ", ".join(f"{each} ({code_names()[each]})" for each in likely[:4])
         warn(
-            f"{some_of([names[at] for at in sorted(foreign)])} may need another genetic "
-            "code: there are inner "
-            f"stop codons under code {code}, but none under {others}; to choose one, give ",
+            f"{some_of([names[at] for at in foreign])} may need another genetic code: there are inner stop "
+            f"codons under code {code}, but none under {others}; to choose one, give ",
             Option("code", "N", "translate=N"),
         )
-    return foreign
+    return set(foreign)
 
 
 def note_faults(names: Sequence[str], readings: Sequence[Reading], code: int, may_turn: bool) -> None:

@@ -156,22 +156,18 @@ class Finder:
         _, number, start, end, edits, path = site
         name, given, strand, items, kind = self.queries[number]
         whole_text: Any = text[1] if type(text[1]) is str else items_of(text[1])  # type: ignore[arg-type]
-        part = (
-            whole_text[start:end]
-            if end <= len(whole_text)
-            else whole_text[start:] + whole_text[: end - len(whole_text)]
-        )
+        part = whole_text[start:end]
+        if end > len(whole_text):
+            part += whole_text[: end - len(whole_text)]
         if type(part) is not str or type(items) is not str:
             items, part, kind = Tokens(items), Tokens(part), "any"
         elif not part.isascii():
             kind = "any"
         problem = Problem(items, part, edit_scheme(kind), "infix", (name, text[0]), None, None, False)
-        place = tuple.__new__(
-            Orientation, (0, (given, text[1]), strand, 0 if circular else None, True, start, None)
-        )
-        return Alignment(
-            problem, -edits, Path.from_runs([(PAIR, len(part))]) if path is None else path, place
-        )
+        place = Orientation(0, (given, text[1]), strand, 0 if circular else None, True, start)
+        if path is None:
+            path = Path.from_runs([(PAIR, len(part))])
+        return Alignment(problem, -edits, path, place)
 
 
 def finder_for(pattern: Record, max_edits: int, strand: str, iupac: bool | None) -> Finder:
@@ -213,8 +209,7 @@ def _queries(pattern: Record, limit: int, strand: str, iupac: bool | None) -> li
     if iupac is not None and 8 * len(given) * (limit + 3) > MAX_BYTES:
         raise LimitError(
             f"a site of {len(given):,} letters with {limit:,} edits would take more than "
-            f"{MAX_BYTES / 1e9:.0f} GB; "
-            "for the best one, align in infix mode"
+            f"{MAX_BYTES / 1e9:.0f} GB; for the best one, align in infix mode"
         )
     if not isinstance(given, str):
         if iupac or strand != "+":
@@ -223,17 +218,13 @@ def _queries(pattern: Record, limit: int, strand: str, iupac: bool | None) -> li
     _check_letters(pattern)
     if iupac:
         _IUPAC.encode(given, name)
-    kind = (
-        "iupac"
-        if iupac
-        else "any"
-        if iupac is None or (given.upper().strip("ACGTUN") and strand == "+")
-        else "nucleotide"
-    )
-    texts = {
-        sign: given if sign == "+" else reverse_complement(given, name)
-        for sign in ("+-" if strand == "both" else strand)
-    }
+        if limit >= len(given) - given.upper().count("N"):
+            reason = f"{limit} edits cover all but its Ns"
+            raise InputError(f"{excerpt(name)} would match everywhere, since {reason}; allow fewer")
+    is_dna = iupac is not None and (strand != "+" or not given.upper().strip("ACGTUN"))
+    kind = "iupac" if iupac else "nucleotide" if is_dna else "any"
+    signs = "+-" if strand == "both" else strand
+    texts = {sign: given if sign == "+" else reverse_complement(given, name) for sign in signs}
     if strand == "both" and len({text.upper().translate(U_AS_T) for text in texts.values()}) == 1:
         del texts["-"]  # a palindrome has each site once
     return [Query(name, given, sign, text, kind) for sign, text in texts.items()]
