@@ -1,6 +1,6 @@
 """Accuracy on reference alignments beside other aligners and by objective, and refinement against optima."""
 
-from fractions import Fraction
+import warnings
 from statistics import mean
 
 from common import arguments, table, ungapped
@@ -28,12 +28,16 @@ def accuracy(align, references):
     return f"{q:.3f}", f"{tc:.3f}", f"{width:.2f}", f"{seconds:.0f}"
 
 
-def negated_scores():
-    """Minus the scores behind the default costs: the same sum-of-pairs optima, but other ratios."""
-    default = sl.msa(["MKLE"]).costs
-    letters, own = default.letters, {a: default[a, "-"] - 2 for a in default.letters}
-    rows = [[Fraction(default[a, b] - own[a] - own[b], 2) for b in letters] + [1] for a in letters]
-    return sl.Costs(letters, [*rows, [1] * len(letters) + [0]], open=12, end_open=0, end_discount=0.5)
+def against_sum_of_pairs(objective, references):
+    """In how many families normalizing gains or loses at least 0.01 in Q, and the most of each."""
+    gains = []
+    for reference in references:
+        family = list(map(ungapped, reference))
+        found = (ours("minus-scores", objective=each, method="refine")(family) for each in (objective, "sp"))
+        normalized, plain = (sl.compare(rows, reference).q for rows in found)
+        gains.append(normalized - plain)
+    better, worse = sum(gain >= 0.01 for gain in gains), sum(gain <= -0.01 for gain in gains)
+    return [objective, better, worse, f"{max(gains):+.3f}", f"{min(gains):+.3f}"]
 
 
 def against_optima(families):
@@ -53,6 +57,7 @@ def against_optima(families):
 
 
 def main():
+    warnings.simplefilter("ignore", sl.Note)
     options = arguments(__doc__, *ALIGNERS, *OBJECTIVES, "optima")
     references, header = reference_families(options.data), ["Q", "TC", "width", "seconds"]
     if chosen := [name for name in options.only if name in ALIGNERS]:
@@ -64,11 +69,14 @@ def main():
             for objective in chosen
             for label, costs in {
                 "default": None,
-                "-score": negated_scores(),
+                "minus-scores": "minus-scores",
                 "unit": sl.Costs.uniform(),
             }.items()
         ]
         table("Every third family, refined under each objective", ["objective", "costs", *header], rows)
+        rows = [against_sum_of_pairs(objective, references) for objective in chosen if objective != "sp"]
+        header = ["objective", "better", "worse", "greatest gain", "greatest loss"]
+        table(f"All {len(references)} families under minus-scores, against the sum of pairs", header, rows)
     if "optima" in options.only:
         against_optima(small_families(options.data))
 

@@ -7,7 +7,8 @@ cd "$(dirname "$0")/../.."
 work=${WORK:-$(mktemp -d)}
 [ -n "${WORK:-}" ] || trap 'wineserver -k; rm -rf "$work"' EXIT
 unset PYTHONPATH
-export WINEPREFIX="$work/wine" WINEDEBUG=-all
+# Wine's own C runtime lacks functions that NumPy calls, so it is told to prefer Microsoft's, which Python brings.
+export WINEPREFIX="$work/wine" WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b"
 
 [ -f "$work/python/python.exe" ] ||
     micromamba create -q -y -p "$work/python" --platform win-64 -c conda-forge python=3.11

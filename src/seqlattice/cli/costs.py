@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from seqlattice.cli import scoring
 from seqlattice.cli.options import InputPath, UsageError, number
-from seqlattice.scoring.costs import Costs
-from seqlattice.scoring.defaults import family_scheme
+from seqlattice.scoring.costs import Costs, negated_scores
+from seqlattice.scoring.defaults import MINUS_SCORES, family_scheme
 from seqlattice.scoring.sequence_type import detect, note_wrong_scheme
 from seqlattice.scoring.sequences import FileRecord
 
@@ -20,7 +20,10 @@ _GAP_OPTIONS = {
 
 def add_costs(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("costs (or give a scheme, which is turned into costs)")
-    help = "unit, MISMATCH,INDEL, or a table file with a row and a column for the gap"
+    help = (
+        "unit, MISMATCH,INDEL, or a table file with a row and a column for the gap; "
+        f"for the normalized objectives of a family, {MINUS_SCORES}"
+    )
     group.add_argument("-c", "--costs", type=InputPath, help=help)
     for name, help in _GAP_OPTIONS.items():
         group.add_argument("--" + name.replace("_", "-"), type=number, metavar="COST", help=help)
@@ -35,15 +38,8 @@ def costs(args: argparse.Namespace, family: Sequence[FileRecord] | None = None) 
     """The costs that the options ask for. Without any, a `family` gets its default and a pair unit costs."""
     gaps = {name: getattr(args, name) for name in _GAP_OPTIONS if getattr(args, name) is not None}
     # Unless a score is given too, --iupac says which letters the costs take for equal.
-    by_codes = args.iupac and not (
-        args.scheme
-        or args.gap
-        or args.insertion_gap
-        or args.deletion_gap
-        or args.end_gap
-        or args.match is not None
-        or args.mismatch is not None
-    )
+    has_gaps = args.gap or args.insertion_gap or args.deletion_gap or args.end_gap
+    by_codes = args.iupac and not (args.scheme or has_gaps) and args.match is args.mismatch is None
     alike = Costs.iupac if by_codes else Costs.uniform
     scheme = None if by_codes and (family is None or args.costs) else scoring.scheme(args)
     if scheme is not None and not scoring.given_schemes(args):
@@ -61,6 +57,10 @@ def costs(args: argparse.Namespace, family: Sequence[FileRecord] | None = None) 
         if gaps:
             raise UsageError("--open, --end-open and --end-discount go with --costs; a scheme takes --gap")
         return None
+    if given.lower() == MINUS_SCORES:
+        if family is None or gaps or by_codes:
+            raise UsageError(f"--costs {MINUS_SCORES} is for msa and score, and has its own gap costs")
+        return negated_scores(family_scheme(detect(_texts(family), args.type)))
     if given.lower() == "unit":
         return alike(**gaps)
     if "," not in given or os.path.exists(given):

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.base.interrupt import interruptible
 from seqlattice.multiple.family import OBJECTIVES, Family, Grid
-from seqlattice.scoring.costs import Costs, as_costs
-from seqlattice.scoring.defaults import UNIT_COSTS, family_scheme
+from seqlattice.scoring.costs import Costs, as_costs, negated_scores
+from seqlattice.scoring.defaults import MINUS_SCORES, UNIT_COSTS, family_scheme
 from seqlattice.scoring.integer_costs import check_total, cost_alphabet, cost_scale, integer_costs
 from seqlattice.scoring.scheme import SchemeLike, as_scheme
 from seqlattice.scoring.sequence_type import check_type, detect, note_wrong_scheme
@@ -84,6 +84,8 @@ def resolve(costs: CostsLike, texts: Sequence[str], given_type: str | None = Non
     check_type(given_type)
     if costs is None:
         return as_costs(family_scheme(detect(texts, given_type)))
+    if isinstance(costs, str) and costs.lower() == MINUS_SCORES:
+        return negated_scores(family_scheme(detect(texts, given_type)))
     if isinstance(costs, Costs):
         return costs
     if not isinstance(costs, list | tuple):

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any, Literal, TypeAlias, get_args
 
 from seqlattice.base.errors import InputError, Option, in_context
+from seqlattice.base.notes import warn
 from seqlattice.multiple.budget import DEFAULT_MEMORY, Budget
 from seqlattice.multiple.encode import (
     MAX_ALL_PAIRS,
@@ -21,7 +22,7 @@ from seqlattice.multiple.encode import (
     rows_of,
     ungapped,
 )
-from seqlattice.multiple.family import Objective
+from seqlattice.multiple.family import OBJECTIVES, Objective
 from seqlattice.multiple.genes import GeneAlignment, align_genes, merge_genes
 from seqlattice.multiple.job import Job, Progress
 from seqlattice.multiple.pair_optima import quick_to_bound
@@ -31,6 +32,7 @@ from seqlattice.multiple.token_msa import token_msa
 from seqlattice.parallel.pool import thread_count
 from seqlattice.scoring.containers import check_collection
 from seqlattice.scoring.costs import Exact, simplest
+from seqlattice.scoring.defaults import MINUS_SCORES
 from seqlattice.scoring.embedded import embedded_if_any, embedded_records
 from seqlattice.scoring.genetic_code import check_translate
 from seqlattice.scoring.numbers import Number, non_negative, whole
@@ -73,6 +75,7 @@ def msa(
         aligned by their vectors, with the method "posterior", unless a cost is to be minimized.
     costs : Costs, scheme or list of them, optional
         One for all pairs, or one for each in the order 12, 13, ..., 23, ... The default goes by the type.
+        "minus-scores" is the negated scores behind that default, which suit the normalized objectives.
     objective : {"sp", "per-column", "per-pair", "pooled"}
         The sum of pairs, or one of its three normalizations by length.
     method : {"auto", "posterior", "exact", "refine", "star", "split-star", "table"}
@@ -166,6 +169,12 @@ def msa(
         method, type = "posterior", "protein"
     if minimizing:
         check_all_pairs(len(named), "minimizing a cost", "use ", Option("method", "posterior"))
+    if minimizing and costs is None and objective in OBJECTIVES and objective != "sp":
+        warn(
+            f"under the default costs, the objective {objective} rewards gaps and pulls the residues apart; "
+            "for costs that suit it, give ",
+            Option("costs", MINUS_SCORES),
+        )
     known_type = type if minimizing else detect(texts, type)
     alignments = [[row for _, row in given]] if given else []
     job = Job(named, alignments, resolve(costs, texts, known_type), objective, known_type, budget)

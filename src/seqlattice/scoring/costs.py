@@ -345,8 +345,12 @@ class Costs(Frozen):
         usual = {"open": 0, "end_open": self.open, "end_discount": 0}
         return [(name, getattr(self, name)) for name in usual if getattr(self, name) != usual[name]]
 
+    def _is_negated(self) -> bool:
+        """Under `from_scheme`, a letter costs 0 with itself."""
+        return bool(self._whole.table[0, 0])
+
     def __repr__(self) -> str:
-        if self._scheme is not None:
+        if self._scheme is not None and not self._is_negated():
             return f"Costs.from_scheme({self._scheme!r})"
         if self.letters is not None:
             return f"<Costs: {self}>"
@@ -355,7 +359,7 @@ class Costs(Frozen):
 
     def __str__(self) -> str:
         if self._scheme is not None:
-            return f"from {self._scheme}"
+            return f"minus the scores of {self._scheme}" if self._is_negated() else f"from {self._scheme}"
         table = f"table over {self.letters}" if self.letters else f"mismatch {self['AC']}, indel {self['A-']}"
         return table + "".join(f", {name} {value}" for name, value in self._gap_keywords())
 
@@ -384,7 +388,8 @@ def _alphabet(letters: str, scheme: Scheme | None) -> Alphabet:
 
 
 @functools.lru_cache(maxsize=64)
-def _whole_of_scheme(scheme: Scheme) -> _Whole:
+def _whole_of_scheme(scheme: Scheme, negated: bool = False) -> _Whole:
+    """Twice the negated scores and the gap costs. Unless `negated`, each residue also pays its own score."""
     check_plain(scheme, "a table of costs")
     inner, *ends = gaps = gap_models(scheme, "global")[:5]
     for gap in gaps:
@@ -396,13 +401,19 @@ def _whole_of_scheme(scheme: Scheme) -> _Whole:
         int(2 * cost * scheme._scale) for gap in (inner, ends[0]) for cost in gap._pieces[0]
     )
     scores = scheme.matrix._table * (scheme._scale // scheme.matrix._scale)
-    own = scores.diagonal()
+    own = 0 * scores.diagonal() if negated else scores.diagonal()
     table = np.zeros((len(own) + 1, len(own) + 1), dtype=np.int64)
     table[:-1, :-1] = own[:, None] + own - 2 * scores
     table[-1, :-1] = table[:-1, -1] = own + extend
-    divisor = int(np.gcd.reduce([*table.flat, open, end_open, end_extend - extend, scheme._scale]))
+    scale = scheme._scale * (2 if negated else 1)
+    divisor = int(np.gcd.reduce([*table.flat, open, end_open, end_extend - extend, scale]))
     scaled_gaps = open // divisor, end_open // divisor, (extend - end_extend) // divisor
-    return _Whole(table // divisor, scaled_gaps, scheme._scale // divisor)
+    return _Whole(table // divisor, scaled_gaps, scale // divisor)
+
+
+def negated_scores(scheme: Scheme) -> Costs:
+    """Costs under which every pair of rows costs exactly minus its score."""
+    return Costs._made(scheme.matrix.letters, _whole_of_scheme(scheme, True), scheme)
 
 
 def as_costs(costs: "Costs | SchemeLike") -> Costs:

@@ -18,6 +18,9 @@ EDIT_MATRICES = ("edits of bases", "edits of IUPAC codes")
 
 PANEL_NAMES = ("protein", "nucleotide", "hong-tewfik")
 
+#: As `costs`, this names the negated scores of `family_scheme`, which suit the normalized objectives.
+MINUS_SCORES = "minus-scores"
+
 #: The default of edit distances, whatever the type: Levenshtein's.
 UNIT_COSTS = Costs.uniform()
 
