@@ -23,6 +23,7 @@ lint:
 format:
 	ruff check --fix-only
 	ruff format
+	$(PYTHON) docs/reference.py
 
 docs:
 	mkdocs build

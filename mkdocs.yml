@@ -2,7 +2,7 @@ site_name: seqlattice
 site_dir: build/site
 strict: true
 hooks: [docs/site.py]
-exclude_docs: site.py
+exclude_docs: "*.py"
 validation:
   anchors: warn
   omitted_files: warn
@@ -18,22 +18,4 @@ theme:
 
 markdown_extensions: [admonition, pymdownx.highlight, pymdownx.superfences]
 
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [src]
-          options:
-            docstring_style: numpy
-            docstring_options: {warnings: false}
-            docstring_section_style: list
-            filters: ["!^_"]
-            heading_level: 3
-            inherited_members: [format]
-            members_order: source
-            separate_signature: true
-            show_bases: false
-            show_root_full_path: false
-            show_root_heading: true
-            show_source: false
+plugins: [search]

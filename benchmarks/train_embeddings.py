@@ -1,7 +1,7 @@
 """Fits the maps and constants in scoring/models, by which embedded proteins are scored.
 
 The maps are fitted on three folds in four. What calibrates them afterwards must come from pairs that they
-have not seen: the sharpness from every second held-out family, and the chances of scores from held-out
+have not seen: the sharpness, one number, from the held-out families, and the chances of scores from held-out
 domains that are not among the search benchmark's queries.
 """
 
@@ -72,7 +72,8 @@ def costs(gaps, sharpness, charge):
 
 def calibrated_costs(name, stored, gaps, references, strangers):
     model = name or data_of.MODELS[0]
-    sets = [[family[0] for family in own[1][:: 2 * (len(own[1]) // 600 + 1)]] for own in references.values()]
+    sets = [[family[0] for family in own[1][:: len(own[1]) // 600 + 1]] for own in references.values()]
+    sets = [cases for cases in sets if len(cases) >= 100]  # fewer are too noisy
 
     def proteins_of(case):
         return [data_of.embedded(model, text, "", bool(name)) for text in case[:2]]
@@ -80,8 +81,7 @@ def calibrated_costs(name, stored, gaps, references, strangers):
     def miscalibration(sharpness):
         save(name, stored | costs(gaps, sharpness, 0))
         tenths = (by_tenths(*data_of.judged(map(proteins_of, cases), cases)[1]) for cases in sets)
-        errors = [sum((stated - right) ** 2 for stated, right in filter(None, own)) for own in tenths]
-        return np.dot(errors, list(map(len, sets)))
+        return max(abs(stated - right) for own in tenths for stated, right in filter(None, own))
 
     def is_neutral(charge):
         """Whether unrelated proteins weigh no more than their number of cells."""
@@ -94,7 +94,8 @@ def calibrated_costs(name, stored, gaps, references, strangers):
             excess.append(sums.log_totals()[0] - np.log(len(a) * len(b)))
         return np.median(excess) <= 1
 
-    sharpness = min(np.arange(0.5, 1.11, 0.025), key=miscalibration)
+    sharpness = min(np.arange(0.5, 1.11, 0.05), key=miscalibration)
+    sharpness = min(sharpness + np.arange(-0.04, 0.05, 0.01), key=miscalibration)
     return costs(gaps, sharpness, next(filter(is_neutral, np.arange(-0.2, 0.5, 0.01))))
 
 

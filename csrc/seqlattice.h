@@ -144,7 +144,7 @@ static inline int64_t sl_gap_cost_at(const sl_gap *gap, int64_t i, int64_t lengt
     return gap->along && length ? cost + sl_along_opening(gap, i, length) + sl_along_extension(gap, i, length) : cost;
 }
 
-/* The least that so many columns up to row i add to the cost of a gap that began before them. */
+/* The least that this many columns up to row i add to the cost of a gap that began before them. */
 static inline int64_t sl_extension_at(const sl_gap *gap, int64_t i, int64_t length)
 {
     return length * gap->piece[gap->count - 1].extend + sl_along_extension(gap, i, length);

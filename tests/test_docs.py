@@ -5,6 +5,7 @@ import doctest
 import importlib
 import inspect
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -22,7 +23,9 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
+    return re.findall(
+        rf"^```{language}\n(.*?)^```$", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
 
 
 def pages_with(language):
@@ -45,6 +48,7 @@ def test_python_examples(page, in_a_checkout, model_if_named):
 
 
 @pages_with("console")
+@pytest.mark.posix
 def test_commands(page, in_a_checkout, model_if_named):
     model_if_named("".join(blocks(page, "console")))
     define = f'seqlattice() {{ {shlex.quote(sys.executable)} -m seqlattice "$@"; }}\n'
@@ -55,10 +59,12 @@ def test_commands(page, in_a_checkout, model_if_named):
 
 
 @pytest.mark.parametrize(
-    "file", [f for f in sorted(PACKAGE.rglob("*.py")) if ">>> " in f.read_text()], ids=lambda f: f.stem
+    "file",
+    [f for f in sorted(PACKAGE.rglob("*.py")) if ">>> " in f.read_text(encoding="utf-8")],
+    ids=lambda f: f.stem,
 )
 def test_docstrings(file, in_a_checkout, model_if_named):
-    model_if_named("".join(re.findall(">>> .*", file.read_text())))
+    model_if_named("".join(re.findall(">>> .*", file.read_text(encoding="utf-8"))))
     module = importlib.import_module(".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts))
     failed, attempted = doctest.testmod(module, extraglobs={"sl": sl}, optionflags=FLAGS)
     assert attempted and not failed
@@ -66,19 +72,21 @@ def test_docstrings(file, in_a_checkout, model_if_named):
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in PAGES:
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        for target, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
             linked = page.parent / target if target else page
             assert linked.exists(), f"{page.name}: {target}"
             if anchor:
-                headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
+                headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8").lower(), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings], (
                     page.name
                 )
-    assert all(f"({page.relative_to(ROOT)})" in PAGES[0].read_text() for page in PAGES[1:])
+    assert all(f"({page.relative_to(ROOT)})" in PAGES[0].read_text(encoding="utf-8") for page in PAGES[1:])
 
 
 def test_the_public_names_are_those_of_the_stub_and_of_the_reference():
-    stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
+    stub = ast.parse((PACKAGE / "__init__.pyi").read_text(encoding="utf-8"))
     homes = {
         alias.name: node.module
         for node in stub.body
@@ -86,10 +94,11 @@ def test_the_public_names_are_those_of_the_stub_and_of_the_reference():
         for alias in node.names
     }
     assert sorted(homes) == sorted(dir(sl))
-    reference = (ROOT / "docs" / "api.md").read_text()
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert reference == runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"](), "run docs/reference.py"
     for name in sl.__all__:
         assert getattr(sl, name) is getattr(importlib.import_module(homes[name]), name)
-        assert f"::: seqlattice.{name}\n" in reference or name == "__version__", name
+        assert f"### {name}\n" in reference or name == "__version__", name
 
 
 @pytest.mark.parametrize("name", [name for name in sl.__all__ if callable(getattr(sl, name))])

@@ -17,7 +17,7 @@
 #define LEAST_GROWTH 2.0
 #define MOST_GROWTH 32.0
 
-/* Past so many words, a strip is as quick as a look at the starts of a pair. */
+/* Past this many words, a strip is as quick as a look at the starts of a pair. */
 #define START_WORDS 8
 
 /* A strip's column takes about as long as this many cells of a tile, by which polls are timed. */

@@ -123,7 +123,7 @@ SL_INLINE ptrdiff_t sl_blocks_on_axes(sl_block_layer *job, const int axes, sl_bl
     return count;
 }
 
-/* Tries up to so many more blocks, in the order of their keys, writes those that stay, and returns their number.
+/* Tries up to this many more blocks, in the order of their keys, writes those that stay, and returns their number.
  * A constant number of axes lets the compiler unroll the loops over moves and triples. */
 SL_ALSO_FOR_AVX2 static ptrdiff_t sl_continue_layer(sl_block_layer *job, sl_block *out, ptrdiff_t tries)
 {

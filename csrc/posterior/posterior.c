@@ -1,4 +1,4 @@
-/* Runs the two passes of a posterior job, and hands each row of chances to the outputs that are wanted.
+/* Runs the two passes of a posterior job, and hands each row of probabilities to the outputs that are wanted.
  *
  * The backward pass goes first and finds the weight of all alignments. The forward pass then meets its rows
  * in turn. If those would take much memory, only a checkpoint per block of rows is kept, and each block is
@@ -11,7 +11,7 @@ SL_BEGIN_UNFUSED
  * to main memory that it saves. */
 #define ALL_ROWS_BYTES (4 << 20)
 
-/* A member with a smaller share cannot change a chance as it is reported, and gets no forward pass. */
+/* A member with a smaller share cannot change a probability as it is reported, and gets no forward pass. */
 #define NEGLIGIBLE_SHARE 0x1p-32
 
 /* A cell's work, in the units of sl_interrupted, when it is not in narrow lanes. */
@@ -215,7 +215,7 @@ static void apply_shares(const workspace *space)
 
 static int is_left_out(const sl_sums *sums) { return sums->per_total.fraction == 0; }
 
-/* A chance as it is reported: at most 1, and a multiple of 2^-24, below which lie only the floors. */
+/* A probability as it is reported: at most 1, and a multiple of 2^-24, below which lie only the floors. */
 static float reported(float chance)
 {
     const float raised = chance + 0.5f;
@@ -251,7 +251,7 @@ static void read_chances(const workspace *space, int64_t i)
     }
 }
 
-/* The panel's chances are added in the order of its members. */
+/* The panel's probabilities are added in the order of its members. */
 static int forward_block(workspace *space, int64_t first)
 {
     for (int64_t i = first; i < sl_min(first + space->block, space->job->m); i++) {

@@ -1,6 +1,6 @@
 /* Probabilities over all alignments of a pair, by the forward and backward sums.
  *
- * Each alignment has a weight: the product of the odds of its pairs and of its gaps. The chance of a pair of
+ * Each alignment has a weight: the product of the odds of its pairs and of its gaps. The probability of a pair of
  * residues is the weight of the alignments that have it, over the weight of all. Every back end does the same
  * floating-point operations in the same order, so all give the same bits.
  *
@@ -11,11 +11,11 @@
 #include "backend.h"
 #include "posterior/posterior_weight.h"
 
-/* A chance of 1, where chances are whole numbers. */
+/* A probability of 1, where probabilities are whole numbers. */
 #define SL_CERTAIN 65535
 
 /* Callers keep m * n within this. The shorter sequence then has under 2^16 letters, so that the sum of the
- * rounded chances along a path fits 32 bits. */
+ * rounded probabilities along a path fits 32 bits. */
 #define SL_POSTERIOR_MAX_CELLS INT64_C(4000000000)
 
 /* Callers keep the weight of every alignment of any parts of a pair between 2^-this and 2^this. */
@@ -82,7 +82,7 @@ typedef struct {
     uint16_t *chances;
 } sl_sparse;
 
-/* A row's chances add up to at most 1, which bounds their number. `least` is at least 1. */
+/* A row's probabilities add up to at most 1, which bounds their number. `least` is at least 1. */
 static inline int64_t sl_sparse_room(int64_t m, int64_t n, int least)
 {
     return m * sl_min(n, 2 * SL_CERTAIN / (2 * least - 1) * 17 / 16 + 1) + 1;
@@ -101,7 +101,7 @@ typedef struct {
     int64_t block; /* rows between checkpoints, or 0 for the best number */
 
     float *dense; /* m x n chances */
-    /* The path with the greatest sum of chances, each rounded to 16 bits: for each residue of a, its partner in b
+    /* The path with the greatest sum of probabilities, each rounded to 16 bits: for each residue of a, its partner in b
      * or -1. Read from the end, ties go to a pair, then to leaving a's residue unpaired. No pair's chance rounds
      * to 0. */
     int32_t *partners;

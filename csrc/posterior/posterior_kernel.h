@@ -1,4 +1,4 @@
-/* One back end's share of posterior.h: the two passes in both kinds of number, and what reads their chances. */
+/* One back end's share of posterior.h: the two passes in both kinds of number, and what reads their probabilities. */
 #include "posterior/posterior_passes.h"
 
 SL_BEGIN_UNFUSED
@@ -55,7 +55,7 @@ TARGET static void look_up_wide(const sl_odds *odds, int letter, const ints *cod
             out[x].fraction[l] = fractions[codes[x][l]], out[x].exponent[l] = exponents[codes[x][l]];
 }
 
-/* The odds of scores that are worth so many bits each: 2 to the nearest whole power, times a Taylor series for the
+/* The odds of scores that are worth this many bits each: 2 to the nearest whole power, times a Taylor series for the
  * rest. They are 0 for a forbidden pair, and outside b. */
 TARGET SL_INLINE number_wide odds_of_scores(ints scores, ints residues, float bits_per_unit, float factor)
 {
@@ -99,7 +99,7 @@ TARGET static float sum_chances(const float *chances, int64_t depth)
     return (float)sum_lanes_narrow(sums).fraction;
 }
 
-/* Few slots hold a chance worth keeping. Vectors mark them, with a bit for each line in a word of their lane,
+/* Few slots hold a probability worth keeping. Vectors mark them, with a bit for each line in a word of their lane,
  * and only those are read one by one. */
 TARGET static int64_t compress_chances(const float *chances, int64_t depth, int least, uint32_t *scratch,
                                        int32_t *columns, uint16_t *wholes)
@@ -145,7 +145,7 @@ TARGET SL_INLINE words with_flag(words bits, ints holds) { return bits + bits - 
  *
  *     best(i, j) = max(best(i - 1, j - 1) + gain(i, j), best(i - 1, j), best(i, j - 1))
  *
- * A chance that rounds to 0 loses 1, so that pair is never taken. Since `best` never falls along a row, it is
+ * A probability that rounds to 0 loses 1, so that pair is never taken. Since `best` never falls along a row, it is
  * the greater of the value above and the running maximum of the first term. It starts at 1, so that no term is
  * negative. */
 TARGET static void extend_paths(const float *chances, int64_t depth, uint32_t *row, uint32_t *scratch,

@@ -43,7 +43,7 @@ typedef struct {
     int64_t m, n, depth;
     sl_end_gap ends[5];       /* by place */
     sl_scorer scorer;         /* with a plan */
-    /* By piece, the factor of a gap that follows so many residues. */
+    /* By piece, the factor of a gap that follows this many residues. */
     const float *a_sites[2], *b_sites[2];
     sl_weight per_total;      /* the member's share over the weight of all alignments; 0 if it is left out */
 
@@ -66,14 +66,14 @@ typedef struct sl_passes {
     /* Takes in a[i], for falling i. `row` gets the weight of all that starts with a[i] paired to each residue
      * of b. Unless NULL, `total` gains the whole alignments that this step completes. */
     int (*backward)(const sl_sums *sums, int64_t i, void *row, sl_weight *total);
-    /* Takes in a[i], for rising i, and writes its chances, striped, given the row from `backward`. */
+    /* Takes in a[i], for rising i, and writes its probabilities, striped, given the row from `backward`. */
     int (*forward)(const sl_sums *sums, int64_t i, const void *row, float *chances);
 } sl_passes;
 
 /* For inner gaps with a cap. */
 extern const sl_passes sl_capped_passes;
 
-/* What each back end provides. The functions read one striped row of chances. */
+/* What each back end provides. The functions read one striped row of probabilities. */
 struct sl_row_kernels {
     sl_passes narrow, wide;
     void (*add)(const float *chances, int64_t depth, float *sums);

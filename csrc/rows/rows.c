@@ -9,7 +9,7 @@
 /* The most memory that goes into a strip, and into checkpoints, just to save time. */
 #define AMPLE_BYTES (INT64_C(128) << 20)
 
-/* So many checkpoints spare most of the repeats. They are kept as long as they fit in so many bytes. */
+/* This many checkpoints spare most of the repeats. They are kept as long as they fit in this many bytes. */
 #define FEW_CHECKPOINTS 3
 #define FEW_CHECKPOINTS_BYTES (INT64_C(1) << 30)
 

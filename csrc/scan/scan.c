@@ -49,7 +49,7 @@ SL_INLINE void fill(uint8_t *lanes, int64_t count, int64_t value, const int byte
     for (int64_t x = 0; x < count * bytes; x += 16) memcpy(lanes + x, part, 16);
 }
 
-/* What the slope adds to H after so many rows, and for each column. It is the steepest extension. */
+/* What the slope adds to H after this many rows, and for each column. It is the steepest extension. */
 static int64_t row_lift(const sl_plan *plan, int64_t i)
 {
     return i * plan->gap[SL_INNER].piece->extend + sl_along_extension(&plan->gap[SL_INNER], i, i);
@@ -87,7 +87,7 @@ static int fits_by_row(const sl_plan *plan)
            plan->gap[SL_INNER].count == 1 && (plan->local || insertion->cheapest.extend == insertion->dearest.extend);
 }
 
-/* Whether lanes of so many bits hold the plan, and for how many rows at a time.
+/* Whether lanes of this many bits hold the plan, and for how many rows at a time.
  *
  * Take cells P and Q, with Q at most r rows and r columns past P, and end gaps no dearer than inner ones.
  * Two gaps lead from P to Q, so H(Q) >= H(P) - 2 open, and a candidate is at most an opening or a score

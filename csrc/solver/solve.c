@@ -50,7 +50,7 @@ enum { GO_ON = SL_NOT_FOUND + 1 };
 /* Bit vectors on a pair with fewer cells than this are too brief to poll, or to estimate with care. */
 #define SMALL_CELLS (INT64_C(1) << 18)
 
-/* The sides of skipped tiles. They widen the band by so many sides, and their edges cost time. */
+/* The sides of skipped tiles. They widen the band by this many sides, and their edges cost time. */
 #define SIDES_IN_BAND 1.5
 #define LEAST_SIDE 128
 #define MOST_SIDE 2048

@@ -5,7 +5,7 @@
  * piece, and a candidate that goes on with the gap counts as the best F + R of a piece, less the node's F. */
 
 #ifndef CHECK_PERIOD
-/* Every so many anti-diagonals, R is checked against the lanes' range. It falls by at most a step on each. */
+/* Every this many anti-diagonals, R is checked against the lanes' range. It falls by at most a step on each. */
 #define CHECK_PERIOD 8
 
 /* A loop over the schemes. If their number is a constant, it is unrolled early enough to keep arrays in registers. */

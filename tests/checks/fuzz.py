@@ -11,11 +11,14 @@ import warnings
 from pathlib import Path
 
 import atheris
+import numpy as np
+from Bio.Seq import Seq
 
 with atheris.instrument_imports(include=["seqlattice"]):
     import seqlattice as sl
     import seqlattice.io.a3m
     import seqlattice.io.detect
+    import seqlattice.io.embeddings
     from seqlattice.engine import Problem
     from seqlattice.scoring.gaps import parse_gap
     from seqlattice.scoring.scheme import as_scheme
@@ -122,9 +125,78 @@ def families(data, scratch):
     assert [row.replace("-", "") for row in added.rows[: len(texts)]] == texts
 
 
+def positions(data, scratch):
+    """An array that holds a matrix's scores must give that matrix's alignment."""
+    rng = random.Random(data)
+    (a, b), mode = related(rng, 2), rng.choice(["global", "local", "overlap", "infix"])
+    opening, size = [rng.randint(0, 12) for _ in range(len(a) + 1)], rng.choice([1, 10**4])
+    gap = rng.choice([sl.Restricted(3, 1, 5), sl.Gaps(sl.ByPosition(opening, 1), sl.ByPosition(2, opening))])
+    array = np.array([[3 * size if x == y else -2 for y in b] for x in a]).reshape(len(a), len(b))
+    by_matrix = sl.align(a, b, sl.Scheme(sl.Matrix.uniform(3 * size, -2), gap), mode=mode)
+    by_array = sl.align(a, b, sl.Scheme(sl.PairScores(array), gap), mode=mode)
+    assert (by_array.rows, by_array.score) == (by_matrix.rows, by_matrix.score)
+    profile = sl.Profile.from_alignment(sl.msa([a, b], method="posterior"))
+    assert sl.score_matrix([profile], [b] * 40, mode=mode)[0, 0] == sl.align(profile, b, mode=mode).score
+    vectors = np.random.default_rng(rng.randrange(99)).normal(size=(len(a) + len(b), 320))
+    model = rng.choice(["esm2-8m", None])
+    x, y = sl.Embedded("W" + a[1:], vectors[: len(a)], model), sl.Embedded(b, vectors[len(a) :], model)
+    assert sl.align(x, y, mode=mode).score == sl.score(x, y, mode=mode)
+    assert (sl.posterior(x, y, mode=mode).sum(axis=1) < 1.001).all()
+
+
+def sites(data, scratch):
+    rng = random.Random(data)
+    pattern, *copies = related(rng, rng.choice([2, 9]))
+    text, most = "".join(copies), rng.randint(0, len(pattern) // 3)
+    fewest = -sl.score(pattern, text, sl.Scheme(sl.Matrix.uniform(0, -1), sl.Linear(1)), mode="infix")
+    assert sl.distance(pattern, text, mode="infix") == fewest
+    found = sl.find(pattern, text, most)
+    assert min((-site.score for site in found), default=most + 1) == min(fewest, most + 1)
+    assert all(sl.distance(pattern, text[slice(*site.span[1])]) == -site.score for site in found)
+    assert sl.distance(pattern, text, max_distance=most) in (None, sl.distance(pattern, text))
+    assert all(site.rows for site in sl.find(pattern, text, most, strand="both", circular=True, iupac=True))
+
+
+def reads(data, scratch):
+    rng = random.Random(data)
+    texts = related(rng, 8)
+    references = ["".join(texts[:3]), texts[3]]
+    given = [*texts, texts[0] + "N" * 30 + texts[1], texts[2][::-1] + texts[0], "".join(texts)]
+    for found in filter(None, sl.map_reads(references, given, circular=rng.random() < 0.5, threads=1)):
+        assert sl.rescore(found.rows, found.scheme, mode="local") == found.score
+        assert found.format("sam") and found.format("vcf")
+
+
+def genes(data, scratch):
+    rng = random.Random(data)
+    texts = related(rng, rng.choice([2, 5]))
+    family = sl.msa(texts, translate=rng.choice([1, 2]), threads=1)
+    assert [row.replace("-", "") for row in family.rows] == texts and len(family) % 3 == 0
+    mode = rng.choice(["global", "local", "overlap", "infix"])
+    protein = "W" + str(Seq(texts[0][: len(texts[0]) // 3 * 3]).translate()).replace("*", "L")
+    for first in protein, texts[0]:
+        found = sl.align(first, texts[1], mode=mode, translate=True)
+        assert len(found.rows[0]) == len(found.rows[1]) and str(found) and found.format("json")
+    sl.search(protein, texts, translate=True, threads=1)
+
+
+def stored_embeddings(data, scratch):
+    (scratch / "proteins.npz").write_bytes(b"PK\3\4" + data)
+    proteins = sl.read(scratch / "proteins.npz")
+    assert sl.align(proteins[0], proteins[-1]).score == sl.score(proteins[0], proteins[-1])
+
+
+def stored_example():
+    vectors = np.random.default_rng(0).normal(size=(9, 320))
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "proteins.npz")
+        sl.save_embedded([sl.Embedded("MKWCHYWEF", vectors, "esm2-8m")] * 2, file)
+        return file.read_bytes()
+
+
 SEEDS = {
-    pairs: ["0"],
-    families: ["0"],
+    **dict.fromkeys([pairs, families, positions, sites, reads, genes], ("0",)),
+    stored_embeddings: [stored_example()[4:]],
     sequences: [
         *(text[:1500] for text, _, _ in SAMPLES.values()),
         *(text for text, _ in BENT),

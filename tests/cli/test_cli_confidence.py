@@ -30,12 +30,12 @@ def test_every_format_has_the_confidence_that_python_gives(words, call):
     text = run(*words, *PAIR, "--confidence", "--margins").out
     digits = "".join(each.split()[1] for each in text.splitlines() if each.startswith("confidence "))
     assert [10 if digit == "*" else int(digit) for digit in digits] == [round(10 * each) for each in expected]
-    assert "the chance that the column is right" in run(*words, *PAIR, "--confidence", "-f", "html").out
+    assert "the probability that the column is right" in run(*words, *PAIR, "--confidence", "-f", "html").out
 
 
 def test_other_letters_are_judged_by_the_given_scores():
     words = "align", "-a", "ABBA!", "-b", "ABA!", *UNIT, "--confidence"
-    assert "the chance under these scores" in run(*words).out
+    assert "the probability under these scores" in run(*words).out
 
 
 def test_refusals():

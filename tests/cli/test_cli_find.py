@@ -2,7 +2,6 @@
 
 import random
 
-import pysam
 import pytest
 from Bio.Seq import reverse_complement
 from command import fasta, objects, run
@@ -27,6 +26,7 @@ def test_the_table_shows_a_site_in_the_direction_of_its_pattern():
 
 @pytest.mark.parametrize("width", [60, 10**6])
 def test_a_long_record_is_read_in_pieces_and_no_site_is_lost(width, tmp_path, monkeypatch):
+    pysam = pytest.importorskip("pysam")
     rng = random.Random(width)
     text = "".join(
         relative(rng, PRIMER, "ACGT", 0.05, 0.01) + sequence(rng, rng.randrange(30), "ACGT")

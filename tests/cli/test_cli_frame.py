@@ -4,7 +4,6 @@ import gzip
 import io
 import itertools
 import os
-import pty
 import re
 import signal
 import subprocess
@@ -107,6 +106,7 @@ def test_output_file_follows_its_extension(tmp_path):
     assert os.listdir(tmp_path) == ["out.aln.gz"]
 
 
+@pytest.mark.posix
 def test_an_input_is_never_overwritten(tmp_path):
     pair, matrix = fasta(tmp_path / "pair.fa", a="AC", b="AC"), tmp_path / "matrix"
     matrix.write_text("A C\n1 0\n0 1\n")
@@ -169,6 +169,7 @@ ENDLESS = [*COMMAND, "align", *PAIR, "--within", "500", "--list", "all"]
 @pytest.mark.parametrize(
     ("stop", "status", "message"), [("close", 141, b""), ("^C", 130, b"seqlattice: interrupted\n")]
 )
+@pytest.mark.posix
 def test_closed_pipe_and_interrupt(stop, status, message):
     def listen():
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a test run in the background would ignore it
@@ -186,7 +187,7 @@ def test_closed_pipe_and_interrupt(stop, status, message):
 
 
 def on_terminal(monkeypatch, stream, *words):
-    screen, device = pty.openpty()
+    screen, device = os.openpty()
     with open(device, "w") as file, monkeypatch.context() as patch:
         patch.setattr(sys, stream, file)
         assert main(words) == 0
@@ -196,6 +197,7 @@ def on_terminal(monkeypatch, stream, *words):
     return shown
 
 
+@pytest.mark.posix
 def test_colour_only_on_a_terminal_and_without_no_color(monkeypatch, tmp_path):
     pair = str(fasta(tmp_path / "pair.fa", a="MKV", b="MKV"))
     monkeypatch.setenv("TERM", "xterm")
@@ -207,6 +209,7 @@ def test_colour_only_on_a_terminal_and_without_no_color(monkeypatch, tmp_path):
     assert "\x1b" not in on_terminal(monkeypatch, "stdout", "align", pair)
 
 
+@pytest.mark.posix
 def test_progress_on_a_terminal_for_one_long_pair(monkeypatch):
     """The pair is made to last until the bar has been drawn."""
     drawn, draw, solve = threading.Event(), terminal.Meter._draw, align_command.align_many

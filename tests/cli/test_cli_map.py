@@ -4,7 +4,6 @@ import gzip
 import random
 import threading
 
-import pysam
 import pytest
 from Bio.Seq import reverse_complement
 from command import PAIR, fasta, objects, run
@@ -62,6 +61,7 @@ def test_each_genome_keeps_its_variants_and_lists_what_it_lacks(reference, tmp_p
 
 
 def test_sam_is_valid_and_its_shards_share_one_header(reference, tmp_path):
+    pysam = pytest.importorskip("pysam")
     reads = [
         ("p 1:N:0", GENOME[:100], ""),
         ("p 2:N:0", reverse_complement(GENOME[200:300]), ""),
@@ -104,6 +104,7 @@ def test_no_reads_and_no_hits_still_have_a_header(reference, tmp_path):
 
 
 def test_compressed_vcf_can_be_indexed(tmp_path):
+    pysam = pytest.importorskip("pysam")
     files = fasta(tmp_path / "a.fa", **{"#1": GENOME}), fasta(tmp_path / "b.fa", b=changed(GENOME, 99))
     target = tmp_path / "x.vcf.gz"
     assert run("map", *files, "-o", target).status == 0

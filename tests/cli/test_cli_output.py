@@ -10,11 +10,13 @@ from xopen import xopen
 
 
 @pytest.mark.parametrize("name", ["/dev/stderr", "/dev/fd/2", "/dev/stdout", "/dev/fd/1", "/dev/./fd/1"])
+@pytest.mark.posix
 def test_names_of_the_standard_streams(name):
     table = run("distance", *PAIR).out
     assert run("distance", *PAIR, "-o", name) == ((0, "", table) if name[-1] in "r2" else (0, table, ""))
 
 
+@pytest.mark.posix
 def test_a_redirected_stream_is_written_to_and_not_replaced(tmp_path):
     with open(tmp_path / "log", "wb", buffering=0) as log:
         log.write(b"before\n")
@@ -24,6 +26,7 @@ def test_a_redirected_stream_is_written_to_and_not_replaced(tmp_path):
     assert (tmp_path / "log").read_text() == f"before\n{run('distance', *PAIR).out}after\n"
 
 
+@pytest.mark.posix
 def test_any_open_descriptor_and_links_to_it(tmp_path):
     with open(tmp_path / "log", "wb", buffering=0) as log:
         (tmp_path / "link").symlink_to(f"/dev/fd/{log.fileno()}")

@@ -5,13 +5,14 @@ import random
 import shutil
 import subprocess
 
-import pysam
 import pytest
 import samples
 
 import seqlattice as sl
 from seqlattice.io.result import report_of
 from seqlattice.io.write import document
+
+pysam = pytest.importorskip("pysam")  # which Windows lacks
 
 
 def written(path, alignments):

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 from itertools import pairwise
 
-import pysam
 import pytest
 import samples
 from Bio.Seq import Seq
@@ -16,6 +15,8 @@ from hypothesis import strategies as st
 import seqlattice as sl
 from seqlattice.io.result import report_of
 from seqlattice.io.write import document
+
+pysam = pytest.importorskip("pysam")  # which Windows lacks
 
 pytestmark = pytest.mark.filterwarnings("ignore:the other strand")
 SCHEMES = [None, samples.UNIT, sl.Scheme(sl.Matrix.uniform(1, -9), sl.Linear(1))]

@@ -240,14 +240,23 @@ def test_refusals():
 
 
 def test_file_is_replaced_only_when_complete(tmp_path):
+    target = tmp_path / "out"
+    target.write_text("old")
+    with pytest.raises(KeyboardInterrupt), replacing(target) as draft:
+        draft.write_text("half")
+        raise KeyboardInterrupt
+    assert target.read_text() == "old" and list(tmp_path.iterdir()) == [target]
+    with replacing(target) as draft:
+        draft.write_text("new")
+    assert target.read_text() == "new" and list(tmp_path.iterdir()) == [target]
+
+
+@pytest.mark.posix
+def test_a_replaced_file_keeps_its_links_and_permissions(tmp_path):
     target, link = tmp_path / "out", tmp_path / "link"
     target.write_text("old")
     target.chmod(0o640)
     link.symlink_to(target)
-    with pytest.raises(KeyboardInterrupt), replacing(link) as draft:
-        draft.write_text("half")
-        raise KeyboardInterrupt
-    assert target.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
     with replacing(link) as draft:
         draft.write_text("new")
     assert (target.read_text(), target.stat().st_mode & 0o777, link.is_symlink()) == ("new", 0o640, True)

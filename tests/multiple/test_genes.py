@@ -106,7 +106,7 @@ def test_genes_are_added_by_codons(genes):
 
 
 def test_what_is_not_coding_or_needs_another_code_gets_a_note(genes):
-    with pytest.warns(sl.Note, match="'seq8' that it may not be coding"):
+    with pytest.warns(sl.Note, match="'seq8' may not be coding"):
         sl.msa([*genes, sequence(random.Random(0), 900, "ACGT")], translate=True, strand="both")
     mitochondrial = [
         "".join("TGA" if each[:2] in ("TG", "TT") else each for each in codons_of(g)) for g in genes

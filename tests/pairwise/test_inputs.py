@@ -150,6 +150,7 @@ def test_importing_loads_nothing_heavy():
 
 
 @pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer holds on to freed memory")
+@pytest.mark.posix
 def test_memory_is_flat_over_many_calls():
     rng = random.Random(0)
     a, b = samples.sequence(rng, 30), samples.sequence(rng, 30)

@@ -37,7 +37,7 @@ class SeqlatticeError(Exception):
     record, position
         As given; None where the error is not about one sequence or one letter.
     option : str or None
-        The name of the argument that the message suggests as the way out.
+        The name of the argument that the message suggests giving.
 
     Examples
     --------
@@ -86,7 +86,7 @@ class NoAlignmentError(SeqlatticeError):
 
 
 class LimitError(SeqlatticeError):
-    """The job would pass a stated limit. The message gives the estimate and the way out.
+    """The job would pass a stated limit. The message gives the estimate and says what to do instead.
 
     It has the parameters and attributes of `SeqlatticeError`.
 

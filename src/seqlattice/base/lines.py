@@ -103,7 +103,7 @@ class Lines:
         self._source, self._budget, self._what, self._binary = source, budget, what, binary
         self._renewed_at = (0, 0)
         self._verbatim = verbatim
-        #: If not 0, a record of FASTA may come in pieces of about so many letters, and a longer line is
+        #: If not 0, a record of FASTA may come in pieces of about this many letters, and a longer line is
         #: broken.
         self.piece = 0
 
@@ -172,6 +172,8 @@ class Lines:
             raise
         except Exception as error:  # each decompressor has exceptions of its own
             cause = getattr(error, "strerror", None) or f"the file is damaged or cut short ({error})"
+            if isinstance(error, PermissionError) and os.path.isdir(error.filename or ""):  # on Windows
+                cause = "Is a directory"
             raise InputError(f"cannot read {self.name}: {cause}") from error
 
     def _open(self, stack: ExitStack) -> Iterator[str]:

@@ -11,7 +11,7 @@ from seqlattice.scoring.embedded import Embedded, from_rounded, rounded_of
 from seqlattice.scoring.residue_map import FULL, Rounded, stretches
 from seqlattice.scoring.sequences import Record, description_of
 
-#: Representatives are chosen in so many rounds, each of which compares its choice with all members.
+#: Representatives are chosen in this many rounds, each of which compares its choice with all members.
 _ROUNDS = 16
 #: Less likely pairs of residues lend nothing.
 _LEAST_CHANCE = 0.05

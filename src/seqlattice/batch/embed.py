@@ -38,7 +38,8 @@ def embed(
         The first is more accurate, has 130 MB, and takes four times as long as the second, which has 30 MB.
         A path is a folder that holds the file `model.safetensors` of either.
     most : int, optional
-        For a large family: run the model on only so many diverse members. Each other one borrows the vectors
+        For a large family: run the model on only this many diverse members. Each other one borrows the
+        vectors
         of its nearest relative among them, along their alignment. That is a heuristic, and suits only `msa`.
     threads : int, optional
         The default is every core.

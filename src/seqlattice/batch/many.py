@@ -38,7 +38,7 @@ def align_many(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Iterator[Alignment]:
-    """What `align` gives for each pair, in parallel.
+    """Align many pairs in parallel, each as `align` would.
 
     Parameters
     ----------

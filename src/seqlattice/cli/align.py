@@ -1,6 +1,7 @@
-"""Align pairs of sequences under one scheme.
+"""Align two sequences: globally, locally or semi-globally.
 
-Also counts or lists the optimal and near-optimal alignments, and chooses among them by a criterion.
+The alignment is optimal under one scoring scheme, which is a substitution matrix with gap costs. The command
+can also count or list the optimal and near-optimal alignments, and choose among them by a criterion.
 """
 
 import argparse
@@ -54,7 +55,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     ties.add_argument("--count", action="store_true", help="add the exact number of optimal alignments")
     ties.add_argument("--list", type=options.how_many, metavar="N", help="write the N best of them, or all")
     ties.add_argument("--measures", action="store_true", help="add the value of every criterion")
-    ties.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
+    ties.add_argument(
+        "--margins", action="store_true", help="add each column's margin: the score lost without it"
+    )
     ties.add_argument("--confidence", action="store_true", help=confidence.HELP)
     hits.add_options(parser)
     options.add_output(parser, HIT_FORMATS)

@@ -7,7 +7,7 @@ from seqlattice.panel.winner import Winner, schemes_to_judge_by
 from seqlattice.view.report import Report
 from seqlattice.view.tracks import confidence_track
 
-HELP = "add the chance that each column is right"
+HELP = "add the probability that each column is right"
 
 
 def add_track(args: argparse.Namespace, report: Report, result: Alignment | Winner) -> None:

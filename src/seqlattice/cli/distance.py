@@ -1,4 +1,4 @@
-"""Compute weighted or normalized edit distances."""
+"""Compute edit distances: Levenshtein, weighted or normalized."""
 
 import argparse
 from functools import partial
@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pairs(parser)
     text_option.add_option(parser)
     parser.add_argument("--normalized", action="store_true", help="the least cost per column")
-    help = "default: exact; table is the slow reference, approximate is within twice the normalized distance"
+    help = "table is a slow reference, and approximate is at most twice too large (default: exact)"
     parser.add_argument("--method", choices=METHODS, default="exact", help=help)
     help = "a cut-off; a greater distance is left empty, and is found sooner"
     parser.add_argument("--max-distance", type=options.number, metavar="K", help=help)

@@ -1,4 +1,4 @@
-"""Embed proteins with a language model, and store their vectors for other commands.
+"""Store the vectors of a protein language model for later use.
 
 Every command reads the file in place of a sequence file, and then aligns by the embeddings. The model, ESM-2,
 is downloaded on first use.

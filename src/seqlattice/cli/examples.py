@@ -15,15 +15,15 @@ OPERANDS = {
 
 EXAMPLES = {
     "winner": """
-  # two distant proteins, with the chance that each column is right
+  # two distant proteins, with the probability that each column is right
   seqlattice winner hemoglobin.fa myoglobin.fa --rule posterior --confidence
   # one alignment that is good under both matrices
   seqlattice winner hemoglobin.fa myoglobin.fa -s BLOSUM45 -s PAM250""",
     "align": """
-  # the differences between two genomes
-  seqlattice align viruses.fa -o differences.vcf
-  # reads from both strands of a plasmid
-  seqlattice align reads.fq plasmid.fa --mode infix --strand both --circular -o reads.sam""",
+  # the best local alignment of two proteins
+  seqlattice align hemoglobin.fa myoglobin.fa --mode local -s BLOSUM62:11,1
+  # two genes by their codons, with the changes in the protein
+  seqlattice align alleles.fa --translate""",
     "search": """
   # the homologs of a protein
   seqlattice search myoglobin.fa globins.fa --evalue 0.001

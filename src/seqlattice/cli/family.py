@@ -21,7 +21,9 @@ _MIN_CONFIDENCE, _MAX_GAPS = 0.5, 0.8
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("after aligning")
-    group.add_argument("--confidence", action="store_true", help="add the chance that each column is right")
+    group.add_argument(
+        "--confidence", action="store_true", help="add the probability that each column is right"
+    )
     help = "add the consensus; in a file of rows it is the last one"
     group.add_argument("--consensus", action="store_true", help=help)
     help = "for the consensus: overhangs do not vote, and a column needs N rows that reach it"

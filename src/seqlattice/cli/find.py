@@ -1,4 +1,4 @@
-"""Find every site of primers, adapters or barcodes, with up to K edits.
+"""Find primers, adapters or barcodes, with up to K edits.
 
 It is exact, so no site is missed. The texts may be genomes or reads, of any size. In the table, `differences`
 shows a site in the pattern's direction, so the 3' end is on the right: a dot is a match, a capital the text's
@@ -28,7 +28,7 @@ from seqlattice.view.values import columns
 
 #: The letters of a task, and of a piece of a long record.
 _PIECE = 1 << 20
-#: Pieces overlap by the longest site and so many letters more, to see all tied ends in a repeat together.
+#: Pieces overlap by the longest site and this many letters more, to see all tied ends in a repeat together.
 _CONTEXT = 1 << 13
 
 
@@ -38,7 +38,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_typed_sequences(parser, "the pattern", "the text")
     help = "the most substitutions, insertions and deletions in a site (default: 0)"
     parser.add_argument("-k", "--max-edits", type=options.whole(0), default=0, metavar="N", help=help)
-    parser.add_argument("--strand", choices=STRANDS, help="of the patterns (default: both for nucleotides)")
+    parser.add_argument(
+        "--strand", choices=STRANDS, help="the strands to search (default: both for nucleotides)"
+    )
     parser.add_argument("--circular", action="store_true", help="join the ends of each text")
     help = "the patterns' ambiguity codes match their bases, and N in a text matches nothing"
     parser.add_argument("--iupac", action="store_true", help=help)

@@ -1,4 +1,4 @@
-"""Show the version, the vector code in use, and the default schemes."""
+"""Show the version, the SIMD instruction set and the defaults."""
 
 import argparse
 import platform

@@ -21,12 +21,16 @@ from seqlattice.base.text import printable
 from seqlattice.cli.examples import EXAMPLES, OPERANDS, PAIR_OPERANDS
 from seqlattice.cli.terminal import note, showing_progress
 
-COMMANDS = "align msa search map find embed distance winner sweep score train-space matrices info".split()  # noqa: SIM905
+_COMMAND_GROUPS = {
+    "everyday commands": ("align", "winner", "msa", "search", "map", "find", "distance", "embed"),
+    "research tools, from the papers": ("sweep", "train-space", "score"),
+    "information": ("matrices", "info"),
+}
+COMMANDS = [name for names in _COMMAND_GROUPS.values() for name in names]
 BAD_DATA, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 _HELP_WIDTH = 78
-#: At Python's own threshold, a tenth of a small job goes to looking for garbage among the modules being
-#: loaded.
+#: At Python's own threshold, the garbage collector takes a tenth of a small job, while modules load.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
@@ -39,15 +43,20 @@ def parsers(
     names: Sequence[str] = COMMANDS,
 ) -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The parser of the command, and that of each subcommand."""
-    description = "Align proteins, DNA or text: pairs, reads, families and searches."
-    epilog = "'seqlattice COMMAND --help' has examples and options."
-    top = _Parser(prog="seqlattice", description=description, epilog=epilog)
+    top = _Parser(
+        prog="seqlattice",
+        usage="%(prog)s COMMAND [options]",
+        epilog="'seqlattice COMMAND --help' has examples and options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     top.add_argument("--version", action="version", version=f"seqlattice {__version__}")
-    commands = top.add_subparsers(metavar="COMMAND", required=True)
+    commands = top.add_subparsers(prog="seqlattice", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
+    summaries = {}
     for name in names:
         module = import_module(f"seqlattice.cli.{name.replace('-', '_')}")
         text = module.__doc__ or ""
         summary, _, more = text.strip().partition("\n\n")
+        summaries[name] = summary
         paragraphs = (
             textwrap.fill(summary, _HELP_WIDTH),
             "examples:" + EXAMPLES[name],
@@ -55,7 +64,6 @@ def parsers(
         )
         parser = commands.add_parser(
             name,
-            help=summary,
             usage=f"%(prog)s {OPERANDS.get(name, PAIR_OPERANDS)}[options]",
             description="\n\n".join(filter(None, paragraphs)),
             formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -63,6 +71,10 @@ def parsers(
         )
         module.configure(parser)
         parser.set_defaults(execute=module.execute)
+    top.description = "Align proteins, DNA or text: pairs, reads, families and searches."
+    for title, group in _COMMAND_GROUPS.items():
+        lines = (f"\n  {name:13}{summaries[name]}" for name in group if name in summaries)
+        top.description += f"\n\n{title}:{''.join(lines)}"
     return top, dict(commands.choices)
 
 

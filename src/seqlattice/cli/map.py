@@ -1,4 +1,4 @@
-"""Map reads, traces or partial genomes to a reference, and list their variants.
+"""Map reads, traces or partial genomes, and list their variants.
 
 It needs no options. Both strands are tried, N is missing data, and poor ends and adapters are clipped. Text
 and HTML show whether the reads agree with the reference. TSV and JSON have a line for each read, and VCF one

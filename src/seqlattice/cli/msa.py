@@ -1,4 +1,4 @@
-"""Align a family of sequences, as accurately as possible or at a proven least cost."""
+"""Make a multiple alignment, and its consensus or its tree."""
 
 import argparse
 import re
@@ -42,8 +42,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser)
     text_option.add_option(parser)
     how = parser.add_argument_group("aligning")
-    how.add_argument("--objective", choices=OBJECTIVES, default="sp", help="default: sp, the sum of pairs")
-    help = "default: auto, which is exact if that is quick, and else posterior or, under given costs, refine"
+    how.add_argument(
+        "--objective",
+        choices=OBJECTIVES,
+        default="sp",
+        help="the cost to minimize (default: sp, the sum of pairs)",
+    )
+    help = "posterior is the most accurate; auto, the default, first tries to prove the least cost"
     how.add_argument("--method", choices=METHODS, default="auto", help=help)
     help = "an alignment to add the sequences to; its rows come first and keep their columns"
     how.add_argument("--add-to", type=options.InputPath, metavar="FILE", help=help)
@@ -56,7 +61,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--keep", action="store_true", help="take the input as already aligned")
     help = "for the whole job; then return the best alignment found"
     how.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=help)
-    how.add_argument("--memory-limit", type=_size, metavar="SIZE", help="of the search (default: 2G)")
+    how.add_argument(
+        "--memory-limit", type=_size, metavar="SIZE", help="the memory for the exact search (default: 2G)"
+    )
     family.add_options(parser)
     costs.add_costs(parser)
     embeddings.add_options(parser)

@@ -119,7 +119,7 @@ def add_files(parser: argparse.ArgumentParser, help: str = "sequence files, or -
 def add_typed_sequences(parser: argparse.ArgumentParser, first: str, second: str) -> None:
     """The arguments that `inputs.sources` reads."""
     group(parser, "input").add_argument("-a", metavar="SEQUENCE", help=f"{first} itself, in place of a file")
-    group(parser, "input").add_argument("-b", metavar="SEQUENCE", help=f"{second}, likewise")
+    group(parser, "input").add_argument("-b", metavar="SEQUENCE", help=f"{second} itself")
 
 
 def add_pairs(parser: argparse.ArgumentParser) -> None:

@@ -188,8 +188,7 @@ def _open(path: Path, suffix: str, name: str) -> Any:
 def write_results(
     args: argparse.Namespace, reports: Iterable[Report], sample: Callable[[], Report] | None = None
 ) -> None:
-    """Write the reports of results as they come. If there is none, TSV still has the headings of a
-    `sample`."""
+    """Write the reports as they come. Without any, TSV still has the headings of a `sample`."""
     with destination(args.output, chosen_format(args)) as output:
         colour = wants_colour(output.stream, args.color)
         output.write(document(reports, chosen_format(args), colour, args.width, listed_references(args)))

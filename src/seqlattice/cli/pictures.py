@@ -69,8 +69,7 @@ def drawing(args: argparse.Namespace, results: Iterable[Result], kind: str | Non
 
 
 def draw(args: argparse.Namespace, result: object, kind: str | None = None) -> None:
-    """Order the picture that `--plot` asks for, if it does. It is drawn last, so that its failure costs no
-    result."""
+    """Schedule the picture of `--plot`. It is drawn last, so that its failure costs no result."""
     if args.plot:
         args.finish = partial(_write, args, result, kind)
 

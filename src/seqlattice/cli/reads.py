@@ -33,14 +33,14 @@ def add_options(
     """The arguments that `orientation` and `Thresholds` read."""
     group = parser.add_argument_group("reads", f"The read is {read}.\nThe other is the reference.")
     group.add_argument(
-        "--strand", choices=STRANDS, help="of the read (default: +; for DNA with a protein, both)"
+        "--strand", choices=STRANDS, help="the strand of the read (default: +; for DNA with a protein, both)"
     )
-    group.add_argument("--circular", action="store_true", help="join the ends of the reference")
+    group.add_argument("--circular", action="store_true", help="take the reference as a circle")
     help = "leave out alignments that score less; SAM has them as unmapped"
     group.add_argument("--min-score", type=number, metavar="X", help=help)
-    help = "likewise for the identity of the aligned region, such as 0.9 or 90%%"
+    help = "leave out alignments whose aligned region has a lower identity, such as 0.9 or 90%%"
     group.add_argument("--min-identity", type=share, metavar="SHARE", help=help)
-    help = "likewise for the number of columns of the aligned region"
+    help = "leave out alignments whose aligned region has fewer columns"
     group.add_argument("--min-length", type=whole(1), metavar="N", help=help)
 
 
@@ -52,8 +52,7 @@ def orientation(args: argparse.Namespace) -> dict[str, Any]:
 
 
 class Thresholds:
-    """Applies `--min-score`, `--min-identity` and `--min-length`, and counts the alignments that fall
-    short."""
+    """Applies `--min-score`, `--min-identity` and `--min-length`, and counts what fails them."""
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._score, self._identity = args.min_score, args.min_identity

@@ -1,4 +1,7 @@
-"""Price an existing alignment under all four objectives, and say how far it is at most from optimal."""
+"""Give an alignment's cost, and bound its distance from optimal.
+
+The cost is given under the sum of pairs and under its three normalizations by length.
+"""
 
 import argparse
 from collections.abc import Sequence
@@ -21,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     help = "also report Q and TC, the shares of this alignment's pairs and columns that are reproduced"
     parser.add_argument("--reference", type=options.InputPath, metavar="FILE", help=help)
-    parser.add_argument("--objective", choices=OBJECTIVES, help="only this one")
+    parser.add_argument("--objective", choices=OBJECTIVES, help="report only this objective")
     options.add_threads(parser)
     costs.add_costs(parser)
     options.add_output(parser, options.TABLE_FORMATS)

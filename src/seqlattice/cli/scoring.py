@@ -70,11 +70,14 @@ def add_scheme(parser: argparse.ArgumentParser, *, panel: bool = False) -> None:
     help = "nucleotide codes match if they have a base in common, as in a degenerate primer"
     group.add_argument("--iupac", action="store_true", help=help)
     group.add_argument("--unknown", metavar="LETTER", help="score letters outside the matrix as this one")
-    group.add_argument("--type", choices=TYPES, help="of the sequences (default: by their letters)")
+    group.add_argument("--type", choices=TYPES, help="the type of the sequences (default: by their letters)")
 
 
 def add_mode(parser: argparse.ArgumentParser) -> None:
-    help = "overlap frees all end gaps; infix finds the first sequence in the second (default: global)"
+    help = (
+        "global is Needleman-Wunsch, and local is Smith-Waterman; the others are semi-global: overlap makes "
+        "all end gaps free, and infix finds the first sequence in the second (default: global)"
+    )
     options.group(parser, "scoring").add_argument("--mode", choices=MODES, default="global", help=help)
 
 
@@ -88,9 +91,9 @@ def add_prefer(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
         metavar="CRITERION",
         help=f"choose among equal scores; several, with commas, apply in order: {', '.join(CRITERIA)}",
     )
-    help = "of a block's length, for conserved and positive-blocks (default: 2)"
+    help = "the power of a block's length, for conserved and positive-blocks (default: 2)"
     group.add_argument("--power", type=whole(1), default=2, metavar="N", help=help)
-    help = "the column score that parts blocks (default: 0)"
+    help = "a block is a run of columns that all score above, at or below this (default: 0)"
     group.add_argument("--threshold", type=number, default=0, metavar="X", help=help)
     return group
 

@@ -1,4 +1,4 @@
-"""Find the targets that align best with each query.
+"""Search a database for homologs or for the best matches.
 
 To find homologs, give --evalue. Targets are streamed, so their file may be of any size. Hits come best first,
 query by query.
@@ -36,7 +36,8 @@ from seqlattice.view.values import Row
 #: Targets are kept for the next queries up to this many letters, each record counting 500 more.
 _HELD_LETTERS = 30_000_000
 
-#: An embedded residue counts as so many letters. An embedded query holds many candidates, so few go together.
+#: An embedded residue counts as this many letters. An embedded query holds many candidates, so few go
+#: together.
 _VECTOR_LETTERS, _EMBEDDED_QUERIES = 10, 64
 
 #: The letters in a batch of queries, and what each hit that they are expected to have counts as.
@@ -189,8 +190,7 @@ def _profiles(args: argparse.Namespace) -> Iterator[Record]:
 
 
 def _mode_and_limits(args: argparse.Namespace) -> tuple[str, Limits]:
-    """`--evalue`, `--iterations`, `--profile`, `--translate` and BLAST's table imply a local search up to an
-    E-value."""
+    """`--iterations`, `--profile`, `--translate` and BLAST's table imply `--evalue`, and that local mode."""
     is_local = args.iterations or ((args.profile or options.translates(args)) and args.mode is _MODE)
     if args.evalue is None and not is_local and output.chosen_format(args) != "blast6":
         return str(args.mode), Limits(int(args.top))

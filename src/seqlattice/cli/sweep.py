@@ -1,4 +1,4 @@
-"""Align a pair under every scheme of a panel, and say which scheme fits best.
+"""Align a pair under several matrices, and say which fits best.
 
 The first scheme is the reference. Raw scores of different matrices cannot be compared, so the best fit is
 the score that shuffled sequences are least likely to reach, if its p-value is 0.05 or less.
@@ -29,12 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     help = "the share of alignments that should be optimal (default: 0.93)"
     group.add_argument("--confidence", type=options.number, default=0.93, metavar="P", help=help)
     group.add_argument(
-        "--model", type=options.InputPath, metavar="FILE", help="from `seqlattice train-space`"
+        "--model", type=options.InputPath, metavar="FILE", help="a model that train-space wrote"
     )
-    help = "for the significance; 0 leaves it out (default: 200)"
+    help = "the number of shuffles for the p-value; 0 leaves it out (default: 200)"
     group.add_argument("--shuffles", type=options.whole(0), default=200, metavar="N", help=help)
     group.add_argument(
-        "--seed", type=options.whole(0), default=0, metavar="N", help="of the shuffles (default: 0)"
+        "--seed", type=options.whole(0), default=0, metavar="N", help="the seed of the shuffles (default: 0)"
     )
     options.group(parser, "output").add_argument(
         "--alignments", action="store_true", help="as text, also show each scheme's alignment"

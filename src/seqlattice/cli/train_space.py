@@ -1,4 +1,4 @@
-"""Learn how large a sweep's search space must be for a panel.
+"""Train a model that lets sweep search fewer cells.
 
 Give related pairs like those that you will sweep. One model serves every space and confidence level.
 """

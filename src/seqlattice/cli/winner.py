@@ -1,6 +1,8 @@
-"""Find one alignment of a pair that is good under a whole panel of schemes.
+"""Align two sequences most accurately, or under several matrices.
 
-The table shows the alignment's score under each scheme, that scheme's optimum, and the loss between them.
+A panel is a list of scoring schemes, and a winner is one alignment that is good under all of them. The table
+shows its score under each scheme, that scheme's optimum, and the loss between the two. For distant sequences,
+--rule posterior is the most accurate: it sums over all alignments with a pair HMM.
 """
 
 import argparse
@@ -38,9 +40,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--weights", type=options.listed(options.number), metavar="W,W,...", help="one for each scheme"
     )
     choice.add_argument(
-        "--pareto", action="store_true", help="write one winner for each undominated loss vector"
+        "--pareto",
+        action="store_true",
+        help="write the Pareto front: every best trade-off between the schemes",
     )
-    choice.add_argument("--margins", action="store_true", help="add how far each column can be trusted")
+    choice.add_argument(
+        "--margins", action="store_true", help="add each column's margin: the score lost without it"
+    )
     choice.add_argument("--confidence", action="store_true", help=confidence.HELP)
     options.add_output(parser)
     what = (

@@ -85,7 +85,7 @@ def distance(
     max_distance: Number | None = None,
     mode: DistanceMode = "global",
 ) -> Exact | None:
-    """The least cost of an alignment of two sequences; by default, Levenshtein's distance.
+    """The edit distance of two sequences: by default Levenshtein's, or else the least cost under `costs`.
 
     Parameters
     ----------

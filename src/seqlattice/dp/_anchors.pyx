@@ -14,13 +14,13 @@ cdef extern from "platform.h" nogil:
 
 cdef enum:
     LOOK_BACK = 16  # the matches before one that are tried as its predecessor, beside the best so far
-    # A link must beat chance by so many bits: one that stays near its diagonal, and one that goes anywhere.
+    # A link must beat chance by this many bits: one that stays near its diagonal, and one that goes anywhere.
     NEAR_MARGIN = 3
     FAR_MARGIN = 11
     # An anchor stays so far inside a long match, because a gap next to the match could lie a little further
     # in.
     INSET = 16
-    # Two gaps cost about as much as five mismatches, so they cannot pay in a piece with only so many.
+    # Two gaps cost about as much as five mismatches, so they cannot pay in a piece with only this many.
     FEW_MISMATCHES = 2
     POLL_STEPS = 1 << 18
 
@@ -36,7 +36,7 @@ cdef inline int bits_of(int64_t count) noexcept nogil:
 
 
 cdef inline double link_cost(int64_t rows, int64_t columns) noexcept nogil:
-    """The bits that it takes to say where the next match starts, so many rows and columns further on."""
+    """The bits that it takes to say where the next match starts, this many rows and columns further on."""
     cdef int64_t shift = max(rows - columns, columns - rows)
     cdef int64_t near = NEAR_MARGIN + bits_of(min(rows, columns)) + 2 * bits_of(shift) - 2 + shift // 4
     return min(near, FAR_MARGIN + bits_of(rows) + bits_of(columns))

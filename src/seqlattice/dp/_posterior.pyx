@@ -158,7 +158,7 @@ cdef class Sums:
         return [sl_log(self.blank.members[z].total) for z in range(self.blank.count)]
 
     def dense(self):
-        """The chance of each pair of residues."""
+        """The probability of each pair of residues."""
         cdef sl_posterior job = self.blank
         result = np.empty((job.m, job.n), dtype=np.float32)
         cdef float[:, ::1] chances = result
@@ -167,7 +167,8 @@ cdef class Sums:
         return result
 
     def sparse(self, int least):
-        """`(starts, columns, chances)`: by rows, the pairs whose chance is at least `least` / CERTAIN."""
+        """The pairs with a probability of at least `least` / CERTAIN, in compressed sparse rows.
+        """
         cdef sl_posterior job = self.blank
         if not 1 <= least <= SL_CERTAIN:
             raise ValueError(f"least must be from 1 to {CERTAIN}")
@@ -181,8 +182,9 @@ cdef class Sums:
         return arrays[0], arrays[1][: starts[job.m]].copy(), arrays[2][: starts[job.m]].copy()
 
     def chances_of(self, const int32_t[::1] partners):
-        """For a partner in b, or -1, for each residue of a: the chance of each such pair, and the chances
-        that each residue of a and of b has any partner."""
+        """For a partner in b, or -1, for each residue of a: the probability of each such pair, and the
+        probabilities that each residue of a and of b has any partner.
+        """
         cdef sl_posterior job = self.blank
         if len(partners) != job.m or np.max(partners) >= job.n:
             raise ValueError("the partners are not those of this pair")
@@ -194,7 +196,8 @@ cdef class Sums:
         return result[: job.m], result[job.m : 2 * job.m], result[2 * job.m :]
 
     def best_partners(self):
-        """Each residue of a's partner in b, or -1, in the alignment with the greatest sum of chances."""
+        """Each residue of a's partner in b, or -1, in the alignment with the greatest sum of probabilities.
+        """
         cdef sl_posterior job = self.blank
         result = np.empty(job.m, dtype=np.int32)
         cdef int32_t[::1] partners = result

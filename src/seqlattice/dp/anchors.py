@@ -17,14 +17,14 @@ NO_ANCHORS = np.empty((0, 2), dtype=np.int64)
 
 #: The evidence of one matching letter. It is a tenth less than equal frequencies would give, for biased ones.
 _LETTER_BITS = {"nucleotide": 1.8, "protein": 3.6}
-#: The k-mers that are looked up are so many times rarer than the sequences are long, so most occur once.
+#: The k-mers that are looked up are this many times rarer than the sequences are long, so most occur once.
 _KMER_RARITY = 16
 #: In shorter pieces, setting up the kernel would take longer than their cells.
 _SHORTEST_PIECE = 40
 #: If exact matches leave more cells than this, the larger pieces are cut too, on the path with the best
-#: score: in each stretch of so many residues, amid the window of so many columns that scores most.
+#: score: in each stretch of this many residues, amid the window of this many columns that scores most.
 _MOST_CELLS, _STRETCH, _WINDOW = 2**24, 256, 32
-#: Up to so many cells, a local alignment looks for what exact matches have missed. That is about 2 ms.
+#: Up to this many cells, a local alignment looks for what exact matches have missed. That is about 2 ms.
 _LOCAL_CELLS = 2**24
 
 

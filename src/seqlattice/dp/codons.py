@@ -17,7 +17,7 @@ from seqlattice.scoring.scheme import Scheme
 
 #: The most amino acids times bases, and the most memory.
 MAX_CELLS, MAX_BYTES = 10**11, 2**32
-#: A block of the table has about so many cells, which stay in the processor's cache.
+#: A block of the table has about this many cells, which stay in the processor's cache.
 _BLOCK_CELLS = 1 << 15
 _STANDARD = "ACDEFGHIKLMNPQRSTVWY"
 
@@ -55,9 +55,8 @@ def for_translations(scheme: Scheme) -> Scheme:
         return scheme
     if scheme.sequence_type == "nucleotide" or "X" not in letters.upper():
         raise InputError(
-            "translations are scored as proteins, by a matrix with an X for unknown "
-            f"codons, and {scheme.name} "
-            "has none; give one such as BLOSUM62, or a letter as `unknown`"
+            "translations are scored as proteins, by a matrix with an X for unknown codons, "
+            f"and {scheme.name} has none; give one such as BLOSUM62, or a letter as `unknown`"
         )
     return Scheme(scheme.matrix, scheme.gap, end_gap=scheme.end_gap, unknown="X")
 

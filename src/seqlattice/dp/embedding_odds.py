@@ -1,5 +1,4 @@
-"""The weights of the alignments of embedded proteins. Gaps have the model's two pieces, and go by their
-site."""
+"""The pair HMM for embedded proteins, whose gap costs have two affine pieces and depend on the position."""
 
 import functools
 import math
@@ -20,7 +19,7 @@ from seqlattice.scoring.scheme import as_scheme, check_mode
 
 @functools.cache
 def _plan(letter_weight: int) -> Plan:
-    """The scheme's plan, in which the letters count so many times."""
+    """The scheme's plan, in which the letters count this many times."""
     scores = compile_scheme(as_scheme(EMBEDDING), "global").plan.scores
     return Plan(scores._replace(table=scores.table * letter_weight))
 

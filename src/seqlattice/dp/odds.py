@@ -26,7 +26,7 @@ from seqlattice.scoring.summed_scheme import SUM_NAME
 MODEL_VERSION = 1
 NEVER = -math.inf
 
-#: The scale of a caller's array is found from about so many of its cells.
+#: The scale of a caller's array is found from about this many of its cells.
 _SAMPLED_CELLS = 1 << 20
 
 #: The standard letters that each other letter stands for. The last stands for any, and for unknown letters.
@@ -107,7 +107,7 @@ class Model:
         aliases = {"U": "T"} if stored["type"] == "nucleotide" else {}
         source = f"the {stored['type']} model"
         self.alphabet = Alphabet(letters, aliases=aliases, unknown=letters[-1], source=source)
-        # For each letter, the chance that it is each standard one. Its odds are the mean of theirs.
+        # For each letter, the probability that it is each standard one. Its odds are the mean of theirs.
         meanings = [*standard, *ambiguous.values()]
         shares = np.array([[(x in meaning) * p for x, p in self.background.items()] for meaning in meanings])
         self._meanings = shares / shares.sum(axis=1, keepdims=True)
@@ -225,7 +225,9 @@ def background_of(alphabet: Alphabet, sequence_type: str | None) -> NDArray[np.f
 def random_scores(
     table: NDArray[Any], shares: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The distinct scores that occur in a random row, if the columns have these shares; and their chances."""
+    """The distinct scores that occur in a random row, if the columns have these shares; and their
+    probabilities.
+    """
     scores, places = np.unique(table, return_inverse=True)
     chances = np.bincount(places.ravel(), np.tile(shares / len(table), len(table)))
     occurs = (chances > 0) & (scores != FORBIDDEN)
@@ -235,7 +237,7 @@ def random_scores(
 def _random_pairs(
     scheme: Scheme, alphabet: Alphabet, table: NDArray[np.int64], sequence_type: str | None
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The scores of pairs of random letters, and the chance of each."""
+    """The scores of pairs of random letters, and the probability of each."""
     if sequence_type is None:
         return table, np.full(table.shape, 1 / table.size)
     background = built_in_model(sequence_type).background

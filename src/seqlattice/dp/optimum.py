@@ -41,8 +41,7 @@ def _unlimited(problem: Problem) -> tuple[int, Path] | None:
 
 
 def optima(jobs: Sequence[tuple[Problem, bool]]) -> list[Any]:
-    """For each problem, `optimal_path` if its flag is set and else `optimum`. The GIL is released only
-    once."""
+    """`optimal_path` of each flagged problem and `optimum` of the others, with one release of the GIL."""
     if any(problem.plan.limited for problem, _ in jobs):
         return [optimal_path(problem) if trace else optimum(problem) for problem, trace in jobs]
     return solve_all([(problem.plan, problem.a, problem.b, trace) for problem, trace in jobs])

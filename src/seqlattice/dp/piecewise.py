@@ -19,11 +19,12 @@ from seqlattice.dp.anchors import exact_anchors
 from seqlattice.dp.odds import built_in_model
 from seqlattice.dp.plain_scores import standard_letters
 
-#: A pair with up to so many cells is summed whole, which takes some tens of milliseconds.
+#: A pair with up to this many cells is summed whole, which takes some tens of milliseconds.
 WHOLE_CELLS = 2**24
 #: So is one whose pieces would have more than this share of its cells.
 _MOST_SHARE = 0.25
-#: Candidates for anchors are about so many residues apart. Every second one is tested between its neighbours.
+#: Candidates for anchors are about this many residues apart. Every second one is tested between its
+#: neighbours.
 _SPACING = 96
 #: The least probability of an anchor in that test.
 _CERTAIN = 0.999

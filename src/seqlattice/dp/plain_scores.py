@@ -17,7 +17,7 @@ from seqlattice.scoring.scheme import Scheme
 Cells = TypeVar("Cells", int, Integers)
 
 #: Between random sequences, the best local score under `scoring_plan` gains the first number each time that
-#: their cells double. It passes what so many more doublings would give about once in 10,000 times.
+#: their cells double. It passes what this many more doublings would give about once in 10,000 times.
 _CHANCE_SCORES = {"protein": (10, 2), "nucleotide": (5, 8)}
 
 
@@ -36,7 +36,7 @@ def scoring_plan(sequence_type: str, mode: str) -> Plan:
 
 
 def significant_score(sequence_type: str, cells: Cells) -> NDArray[np.float64]:
-    """The least local score that shows two sequences with so many cells to be related."""
+    """The least local score that shows two sequences with this many cells to be related."""
     per_doubling, margin = _CHANCE_SCORES[sequence_type]
     return np.asarray(per_doubling * (np.frexp(cells)[1] + margin))
 

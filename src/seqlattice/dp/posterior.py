@@ -119,7 +119,7 @@ class Posterior:
         return [problem for problem in problems if problem.plan.limited or problem.plan.forbids]
 
     def probabilities(self) -> NDArray[np.float32]:
-        """The (m, n) chances that a[i] pairs with b[j]."""
+        """The (m, n) probabilities that a[i] pairs with b[j]."""
         cells = self._m * self._n
         if cells > MAX_TABLE_CELLS:
             raise LimitError(
@@ -130,7 +130,9 @@ class Posterior:
         return self._sums().dense() if cells else np.zeros((self._m, self._n), dtype=np.float32)
 
     def likely_pairs(self, least: float) -> tuple[NDArray[np.intp], NDArray[np.int32], NDArray[np.float64]]:
-        """The positions in a and in b of the pairs with a chance of at least `least`, and those chances."""
+        """The positions in a and in b of the pairs with a probability of at least `least`, and those
+        probabilities.
+        """
         if not (self._m and self._n):
             return np.empty(0, np.intp), np.empty(0, np.int32), np.empty(0)
         starts, columns, chances = self._sums().sparse(round(least * CERTAIN))
@@ -158,7 +160,7 @@ class Posterior:
         return path
 
     def confidence(self, path: Path) -> NDArray[np.float64]:
-        """For each column of any path, the chance of its pair, or that its one residue has no partner."""
+        """For each column of a path, the probability of its pair, or that its one residue is unpaired."""
         moves = path.moves()
         result = np.ones(len(moves))
         if not (self._m and self._n and len(moves)):
@@ -184,7 +186,7 @@ def _keep_likely_part(
 
     A pair counts as inside the alignment as often as the likelier of its residues has any partner. Its own
     chance would also fall where a gap's place is in doubt, or between two copies of a repeat. If no pair is
-    likely to be inside, as in unrelated sequences, the stretch stays whose chances most exceed half of
+    likely to be inside, as in unrelated sequences, the stretch stays whose probabilities most exceed half of
     the greatest.
     """
     rows = np.flatnonzero(partners >= 0)

@@ -13,7 +13,7 @@ from seqlattice.engine import DELETE, INSERT, PAIR, Problem
 #: gaps.
 TABLE_BYTES, LOSS_BYTES, LIMITED_SLACK_BYTES = 8, 66, 48
 
-#: So many cells at a time turn from integers into floats, in the same memory.
+#: This many cells at a time turn from integers into floats, in the same memory.
 CONVERTED_CELLS = 1 << 16
 
 Scores = NDArray[np.int64]

@@ -14,7 +14,7 @@ from seqlattice.base.interrupt import interruptible
 
 Floats: TypeAlias = NDArray[np.float32]
 
-#: The model was trained on at most so many residues. Longer proteins go in windows that overlap by at least
+#: The model was trained on at most this many residues. Longer proteins go in windows that overlap by at least
 #: the second number, and each residue gets its vector from the window in whose middle it lies.
 WINDOW, _OVERLAP = 1022, 256
 
@@ -29,7 +29,7 @@ _UNMASKED_SHARE = 0.88
 #: NumPy has no error function. With this odd polynomial, x (1 + tanh(p(x))) / 2 is within 3e-5 of the GELU.
 #: It turns round beyond the square that follows, where tanh is 1 already.
 _GELU, _GELU_REACH = (0.797507884, 0.0370056460, -0.000351516789), 50
-#: Elementwise steps go through about so many numbers at a time, which stay in the processor's cache.
+#: Elementwise steps go through about this many numbers at a time, which stay in the processor's cache.
 _CACHED = 1 << 16
 
 

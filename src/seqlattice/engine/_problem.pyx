@@ -267,8 +267,7 @@ cdef bint has_none(tuple items) noexcept:
 
 
 cdef plain_type(str a, str b):
-    """What `guess_type` says of two ordinary proteins or two texts of plain bases, in far less time; else
-    None."""
+    """A quick `guess_type` for two ordinary proteins or two texts of plain bases. For others it is None."""
     cdef int first = plain_kind(a), second = plain_kind(b)
     if first == second == BASES:
         return "nucleotide"

@@ -51,8 +51,7 @@ def check_uniform(scheme: Scheme) -> Scheme:
 
 
 def compile_for_tokens(scheme: Scheme, mode: str, letters: int = 0) -> Compiled:
-    """The compiled form of a uniform scheme for tokens: for their wide codes, or for so many codes of a
-    byte."""
+    """A uniform scheme, compiled for the 32-bit codes of tokens or for this many one-byte codes."""
     forms, key = _forms_of(check_uniform(scheme)), (check_mode(mode), letters)
     if key not in forms:
         alphabet = Alphabet("01")

@@ -33,7 +33,7 @@ from seqlattice.view.report import Chance
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-#: So many targets with the nearest mean vectors are aligned. So are all that are nearer than one unrelated
+#: This many targets with the nearest mean vectors are aligned. So are all that are nearer than one unrelated
 #: protein in a thousand, and all that the letters alone show to be related.
 CANDIDATES = 500
 HEURISTIC = "only targets with near mean vectors or similar letters were aligned"

@@ -37,10 +37,10 @@ INCLUDED = 0.02
 _MOST_ROWS = 2000
 #: A hit's ends count only as far as their columns score this share of the hit's mean.
 _LEAST_DENSITY = 0.3
-#: Past a place where so many hits stop for each that goes on, a hit needs so many more bits to count.
+#: Past a place where this many hits stop for each that goes on, a hit needs this many more bits to count.
 _STOPPED_PER_COVERING, _STRONG_BITS = 2, 35
-#: A stretch has low complexity if a window of so many k-mers has less entropy than so many bits: k, window,
-#: bits.
+#: A stretch has low complexity if a window of this many k-mers has less entropy than this many bits: k,
+#: window, bits.
 _LOW_COMPLEXITY = {"protein": (1, 20, 2.5), "nucleotide": (2, 32, 2.2)}
 
 #: A target's name and text.
@@ -195,7 +195,7 @@ def search_in_rounds(
     threads: int | None,
     executor: "Executor | None",
 ) -> Iterator[Outcome]:
-    """`search_each` in up to so many rounds. `passes` gives the targets anew for each."""
+    """`search_each` in up to this many rounds. `passes` gives the targets anew for each."""
     if settings.translate:
         raise InputError("a profile cannot be aligned with DNA, so a translated search has only one round")
     if settings.circular:

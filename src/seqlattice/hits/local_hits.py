@@ -22,7 +22,7 @@ from seqlattice.statistics.evalues import ROUNDING, HitStatistics, check_evalue
 
 DEFAULT_EVALUE = 1e-3
 
-#: A hit that has so many times the least score and still fails its E-value lies in a short tandem repeat.
+#: A hit that has this many times the least score and still fails its E-value lies in a short tandem repeat.
 #: Each shift of that would be another such hit, so the region that it spans is left out from then on.
 _OWED_TO_BIAS = 3
 

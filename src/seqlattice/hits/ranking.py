@@ -31,8 +31,8 @@ _MOST_WAITING = 1024
 #: Candidates are aligned in batches of at least this many, until the rest cannot be among the best.
 _BATCH = 64
 
-#: A hit with a lower log of its chance is beyond doubt. It never ranks below another that has so many bits
-#: fewer, and only a shorter target to its credit.
+#: A hit with a lower log of its probability is beyond doubt. It never ranks below another that has this many
+#: bits fewer, and only a shorter target to its credit.
 _BEYOND_DOUBT, _CLEARLY_MORE_BITS = math.log(1e-9), 3
 
 #: A hit's rank, the log of the number of such hits that are expected by chance, its bits, and its alignment.
@@ -70,7 +70,7 @@ class Request(NamedTuple):
     def candidates(
         self, scores: NDArray[np.int64], targets: list[Record], lengths: NDArray[np.int64], before: int
     ) -> list[Candidate]:
-        """All that could be hits, whatever follows. So many targets came `before`."""
+        """All that could be hits, whatever follows. This many targets came `before`."""
         if self.screen:
             kept, bounds = self.screen.passing(scores, len(self.query[1]), lengths, before + len(targets))
         else:
@@ -99,7 +99,7 @@ class Ranking(ABC):
         self._count = 0
 
     def add(self, candidates: list[Candidate], count: int, executor: "Executor | None") -> None:
-        """Take the candidates among so many further targets."""
+        """Take the candidates among this many further targets."""
         self._waiting += candidates
         self._count += count
         self._prune(executor)

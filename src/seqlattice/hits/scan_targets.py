@@ -36,7 +36,7 @@ _CHUNK_LETTERS = 1 << 19
 #: Cells in a task of several queries: about a fifth of a second, beside which encoding the targets is little.
 _TASK_CELLS = 1 << 31
 
-#: In a filtered search, a target needs a score without gaps of so many nats more than the log of its cells.
+#: In a filtered search, a target needs a score without gaps of this many nats more than the log of its cells.
 #: About one unrelated protein in eight has that.
 _FILTER_NATS = -0.5
 
@@ -133,7 +133,7 @@ class _Task(NamedTuple):
 
 
 class _Scanned(NamedTuple):
-    """For one query: its candidates among so many targets, which end at the first bad one."""
+    """For one query: its candidates among this many targets, which end at the first bad one."""
 
     candidates: list[Candidate]
     targets: int

@@ -51,7 +51,7 @@ def search(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Hits:
-    """The alignments of a query with its best targets.
+    """Search a database: the alignments of a query with the targets that match it best.
 
     Parameters
     ----------
@@ -75,7 +75,8 @@ def search(
         Gives only hits up to this E-value, and ranks them by it and not by score. It needs local mode, and
         is the way to find homologs.
     iterations : int
-        The most rounds. Each round after the first searches with a profile of the query and of the last
+        The greatest number of rounds, as in PSI-BLAST. Each round after the first searches with a profile of
+        the query and of the last
         round's hits up to an E-value of 0.02, or to `evalue` if that is less. The search ends once a round
         finds no new such hit. It is a heuristic that finds more distant relatives, and it holds the targets
         in memory.

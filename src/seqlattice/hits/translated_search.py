@@ -43,7 +43,8 @@ HEURISTIC = "only places where one frame scores well were aligned"
 _WINDOW, _OVERLAP = 2048, 128
 #: A window is aligned if its own E-value is within the one that was asked for, or within this.
 _SEED_EVALUE = 2
-#: Beyond the best alignment of one frame, a hit may take so many bases for each residue, and so many more.
+#: Beyond the best alignment of one frame, a hit may take this many bases for each residue, and this many
+#: more.
 _ROOM, _FLANK = 4, 300
 _CHUNK_LETTERS = 1 << 21
 
@@ -220,8 +221,7 @@ def _log_expected(
 
 
 def _regions(query: _Query, seeds: list[_Seed]) -> Iterator[tuple[Record, _Window]]:
-    """The windows of each target, with room for the rest of the protein on both sides, joined where they
-    meet."""
+    """Each target's windows, widened to hold the whole protein, and joined where they then overlap."""
     by_target: dict[int, list[_Seed]] = defaultdict(list)
     for seed in seeds:
         by_target[seed.target[0]].append(seed)
@@ -275,8 +275,7 @@ def _hits(
 
 
 def _best_frame(protein: str, bases: str, side: int, settings: Settings) -> tuple[int, int, int]:
-    """The best local score of any frame, and the bases around that alignment that the whole protein may
-    need."""
+    """The best local score of any frame, and the range of bases that the whole protein may need there."""
     assert settings.translate
     letters = amino_acids(bases, settings.translate.code).decode()
     pairs = [(protein, letters[frame::3])[:: 1 - 2 * side] for frame in range(3)]

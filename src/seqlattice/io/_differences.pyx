@@ -79,7 +79,7 @@ def differences(str reference not None, str read not None, corners, bint of_base
 
 
 def mismatches(str reference not None, int64_t i, str read not None, int64_t j, int64_t length):
-    """The offsets at which the texts differ, in so many letters from these positions on."""
+    """The offsets at which the texts differ, in this many letters from these positions on."""
     cdef int64_t at
     if not (0 <= i <= len(reference) - length and 0 <= j <= len(read) - length):
         raise ValueError("the letters lie outside the sequences")

@@ -28,7 +28,7 @@ from seqlattice.scoring.sequences import record
 
 FILE_VERSION = 1
 
-#: A block is closed once it has so many bytes. No array is read that has more than the second number.
+#: A block is closed once it has this many bytes. No array is read that has more than the second number.
 _BLOCK_BYTES, _MOST_BYTES = 1 << 23, 1 << 31
 
 

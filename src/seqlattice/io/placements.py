@@ -90,8 +90,7 @@ def placements_of(report: Report, kind: str) -> Sequence[Placement]:
 
 @contextmanager
 def spool(*statements: str) -> "Iterator[Connection]":
-    """A temporary database on disk, in which results wait so that memory stays flat however many there
-    are."""
+    """A temporary database on disk, which holds results so that memory does not grow with their number."""
     import sqlite3  # slow to load
 
     try:
@@ -106,8 +105,7 @@ def spool(*statements: str) -> "Iterator[Connection]":
 
 
 def take_until_failure(results: Iterable[Item], take: Callable[[Item], object]) -> BaseException | None:
-    """For a file that is written after its last result. Gives the failure to raise once the rest is
-    written."""
+    """Passes each result to `take`. A failure is returned, so that the results so far can be written."""
     from sqlite3 import OperationalError
 
     count = 0

@@ -58,7 +58,7 @@ def read(source: Source, *, aligned: bool = False) -> "list[SeqRecord | Any]":
 
     Warns
     -----
-    UserWarning
+    Note
         Once for each kind of thing that was dropped and could be data, such as gaps or a closing `*`, and
         where the file can be read in another way too.
 
@@ -83,7 +83,7 @@ def read_each(source: Source, note: Note, may_be_empty: bool = False) -> Iterato
 
 
 def read_pieces(source: Source, note: Note, letters: int) -> Iterator[Entry]:
-    """The same as entries, but a record of FASTA of any length comes in pieces of about so many letters."""
+    """The same as entries, but a record of FASTA of any length comes in pieces of about this many letters."""
     lines = _open(source, note)
     lines.piece = letters
     return _tidy(lines, False, True)

@@ -22,8 +22,8 @@ _END = ">\0"  # no file has a zero byte
 _PHRED = bytes((code - 33) % 256 for code in range(256))
 _QUALITY_CHARACTERS = bytes(range(33, 127))
 #: Phred+64 has nothing below the first character, and its best bases have one of the next. In Sanger's
-#: encoding those would be qualities from 63 to 72, beside none below 26. At most so many characters are read
-#: to tell.
+#: encoding those would be qualities from 63 to 72, beside none below 26. At most this many characters are
+#: read to tell.
 _LEAST_PLUS_64, _GREATEST_PLUS_64, _SAMPLED_CHARACTERS = ";", "`abcdefghi", 1 << 18
 _START_OF_TRACE = re.compile(b"(?=ABIF\0.tdir)", re.DOTALL)
 

@@ -10,7 +10,7 @@ from seqlattice.io.write import table_rows
 
 
 def table(results: "Result | Iterable[Result]") -> dict[str, list[Any]]:
-    """The columns that TSV output has, for `pandas.DataFrame` or `polars.DataFrame`.
+    """Results as a table with the columns of TSV output, for `pandas.DataFrame` or `polars.DataFrame`.
 
     Parameters
     ----------

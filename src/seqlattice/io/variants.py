@@ -16,10 +16,10 @@ from seqlattice.view.report import Placement
 
 NO_QUALITY = 255
 _UNKNOWN = re.compile("[^ACGTU]")
-#: So many letters of the reference on each side of a read are looked at, or more if a gap moves that far.
+#: This many letters of the reference on each side of a read are looked at, or more if a gap moves that far.
 _FLANK = 32
-#: A global alignment may carry the last few bases of a partial sequence across its missing end, to a chance
-#: match. So a gap is at the end if at most so many lie beyond it, and at most half of its length.
+#: A global alignment may carry the last few bases of a partial sequence across its missing end, to where they
+#: match by chance. A gap is at the end if the bases beyond it are at most this many, and half of its length.
 _MOST_STRAY = 10
 
 

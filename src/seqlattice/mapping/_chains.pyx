@@ -20,10 +20,10 @@ cdef enum:
     # K-mers are looked up this far apart: where the last one had no match, and where it had.
     STEP = 2
     MATCHED_STEP = 7
-    # Only so many places of a k-mer count, and only so many anchors of a strand of a read.
+    # Only this many places of a k-mer count, and only this many anchors of a strand of a read.
     MOST_PLACES = 48
     MOST_ANCHORS = 1 << 23
-    # An anchor tries to follow so many before it, and the best of its reference.
+    # An anchor tries to follow this many before it, and the best of its reference.
     LOOK_BACK = 48
     # Each base of an anchor scores 2. A gap of up to LONG_GAP bases costs what the alignment will pay. A
     # longer one costs just less than 20 exact bases gain, of which up to SHARED may also match on its other

@@ -16,15 +16,15 @@ cdef enum:
     MATCH, MISMATCH, UNKNOWN, DELETION, INSERTION
 
 cdef enum:
-    # So many bases at each end of an anchor are aligned anew with what lies beside it.
+    # This many bases at each end of an anchor are aligned anew with what lies beside it.
     LOOSE = 10
-    # An alignment runs on past its outer anchors for at most so many bases, with so many more in the
+    # An alignment runs on past its outer anchors for at most this many bases, with this many more in the
     # reference.
     LONGEST_TAIL = 2000
     TAIL_SLACK = 24
     # A stretch between two anchors with more cells than this is a deletion and an insertion.
     MOST_CELLS = 1 << 30
-    # So many chains are aligned at most, and so many if chance could explain the best.
+    # This many chains are aligned at most, and this many if chance could explain the best.
     MOST_CHAINS = 8
     MOST_WEAK_CHAINS = 3
     # The most matches that a gap needs between itself and a clipped end. Of 20, some may lie on its other
@@ -86,8 +86,7 @@ cdef int64_t poor_end(const uint8_t *columns, int way, int64_t count, int64_t we
 
 
 cdef int64_t unbiased(int64_t score, const uint8_t *bases, int64_t length) noexcept nogil:
-    """The score times the share of distinct 5-mers, which is low in a short repeat. A long match keeps it
-    all."""
+    """The score, lowered for a short match of low complexity by its share of distinct 5-mers."""
     cdef uint8_t seen[1024]
     cdef int64_t at, kmer = 0, distinct = 0
     if length > 200 or length < 5:
@@ -123,8 +122,7 @@ cdef class Placer:
         self.columns, self.best_columns, self.corners = Buffer(), Buffer(), Buffer()
 
     def place_all(self, list reads):
-        """For each `(codes, qualities)`: None, or its reference, strand, score, mapping quality and
-        corners."""
+        """For each `(codes, qualities)`: None, or `(reference, strand, score, mapping quality, corners)`."""
         cdef Py_ssize_t z, at, count = len(reads)
         cdef Buffer memory = Buffer()
         cdef Found *found = <Found *>memory.reserve(count * (sizeof(Found) + sizeof(sl_pair)))
@@ -246,7 +244,7 @@ cdef class Placer:
         return 0
 
     cdef int add(self, int kind, int64_t length) except -1 nogil:
-        """So many columns. For UNKNOWN, they are pairs of any kind."""
+        """This many columns. For UNKNOWN, they are pairs of any kind."""
         cdef uint8_t *columns = <uint8_t *>self.columns.reserve(self.count + length + 1) + self.count
         cdef const uint8_t *x = self.index.text + self.i
         cdef const uint8_t *y = self.read + self.j
@@ -278,8 +276,7 @@ cdef class Placer:
         return count
 
     cdef int fill(self, int64_t m, int64_t n) except -1 nogil:
-        """Aligns the next m bases of the text with the next n of the read. Two gaps cost more than two
-        mismatches."""
+        """Aligns the next m bases of the text with the next n of the read."""
         cdef sl_path path
         if m == n and self.mismatches(self.i, self.j, m) <= (2 if m * n <= MOST_CELLS else m // 8):
             return self.add(UNKNOWN, m)

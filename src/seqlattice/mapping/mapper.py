@@ -128,8 +128,7 @@ class Mapper:
     def placements(
         self, reads: Iterable[Record], threads: int | None, executor: "Executor | None"
     ) -> Iterator[tuple[int, Placement]]:
-        """For each read, the number of its reference and where it lies there. An unmapped one has no
-        corners."""
+        """Each read's reference, by number, and its place there. An unmapped read has no corners."""
         coded = ((read, (_encoded(read, _READ_CODES), qualities_of(read[0]))) for read in reads)
         letters = _THREAD_LETTERS if executor is None else _EXECUTOR_LETTERS
         parts = chunks(coded, lambda each: len(each[0][1]) + _READ_OVERHEAD, letters)
@@ -187,7 +186,7 @@ def map_reads(
 ) -> Iterator[Alignment | None]:
     """Map each read to its best place on either strand of the references.
 
-    It serves Sanger traces, short and long reads, and partly sequenced genomes, with no options. N is missing
+    It takes Sanger traces, short and long reads, and partly sequenced genomes, with no options. N is missing
     data. Ends of poor quality, adapters and overhangs are clipped. A deletion or an insertion of any length
     is one gap if 20 exact bases lie on each side. It is a heuristic, which chains exact matches and aligns
     the rest.
@@ -197,7 +196,7 @@ def map_reads(
     references : sequence, or iterable of sequences
         Up to 200 million bases in all.
     reads : iterable of sequences
-        They are streamed. Records bring their Phred qualities.
+        They are streamed. The Phred qualities of records are used.
     circular : bool, optional
         Whether the references are circles. By default each record says so: by its topology in GenBank or
         EMBL, or by `circular=true` or `topology=circular` in a FASTA header.
@@ -210,7 +209,7 @@ def map_reads(
     -------
     iterator of Alignment or None
         In the order of the reads. Each is local, with the reference as `a`, and has a `mapping_quality`. None
-        stands for a read whose best alignment chance could explain.
+        stands for an unmapped read, whose best alignment is no better than chance would give.
 
     Raises
     ------

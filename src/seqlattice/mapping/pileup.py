@@ -25,7 +25,7 @@ GOOD = 20
 _SURE = 45
 #: So is each base of a sequence without qualities that is this long, such as a genome.
 _FINISHED_LENGTH = 1000
-#: Poor bases show a variant if at least so many reads, and this share of all, agree with this mean quality.
+#: Poor bases show a variant if at least this many reads, and this share of all, agree with this mean quality.
 _MANY_POOR, _SHARE_OF_POOR, _LEAST_MEAN = 5, 0.6, 8
 #: From this depth on, a variant needs this share of the reads.
 _DEEP, _LEAST_SHARE = 10, 0.2
@@ -34,13 +34,13 @@ _DEEP, _LEAST_SHARE = 10, 0.2
 _MANY_MINORITIES, _FALSE_CALLS = 10, 0.1
 #: Among errors, no single read is believed from this mean depth on.
 _DEPTH_FOR_TWO = 5
-#: A read counts in the depth of a gap if it goes on for so many bases, as one that is clipped there may by
+#: A read counts in the depth of a gap if it goes on for this many bases, as one that is clipped there may by
 #: chance.
 _BEYOND_GAP = 5
 #: Reads rarely agree on every base of a longer insertion, so those of one length at one place are one
 #: variant.
 _LONGEST_EXACT = 20
-#: So many reads are named for a variant.
+#: This many reads are named for a variant.
 NAMED_READS = 20
 
 _UNKNOWN_BASES = re.compile("[^ACGTUacgtu]+")

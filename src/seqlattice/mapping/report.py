@@ -18,7 +18,7 @@ from seqlattice.view.values import Row
 
 
 class Limits(NamedTuple):
-    """How much is shown at most. The reads are stacked under the reference in `blocks` of so many `rows`."""
+    """How much is shown at most. Reads are stacked under the reference in `blocks`, each with `rows`."""
 
     reads: int
     variants: int

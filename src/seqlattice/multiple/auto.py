@@ -1,5 +1,4 @@
-"""What "auto" tries before the method "posterior": to prove an optimum, in a family that the sum of pairs
-suits."""
+"""The method "auto" tries to prove an optimum, if that is quick and the sum of pairs suits the family."""
 
 import re
 from dataclasses import replace
@@ -30,10 +29,10 @@ _OVERHANG_SHARE = 0.15
 _HOPELESS_GAPS, _FEW_GAPS = 120, 12
 _INNER_GAP = re.compile(r"(?<=[^-])-+(?=[^-])")
 
-#: The search is not started if the refined alignment is so many gap openings above the pairs' bound. Among
+#: The search is not started if the refined alignment is this many gap openings above the pairs' bound. Among
 #: the BAliBASE families, the widest distance that it closes with the work of "auto" is 22 openings.
 _HOPELESS_FOR_SEARCH = 64
-#: Refinement mends single gaps. It does not reach the bound from a star that is so many openings per row
+#: Refinement mends single gaps. It does not reach the bound from a star that is this many openings per row
 #: above.
 _HOPELESS_FOR_REFINEMENT = 10
 

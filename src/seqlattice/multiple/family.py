@@ -18,7 +18,7 @@ from seqlattice.scoring.integer_costs import Codes, IntegerCosts, Integers, as_c
 Objective: TypeAlias = Literal["sp", "per-column", "per-pair", "pooled"]
 OBJECTIVES: tuple[str, ...] = get_args(Objective)
 
-#: So many entries of an array take about 10 ms. Larger arrays are worked on in parts, for the time limit.
+#: This many entries of an array take about 10 ms. Larger arrays are worked on in parts, for the time limit.
 _UNCHECKED_ENTRIES = 2**20
 
 Grid = Codes

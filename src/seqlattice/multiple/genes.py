@@ -25,7 +25,7 @@ from seqlattice.scoring.panels import PanelLike
 from seqlattice.scoring.scheme import Scheme
 from seqlattice.scoring.sequences import FileRecord, Record, qualities_of, with_qualities
 
-#: Relatives are sought among as many genes as so many cells allow, but among at least the second number.
+#: Relatives are sought among as many genes as this many cells allow, but among at least the second number.
 _CELLS, _FEWEST_GUIDES = 10**10, 8
 #: A relative that does not look intact counts as if its score were this share of what it is.
 _SUSPECT_SHARE = 0.3
@@ -224,7 +224,7 @@ def _in_row(row: str, protein: str) -> str:
 
 
 def _without_insertions(found: GeneAlignment, given: int) -> GeneAlignment:
-    """Only the columns of the first so many rows. Those that they left empty are empty in all rows."""
+    """Only the columns of the first this many rows. Those that they left empty are empty in all rows."""
     proteins = found.translated()
     is_residue = np.array([np.frombuffer(row.encode(), np.uint8) != ord("-") for row in proteins.rows])
     is_kept = is_residue[:given].any(axis=0) | ~is_residue.any(axis=0)

@@ -153,8 +153,7 @@ class Job:
         return self._unscaled(bound_from_lengths(self.family))
 
     def _of_posterior(self, rows: list[str]) -> MultipleAlignment:
-        """Under a time limit, printing the result must not start on all pairs, so it gets the weaker
-        bound."""
+        """Under a time limit the result gets the weaker bound, so that printing it aligns no pairs."""
         slow_bound = self.budget.deadline < inf and not quick_to_bound(self.family.lengths.tolist())
         known = {"lower_bound": self.bound_from_lengths()} if slow_bound else {}
         return self._result(rows, "posterior", None, self.budget.timed_out, **known)

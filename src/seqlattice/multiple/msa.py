@@ -66,7 +66,7 @@ def msa(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> MultipleAlignment:
-    """Align any number of sequences, as accurately as possible or at the least cost.
+    """A multiple sequence alignment: the most accurate one that we can make, or one of the least cost.
 
     Parameters
     ----------
@@ -105,7 +105,8 @@ def msa(
     threads : int, optional
         The default is every core.
     progress : callable, optional
-        Is called with the cost and the lower bound as they close in; by "posterior", once at the end.
+        Is called with the best cost so far and the lower bound whenever either improves. The method
+        "posterior" calls it once, at the end.
 
     Returns
     -------
@@ -201,7 +202,7 @@ def merge(
     time_limit: Number | None = None,
     threads: int | None = None,
 ) -> MultipleAlignment:
-    """One alignment of several, by the method "posterior". The rows of each stay aligned as they are.
+    """Merge several multiple alignments into one. The rows of each stay aligned with each other as they are.
 
     Parameters
     ----------

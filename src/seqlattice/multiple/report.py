@@ -23,7 +23,7 @@ from seqlattice.view.values import Row
 
 #: A column counts as trusted from this confidence on.
 _TRUSTED = 0.9
-#: The heading names at most so many rows.
+#: The heading names at most this many rows.
 _NAMED_ROWS = 8
 
 

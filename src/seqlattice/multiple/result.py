@@ -47,7 +47,7 @@ from seqlattice.view.columns import Columns
 
 
 class MultipleAlignment(Result, Frozen):
-    """An alignment with its exact cost, and what is proven about it. `msa` and `from_rows` make these.
+    """A multiple sequence alignment, as `msa`, `merge` and `from_rows` return it.
 
     `len(alignment)` is the number of columns, and iterating gives the rows. `alignment[rows]` and
     `alignment[rows, columns]` give an alignment for slices, masks, or lists of indices or of the rows' names.
@@ -170,7 +170,9 @@ class MultipleAlignment(Result, Frozen):
 
     @cached_property
     def lower_bound(self) -> Exact:
-        """No alignment of the sequences costs less. Unless a search proved it, it takes all pairs' optima.
+        """A proven bound: no alignment of the sequences costs less.
+
+        Unless the exact search gave it, it is computed from the optimal alignments of all pairs.
 
         With more than 5,000 rows it is a far weaker bound, from their lengths alone.
         """
@@ -205,7 +207,7 @@ class MultipleAlignment(Result, Frozen):
         Returns
         -------
         MultipleAlignment
-            With a column for each three, X for a broken codon and * for a stop.
+            With one column for each codon, X for a broken codon and * for a stop.
 
         Raises
         ------
@@ -286,8 +288,8 @@ class MultipleAlignment(Result, Frozen):
         Raises
         ------
         InputError
-            If a row has a character that is no letter and no `schemes` are given, or a scheme's scores are
-            log odds at no scale.
+            If a row has a character that is no letter and no `schemes` are given, or a scheme's scores cannot
+            be turned into probabilities.
 
         Examples
         --------
@@ -335,8 +337,9 @@ class MultipleAlignment(Result, Frozen):
         Parameters
         ----------
         min_coverage : int, optional
-            Use it for reads and fragments. Only the rows that reach a column then vote there, and a column
-            that fewer than so many reach is a dash. If enough reach it only with N or X, it has that letter.
+            Use it for reads and fragments. A row then votes only between its first and its last residue, and
+            a column that is covered by fewer rows than this gets a dash. A column whose rows have only N or X
+            gets that letter.
             Without this, a row also votes for a dash before its first residue and after its last.
 
         Returns
@@ -357,7 +360,7 @@ class MultipleAlignment(Result, Frozen):
         return consensus(self._columns, list(map(qualities_of, self._headers)), least)
 
     def identities(self) -> NDArray[np.float64]:
-        """How alike each two rows are.
+        """The matrix of pairwise identities of the rows.
 
         Returns
         -------
@@ -403,7 +406,7 @@ class MultipleAlignment(Result, Frozen):
     def trim(
         self, min_confidence: Number = 0, max_gaps: Number = 1
     ) -> "tuple[MultipleAlignment, NDArray[np.intp]]":
-        """Only the columns that pass both tests.
+        """Remove the columns that have a low confidence or too many gaps.
 
         Parameters
         ----------

@@ -13,8 +13,7 @@ Many: TypeAlias = slice | range | list[Any] | NDArray[Any]
 
 
 def selected_columns(key: Any, count: int, what: str = "columns") -> NDArray[np.intp]:
-    """The indices, in an array of no dimensions if the key is one index. NumPy raises `IndexError` for
-    them."""
+    """The indices that the key selects. For a single index, the array has no dimensions."""
     if not isinstance(key, slice):
         key = np.asarray(key)
         if key.ndim > 1 or (key.size and key.dtype.kind not in ("biu" if key.ndim else "iu")):

@@ -33,7 +33,7 @@ _FIRST_LETTER = 0x4E00
 
 
 def token_costs(costs: CostsLike, count: int) -> Resolved:
-    """`resolve` for so many sequences of tokens. The default is Levenshtein's."""
+    """`resolve` for this many sequences of tokens. The default is Levenshtein's."""
     resolved = UNIT_COSTS if costs is None else resolve(costs, [""] * count)
     if any(each.letters is not None for each in ([resolved] if isinstance(resolved, Costs) else resolved)):
         raise InputError(

@@ -204,8 +204,7 @@ for code, spellings in enumerate([b"Aa", b"Cc", b"Gg", b"TtUu"]):  # a complemen
 
 cdef int64_t sample_and_search(const uint8_t *read, int64_t m, const uint8_t *text, int64_t n, int length,
                                int64_t count) except -1:
-    """How many of `count` evenly spaced k-mers of the read occur in the text. K-mers hold plain bases
-    only."""
+    """How many of `count` evenly spaced k-mers of plain bases from the read occur in the text."""
     cdef Kmers kmers = Kmers()
     cdef int64_t kmer, offset, at
     kmers.start(read, m, length, count)

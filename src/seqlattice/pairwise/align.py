@@ -28,23 +28,24 @@ def score(
     type: SequenceType | None = None,
     translate: bool | int = False,
 ) -> int | float:
-    """The optimal score of two sequences, without the alignment, in memory that grows with their lengths.
+    """The score of an optimal pairwise alignment, in linear memory and without the traceback.
 
     Parameters
     ----------
     a, b : str, bytes, record or Tokens
-        The two sequences. A record of Biopython or scikit-bio brings its name. A list, a tuple or an
+        The two sequences. A record of Biopython or scikit-bio keeps its name. A list, a tuple or an
         array of integers is `Tokens`.
     scheme : Scheme or str, optional
         A `Scheme`, or text such as ``"BLOSUM62:11,1"``, in which a gap of length n costs 11 + n * 1. The
         default is BLOSUM62 for proteins, NUC.4.4 for nucleotides, and for tokens match 2, mismatch -2 and
         3 for each item in a gap, under which a global alignment has the fewest edits.
     mode : {"global", "local", "overlap", "infix"}
-        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+        "global" is Needleman-Wunsch and "local" is Smith-Waterman. The other two are semi-global: "overlap"
+        makes all end gaps free, and "infix" finds `a` inside `b`.
     strand : {"+", "-", "both"}
         The strand of the read, which is `a` in infix mode and otherwise `b`. A tie goes to "+".
     circular : bool
-        Joins the ends of the other sequence, the reference. No base of it is used twice.
+        Takes the other sequence, the reference, as a circle, such as a plasmid. No base of it is used twice.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
     translate : bool or int
@@ -98,19 +99,20 @@ def align(
     type: SequenceType | None = None,
     translate: bool | int = False,
 ) -> Alignment:
-    """An optimal alignment of two sequences under one scheme.
+    """An optimal pairwise alignment under one scoring scheme, which is a matrix with gap costs.
 
     Parameters
     ----------
     a, b : str, bytes, record or Tokens
-        The two sequences. A record of Biopython or scikit-bio brings its name. A list, a tuple or an
+        The two sequences. A record of Biopython or scikit-bio keeps its name. A list, a tuple or an
         array of integers is `Tokens`.
     scheme : Scheme or str, optional
         A `Scheme`, or text such as ``"BLOSUM62:11,1"``, in which a gap of length n costs 11 + n * 1. The
         default is BLOSUM62 for proteins, NUC.4.4 for nucleotides, and for tokens match 2, mismatch -2 and
         3 for each item in a gap, under which a global alignment has the fewest edits.
     mode : {"global", "local", "overlap", "infix"}
-        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+        "global" is Needleman-Wunsch and "local" is Smith-Waterman. The other two are semi-global: "overlap"
+        makes all end gaps free, and "infix" finds `a` inside `b`.
     prefer : str or sequence of str, optional
         Criteria that choose, in order, among tied alignments: "smoothest", "conserved", "lowest-cliff",
         "shortest", "longest", "largest-block", "positive-blocks", "loser-region", "most-identical",
@@ -124,7 +126,7 @@ def align(
     strand : {"+", "-", "both"}
         The strand of the read, which is `a` in infix mode and otherwise `b`. A tie goes to "+".
     circular : bool
-        Joins the ends of the other sequence, the reference. No base of it is used twice.
+        Takes the other sequence, the reference, as a circle, such as a plasmid. No base of it is used twice.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
     translate : bool or int

@@ -31,8 +31,10 @@ if TYPE_CHECKING:
 
 
 class Aligner(Frozen):
-    """The options of `align`, checked once. It is immutable, pickles, can serve many threads, and gives no
-    notes.
+    """A pairwise aligner that holds the options of `align`, for use inside other programs.
+
+    It checks its options once and never emits a warning. It is immutable, can be pickled, and can be shared
+    between threads.
 
     Parameters
     ----------

@@ -22,9 +22,11 @@ from seqlattice.ties.criteria import measures
 
 
 class Alignment(Result):
-    """An alignment of two sequences with its score. `align` and its relatives make these.
+    """An alignment of two sequences with its score, as `align`, `search` and `find` return it.
 
-    `len(alignment)` is the number of columns. Rows and the like are spelled out when asked for.
+    `len(alignment)` is the number of columns. The rows are built only when you ask for them. Where one
+    sequence is called the read and the other the reference, the read is `a` in infix mode and in a search,
+    and otherwise `b`.
 
     Examples
     --------
@@ -93,20 +95,22 @@ class Alignment(Result):
 
     @property
     def round(self) -> int | None:
-        """For a hit of an iterated search, the round in which it came, from 1. Otherwise None."""
+        """The round of an iterated search that found this hit, counted from 1, or None."""
         chance = self._statistics and self._statistics(*parts_of(self))
         return chance.round if chance else None
 
     @property
     def mapping_quality(self) -> int | None:
-        """For a read from `map_reads`: from 0, if another place is as good, to 60 for a unique one. Else
-        None."""
+        """The mapping quality (MAPQ) of a read from `map_reads`, and None for any other alignment.
+
+        It runs from 0, if another place is as good, to 60 for a unique place.
+        """
         quality: int | None = getattr(self._statistics, "facts", {}).get("mapping_quality")
         return quality
 
     @property
     def scheme(self) -> Scheme:
-        """The scheme that was given, or the default that stood in for it."""
+        """The scoring scheme that was used."""
         return self._problem.scheme
 
     @property
@@ -121,7 +125,7 @@ class Alignment(Result):
 
     @property
     def cigar(self) -> str:
-        """The columns as `=`, `X`, `D` (a residue of a over a dash) and `I`: a is the reference."""
+        """The CIGAR string, of `=`, `X`, `D` and `I`. A `D` is a residue of `a` opposite a dash."""
         return self._problem.cigar(self._path)[0]
 
     @property
@@ -139,9 +143,10 @@ class Alignment(Result):
 
     @property
     def coordinates(self) -> NDArray[np.intp]:
-        """The cells where the path starts, turns and ends, one per column, as Biopython lays them out.
+        """The positions where gaps start and end, with a row for each sequence, as in Biopython.
 
-        The read's fall on the minus strand, and the reference's pass its length over the origin.
+        On the minus strand, the read's positions decrease. Over the origin of a circle, the reference's
+        positions go on past its length.
         """
         return orientation_of(self).corners(self._path)
 
@@ -152,7 +157,7 @@ class Alignment(Result):
 
     @property
     def span(self) -> tuple[tuple[int, int], tuple[int, int]]:
-        """Where the `core` starts and ends on each given sequence: from 0, with the end excluded.
+        """Where the aligned region starts and ends in each sequence, from 0 and with the end excluded.
 
         A span over the origin of a circle ends past its length.
         """
@@ -221,7 +226,7 @@ class Alignment(Result):
         return self._problem.opcodes(self._path)
 
     def core(self) -> "Alignment":
-        """The same alignment without its free overhangs, such as the flanks of a reference round a read.
+        """The same alignment without its free overhangs, such as the flanks of a reference.
 
         Returns
         -------
@@ -334,7 +339,7 @@ class Alignment(Result):
         return measures(self._problem, self._path, power, threshold)
 
     def margins(self) -> NDArray[np.float64]:
-        """For each column, the least loss of any alignment that lacks it.
+        """The margin of each column: how much score the best alignment without that column loses.
 
         An alignment lacks a pair if it does not pair those residues, and lacks a residue against a dash
         if it pairs that residue with anything.
@@ -360,7 +365,7 @@ class Alignment(Result):
     def confidence(
         self, schemes: PanelLike = None, *, weights: Iterable[Number] | None = None
     ) -> NDArray[np.float64]:
-        """For each column, the chance that it is right, over all alignments in the same mode.
+        """The posterior probability that each column is right, over all alignments in the same mode.
 
         A pair is right if those residues are paired, and a residue against a dash if it has no partner.
 
@@ -379,7 +384,7 @@ class Alignment(Result):
         ------
         InputError
             If the sequences are neither proteins nor nucleotides and no `schemes` are given, or a scheme's
-            scores are log odds at no scale.
+            scores cannot be turned into probabilities.
         LimitError
             If the lattice has more than 4 billion cells.
 

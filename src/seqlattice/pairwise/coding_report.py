@@ -19,7 +19,7 @@ from seqlattice.scoring.numbers import unscale
 from seqlattice.view.report import AlignedRows, Hit, Placement
 from seqlattice.view.values import Row
 
-#: The heading lists at most so many changes of each kind.
+#: The heading lists at most this many changes of each kind.
 _LISTED = 60
 
 

@@ -30,9 +30,10 @@ _PRICES = Prices(frameshift=2.7, stop=2, overhanging_stop=1.5)
 _PRICES_IF_WHOLE = _PRICES._replace(partial=3)
 #: What a gene's nearest relatives count, and by how many matches a new reading must be better.
 WEIGHTS, _LEAST_GAIN = (0.7, 0.4, 0.3), 0.5
-#: A gene is surely in frame if each stretch of so many codons has so many amino acids of its relative.
+#: A gene is surely in frame if each stretch of this many codons has this many amino acids of its relative.
 _STRETCH, _LEAST_SAME = 8, 3
-#: A sequence does not look like a gene if it has so many stops and frameshifts, and one in so many codons.
+#: A sequence does not look like a gene if it has this many stops and frameshifts, and one in this many
+#: codons.
 _MANY_FAULTS, _CODONS_PER_FAULT = 3, 100
 
 #: Gives each gene's relatives, nearest first, from all proteins and whether each looks intact.
@@ -206,10 +207,7 @@ def note_faults(names: Sequence[str], readings: Sequence[Reading], code: int, ma
             shifted += [name] * bool(shifts)
             stopped += [name] * bool(stops)
     if noncoding:
-        warn(
-            f"there are so many stop codons in {some_of(noncoding)} that it may not be "
-            "coding, or have introns"
-        )
+        warn(f"{some_of(noncoding)} may not be coding, or may have introns: there are many stop codons")
     if shifted:
         warn(f"a frameshift was found in {some_of(shifted)}")
     if stopped:

@@ -23,7 +23,9 @@ Array = NDArray[np.float64]
 
 
 class Lattice(Figures, Frozen):
-    """Every alignment of two sequences at once: cell (i, j) stands after i residues of a and j of b.
+    """The dynamic programming table of two sequences, to count and list their co-optimal alignments.
+
+    Cell (i, j) stands after i residues of `a` and j residues of `b`.
 
     The tables `scores`, `losses` and `slack` are read-only arrays of floats, each computed on first use.
 
@@ -87,7 +89,7 @@ class Lattice(Figures, Frozen):
 
     @property
     def scheme(self) -> Scheme:
-        """The scheme that was given, or the default that stood in for it."""
+        """The scoring scheme that was used."""
         return self._problem.scheme
 
     @property

@@ -71,7 +71,7 @@ class Orientation(NamedTuple):
         return positions + ((first + self.shift) % len(self.given[self.reference]) - first)
 
     def position(self, index: int, residues: int) -> int:
-        """The position, from 1, on a given sequence of the last of so many residues of its aligned text."""
+        """The position, from 1, on a given sequence of the last of this many residues of its aligned text."""
         length = len(self.given[index])
         if index == self.read:
             return length + 1 - residues if self.strand == "-" else residues
@@ -155,7 +155,7 @@ def free_overhangs(problem: Problem, path: Path) -> tuple[int, int]:
 
 
 def _without_runs(path: Path, first: int, last: int) -> Path:
-    """The path without so many runs at its start and at its end."""
+    """The path without this many runs at its start and at its end."""
     if not first and not last:
         return path
     runs = path.runs()

@@ -25,35 +25,37 @@ def posterior(
     mode: Mode = "global",
     type: SequenceType | None = None,
 ) -> NDArray[np.float32]:
-    """The chance that each residue of `a` pairs with each residue of `b`.
+    """The posterior probability that each residue of `a` is aligned with each residue of `b`.
 
-    Every alignment gets a weight from its score. The chance of a pair is the weight of the alignments that
-    have it, over the weight of all.
+    This is the forward-backward algorithm of a pair HMM. Every alignment gets a weight from its score, and
+    the probability of a pair is the weight of the alignments that have it, divided by the weight of all.
 
     Parameters
     ----------
     a, b : str, bytes or record
         The two sequences.
     schemes : scheme, sequence of schemes or str, optional
-        The default is a built-in model for the type of the sequences, fitted so that its chances come true.
-        A given scheme is turned into odds by its own scale, and the chances under several are averaged.
+        The default is a built-in model for the type of the sequences, calibrated on structural alignments.
+        The scores of a given scheme are taken as log odds, and the probabilities under several schemes are
+        averaged.
     weights : sequence of numbers, optional
         One for each of `schemes`, for that average.
     mode : {"global", "local", "overlap", "infix"}
-        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+        "global" is Needleman-Wunsch and "local" is Smith-Waterman. The other two are semi-global: "overlap"
+        makes all end gaps free, and "infix" finds `a` inside `b`.
     type : {"protein", "nucleotide"}, optional
         The type of the sequences, where their letters leave it in doubt.
 
     Returns
     -------
     numpy.ndarray
-        Of shape `(len(a), len(b))`. What a row or a column lacks of 1 is the chance that its residue has no
-        partner.
+        Of shape `(len(a), len(b))`. One minus the sum of a row or a column is the probability that its
+        residue stands opposite a gap.
 
     Raises
     ------
     InputError
-        If a sequence has a letter that cannot be scored, or a scheme's scores are log odds at no scale.
+        If a sequence has a letter that cannot be scored, or a scheme cannot be turned into probabilities.
     NoAlignmentError
         If a limit on the length of gaps admits no alignment.
     LimitError

@@ -21,7 +21,7 @@ def rescore(
     mode: Mode = "global",
     type: SequenceType | None = None,
 ) -> int | float:
-    """The matrix's score for each pair in two aligned rows, minus the cost of each run of dashes.
+    """The score of a given pairwise alignment under a scheme.
 
     Parameters
     ----------

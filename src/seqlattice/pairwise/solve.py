@@ -15,7 +15,7 @@ from seqlattice.scoring.sequences import UNNAMED, Record
 from seqlattice.ties.criteria import Preference, check_preference, preferred
 
 #: Looking for seeds costs about as much as 30 rows of the table, and some microseconds of Python. So it pays
-#: only for a read of at least this length, with at least so many cells.
+#: only for a read of at least this length, with at least this many cells.
 _SHORTEST_SEEDED_READ, _SEEDED_CELLS = 50, 300_000
 
 

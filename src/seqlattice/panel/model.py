@@ -46,7 +46,7 @@ class Choice(NamedTuple):
 
 
 class SpaceModel(Frozen):
-    """For one panel: how far other schemes' alignments stray from the reference's.
+    """Predicts, for one panel, how far the alignments of its other schemes stray from that of its first.
 
     That is predicted from the reference alignment's identity and its greatest distance from the diagonal.
     One model serves every space and confidence level of `sweep`. Make one with `train` or `load`.

@@ -109,7 +109,7 @@ def sweep(
     Parameters
     ----------
     a, b : str, bytes or record
-        The two sequences. A record of Biopython or scikit-bio brings its name.
+        The two sequences. A record of Biopython or scikit-bio keeps its name.
     schemes : sequence of schemes or str, optional
         The panel in order of priority, or the name of one: "protein", "nucleotide" or "hong-tewfik". The
         default is the panel for the type of the sequences.

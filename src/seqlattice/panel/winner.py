@@ -59,7 +59,7 @@ class _OfAlignment(Generic[Value]):
 class Winner(Result):
     """An alignment with its score under each scheme, that scheme's optimum, and the loss between them.
 
-    `winner`, `winner_many` and `pareto` make these. A winner also answers as its alignment does: it has
+    `winner`, `winner_many` and `pareto` return these. A winner also has the attributes of its alignment:
     `rows`, `cigar`, `names`, `identity`, `span`, `counts`, `opcodes()`, `variants()` and the like.
 
     Attributes
@@ -146,7 +146,7 @@ class Winner(Result):
     def confidence(
         self, schemes: PanelLike = None, *, weights: Iterable[Number] | None = None
     ) -> NDArray[np.float64]:
-        """For each column of the alignment, the chance that it is right.
+        """The posterior probability that each column of the alignment is right.
 
         Parameters
         ----------
@@ -223,12 +223,14 @@ def winner(
     circular: bool = False,
     type: SequenceType | None = None,
 ) -> Winner:
-    """One alignment that is good under a whole panel of schemes.
+    """One alignment that is good under several scoring schemes at once.
+
+    Such a list of schemes is called a panel, and the alignment that is chosen for it a winner.
 
     Parameters
     ----------
     a, b : str, bytes or record
-        The two sequences. A record of Biopython or scikit-bio brings its name.
+        The two sequences. A record of Biopython or scikit-bio keeps its name.
     schemes : sequence of schemes or str, optional
         The panel in order of priority, or the name of one: "protein", "nucleotide" or "hong-tewfik". The
         default is the panel for the type of the sequences.
@@ -241,13 +243,15 @@ def winner(
         - "vote": the paper's FWA procedure, in which the candidate that loses less under more schemes
           goes on. Voting is not transitive, so this is a defined answer and not an optimum.
         - a sequence of those four: FWA with its comparing steps in that order, the rest following.
-        - "posterior": the most pairs that are expected to be right, by the chances that `posterior` gives
-          for these `schemes`. Without any, this is the most accurate rule: a built-in model then chooses
-          the alignment, and the default panel only scores it.
+        - "posterior": maximum expected accuracy, by the probabilities that `posterior` gives for these
+          `schemes`. Without any schemes, this is the most accurate rule: a built-in model then chooses the
+          alignment, and the default panel only scores it.
     weights : sequence of numbers, optional
-        One for each scheme. They multiply the losses in sums and maxima, and the chances in their mean.
+        One for each scheme. They multiply the losses in sums and maxima, and weight the mean of
+        probabilities.
     mode : {"global", "local", "overlap", "infix"}
-        "overlap" frees all end gaps, and "infix" finds `a` inside `b`.
+        "global" is Needleman-Wunsch and "local" is Smith-Waterman. The other two are semi-global: "overlap"
+        makes all end gaps free, and "infix" finds `a` inside `b`.
     strand, circular
         As for `align`. The panel's summed score chooses the strand and the rotation, and the rule then
         chooses the alignment there. Each scheme's optimum is its best over all of them.
@@ -294,7 +298,10 @@ def pareto(
     mode: Mode = "global",
     type: SequenceType | None = None,
 ) -> list[Winner]:
-    """One winner for each vector of losses that no other alignment beats under every scheme at once.
+    """The Pareto front of a panel: one alignment for each best trade-off between its schemes.
+
+    An alignment is on the front unless another scores at least as well under every scheme and better under
+    one.
 
     Parameters
     ----------

@@ -38,7 +38,7 @@ def winner_many(
     threads: int | None = None,
     executor: "Executor | None" = None,
 ) -> Iterator[Winner]:
-    """What `winner` gives for each pair, in parallel.
+    """Find the winners of many pairs in parallel, each as `winner` would.
 
     Parameters
     ----------

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 #: Cells per task, on a thread and on an executor.
 _THREAD_CELLS, _EXECUTOR_CELLS = 1 << 25, 1 << 26
-#: Each sequence counts as so many letters longer than it is, for the work that does not depend on its length.
+#: Each sequence counts as this many letters longer than it is, for the work that does not depend on its
+#: length.
 _OVERHEAD_LETTERS = 256
 
 Pair = tuple[Record, Record]

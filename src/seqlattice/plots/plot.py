@@ -27,8 +27,8 @@ def plot(result: Any, kind: str | None = None) -> "Figure":
     ----------
     result : Alignment, Winner, MultipleAlignment, Sweep, or the list that `pareto` or `local_hits` returns
     kind : str, optional
-        For an alignment or a winner, "slack" (the default), "margins" or "posterior", the chances of all
-        pairs of residues. A multiple alignment is drawn as "alignment", a sweep as "space", a front as
+        For an alignment or a winner, "slack" (the default), "margins" or "posterior", the probabilities of
+        all pairs of residues. A multiple alignment is drawn as "alignment", a sweep as "space", a front as
         "pareto", and local hits as "dots".
 
     Returns

@@ -62,7 +62,7 @@ def _most_doubtful(cells: NDArray[np.int64], doubt: NDArray[np.float64]) -> NDAr
 
 
 def posterior(result: Alignment | Winner) -> Figure:
-    """The chance of every pair, whole and close up, with the result's path, and each column's confidence."""
+    """Draws the posterior probability of every pair, the result's path, and each column's confidence."""
     alignment = result if isinstance(result, Alignment) else result.alignment
     path, (source, under) = parts_of(alignment)[2], _source(result)
     pairs, confidence = source.likely_pairs(_LEAST_CHANCE), source.confidence(path)

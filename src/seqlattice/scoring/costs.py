@@ -37,7 +37,7 @@ def simplest(number: Fraction) -> Exact:
 
 
 class Costs(Frozen):
-    """What each column of two rows costs, for edit distances and multiple alignment to minimize.
+    """The costs of substitutions and gaps, which edit distances and exact multiple alignment minimize.
 
     Parameters
     ----------
@@ -115,7 +115,7 @@ class Costs(Frozen):
         end_open: Number | None = None,
         end_discount: Number = 0,
     ) -> "Costs":
-        """0 for equal letters, over any printable characters. The defaults give Levenshtein's distance.
+        """One cost for any mismatch and one for any indel. The defaults give Levenshtein's distance.
 
         Parameters
         ----------
@@ -286,8 +286,11 @@ class Costs(Frozen):
 
     @property
     def classes(self) -> frozenset[str]:
-        """Which of the paper's classes hold the table: C (a metric on letters and the gap), W (its edit
-        distance is a metric) and N (its normalized edit distance is one)."""
+        """The classes of Araujo and others that the table belongs to.
+
+        In C it is a metric on the letters and the gap. In W its edit distance is a metric, and in N its
+        normalized edit distance is one.
+        """
         return frozenset(name for name in CLASSES if next(self._violations(name), None) is None)
 
     def violations(self, name: str) -> list[Violation]:

@@ -86,7 +86,7 @@ def _pair_score(scheme: Scheme, vectors: Vectors | None, x: int, y: int, i: int,
 
 
 def _gap_cost(gap: Gap, position: int, length: int, deletes: bool) -> Fraction | None:
-    """For a gap that starts after so many residues of a."""
+    """For a gap that starts after this many residues of a."""
     cost, along = gap._cost(length), gap._along
     if cost is None or along is None:
         return cost

@@ -26,19 +26,19 @@ from seqlattice.scoring.sequences import (
 #: The widest vectors. The dot product of two then fits 32 bits.
 MAX_WIDTH = 16_384
 
-#: A dot product of fitted numbers is shifted down by so many bits to be on the scale of the scheme.
+#: A dot product of fitted numbers is shifted down by this many bits to be on the scale of the scheme.
 _FITTED_SHIFT = (UNIT**2 // EMBEDDING_SCALE).bit_length() - 1
 
-#: Without a fitted map, a pair scores so many nats for each standard deviation of its cosine, less the second
-#: number. The deviation counts as at least the third. Vectors are scaled up by the bits that follow.
+#: Without a fitted map, a pair scores this many nats for each standard deviation of its cosine, less the
+#: second number. The deviation counts as at least the third. Vectors are scaled up by the bits that follow.
 _NATS_PER_DEVIATION, _CHARGE, _LEAST_DEVIATION, _UNFITTED_SHIFT = 0.6, 0.3, 0.01, 12
 
 
 class Embedded(Frozen, Annotated):
     """A protein with a vector for each residue, from a protein language model. `embed` makes these.
 
-    Two of them are scored by the scheme `"embedding"` unless another is given, under which only their letters
-    count. The vectors are reduced and rounded at once. From there on, every result is the same everywhere.
+    Two of them are scored by the scheme `"embedding"`. If you give another scheme, only their letters count.
+    The vectors are reduced and rounded at once. From there on, every result is the same everywhere.
 
     Parameters
     ----------

@@ -37,7 +37,7 @@ class Prior(NamedTuple):
     letters: str
     ambiguous: dict[str, str]
     background: Floats
-    #: For each letter, the chance of each letter in a relative.
+    #: For each letter, the probability of each letter in a relative.
     substitutions: Floats
     #: How many sequences the pseudocounts weigh as.
     pseudocounts: float
@@ -56,7 +56,7 @@ _UNITS_PER_DOUBLING = 1.5
 _LEAST_OPENING = 2
 #: A longer profile gets less of the bonus, or its hits by chance would grow with the lengths themselves.
 _BONUS_LENGTH = 200
-#: Each column's number of independent rows is found from so many columns on each side.
+#: Each column's number of independent rows is found from this many columns on each side.
 _WINDOW = 15
 #: A column's evidence grows with this power of that number, less one.
 _EVIDENCE_POWER = 1.3

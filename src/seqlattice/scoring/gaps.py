@@ -91,8 +91,7 @@ class Gap(ABC):
 
     @abstractmethod
     def _cost(self, length: int) -> Fraction | None:
-        """The cost by definition, apart from the pieces and without `_along`; None if no gap may be so
-        long."""
+        """The cost by its definition, without `_along`. It is None if no gap may be this long."""
 
     def cost(self, length: int) -> int | float:
         """What a gap costs.
@@ -169,7 +168,7 @@ class Linear(Gap):
 
 @dataclass(frozen=True)
 class Affine(Gap):
-    """A gap of length n costs `open + n * extend`.
+    """Affine gap costs, as in Gotoh's algorithm: a gap of length n costs `open + n * extend`.
 
     This is BLAST's convention. Biopython, EMBOSS and parasail count the first column in the
     opening, so their 12/1 is `Affine(11, 1)`.

@@ -17,7 +17,7 @@ from seqlattice.scoring.positions import number_table
 
 @dataclass(frozen=True)
 class Gaps(Gap):
-    """One gap model for insertions and another for deletions. It stands wherever a gap model does.
+    """One gap model for insertions and another for deletions. Use it in place of a single gap model.
 
     Parameters
     ----------
@@ -60,7 +60,7 @@ class Gaps(Gap):
 
 
 class ByPosition(Gap, Frozen):
-    """Affine gap costs that follow the position in `a`, usually as one side of `Gaps`.
+    """Position-specific affine gap costs along `a`, usually as one side of `Gaps`.
 
     Inserting k residues before `a[s]` costs `open[s] + k * extend[s]`, so the arrays for insertions have
     `len(a) + 1` entries. Deleting `a[s:t]` costs `open[s] + sum(extend[s:t])`. The arrays for deletions have

@@ -57,7 +57,7 @@ def type_of_letters(letters: str) -> str | None:
 
 
 class Matrix(Scores):
-    """The score of each pair of letters; the letter of the earlier sequence picks the row.
+    """A substitution matrix. The letter of the first sequence picks the row, and the other the column.
 
     Parameters
     ----------

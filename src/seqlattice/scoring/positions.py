@@ -22,7 +22,7 @@ EMBEDDING_RANGE = -800, 500
 
 #: The most cells of an array, which take four bytes each.
 MAX_CELLS = 2**30
-#: So many cells at a time are rounded, which bounds the memory for converting other types to doubles.
+#: This many cells at a time are rounded, which bounds the memory for converting other types to doubles.
 _ROUNDED_CELLS = 1 << 18
 _MAX_DECIMALS = 9
 
@@ -168,10 +168,11 @@ def number_table(table: Any, what: str) -> NDArray[Any]:
 
 
 class PairScores(PositionScores):
-    """Your own score for each pair of residues, in place of a matrix: `array[i, j]` scores `a[i]` with
-    `b[j]`.
+    """Your own score for each pair of residues, to use in place of a substitution matrix.
 
-    It serves only sequences of those two lengths, which may be letters or tokens. The array is copied, as
+    `array[i, j]` is the score of aligning `a[i]` with `b[j]`.
+
+    It fits only sequences of those two lengths, which may be letters or tokens. The array is copied, as
     whole numbers of four bytes.
 
     Parameters
@@ -236,10 +237,9 @@ def _rounded(scores: NDArray[Any], scale: int) -> Cells:
     least, most, forbids = 0, 0, False
     rows = max(_ROUNDED_CELLS // max(scores.shape[1], 1), 1)
     for first in range(0, len(scores), rows):
-        part, out = (
-            np.ascontiguousarray(scores[first : first + rows], np.float64),
-            values[first : first + rows],
-        )
+        # The view renames a long double that is only a double, as on Windows.
+        part = np.ascontiguousarray(scores[first : first + rows], np.float64).view(np.float64)
+        out = values[first : first + rows]
         extremes = round_scores(part.ravel(), scale, out.ravel())
         if extremes is None:
             forbidden, forbids = part == -np.inf, True

@@ -19,12 +19,14 @@ from seqlattice.scoring.sequence_type import SequenceType, detect
 from seqlattice.scoring.sequences import Annotated, Header, fold, records
 from seqlattice.scoring.tokens import has_tokens, not_for_tokens
 
-#: A profile keeps up to so many rows of its family, so that a search can add its hits to them.
+#: A profile keeps up to this many rows of its family, so that a search can add its hits to them.
 _KEPT_ROWS = 256
 
 
 class Profile(PositionScores, Annotated):
-    """A score for each letter at each position, with gap costs. It stands for `a`, and needs no scheme.
+    """A position-specific scoring matrix (PSSM) with gap costs.
+
+    Pass it in place of the sequence `a`, and give no scheme.
 
     Results show it by its `consensus`. It can also be a member of a panel, or the matrix of a `Scheme` that
     gives it other gap costs. Under a scheme without it, only the consensus counts.

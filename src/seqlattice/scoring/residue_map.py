@@ -20,12 +20,12 @@ MAP_VERSION = 1
 
 #: A fitted number is rounded to steps of 1 / UNIT. Vectors of length 1 are rounded to steps of 1 / FULL.
 UNIT, FULL = 40, 127
-#: A gap's site changes its cost by at most so many nats.
+#: A gap's site changes its cost by at most this many nats.
 SITE_RANGE = 3
 
-#: A map is a linear layer beside a hidden one, whose output takes in so many residues on each side.
+#: A map is a linear layer beside a hidden one, whose output takes in this many residues on each side.
 REACH = 2
-#: A residue's vector is taken relative to the mean of so many around it, or of its whole sequence.
+#: A residue's vector is taken relative to the mean of this many around it, or of its whole sequence.
 _SURROUNDINGS = 512
 #: A long protein also has a mean vector for each stretch of about this length, which may hold a domain.
 _DOMAIN = 200

@@ -35,12 +35,15 @@ from seqlattice.scoring.sequences import Annotated, fold, source_of
 Mode: TypeAlias = Literal["global", "local", "overlap", "infix"]
 MODES: tuple[str, ...] = get_args(Mode)
 
-#: The scheme "embedding" adds so many of its units for each of BLOSUM62's. The maps are fitted to suit these.
+#: The scheme "embedding" adds this many of its units for each of BLOSUM62's. The maps are fitted to suit
+#: these.
 _LETTER_WEIGHT, _EMBEDDING_GAP, _EMBEDDING_END_GAP = 12, Affine(3.5, 0.3), Affine(0, 0.2)
 
 
 class Scheme(Frozen):
-    """How to score an alignment: the matrix's scores for its pairs, minus the cost of each gap.
+    """A scoring scheme: a substitution matrix with gap costs.
+
+    An alignment scores the sum of the matrix's scores for its pairs, minus the cost of each gap.
 
     Parameters
     ----------
@@ -53,7 +56,7 @@ class Scheme(Frozen):
         The cost of gaps at the ends: one model for all four, or one for each. By default they cost as much
         as any other gap.
     unknown : str, optional
-        The letter as which those outside the matrix are scored. Without it they are an error.
+        Letters that the matrix lacks are scored as this one, such as "X". Without it they are an error.
 
     Raises
     ------

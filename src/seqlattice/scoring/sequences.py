@@ -105,8 +105,7 @@ def qualities_of(name: str) -> bytes | None:
 
 
 def is_circular(name: str) -> bool:
-    """Whether the record with this name says so: by its topology, or in its header as assemblers and NCBI
-    do."""
+    """Whether this name's record is a circle by its topology, or by a tag in its FASTA header."""
     return isinstance(name, Header) and (name.circular or bool(_SAYS_CIRCULAR.search(name.description)))
 
 
@@ -155,8 +154,7 @@ def _decoded(letters: bytes | bytearray, name: str) -> str:
 
 
 def record(sequence: Any, default_name: str) -> tuple[str, Any]:
-    """The name and the text or `Tokens` of a sequence. Records of Biopython and scikit-bio bring a name of
-    their own."""
+    """The name and the text or `Tokens` of a sequence. A record keeps its own name."""
     if type(sequence) is str:
         return default_name, sequence
     if type(sequence) is FileRecord:

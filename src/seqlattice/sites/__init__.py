@@ -1,1 +1,1 @@
-"""Every site of a short pattern in a text, with at most so many edits."""
+"""Every site of a short pattern in a text, with at most this many edits."""

@@ -44,7 +44,7 @@ cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
 
 cdef enum:
-    # A lane takes at least so many letters of a long text, which keeps a tile in the processor's cache.
+    # A lane takes at least this many letters of a long text, which keeps a tile in the processor's cache.
     PIECE = 1008
     # A text shorter than this is not filtered. Less work than the second number keeps the GIL.
     SHORTEST_FILTERED = 48
@@ -56,8 +56,7 @@ cdef enum:
 
 @cython.final
 cdef class Pattern:
-    """`rows` has, for each item of the pattern, the codes of a text that match it. All codes are below
-    `codes`."""
+    """`rows` has the codes that match each item of the pattern. All of them are below `codes`."""
 
     cdef readonly int64_t length, limit
     cdef int64_t words

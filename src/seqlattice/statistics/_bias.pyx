@@ -68,7 +68,7 @@ def unbiased_score(Plan plan not None, bytes a, bytes b, Path path not None, dou
 cdef void count_pairs(
     Plan plan, Region hit, int64_t m, int64_t n, Background background, double *chances
 ) noexcept:
-    """Finds the chance of each score for a residue of a and one of b, both drawn from around the hit."""
+    """Finds the probability of each score for a residue of a and one of b, both drawn from around the hit."""
     cdef double a_shares[256]
     cdef double b_shares[256]
     cdef double weight = count_letters(hit.a, hit.a_start, hit.a_end, m, a_shares)
@@ -116,7 +116,7 @@ cdef double count_letters(
 cdef double without_composition(
     double score, int64_t pairs, Background background, const double *chances, double most_gain
 ) noexcept:
-    """Rescales the score by the ungapped lambda of these chances over that of the background.
+    """Rescales the score by the ungapped lambda of these probabilities over that of the background.
 
     Lambda is the positive root of log E[exp(lambda s)], which is convex, so Newton's method falls to it from
     above, or to 0 if the expected score is positive. That would erase even a collagen's hit with itself. So

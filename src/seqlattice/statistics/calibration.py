@@ -25,11 +25,12 @@ from seqlattice.scoring.scheme import Scheme
 _SAMPLES = ((32, 32, 128), (32, 256, 64), (80, 80, 192), (200, 200, 80), (800, 800, 5))
 #: A gap cost of several pieces is slower to score, and gets fewer targets.
 _TARGETS, _FEWER_TARGETS = 64, 16
-#: If a gap of any length costs less than so many nats, it joins the best segments from any distance. That
+#: If a gap of any length costs less than this many nats, it joins the best segments from any distance. That
 #: shows only in longer sequences.
 _JOINING_NATS, _LONG_SAMPLE = 15, (3200, 3200, 1)
 
-#: A profile meets random targets of these lengths: as many of each as make so many cells, within two bounds.
+#: A profile meets random targets of these lengths: as many of each as make this many cells, within two
+#: bounds.
 _TARGET_LENGTHS, _PROFILE_CELLS = (48, 128, 384), 1 << 26
 #: One that is longer than those also meets this length.
 _LONG_TARGET = 1152
@@ -80,7 +81,7 @@ class Tail(NamedTuple):
 
 class Calibration(NamedTuple):
     tail: Tail
-    #: The distinct scores of pairs of letters, rising, and the chance of each among random letters.
+    #: The distinct scores of pairs of letters, rising, and the probability of each among random letters.
     scores: NDArray[np.int64]
     chances: NDArray[np.float64]
     #: Lambda without gaps.

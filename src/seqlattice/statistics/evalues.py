@@ -74,8 +74,7 @@ class HitStatistics:
 
     @property
     def by_embeddings(self) -> bool:
-        """Whether the scheme is that of embeddings with its own gap cost, for which the chances are
-        fitted."""
+        """Whether the scheme is "embedding" with its own gap costs, for which E-values are calibrated."""
         own = as_scheme(EMBEDDING) if uses_embeddings(self.scheme) else None
         return bool(own and (self.scheme.matrix, self.scheme.gap) == (own.matrix, own.gap))
 
@@ -102,8 +101,7 @@ class HitStatistics:
         return bound_for(self.scheme, self.sequence_type, self.calibration().ungapped, problem.a)
 
     def screen(self, problem: Problem, evalue: float) -> "Screen":
-        """For the problem's `a` as the query. Its other strand has the same bound, as the bases are equally
-        common."""
+        """With the problem's `a` as the query. The bound is the same for both of its strands."""
         return Screen(self.calibration(), self.strands, evalue, self.bound(problem))
 
     def judge(self, problem: Problem, score: int, path: Path) -> tuple[float, float]:
@@ -123,7 +121,7 @@ class HitStatistics:
         return log_expected + math.log(self.strands), round(bits, 2)
 
     def evalue(self, log_expected: float) -> float:
-        """In a search, the chance that such a target has such a hit, times the number of targets."""
+        """In a search, the probability that such a target has such a hit, times the number of targets."""
         expected = math.exp(log_expected)
         return float(f"{expected if self.targets is None else -math.expm1(-expected) * self.targets:.4g}")
 
@@ -165,7 +163,7 @@ class Screen(NamedTuple):
     def passing(
         self, scores: NDArray[np.int64], m: int, lengths: NDArray[np.int64], targets: int
     ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-        """Which of these targets could be hits among at least so many, and their bounds.
+        """Which of these targets could be hits among at least this many, and their bounds.
 
         Most fail by a cheaper test: that their score would not do even for the shortest of them.
         """

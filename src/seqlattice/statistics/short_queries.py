@@ -1,4 +1,4 @@
-"""A proven bound on the chance of a hit that nearly spans a short query, such as a primer or a peptide.
+"""A proven bound on the probability of a hit that nearly spans a short query, such as a primer or a peptide.
 
 The fitted tail knows no query, and does not see that such a hit has no room to be made in any other way.
 Chernoff's bound does: for any t, the expected number of alignments that score s or more at one place of a

@@ -43,7 +43,7 @@ class Significance(Figures):
     z : float
         The score's distance from that mean, in deviations.
     p_value : float
-        An estimate, from a fitted tail, of the chance that unrelated sequences of these lengths and
+        An estimate, from a fitted tail, of the probability that unrelated sequences of these lengths and
         compositions score as high.
 
     Examples
@@ -90,7 +90,7 @@ def significance(
     threads: int | None = 1,
     type: SequenceType | None = None,
 ) -> Significance:
-    """The optimal score of two sequences, and how it compares with that of `a` with shuffles of `b`.
+    """Test whether two sequences are related, by comparing their score with those of shuffled sequences.
 
     Parameters
     ----------
@@ -167,6 +167,6 @@ def _shuffled_scores(
 
 
 def _tail(z: float) -> float:
-    """The chance of at least `z` deviations above the mean under Gumbel's distribution."""
+    """The probability of at least `z` deviations above the mean under Gumbel's distribution."""
     reduced = z * math.pi / math.sqrt(6) + _EULER_GAMMA
     return max(-math.expm1(-math.exp(min(-reduced, 700))), 1e-300)

@@ -35,7 +35,7 @@ cdef class Graph:
         return graph
 
     cdef int make_room(self, Py_ssize_t more) except -1 nogil:
-        """Allow for at least so many more nodes and edges, or as many as the limit does."""
+        """Allow for at least this many more nodes and edges, or as many as the limit does."""
         if self.size >= self.max_nodes or self.edge_count >= EDGES_PER_NODE * self.max_nodes:
             with gil:
                 raise LimitError(self.refusal.format(f"{self.max_nodes:,} nodes"))

@@ -27,7 +27,7 @@ def confidence_track(chances: Sequence[float], *, built_in: bool = True) -> Trac
     """A digit for each chance, to the nearest tenth, and `*` from 0.95."""
     digits = "".join("0123456789*"[int(chance * 10 + 0.5)] for chance in chances)
     under = "" if built_in else " under these scores"
-    meaning = f"the chance{under} that the column is right"
+    meaning = f"the probability{under} that the column is right"
     legend = f"confidence: {meaning}, in tenths; * is 0.95 or more"
     return Track("confidence", "confidence", chances, digits, _CONFIDENCE_STYLES, legend, 4, meaning)
 

@@ -319,7 +319,7 @@ cdef class LayeredSearch(Layers):
 
 
 cdef inline int64_t* append(Shard* shard, Words* words, int count) except NULL nogil:
-    """The place for so many more words at the end of a list."""
+    """The place for this many more words at the end of a list."""
     if words.size + count > words.capacity:
         reserve(shard, words, words.size + count)
     words.size += count

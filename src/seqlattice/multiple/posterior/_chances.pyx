@@ -108,8 +108,7 @@ cdef class PairSummer:
         return results
 
     cdef int fill(self, const Piece *piece) except -1 nogil:
-        """Write the piece's rows. Its first replaces the last of the piece before, which has the same
-        pair."""
+        """Write the piece's rows. The first is its anchor's, and replaces the last of the piece before."""
         cdef sl_posterior job
         cdef int64_t *starts = (<Sparse>piece.result).starts + piece.i
         cdef int64_t first = starts[0], room = sl_sparse_room(piece.m, piece.n, self.least), at

@@ -243,8 +243,7 @@ cdef int64_t place_columns(
 
 
 def long_inner_gaps(const int32_t[::1] partners, int64_t least):
-    """The columns of each group that a join leaves unpaired, in runs of at least `least` between two
-    pairs."""
+    """For each group, the inner runs of at least `least` columns that a join leaves unpaired."""
     cdef int64_t row, last = -1
     cdef list first = [], second = []
     for row in range(partners.shape[0]):

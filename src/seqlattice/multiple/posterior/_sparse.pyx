@@ -16,7 +16,7 @@ from seqlattice.base cimport Buffer, poll
 #: Rows between two checks for Ctrl-C. Only genomes have so many.
 cdef int64_t POLL_ROWS = 1 << 12
 
-# Rows are copied in blocks of so many entries, most of them in one. That is three times as fast as a loop
+# Rows are copied in blocks of this many entries, most of them in one. That is three times as fast as a loop
 # whose end the processor cannot foresee. So there is room for a block past the last entry of every matrix.
 cdef enum:
     BLOCK = 8

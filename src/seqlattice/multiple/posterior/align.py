@@ -42,7 +42,7 @@ def shuffled(sequences: Iterable[bytes]) -> list[bytes]:
 
 
 def shortest_fragment(residues: int, sequence_type: str) -> int:
-    """The least length at which an exact match in a family of so many residues is no accident."""
+    """The least length at which an exact match in a family of this many residues is no accident."""
     return kmer_size(sequence_type, _FRAGMENT_RARITY * residues)
 
 
@@ -102,8 +102,7 @@ class FamilyAligner:
 
     @cached_property
     def _positions(self) -> list[tuple[int, int]]:
-        """For each sequence, the member of the library that holds it and where it starts there; -1 if
-        empty."""
+        """For each sequence, the member of the library that holds it (-1 if empty), and its start there."""
         members = self.progression.library.sequences
         found = {codes: (member, 0) for member, codes in reversed(list(enumerate(members)))}
         found[b""] = -1, 0
@@ -116,8 +115,7 @@ class FamilyAligner:
         return positions
 
     def opposite(self) -> list[bool]:
-        """For each sequence of nucleotides, whether it lies on the other strand than the first of its
-        relatives."""
+        """For each sequence, whether it lies on the other strand than the first of its relatives."""
         progression = self.progression
         weakest = progression.weakest_link()
         if not weakest or surely_on_one_strand(*(progression.library.sequences[x] for x in weakest)):

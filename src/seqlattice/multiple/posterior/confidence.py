@@ -31,13 +31,13 @@ from seqlattice.scoring.sequences import Record, fold
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
-#: So many pairs of rows are sampled, which is all of 25 rows. Of long ones, only as many as have these cells,
-#: but no fewer than the last number.
+#: This many pairs of rows are sampled, which is all of 25 rows. Of long ones, only as many as have these
+#: cells, but no fewer than the last number.
 _PAIRS, _CELLS, _FEWEST_PAIRS = 300, 2 * 10**9, 15
 #: A column in which few rows have a residue gets more pairs, until it has this many or all that there are.
 _PAIRS_PER_COLUMN = 3
-#: Up to so many rows that cover the columns together are all compared, to see whether two of them lie side by
-#: side. Each must cover so many columns that those before it leave out.
+#: Up to this many rows that cover the columns together are all compared, to see whether two of them lie side
+#: by side. Each must cover this many columns that those before it leave out.
 _COVERING_ROWS, _COVERED_COLUMNS = 8, 15
 
 #: Smaller probabilities count as 0. Their root is 0.03.
@@ -80,8 +80,7 @@ class Evidence(NamedTuple):
 
     @property
     def pooled(self) -> Floats:
-        """How far the confidence follows SHARE_BY_SUPPORT: not at all for a single pair, which has its
-        probability."""
+        """The weight of SHARE_BY_SUPPORT in the confidence. A single pair keeps its own probability."""
         return 1 - np.reciprocal(np.maximum(_pairs_of(self.residues), 1))
 
     def confidence(self) -> Floats:

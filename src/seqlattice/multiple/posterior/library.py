@@ -1,7 +1,7 @@
 """A family's sequences, and the support for pairing the residues of any two of them.
 
-The *support* of two residues is the square root of the chance that they pair. Supports are summed over many
-pairs of sequences, and the root lets what many of them allow outweigh what a few are sure of.
+The *support* of two residues is the square root of the probability that they pair. Supports are summed over
+many pairs of sequences, and the root lets what many of them allow outweigh what a few are sure of.
 """
 
 import functools
@@ -30,7 +30,7 @@ Places: TypeAlias = NDArray[np.int32]
 Term: TypeAlias = tuple[Sparse, float, Places, Places]
 """Support, its weight, and the columns of two groups that its rows and its columns stand for."""
 
-#: Smaller chances are dropped. That leaves a few entries for each residue.
+#: Smaller probabilities are dropped. That leaves a few entries for each residue.
 LEAST_CHANCE = 0.02
 #: The same for the means of products that consistency gives.
 _LEAST_CONSISTENT = 0.01
@@ -39,7 +39,7 @@ _LEAST_CONSISTENT = 0.01
 #: pairs are multiplied by the first number and lose the second, and its gaps open for less, by the third. All
 #: are in nats.
 _SHARPNESS, _PAIR_CHARGE, _OPENING_RELIEF = 1.15, 0.07, 0.5
-#: For the same reason, the letters of embedded proteins count so many times as much as in a pair.
+#: For the same reason, the letters of embedded proteins count this many times as much as in a pair.
 _LETTER_WEIGHT = 2
 
 #: The component for close nucleotides is fitted to whole genes, and charges an overhang as much as a long
@@ -64,8 +64,8 @@ _ROW_CELLS = 100
 class Library:
     """`sequences` are codes of the built-in model for their type, and none is empty.
 
-    The model is `sharpened` for joins. Without that, the chances are those of `posterior`. Sequences that
-    are `embedded` are compared by their vectors.
+    The model is `sharpened` for joins. Without that, the probabilities are those of `posterior`. Sequences
+    that are `embedded` are compared by their vectors.
     """
 
     def __init__(

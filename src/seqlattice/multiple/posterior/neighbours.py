@@ -14,15 +14,15 @@ from seqlattice.multiple.posterior.similarity import CLOSE, CLUSTER_SIZE, Compar
 from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.integer_costs import Integers
 
-#: A cluster that is too large for all pairs is split around so many seeds, which fill the widest vector. Each
-#: member keeps its links to the nearest few. The longest members are among the seeds, so that fragments meet
-#: the whole sequences.
+#: A cluster that is too large for all pairs is split around this many seeds, which fill the widest vector.
+#: Each member keeps its links to the nearest few. The longest members are among the seeds, so that fragments
+#: meet the whole sequences.
 _SEEDS, _SEED_LINKS, _LONGEST_SEEDS = 64, 3, 4
 
-#: Two parts of a family are compared once more if they share so many k-mers, each of which would occur in the
-#: family by chance once in so many times.
+#: Two parts of a family are compared once more if they share this many k-mers, each of which would occur in
+#: the family by chance once in this many times.
 _BRIDGE_KMERS, _BRIDGE_RARITY = 4, 64
-#: The parts that are still apart are then compared all with all, in batches of at most so many. That takes
+#: The parts that are still apart are then compared all with all, in batches of at most this many. That takes
 #: about as long as joining them does.
 _COMPARED_PARTS = 2048
 

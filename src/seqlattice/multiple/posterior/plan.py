@@ -102,7 +102,7 @@ def sampled_joins(tree: GuideTree, effort: Effort, is_futile: Callable[[Pair], b
 
 
 def thinned(items: list[Item], count: int) -> list[Item]:
-    """So many of the items, evenly spaced."""
+    """This many of the items, evenly spaced."""
     return [items[(2 * step + 1) * len(items) // (2 * count)] for step in range(count)]
 
 

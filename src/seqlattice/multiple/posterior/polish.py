@@ -16,9 +16,9 @@ from seqlattice.scoring.integer import GapCost
 from seqlattice.scoring.integer_costs import as_codes
 
 #: Two reads are noisy if they have a gap of one base in at least this share of their positions, and at least
-#: so many for each wrong base. Between genes, substitutions are several times as common.
+#: this many for each wrong base. Between genes, substitutions are several times as common.
 _LEAST_GAPS, _GAPS_PER_SUBSTITUTION = 0.005, 0.4
-#: So many bases from the start of each are enough to tell.
+#: This many bases from the start of each are enough to tell.
 _TESTED_BASES = 2000
 #: A third round changes next to nothing.
 _ROUNDS = 2

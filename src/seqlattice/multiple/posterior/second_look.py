@@ -19,16 +19,16 @@ from seqlattice.scoring.integer_costs import Integers, as_codes
 #: A sequence from each of two groups, with the columns of its residues there.
 PlacedPair = tuple[tuple[bytes, Places], tuple[bytes, Places]]
 
-#: A path has found a local alignment if it comes within so many residues of this share of its pairs.
+#: A path has found a local alignment if it comes within this many residues of this share of its pairs.
 _NEAR, _FOUND_SHARE = 8, 0.25
 #: A shorter insertion cannot be shown to be shared.
 _SHORTEST_INSERTION = {"protein": 10, "nucleotide": 20}
-#: So many shared insertions are looked for in one join.
+#: This many shared insertions are looked for in one join.
 _MOST_INSERTIONS = 8
-#: So many unknown letters in a row are a masked stretch.
+#: This many unknown letters in a row are a masked stretch.
 _SHORTEST_MASK = 5
-#: A part of a path between masked stretches must score better than chance would at so many offsets. One with
-#: the second number of pairs is not tested.
+#: A part of a path between masked stretches must score better than chance would at this many offsets. One
+#: with the second number of pairs is not tested.
 _OFFSETS, _SURELY_REAL = 16, 2000
 
 

@@ -25,13 +25,13 @@ CLUSTER_SIZE = 256
 #: Where a cluster's size times the square of the median length is above this, scores would take too long, and
 #: k-mers alone decide. They tell less about proteins than about nucleotides.
 _MOST_SCORED = {"nucleotide": 2 * 10**8, "protein": 5 * 10**9}
-#: About so many of a long sequence's k-mers stand for all of them.
+#: About this many of a long sequence's k-mers stand for all of them.
 _SKETCH_SIZE = 2000
 #: K-mers are so long that one in this many occurs by chance in the longest sequence.
 _KMER_RARITY = 64
 #: The identity at which the similarity that k-mers give is 0.
 _UNRELATED_IDENTITY = {"nucleotide": 0.25, "protein": 0.12}
-#: So many pairs of a cluster are scored by their embeddings. None of them counts as close.
+#: This many pairs of a cluster are scored by their embeddings. None of them counts as close.
 _EMBEDDED_PAIRS, _MOST_BY_EMBEDDINGS = 1000, 0.3
 _BY_EMBEDDINGS = Aligner(mode="local")
 

@@ -110,8 +110,7 @@ class GuideTree:
         return np.array(weights[: self.size])
 
     def samples(self, count: int, rng: random.Random) -> list[list[int]]:
-        """For each node, so many of its sequences, at even steps of weight along the tree. They may
-        repeat."""
+        """For each node, `count` of its sequences, with repeats, at even steps of weight along the tree."""
         samples = [[leaf] * count for leaf in range(self.size)]
         for step, (left, right, share, *_) in enumerate(self.forks):
             offset, from_left, from_right = rng.random(), samples[left], samples[right]
@@ -129,7 +128,7 @@ class GuideTree:
         return samples
 
     def representatives(self, count: int, lengths: Integers) -> list[int]:
-        """Up to so many sequences, at even steps along the tree of weight times length."""
+        """Up to this many sequences, at even steps along the tree of weight times length."""
         members = np.array(self.members(self.root))
         ends = np.cumsum((self.weights() * lengths)[members])
         steps = (np.arange(count) + 0.5) / max(count, 1) * ends[-1]

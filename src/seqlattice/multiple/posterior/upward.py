@@ -1,5 +1,4 @@
-"""Joins the sequences of a library up their guide tree, with the effort that suits their number and
-length."""
+"""Progressive alignment: joins sequences up their guide tree, with an effort that suits the family."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -30,7 +29,7 @@ DRAFT = Effort(representatives=0, pairs=0)
 #: the nearest pair of two groups has none, no other pairs are compared.
 _STRANGER_CELLS = 2**20
 
-#: A family with at most so many sequences and cells in all its pairs gets all pairs and refinement.
+#: A family with at most this many sequences and cells in all its pairs gets all pairs and refinement.
 SMALL_FAMILY, _SMALL_CELLS = 32, 10**9
 #: Refinement parts only groups that were joined below this similarity. It would tear closer relatives apart,
 #: for the doubtful votes of many distant sequences.
@@ -39,13 +38,13 @@ _REFINED_BELOW = 0.15
 #: Nucleotide sequences are joined as close ones from this similarity on, which is about 85% identity. For
 #: noisy reads it is the second number, which those with 15% errors reach with the nearest of a few others.
 _CLOSE_GENES, _CLOSE_READS = 0.8, 0.55
-#: So many pairs of neighbours are tested for the errors of noisy reads.
+#: This many pairs of neighbours are tested for the errors of noisy reads.
 _TESTED_PAIRS = 3
 
 #: The input is a mixture if no set of relatives has more than this share of the sequences.
 _MIXTURE_SHARE = 0.4
 
-#: A sequence counts as whole, among fragments or single domains, if it is so many times as long as the
+#: A sequence counts as whole, among fragments or single domains, if it is this many times as long as the
 #: median.
 _WHOLE_LENGTH = 1.4
 #: Whole sequences are aligned with each other first if they have at least this similarity. With less, they
