@@ -68,6 +68,12 @@ SAMPLES = {
     "Variant": "sl.align(*dna).variants()[0]",
     "Tokens": "sl.Tokens(sentences[0])",
     "Comparison": "sl.compare(true_rows, true_rows)",
+    "Aligner": "sl.Aligner('BLOSUM62', mode='local', prefer='smoothest')",
+    "PairScores": "sl.PairScores([[0.5, -1], [-0.25, 2]])",
+    "ByPosition": "sl.ByPosition([3, 1, 3], 1)",
+    "Gaps": "sl.Gaps(insertion=sl.Affine(3, 1), deletion=sl.Linear(2))",
+    "Profile": "sl.Profile('ACG', [[2, -1, 0], [-1, 1, 1], [0, -2, 3], [1, 1, -1]], sl.Affine(1, 1))",
+    "Embedded": "sl.Embedded('MKW', [[1, 0], [0, 1], [1, 1]])",
 }
 RESULTS = (
     "Variant",
@@ -108,6 +114,7 @@ def inputs():
         "skew": "sl.Matrix('ACG', [[2, -1, 0], [-2, 3, -1], [1, -1, 1]], 'skew')",
         "read": "(dna[1][-25:] + dna[1][:35]).translate(str.maketrans('ACGT', 'TGCA'))[::-1]",
         "sentences": "'the cat sat on the mat'.split(), 'then the Cat sat on mat'.split()",
+        "gene": "'ATGAAATGGCATTGTTACTTTTGGCCGATGGAAGATCGTCTGAACCAGATCGTT'",
         "half": "sl.Linear(0.5)",
         **TIE_SCHEMES,
         "panel": "[linear, affine, sl.Scheme(skew, sl.Constant(3))]",
@@ -317,9 +324,59 @@ def columns():
     yield "sl.msa([proteins[0][5:25]], add_to=true_rows).rows"
 
 
+def programs():
+    for mode in MODES:
+        aligner = f"sl.Aligner(affine, mode={mode!r}, prefer='shortest')"
+        yield f"{aligner}.score(*tie0), {aligner}.align(*tie1), {aligner}.align_many([tie2, tie3])"
+        yield f"[(x.counts, x.opcodes()) for x in [sl.align(*protein0, mode={mode!r})]]"
+    yield "[(x.cigar, x.names, x.identity, x.span, x.counts) for x in [sl.winner(*protein0)]]"
+    yield "sl.table([sl.align(*protein0), sl.align(*dna)])"
+    family = "sl.MultipleAlignment.from_rows(true_rows)"
+    yield f"{family}[1], {family}['seq3'], {family}[1:3].rows, {family}[[0, 2], 5:20].rows, {family}.strands"
+    yield f"{family}.consensus(min_coverage=2)"
+    yield "sl.msa([dna[1], read], strand='both', method='star').strands"
+    yield "len(sl.msa([proteins[0][:9] + 'WWW' + proteins[0][9:]], add_to=true_rows, keep_length=True))"
+    yield "[row.replace('-', '') for row in sl.merge([true_rows[:2], true_rows[2:]]).rows]"
+    yield "sl.msa_cost(true_rows, 'minus-scores', objective='pooled')"
+
+
+def positions():
+    array = "sl.PairScores([[(7 * i + 3 * j) % 5 / 2 - 1 for j in range(6)] for i in range(8)])"
+    by_place = "sl.Gaps(sl.ByPosition([2, 0, 1] * 3, 1), sl.ByPosition(1, [1, 0, 0, 2] * 2))"
+    for mode, gap in product(MODES, ("half", by_place, SAMPLES["Gaps"])):
+        for scores in array, "skew":
+            yield f"sl.align('ACGGCAAC', 'AGGCAC', sl.Scheme({scores}, {gap}), mode={mode!r})"
+    for mode in MODES:
+        yield f"sl.search({SAMPLES['Profile']}, words, mode={mode!r}, top=3)"
+        yield f"sl.winner('ACGGCAAC', 'AGGCAC', [sl.Scheme({array}, half), affine], mode={mode!r})"
+    yield "sl.Profile.from_alignment(true_rows).consensus"
+    yield "[(x.names, x.round) for x in sl.search(proteins[0], proteins, iterations=2)[:1]]"
+
+
+def sites():
+    for edits, options in product((0, 2), ("", ", strand='both'", ", circular=True")):
+        found = f"sl.find(dna[0][-4:] + dna[0][:5], dna[0] * 2, {edits}{options})"
+        yield f"[(x, x.span, x.strand) for x in {found}]"
+    yield "[x.span for x in sl.find('AARY', 'TTAAGCNAAACAANN', iupac=True)], sl.find(['sat'], sentences[0])"
+    yield "[sl.distance(*dna, max_distance=k, mode=mode) for k in (3, 99) for mode in ('global', 'infix')]"
+    yield "sl.distance_matrix(words[:5], max_distance=3)"
+    reads = "[dna[0][5:35] + dna[0][45:85], dna[0][::-1]]"
+    yield f"[x and (x.span, x.strand, x.variants()) for x in sl.map_reads(dna[0], {reads})]"
+
+
+def coding():
+    for mode, code in product(MODES, (True, 2)):
+        found = f"sl.align('MKWHCYFWPMEDRLNQIV', gene[:20] + gene[21:], mode={mode!r}, translate={code})"
+        yield f"[(x.rows, x.score, x.span, x.frameshifts, x.translated().rows) for x in [{found}]]"
+    yield "sl.align(gene, gene[:21] + gene[27:], translate=True).rows"
+    yield "[(x.rows, x.frameshifts) for x in [sl.msa([gene, gene[:21] + gene[27:]], translate=True)]]"
+    yield "sl.search('MKWHCYFWPMEDRLNQIV', [gene], translate=True)[0].format('blast6').split('\\t')[:10]"
+
+
 CALLS = (
     *(pairs, ties, panels, batches, distances, families, scoring, errors, formats),
     *(nucleotides, hits, tokens, probabilities, columns),
+    *(programs, positions, sites, coding),
 )
 
 # Arguments of `msa` whose rows may change, as long as they are valid and cost no more.
@@ -344,6 +401,7 @@ OTHER_FILES = {
     "matrix.txt": "   A  C  G\nA  2 -1  0\nC -1  3 -2\nG  0 -2  1.5\n",
     "costs.txt": "  A C G -\nA 0 9 2 1\nC 9 0 4 3\nG 2 4 0 2\n- 1 3 2 0\n",
 }
+EMBEDDING = "embed family.fa --embed-model esm2-8m -o embedded.npz"
 TRAINING = "train-space many.fa --all-pairs -s BLOSUM45 -s PAM250"
 
 TABLE_COMMANDS = (
@@ -379,6 +437,12 @@ TABLE_COMMANDS = (
     "align --text words -a 'the cat sat' -b 'the cats sat down'",
     "distance --text chars -a 'room 101' -b 'Room 237'",
     "msa true.fa --keep --consensus",
+    "msa true.fa --keep --consensus --min-coverage 2",
+    "align tie.fa -s matrix.txt --insertion-gap affine:2,1 --deletion-gap linear:1 --min-length 2",
+    "align -a MKWHCYFWPM -b ATGAAATGGCATTGTACTTTTGGCCGATG --translate --code 2",
+    "find -a ACGRA dna.fa -k 1 --iupac --circular",
+    "distance dna.fa --max-distance 40 --mode infix",
+    "align embedded.npz --all-pairs --mode local",
 )
 COMMANDS = (
     *(f"{command} -f {name}" for command in TABLE_COMMANDS for name in ("tsv", "json")),
@@ -388,9 +452,11 @@ COMMANDS = (
     "align family.fa",
     "align pair.fa --mode sideways",
 )
-# The values of these depend on the machine or may grow, so only their keys and columns are recorded.
+# The values of these depend on the machine, may grow or are heuristic, so only their keys are recorded.
 HEADING_COMMANDS = tuple(
-    f"{command} -f {name}" for command in ("info", "matrices") for name in ("tsv", "json")
+    f"{command} -f {name}"
+    for command in ("info", "matrices", "map dna.fa dna.fa")
+    for name in ("tsv", "json")
 )
 
 # Results that are kept as files, as a user would keep them.

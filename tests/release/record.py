@@ -1,6 +1,7 @@
 """Write down what the installed release promises, in a new folder beside this file.
 
-Run it once for each release, with the Python of an environment that has that release installed:
+Run it once for each release, with the Python of an environment that has that release installed,
+with the extra `embed`:
 
     python tests/release/record.py
 
@@ -108,6 +109,7 @@ def record(folder):
     with contextlib.chdir(files):
         for file, command in {"model.json": cases.TRAINING, **cases.SAVED_RESULTS}.items():
             assert observe.run(f"{command} -o {file}") == [0], command
+        assert observe.run(cases.EMBEDDING) == [0]
         commands = {
             "output": {command: observe.run(command) for command in cases.COMMANDS},
             "headings": {command: headings(command) for command in cases.HEADING_COMMANDS},

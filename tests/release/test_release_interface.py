@@ -85,4 +85,5 @@ def test_commands_keep_their_arguments(release):
     commands = {name.split()[0] for name in arguments}
     for name, now in today.items():
         if name.split()[0] in commands and now["required"]:
-            assert name in arguments, f"{name} is new and required"
+            names = [name, *(f"{name.split()[0]} {spelling}" for spelling in now["spellings"])]
+            assert arguments.keys() & names, f"{name} is new and required"

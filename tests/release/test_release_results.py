@@ -83,7 +83,7 @@ def test_commands_give_the_released_output(release, among_files):
 
 
 @every_release
-def test_listings_keep_their_headings(release):
+def test_listings_keep_their_headings(release, among_files):
     for command, before in observe.load(release, "commands.json")["headings"].items():
         _, first, *_ = observe.run(command)
         if command.endswith("json"):
@@ -124,6 +124,17 @@ def test_a_saved_space_model_still_opens(release, among_files, tmp_path, space):
             assert sl.rescore(alignment.rows, alignment.scheme) == alignment.score <= optimum
     assert restricted
     assert observe.run(f"sweep pair.fa -s BLOSUM45 -s PAM250 --space {space} --model model.json")[0] == 0
+
+
+@pytest.mark.parametrize("release", [each for each in observe.RELEASES if each >= "0.3.0"])
+def test_stored_embeddings_still_open_and_agree_with_new_ones(release, among_files):
+    stored, records = sl.read("embedded.npz"), sl.read("family.fa")
+    assert [(each.id, each.seq, each.model) for each in stored] == [(x.id, x.seq, "esm2-8m") for x in records]
+    try:
+        (fresh,) = sl.embed(records[1:2], "esm2-8m")
+    except sl.SeqlatticeError as error:
+        pytest.skip(str(error))
+    assert sl.score(stored[0], fresh) == pytest.approx(sl.score(*stored[:2]), abs=0.5)
 
 
 @pytest.mark.parametrize("suffix", ["gz", "bz2", "xz", "zst"])

@@ -70,11 +70,9 @@ def align_many(
         scheme, mode, strand, circular, type, (prefer, within, power, threshold), True, translate
     )
     found = align_records(pair_records(pairs), settings, threads, executor)
-    return (
-        noting_other_strand(found, lambda each: parts_of(each)[:2])
-        if strand == "+" and not translate
-        else found
-    )
+    if strand != "+" or translate:
+        return found
+    return noting_other_strand(found, lambda each: parts_of(each)[:2])
 
 
 def noting_other_strand(

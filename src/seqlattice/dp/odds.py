@@ -145,9 +145,7 @@ def in_mode(
     # of an overhanging one, and those in pairs and inner gaps get it back.
     opening, overhang = stored["end_gap"]
     return scores.charged(-overhang)._replace(
-        ends=(GapNats(opening, 0, cap=1),) * 4,
-        anywhere=-stored["both_overhang"],
-        each_residue=-overhang,
+        ends=(GapNats(opening, 0, cap=1),) * 4, anywhere=-stored["both_overhang"], each_residue=-overhang
     )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError, Option, SeqlatticeError
+from seqlattice.base.errors import SeqlatticeError
 from seqlattice.base.notes import warn
 from seqlattice.batch.scores import plan_scores
 from seqlattice.dp.odds import built_in_model
@@ -66,8 +66,6 @@ def search_embedded(
     problem = settings.problem_of_records((queries[0], queries[0]))
     check_orientation(problem, settings.strand, settings.circular)
     statistics = HitStatistics.of(problem, "+")
-    if limits.evalue and settings.mode != "local":
-        raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
     if limits.evalue and not statistics.by_embeddings:
         statistics.calibration()  # raises, with the reason
     if limits.evalue and not model:
@@ -83,8 +81,8 @@ def search_embedded(
                 own[most:] = [each for each in own[most:] if not each.is_doubtful]
     except SeqlatticeError as failure:
         error = failure
-    has_chances = settings.mode == "local" and statistics.by_embeddings
-    work = functools.partial(_hits, settings, limits, count, has_chances)
+    has_evalues = settings.mode == "local" and statistics.by_embeddings
+    work = functools.partial(_hits, settings, limits, count, has_evalues)
     for hits in ordered_map(work, zip(queries, kept, strict=True), threads=threads, executor=executor):
         yield Outcome(hits, error)
 
@@ -115,7 +113,7 @@ def _candidates(
 
 
 def _hits(
-    settings: Settings, limits: Limits, targets: int, has_chances: bool, task: tuple[Record, list[_Candidate]]
+    settings: Settings, limits: Limits, targets: int, has_evalues: bool, task: tuple[Record, list[_Candidate]]
 ) -> list[Alignment]:
     query, candidates = task
     model, m, lengths = source_of(query[0]).model, len(query[1]), [len(each.target[1]) for each in candidates]
@@ -129,22 +127,12 @@ def _hits(
     ranked = [at for at in ranked if evalues[at] <= (limits.evalue or math.inf)]
     if limits.top and ranked[limits.top :]:  # criteria may rank those that tie with the last
         ranked = [at for at in ranked if keys[at] <= keys[ranked[limits.top - 1]]]
-    found = dict(
-        zip(
-            ranked,
-            align_records(((query, candidates[at].target) for at in ranked), settings, 1, None),
-            strict=True,
-        )
-    )
+    pairs = ((query, candidates[at].target) for at in ranked)
+    found = dict(zip(ranked, align_records(pairs, settings, 1, None), strict=True))
     if ties := settings.ties:
         ranked.sort(key=lambda at: (keys[at], rank_key(*parts_of(found[at])[::2], ties)))
-    facts = {"heuristic": HEURISTIC} if model else {}
-    return [
-        as_hit(
-            found[at],
-            KnownChance(
-                Chance(evalues[at], bits_of(logs[at], m, lengths[at])) if has_chances else None, facts
-            ),
-        )
-        for at in ranked[: limits.top]
-    ]
+    hits, facts = [], {"heuristic": HEURISTIC} if model else {}
+    for at in ranked[: limits.top]:
+        chance = Chance(evalues[at], bits_of(logs[at], m, lengths[at])) if has_evalues else None
+        hits.append(as_hit(found[at], KnownChance(chance, facts)))
+    return hits

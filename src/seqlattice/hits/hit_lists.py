@@ -28,11 +28,9 @@ class Hits(Results[Alignment]):
     @property
     def heuristic(self) -> bool:
         """Whether a better hit may have been passed over, as in a search in rounds or by embeddings."""
-        return (
-            any(hit.round or "heuristic" in report_of(hit).fields() for hit in self[:1])
-            if self
-            else is_embedded(self._query[0])
-        )
+        if not self:
+            return is_embedded(self._query[0])
+        return bool(self[0].round) or "heuristic" in report_of(self[0]).fields()
 
     def format(self, name: str) -> str:
         """All hits as the text of one file.

@@ -89,10 +89,8 @@ class _Search:
     def _rows_of(self, hits: Sequence[Alignment], sequence_type: str) -> Family:
         """The hits over the positions of the query as it was given."""
         length = len(self.first[1])
-        grid, inserts = (
-            np.full((len(hits), length), MISSING, np.uint8),
-            np.zeros((len(hits), length + 1), bool),
-        )
+        grid = np.full((len(hits), length), MISSING, np.uint8)
+        inserts = np.zeros((len(hits), length + 1), bool)
         for row, inserted, hit in zip(grid, inserts, hits, strict=True):
             (problem, _, path), (first, last) = parts_of(hit), self._included[_key(hit)]
             (i, j), positions = path.cells()[:, :-1], _in_target(hit)
@@ -153,10 +151,8 @@ def _sure_parts(hits: Sequence[Alignment], length: int) -> Iterator[tuple[int, i
     for hit, part in zip(hits, parts, strict=True):
         problem, score, path = parts_of(hit)
         inside = np.flatnonzero((shared[::-1] if _query_is_turned(hit) else shared)[path.cells()[0, part]])
-        positions, bits = (
-            _in_target(hit)[part],
-            np.array(problem.column_scores(path))[part] * (hit.bits or 0) / score,
-        )
+        positions = _in_target(hit)[part]
+        bits = np.array(problem.column_scores(path))[part] * (hit.bits or 0) / score
         if len(inside):
             first = inside[0] if bits[: inside[0]].sum() < _STRONG_BITS else 0
             positions = positions[

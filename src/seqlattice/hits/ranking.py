@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError, Option
 from seqlattice.batch.scores import NO_SCORE
 from seqlattice.pairwise.aligner import align_records
 from seqlattice.pairwise.alignment import Alignment, orientation_of, parts_of
@@ -31,12 +30,26 @@ _MOST_WAITING = 1024
 #: Candidates are aligned in batches of at least this many, until the rest cannot be among the best.
 _BATCH = 64
 
-#: A hit with a lower log of its probability is beyond doubt. It never ranks below another that has this many
-#: bits fewer, and only a shorter target to its credit.
-_BEYOND_DOUBT, _CLEARLY_MORE_BITS = math.log(1e-9), 3
+#: A hit is beyond doubt if the log of the number of such hits that chance would give is below this.
+_BEYOND_DOUBT = math.log(1e-9)
+#: Such a hit never ranks below one that has this many bits fewer, and only a shorter target to its credit.
+_CLEARLY_MORE_BITS = 3
 
-#: A hit's rank, the log of the number of such hits that are expected by chance, its bits, and its alignment.
-_Judged = tuple[tuple[float, ...], float, float, Alignment]
+
+class _Judged(NamedTuple):
+    """A hit with its statistics. Hits sort by E-value, but those that are beyond doubt by their bits."""
+
+    first_key: tuple[float, float]
+    #: The log of the number of such hits that are expected by chance.
+    log: float
+    #: By score, by the criteria and by input order.
+    rank: tuple[int, ...]
+    bits: float
+    alignment: Alignment
+
+    def is_close_to(self, better: "_Judged") -> bool:
+        """Whether it may still come before a hit that has more bits."""
+        return self.log < _BEYOND_DOUBT and self.bits > better.bits - _CLEARLY_MORE_BITS
 
 
 class Limits(NamedTuple):
@@ -157,43 +170,33 @@ class _ByEvalue(Ranking):
     def _judge(self, executor: "Executor | None") -> None:
         top, limit = self.request.top, self._screen.limit(self._count)
         waiting = sorted(self._waiting)
-        judged = [each for each in self._judged if each[1] <= limit]
+        judged = [each for each in self._judged if each.log <= limit]
         size = max(top, _BATCH) if top else len(waiting)
         for start in range(0, len(waiting), size or 1):
-            worst = judged[top - 1][0][0] if top and len(judged) >= top else math.inf
+            worst = judged[top - 1].first_key[0] if top and len(judged) >= top else math.inf
             batch = [each for each in waiting[start : start + size] if each.bound <= min(limit, worst)]
             if not batch:
                 break
             for rank, _, alignment in self._aligned(batch, executor):
                 log, bits = self._statistics.judge(*parts_of(alignment))
                 if log <= limit:
-                    judged.append(
-                        (
-                            (max(log, _BEYOND_DOUBT), -bits * (log < _BEYOND_DOUBT), log, *rank),
-                            log,
-                            bits,
-                            alignment,
-                        )
-                    )
+                    key = (_BEYOND_DOUBT, -bits) if log < _BEYOND_DOUBT else (log, 0)
+                    judged.append(_Judged(key, log, rank, bits, alignment))
             judged.sort()
-            if top and len(judged) > top:  # those with nearly as many bits may yet come first by their chance
-                least = judged[top - 1][2] - _CLEARLY_MORE_BITS
-                near = [each for each in judged[top:] if each[1] < _BEYOND_DOUBT and each[2] > least]
-                judged[top:] = near[:_MOST_WAITING]
+            if top and len(judged) > top:
+                close = [each for each in judged[top:] if each.is_close_to(judged[top - 1])]
+                judged[top:] = close[:_MOST_WAITING]
         self._waiting, self._judged = [], judged
 
     def _in_order(self) -> Iterator[_Judged]:
-        """Again and again, the least likely of those hits than which none has clearly more bits."""
+        """Each next hit has the least E-value among those whose bits are close to the most that are left."""
         judged, given, first, end = self._judged, set[int](), 0, 0
-        near: list[tuple[tuple[float, ...], int]] = []
+        close: list[tuple[float, tuple[int, ...], int]] = []
         while first < len(judged):
-            while end < len(judged) and (
-                end == first
-                or (judged[end][1] < _BEYOND_DOUBT and judged[end][2] > judged[first][2] - _CLEARLY_MORE_BITS)
-            ):
-                heapq.heappush(near, (judged[end][0][2:], end))
+            while end < len(judged) and (end == first or judged[end].is_close_to(judged[first])):
+                heapq.heappush(close, (judged[end].log, judged[end].rank, end))
                 end += 1
-            given.add(at := heapq.heappop(near)[1])
+            given.add(at := heapq.heappop(close)[-1])
             yield judged[at]
             while first in given:
                 first += 1
@@ -201,14 +204,10 @@ class _ByEvalue(Ranking):
     def finish(self, executor: "Executor | None") -> list[Alignment]:
         self._judge(executor)
         evalue = replace(self._statistics, targets=self._count).evalue
-        chances = (
-            (Chance(evalue(log), bits), alignment)
-            for _, log, bits, alignment in itertools.islice(self._in_order(), self.request.top)
-        )
         return [
-            as_hit(each, KnownChance(chance))
-            for chance, each in chances
-            if chance.evalue <= self._screen.evalue
+            as_hit(each.alignment, KnownChance(Chance(evalue(each.log), each.bits)))
+            for each in itertools.islice(self._in_order(), self.request.top)
+            if evalue(each.log) <= self._screen.evalue
         ]
 
 
@@ -217,13 +216,12 @@ def as_hit(alignment: Alignment, statistics: Statistics | None) -> Alignment:
 
 
 def ranking_for(query: Record, settings: Settings, limits: Limits, threads: int | None) -> Ranking:
-    """An empty ranking. An E-value is refused if the mode or the scheme has none."""
+    """An empty ranking. An E-value is refused if the scheme has none."""
     problem = settings.problem_of_records((query, ("", query[1][:0])))
     statistics = HitStatistics.of(problem, settings.strand) if settings.mode == "local" else None
     if limits.evalue is None:
         return _ByScore(Request(query, settings, limits.top, None), statistics, threads)
-    if statistics is None:
-        raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
+    assert statistics
     screen = statistics.screen(problem, limits.evalue)
     filtered = limits.filtered and settings.strand == "+" and not problem.plan.limited
     return _ByEvalue(Request(query, settings, limits.top, screen, filtered), statistics, threads)

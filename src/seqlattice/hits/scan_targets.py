@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqlattice.base.errors import InputError, SeqlatticeError
+from seqlattice.base.errors import InputError, Option, SeqlatticeError
 from seqlattice.batch.scores import filtered_scores, oriented_scores
 from seqlattice.engine import Problem
 from seqlattice.engine.compiled import compile_scheme
@@ -55,6 +55,8 @@ def search_each(
     its turn.
     """
     queries = list(queries)
+    if limits.evalue and settings.mode != "local":
+        raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
     if settings.translate:
         yield from search_translated(queries, targets, settings, limits, threads, executor)
         return

@@ -76,10 +76,9 @@ def search(
         is the way to find homologs.
     iterations : int
         The greatest number of rounds, as in PSI-BLAST. Each round after the first searches with a profile of
-        the query and of the last
-        round's hits up to an E-value of 0.02, or to `evalue` if that is less. The search ends once a round
-        finds no new such hit. It is a heuristic that finds more distant relatives, and it holds the targets
-        in memory.
+        the query and of the last round's hits up to an E-value of 0.02, or to `evalue` if that is less. The
+        search ends once a round finds no new such hit. It is a heuristic that finds more distant relatives,
+        and it holds the targets in memory.
     prefer, power, threshold
         As for `align`. The criteria also rank targets of equal score, as Tseng, Yang and Huang rank
         templates; input order settles the rest.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from seqlattice.base.errors import InputError, Option, SeqlatticeError
+from seqlattice.base.errors import InputError, SeqlatticeError
 from seqlattice.base.text import excerpt
 from seqlattice.batch.scores import plan_scores
 from seqlattice.dp.codons import Found
@@ -84,8 +84,6 @@ def search_translated(
     """`search_each` under `translate`. The first target shows whether the targets are proteins."""
     settings = settings._replace(read=0, notes=False)
     if settings.mode != "local":
-        if limits.evalue:
-            raise InputError(f"{settings.mode} alignments have no E-values; give ", Option("mode", "local"))
         yield from _by_score(queries, targets, settings, limits.top, threads, executor)
         return
     parts = chunks(enumerate(targets), lambda each: len(each[1][1]) + 32, _CHUNK_LETTERS)

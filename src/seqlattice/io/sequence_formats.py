@@ -224,10 +224,8 @@ def fastq(text: Iterable[str], lines: SequenceFile) -> Iterator[Entry]:
                 "phred",
                 "the qualities were taken for Phred+64, the encoding of Illumina's machines before 2011",
             )
-            phred, allowed = (
-                bytes(max(code - 64, 0) for code in range(256)),
-                allowed[allowed.index(ord(_LEAST_PLUS_64)) :],
-            )
+            phred = bytes(max(code - 64, 0) for code in range(256))
+            allowed = allowed[allowed.index(ord(_LEAST_PLUS_64)) :]
         for title, sequence, quality in chain(held, records):
             encoded = quality.encode()
             if encoded.translate(None, allowed):

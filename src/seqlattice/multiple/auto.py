@@ -78,10 +78,8 @@ def _only_overlap(rows: list[str], sequence_type: str) -> bool:
     """Whether every row has a good part of its residues outside the columns that all rows span."""
     if not rows:
         return False
-    start, end = (
-        max(len(row) - len(row.lstrip("-")) for row in rows),
-        min(len(row.rstrip("-")) for row in rows),
-    )
+    start = max(len(row) - len(row.lstrip("-")) for row in rows)
+    end = min(len(row.rstrip("-")) for row in rows)
     lengths = [len(row) - row.count("-") for row in rows]
     inside = [len(row[start:end].replace("-", "")) for row in rows]
     least = shortest_fragment(sum(lengths), sequence_type)

@@ -50,10 +50,7 @@ def check_count(count: int, most: int = MAX_SEQUENCES) -> None:
 
 def check_all_pairs(count: int, what: str, *way_out: str | Option) -> None:
     if count > MAX_ALL_PAIRS:
-        raise LimitError(
-            f"there are more than {MAX_ALL_PAIRS:,} sequences, the limit for {what}; ",
-            *way_out,
-        )
+        raise LimitError(f"there are more than {MAX_ALL_PAIRS:,} sequences, the limit for {what}; ", *way_out)
 
 
 def rows_of(alignment: Any, first: int = 1) -> list[Record]:

@@ -46,13 +46,8 @@ class Job:
         sequence_type: str | None,
         budget: Budget,
     ) -> None:
-        self.named, self.given, self.costs, self.type, self.budget = (
-            named,
-            given,
-            costs,
-            sequence_type,
-            budget,
-        )
+        self.named, self.given, self.costs = named, given, costs
+        self.type, self.budget = sequence_type, budget
         self.family: Family = family_of(named, costs, objective)
         self.strands = ["+"] * len(named)
         self._likely_type = sequence_type or guess_type(text for _, text in named).type

@@ -109,10 +109,8 @@ class PairOptima:
             each.rebated(rate.denominator, rate.numerator, rate.numerator) for each in self.family.costs
         ]
         least, plain = self._least_costs(rebated), self.least_costs
-        lengths, plain_lengths = (
-            np.where(least < 0, shortest, longest),
-            np.where(plain < 0, shortest, longest),
-        )
+        lengths = np.where(least < 0, shortest, longest)
+        plain_lengths = np.where(plain < 0, shortest, longest)
         check_interrupt()
         tops, bottoms = least + rate.numerator * lengths, rate.denominator * lengths
         check_interrupt()

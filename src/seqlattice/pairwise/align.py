@@ -3,11 +3,7 @@
 from seqlattice.base.notes import warn
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.solve import UNSAID_STRAND, best_score, check_settings, solve
-from seqlattice.pairwise.strands import (
-    Strand,
-    note_other_strand,
-    suggests_other_strand,
-)
+from seqlattice.pairwise.strands import Strand, note_other_strand, suggests_other_strand
 from seqlattice.pairwise.translate import align_translated
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, SchemeLike

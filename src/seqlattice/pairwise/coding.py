@@ -150,10 +150,8 @@ def of_genes(
     ends = [each.borders[at] for each, at in zip(readings, path.corners()[:, [0, -1]], strict=True)]
     given, starts = (readings[0].given, readings[1].given), [first for first, _ in ends]
     if readings[1 - read].strand == "-":
-        moves, starts = (
-            moves[::-1].copy(),
-            [len(text) - end for text, (_, end) in zip(given, ends, strict=True)],
-        )
+        moves = moves[::-1].copy()
+        starts = [len(text) - end for text, (_, end) in zip(given, ends, strict=True)]
     strand = "+" if readings[0].strand == readings[1].strand else "-"
     a, b = (on_strand(text, strand if side == read else "+") for side, text in enumerate(given))
     problem = Problem(a, b, default_scheme("nucleotide"), proteins.mode, names, None, "nucleotide", False)

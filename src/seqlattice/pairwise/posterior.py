@@ -82,7 +82,7 @@ def check_weights_have_schemes(schemes: PanelLike, weights: object) -> None:
     if schemes is None and weights is not None:
         raise InputError(
             "the probabilities come from one built-in model, which has no use for weights; "
-            "give the schemes that they are for",
+            "give the schemes that they are for"
         )
 
 

@@ -21,11 +21,7 @@ from seqlattice.pairwise.orientation import Orientation
 from seqlattice.pairwise.posterior import check_weights_have_schemes, model_type, posterior_of
 from seqlattice.pairwise.report import Counts, PairReport
 from seqlattice.pairwise.solve import Settings, best_score, check_settings, solve, solve_together
-from seqlattice.pairwise.strands import (
-    Strand,
-    note_other_strand,
-    suggests_other_strand,
-)
+from seqlattice.pairwise.strands import Strand, note_other_strand, suggests_other_strand
 from seqlattice.panel._vote import vote
 from seqlattice.panel.front import front_paths, minimax_path, priority_path
 from seqlattice.panel.problem import PanelProblem

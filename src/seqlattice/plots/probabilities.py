@@ -70,10 +70,8 @@ def posterior(result: Alignment | Winner) -> Figure:
     m, n = (max(len(text), 1) for text in alignment.sequences)
     height, width = min(m, _CLOSE_UP), min(n, _CLOSE_UP)
     row, column = _most_doubtful(path.cells(), (1 - confidence) * paired)
-    top, left = (
-        int(np.clip(row - height // 2, 0, m - height)),
-        int(np.clip(column - width // 2, 0, n - width)),
-    )
+    top = int(np.clip(row - height // 2, 0, m - height))
+    left = int(np.clip(column - width // 2, 0, n - width))
 
     figure = Figure(figsize=(10, 6.6))
     panels = figure.subplot_mosaic("AB;CC", height_ratios=(4, 1))

@@ -110,10 +110,8 @@ class Reading(NamedTuple):
     def codons(self, first: int = 0, end: int | None = None) -> list[str]:
         """Three characters for each. A broken one is filled up with dashes, away from its neighbours."""
         end = len(self.protein) if end is None else end
-        bases, borders = (
-            self.bases(first, end),
-            (self.borders[first : end + 1] - self.borders[first]).tolist(),
-        )
+        bases = self.bases(first, end)
+        borders = (self.borders[first : end + 1] - self.borders[first]).tolist()
         codons = [bases[start:stop].ljust(3, "-") for start, stop in itertools.pairwise(borders)]
         if codons and not first:
             codons[0] = codons[0].rstrip("-").rjust(3, "-")

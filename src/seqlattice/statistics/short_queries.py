@@ -42,11 +42,9 @@ def bound_for(scheme: Scheme, sequence_type: str | None, nats: float, query: byt
         return None
     rates, shares = nats * _FACTORS, background_of(alphabet, sequence_type)
     scores = plan.scores.table[:, shares > 0, None] * rates + np.log(shares[shares > 0, None])
-    pairs, opened, extended = (
-        np.logaddexp.reduce(scores, axis=1),
-        -rates * (opening + extension),
-        -rates * extension,
-    )
+    pairs = np.logaddexp.reduce(scores, axis=1)
+    opened = -rates * (opening + extension)
+    extended = -rates * extension
     inserted = np.logaddexp(0, opened - np.log1p(-np.exp(extended)))  # no insertion, or one of any length
     total = paired = deleted = np.full(len(rates), -np.inf)
     for code in query:

@@ -164,11 +164,9 @@ def evidence(rows: Sequence[Record], unknown: str, chances: Chances, threads: in
     judged = in_stage("judging columns", ordered_map(judge, pairs, threads=threads), len(pairs))
     for (columns, right, own_apart), (x, y) in zip(judged, pairs, strict=True):
         weight = columns * float(copies[x] * copies[y])
-        weights, chance, support = (
-            weights + weight,
-            chance + weight * right,
-            support + weight * np.sqrt(right),
-        )
+        weights = weights + weight
+        chance = chance + weight * right
+        support = support + weight * np.sqrt(right)
         apart.append(own_apart)
     certain = among_copies / np.maximum(_pairs_of(residues), 1)  # a row and its copy are surely aligned
     chance, support = (certain + (1 - certain) * sums / np.maximum(weights, 1) for sums in (chance, support))

@@ -115,10 +115,8 @@ class Joiner:
         direct = full * DIRECT_SHARE if profiles else 1
 
         share = _CONSENSUS_OCCUPANCY[library.type]
-        (a, a_columns), (b, b_columns) = consensuses = (
-            left.group.consensus(share),
-            right.group.consensus(share),
-        )
+        consensuses = left.group.consensus(share), right.group.consensus(share)
+        (a, a_columns), (b, b_columns) = consensuses
         is_the_pair = join.pairs and max(join.left.group, join.right.group) < len(library)
         by_consensus = join.consensus_share if a and b and not is_the_pair else 0
         places = {member: self.columns.of(member) for member in set().union(*join.pairs)}
