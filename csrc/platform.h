@@ -65,6 +65,9 @@ static inline void sl_set_float_mode(uint64_t mode) { (void)mode; }
 #define SL_FLUSHING_MODE 0
 #endif
 
+/* Stores a pointer and gives the one that was there, in one step for all threads. */
+static inline void *sl_exchange(void **place, void *value) { return __atomic_exchange_n(place, value, __ATOMIC_ACQ_REL); }
+
 /* A table is written just once, so taking its memory page by page costs as much as filling it. */
 #ifdef __linux__
 #include <sys/mman.h>

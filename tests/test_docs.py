@@ -43,6 +43,8 @@ def in_a_checkout(tmp_path, monkeypatch):
 @pages_with("pycon")
 def test_python_examples(page, in_a_checkout, model_if_named):
     model_if_named("".join(blocks(page, "pycon")))
+    if "from distributed" in "".join(blocks(page, "pycon")):
+        pytest.importorskip("distributed")
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
     assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
 

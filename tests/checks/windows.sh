@@ -18,10 +18,10 @@ export WINEPATH="Z:$work/python/Library/bin;Z:$work/python;Z:$work/python/Script
 windows_python() { true | wine "$work/python/python.exe" "$@" 2>&1 | cat; }
 
 # This machine's pip fetches the packages for Windows, so that Wine needs no network. Dask is left out, since
-# its clusters hang under Wine.
+# its clusters hang under Wine 8, and so is safetensors, which does not load there.
 python3 -m pip install -q --upgrade --target "$work/python/Lib/site-packages" --platform win_amd64 \
     --python-version 3.11 --only-binary :all: pip biopython numpy rich scoring-matrices xopen \
-    colorama tzdata matplotlib huggingface_hub safetensors hypothesis pandas pytest pytest-xdist
+    colorama tzdata matplotlib hypothesis pandas pytest pytest-xdist
 
 mkdir -p "$work/source"
 git ls-files -z | tar --null -T - -c | tar -x -C "$work/source"

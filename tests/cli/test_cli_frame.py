@@ -94,6 +94,7 @@ def test_dna_with_protein_gets_a_note(tmp_path):
     assert done.status == 0 and "'gene' looks like nucleotide, but 'HBB_HUMAN' looks like protein" in done.err
 
 
+@pytest.mark.posix
 def test_errors_hold_no_control_codes(tmp_path):
     path = fasta(tmp_path / "in\x1b[2J.fa", **{"a\x1b]0;x\x07": "MKU", "b": "MK"})
     done = run("align", path, "-s", "BLOSUM62")

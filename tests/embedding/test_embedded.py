@@ -181,6 +181,7 @@ def test_a_search_ranks_relatives_first_whatever_the_order(model, width):
 
 
 def test_what_cannot_be_embedded_or_mixed_is_refused(tmp_path):
+    pytest.importorskip("safetensors.numpy", exc_type=ImportError)
     (a, b), (other, _) = family("esm2-8m", 320)[0], family("esm2-35m", 480)[0]
     calls = {
         "not embedded": [
@@ -216,6 +217,8 @@ def test_what_cannot_be_embedded_or_mixed_is_refused(tmp_path):
     ("module", "advice"), [("safetensors.numpy", "'embed' extra"), (None, "give its folder")]
 )
 def test_without_the_extra_or_the_network_one_line_says_what_to_do(module, advice, monkeypatch, tmp_path):
+    pytest.importorskip("safetensors.numpy", exc_type=ImportError)
+
     def offline(*arguments):
         raise ConnectionError
 

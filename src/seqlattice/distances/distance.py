@@ -13,7 +13,7 @@ from seqlattice.base.errors import InputError, LimitError, Option
 from seqlattice.batch.edit_distances import edit_distances
 from seqlattice.batch.scores import plan_scores
 from seqlattice.distances.infix import fewest_edits_inside, least_cost_inside
-from seqlattice.engine import edit_distance, text_edit_distance
+from seqlattice.engine import edit_distance, plain_edit_distance, text_edit_distance
 from seqlattice.multiple.budget import DEFAULT_MEMORY
 from seqlattice.multiple.encode import choice, family_of, members
 from seqlattice.multiple.exact.table import check_table, table_value
@@ -126,19 +126,16 @@ def distance(
     >>> sl.distance("kitten", "sitting", max_distance=2), sl.distance("itten", "a sitting", mode="infix")
     (None, 1)
     """
-    is_levenshtein = costs is None and not normalized and method == "exact"
-    limit, cut_off = max_distance, 0
-    if limit is not None:
-        limit = limit if type(limit) is int and limit >= 0 else _limit(limit)
-        cut_off = 0 if limit is None or limit > MAX_LENGTH else int(limit) + 1
-    found: Exact | None = None
-    if is_levenshtein and mode == "global":
-        # For plain text, the checks and tables of `_distance` would take far longer than the distance.
-        found = text_edit_distance(a, b, _ASCII_CODES, cut_off)
-        if found is None and (codes := quick_pair_codes(a, b)):
-            found = edit_distance(*codes, cut_off)
-    if found is None:
-        found = _distance([record(a, "a"), record(b, "b")], costs, normalized, method, mode, cut_off)
+    if costs is None and not normalized and method == "exact" and mode == "global":
+        # For plain text and tokens, the checks and tables of `_distance` would take longer than the distance.
+        edits = plain_edit_distance(a, b, _ASCII_CODES, max_distance)
+        if edits is not False:
+            return edits
+        if max_distance is None and (codes := quick_pair_codes(a, b)):
+            return edit_distance(*codes)
+    limit = max_distance if type(max_distance) is int and max_distance >= 0 else _limit(max_distance)
+    cut_off = 0 if limit is None or limit > MAX_LENGTH else int(limit) + 1
+    found = _distance([record(a, "a"), record(b, "b")], costs, normalized, method, mode, cut_off)
     return found if limit is None or found <= limit else None
 
 

@@ -6,6 +6,7 @@ from seqlattice.engine._kernels import (
     backend,
     backends,
     edit_distance,
+    plain_edit_distance,
     solve_all,
     text_edit_distance,
 )
@@ -27,6 +28,7 @@ __all__ = [
     "containers",
     "edit_distance",
     "kmer_sketch",
+    "plain_edit_distance",
     "shared_kmers",
     "solve_all",
     "text_edit_distance",

@@ -387,18 +387,32 @@ cdef class Solver:
         return 0
 
 
+cdef extern from "platform.h" nogil:
+    void *sl_exchange(void **place, void *value)
+
+# The memory of one pair is kept for the next, with its size in its first word. Given back to the system and
+# taken anew, its page faults could take longer than the alignment.
+cdef void *spare = NULL
+
+
 cdef answer(sl_solver *solver):
     """The score, or the score and the path."""
     cdef char first[FIRST_BYTES]
     cdef Memory memory = Memory(&first[0], FIRST_BYTES, NULL)
+    cdef void *kept
     try:
         if (solver.pair.m + 1) * (solver.pair.n + 1) < BRIEF_CELLS:
             solve(solver, &memory)
         else:
+            if kept := sl_exchange(&spare, NULL):
+                memory = Memory(kept, (<size_t *>kept)[0], kept)
             with nogil:
                 solve(solver, &memory)
         return scored_path(&solver.path) if solver.trace else solver.path.score
     finally:
+        if memory.allocated and FIRST_BYTES < memory.size < SMALL_BYTES:
+            (<size_t *>memory.allocated)[0] = memory.size
+            memory.allocated = sl_exchange(&spare, memory.allocated)
         free(memory.allocated)
 
 
@@ -444,7 +458,7 @@ cdef inline bint encode_short(str text, const uint8_t *table, uint8_t *codes) no
     return True
 
 
-def text_edit_distance(a, b, bytes table not None, int64_t cut_off=0):
+cpdef text_edit_distance(a, b, bytes table, int64_t cut_off=0):
     """The same for two strings, with their codes in a table as for `encode`. None for any other input."""
     if type(a) is not str or type(b) is not str:
         return None
@@ -460,6 +474,16 @@ def text_edit_distance(a, b, bytes table not None, int64_t cut_off=0):
     if first is None or second is None:
         return None
     return count_edits(sl_pair(first, second, len(first), len(second)), False, cut_off)
+
+
+def plain_edit_distance(a, b, bytes table not None, most):
+    """`text_edit_distance`, or None if that is above `most`. It is False unless all arguments are plain."""
+    if most is not None and not (type(most) is int and 0 <= most < 1 << 30):
+        return False
+    edits = text_edit_distance(a, b, table, 0 if most is None else <int64_t>most + 1)
+    if edits is None:
+        return False
+    return edits if most is None or edits <= most else None
 
 
 cdef struct Job:

@@ -1,6 +1,12 @@
-"""The score and the alignment of two sequences under one scheme."""
+"""The score and the alignment of two sequences under one scheme.
+
+A global alignment with no other option goes to the kernel at once. For a short pair, checking the defaults
+and choosing a route would take half as long again as the rest of the call.
+"""
 
 from seqlattice.base.notes import warn
+from seqlattice.dp.optimum import optimal_path, optimum
+from seqlattice.engine import Problem
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.solve import UNSAID_STRAND, best_score, check_settings, solve
 from seqlattice.pairwise.strands import Strand, note_other_strand, suggests_other_strand
@@ -8,9 +14,12 @@ from seqlattice.pairwise.translate import align_translated
 from seqlattice.scoring.numbers import Number, unscale
 from seqlattice.scoring.scheme import Mode, SchemeLike
 from seqlattice.scoring.sequence_type import SequenceType
-from seqlattice.scoring.sequences import SequenceLike, record
+from seqlattice.scoring.sequences import UNNAMED, SequenceLike, record
 from seqlattice.scoring.tokens import TokensLike
 from seqlattice.ties.criteria import Criteria
+
+_NO_CRITERIA = ()
+_DEFAULT_TIES = _NO_CRITERIA, 0, 2, 0
 
 
 def score(
@@ -68,13 +77,17 @@ def score(
     >>> sl.score("HEAGAWGHEE", "PAWHEAE", "BLOSUM62:11,1")
     1
     """
-    settings = check_settings(scheme, mode, strand, circular, type, translate=translate)
-    if settings.translate:
-        return align_translated(settings, (record(a, "a"), record(b, "b"))).score
-    problem = settings.problem(a, b)
-    best, proven = best_score(problem, settings)
-    if not proven:
-        warn("the rotation of the circle is the best that was found, but is not proven")
+    if mode == "global" and strand is UNSAID_STRAND and circular is translate is False:
+        problem = Problem(a, b, scheme, mode, UNNAMED, None, type)
+        best = optimum(problem)
+    else:
+        settings = check_settings(scheme, mode, strand, circular, type, translate=translate)
+        if settings.translate:
+            return align_translated(settings, (record(a, "a"), record(b, "b"))).score
+        problem = settings.problem(a, b)
+        best, proven = best_score(problem, settings)
+        if not proven:
+            warn("the rotation of the circle is the best that was found, but is not proven")
     if strand == "+" and suggests_other_strand(problem, best):
         note_other_strand()
     return unscale(best, problem.scale)
@@ -160,13 +173,17 @@ def align(
     >>> read.strand, read.span
     ('-', ((0, 12), (6, 18)))
     """
-    settings = check_settings(
-        scheme, mode, strand, circular, type, (prefer, within, power, threshold), True, translate
-    )
-    if settings.translate:
-        return align_translated(settings, (record(a, "a"), record(b, "b")))
-    problem = settings.problem(a, b)
-    solution = solve(problem, settings)
-    if strand == "+" and suggests_other_strand(problem, solution[1]):
+    ties = prefer, within, power, threshold
+    is_usual = mode == "global" and strand is UNSAID_STRAND and circular is translate is False
+    if is_usual and prefer is _NO_CRITERIA and ties == _DEFAULT_TIES:
+        problem, orientation = Problem(a, b, scheme, mode, UNNAMED, None, type), None
+        aligned, (best, path) = problem, optimal_path(problem)
+    else:
+        settings = check_settings(scheme, mode, strand, circular, type, ties, True, translate)
+        if settings.translate:
+            return align_translated(settings, (record(a, "a"), record(b, "b")))
+        problem = settings.problem(a, b)
+        aligned, best, path, orientation = solve(problem, settings)
+    if strand == "+" and suggests_other_strand(problem, best):
         note_other_strand()
-    return Alignment(*solution)
+    return Alignment(aligned, best, path, orientation)

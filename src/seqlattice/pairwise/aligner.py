@@ -125,10 +125,12 @@ class Aligner(Frozen):
 
     def score(self, a: SequenceLike | TokensLike, b: SequenceLike | TokensLike) -> int | float:
         """The optimal score of two sequences, as `seqlattice.score` gives it."""
-        if self._settings.translate:
+        settings = self._settings
+        if settings.translate:
             return self.align(a, b).score
-        problem = self._settings.problem(a, b)
-        return unscale(best_score(problem, self._settings)[0], problem.scale)
+        problem = settings.problem(a, b)
+        score = best_score(problem, settings)[0]
+        return score if problem.scale == 1 else unscale(score, problem.scale)
 
     def align(self, a: SequenceLike | TokensLike, b: SequenceLike | TokensLike) -> Alignment:
         """An optimal alignment of two sequences, as `seqlattice.align` gives it."""

@@ -131,7 +131,8 @@ def solve(problem: Problem, settings: Settings) -> Solution:
 def best_score(problem: Problem, settings: Settings) -> tuple[int, bool]:
     """The optimum, without its path where that saves time, and whether no rotation can score higher."""
     if is_direct(problem, settings):
-        return optimum(problem), True
+        plan = problem.plan  # a call of `optimum` would add a twentieth to the time of a short pair
+        return optimum(problem) if plan.limited else plan.score(problem.a, problem.b), True
     _, score, _, orientation = orient(problem, settings.strand, settings.circular, settings.read)
     return score, orientation.proven
 

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 class Pattern:
@@ -15,4 +15,11 @@ def find_sites(
     circle: int = 0,
     most: int = -1,
 ) -> Any: ...
-def sites_in_letters(patterns: list[Pattern], text: object, most: int) -> list[Any] | None: ...
+def quick_sites(
+    finder_of: Callable[[str, int, str, bool], Any],
+    pattern: object,
+    text: object,
+    max_edits: object,
+    strand: object,
+    iupac: object,
+) -> tuple[Any, ...] | None: ...

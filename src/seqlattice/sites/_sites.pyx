@@ -52,6 +52,10 @@ cdef enum:
     # The work between two checks for Ctrl-C, in words or cells.
     POLL_WORK = 1 << 22
     FAR = 1 << 30
+    # `quick_sites` keeps this many patterns of up to this length, and gives up at this many sites.
+    MOST_KEPT = 2048
+    LONGEST_KEPT = 2000
+    MOST_QUICK_SITES = 100_000
 
 
 @cython.final
@@ -96,6 +100,8 @@ cdef struct End:
 
 
 @cython.final
+@cython.freelist(4)
+@cython.no_gc
 cdef class Search:
     """One text, or several one after the other, and the pattern that is being looked for in them."""
 
@@ -345,6 +351,28 @@ cpdef find_sites(list patterns, text, list ends=None, bytes wide=None, int64_t c
     return sites
 
 
-def sites_in_letters(list patterns, text, int64_t most):
-    """`find_sites` in one call, if the text is a str of letters that is not too long; else None."""
-    return find_sites(patterns, text, None, None, 0, most) if only_letters(text) and len(text) < FAR else None
+cdef dict recent = {}
+
+
+def quick_sites(finder_of, pattern, text, max_edits, strand, iupac):
+    """For plain arguments, the pattern's finder and its sites, or just `()` if it has none; else None.
+
+    Many calls search one short read, which takes less time than these checks and a lookup do in Python.
+    `finder_of(pattern, max_edits, strand, iupac)` makes a finder, and the last of each pattern is kept.
+    """
+    if not (type(pattern) is str and type(strand) is str and type(max_edits) is int and type(iupac) is bool):
+        return None
+    if not (only_letters(text) and len(<str>text) < FAR and len(<str>pattern) <= LONGEST_KEPT):
+        return None
+    cdef tuple known = recent.get(pattern)
+    if known is None or known[0] != max_edits or known[1] != strand or known[2] is not iupac:
+        finder = finder_of(pattern, max_edits, strand, iupac)
+        if len(recent) >= MOST_KEPT:
+            recent.clear()
+        recent[pattern] = known = max_edits, strand, iupac, finder, finder.in_ascii
+    if known[4] is None:
+        return None
+    cdef list found = find_sites(known[4], text, None, None, 0, MOST_QUICK_SITES)
+    if len(found) > MOST_QUICK_SITES:
+        return None
+    return (known[3], found) if found else ()

@@ -5,8 +5,8 @@ from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.strands import Strand
 from seqlattice.scoring.sequences import SequenceLike, record
 from seqlattice.scoring.tokens import TokensLike
-from seqlattice.sites._sites import sites_in_letters
-from seqlattice.sites.finder import LONGEST_KEPT, MAX_SITES, finder_for, kept_finder, place_of
+from seqlattice.sites._sites import quick_sites
+from seqlattice.sites.finder import finder_for, plain_finder
 
 
 def find(
@@ -63,16 +63,10 @@ def find(
     >>> [(site.span[1], site.strand) for site in sl.find("GGYTA", "TTAGCCAGGTTA", iupac=True, strand="both")]
     [((1, 6), '-'), ((7, 12), '+')]
     """
-    is_plain = type(strand) is str and type(max_edits) is int and type(iupac) is bool and circular is False
-    if is_plain and type(pattern) is str and len(pattern) <= LONGEST_KEPT:
-        finder = kept_finder(pattern, max_edits, strand, iupac, "pattern")
-        found = sites_in_letters(finder.in_ascii, text, MAX_SITES) if finder.in_ascii else None
-        if not found and found is not None:
-            return []
-        if found and len(found) <= MAX_SITES:
-            found.sort(key=place_of)
-            return [finder.alignment(site, ("text", text), False) for site in found]  # type: ignore[arg-type]
+    quick = quick_sites(plain_finder, pattern, text, max_edits, strand, iupac) if circular is False else None
+    if quick is not None:
+        return quick[0].alignments(quick[1], ("text", text), False) if quick else []
     if circular not in (True, False) or iupac not in (True, False):
         raise InputError(f"circular and iupac must be True or False, not {circular!r} and {iupac!r}")
     finder, searched = finder_for(record(pattern, "pattern"), max_edits, strand, iupac), record(text, "text")
-    return [finder.alignment(site, searched, circular) for site in finder.sites([searched], circular)]
+    return finder.alignments(finder.sites([searched], circular), searched, circular)

@@ -24,7 +24,7 @@ from seqlattice.sites._sites import Pattern, find_sites, only_letters
 #: The most sites that are held at once, and the most bytes for a pattern's tables or for aligning one site.
 MAX_SITES, MAX_BYTES = 5_000_000, 2 * 10**9
 #: The longest pattern that is kept ready for the next call.
-LONGEST_KEPT = 2000
+_LONGEST_KEPT = 2000
 
 _ASCII = Alphabet(ASCII_LETTERS, source="a sequence")
 _IUPAC = Alphabet(IUPAC_LETTERS, source="the nucleotide codes")
@@ -70,6 +70,7 @@ class Finder:
         ]
         #: No site is longer.
         self.reach = max(len(query.items) for query in self.queries) + self.limit
+        self._gapless = [Path.from_runs([(PAIR, len(query.items))]) for query in self.queries]
         self.in_ascii: list[Pattern] | None = None
         if all(isinstance(query.items, str) and query.items.isascii() for query in self.queries):
             self.in_ascii = [
@@ -115,7 +116,7 @@ class Finder:
                 x._replace(start=start, end=start + x.end - x.start)
                 for x, start in zip(sites, starts, strict=True)
             ]
-        return sorted(sites, key=place_of) if len(sites) > 1 else sites
+        return sorted(sites, key=_place_of) if len(sites) > 1 else sites
 
     def fewest_edits(self, text: Record) -> int | None:
         """Of the one pattern, if they are within the limit."""
@@ -151,6 +152,12 @@ class Finder:
         text = itertools.chain.from_iterable(map(fold, parts) if of_letters else parts)
         return patterns, np.fromiter(map(numbers.get, text, itertools.repeat(0)), np.uint32)
 
+    def alignments(self, sites: list[Any], text: Record, circular: bool) -> list[Alignment]:
+        """In the order of the text."""
+        if len(sites) == 1:
+            return [self.alignment(sites[0], text, circular)]
+        return [self.alignment(site, text, circular) for site in sorted(sites, key=_place_of)]
+
     def alignment(self, site: Sequence[Any], text: Record, circular: bool) -> Alignment:
         """Its problem holds only the site's part of the text."""
         _, number, start, end, edits, path = site
@@ -165,9 +172,7 @@ class Finder:
             kind = "any"
         problem = Problem(items, part, edit_scheme(kind), "infix", (name, text[0]), None, None, False)
         place = Orientation(0, (given, text[1]), strand, 0 if circular else None, True, start)
-        if path is None:
-            path = Path.from_runs([(PAIR, len(part))])
-        return Alignment(problem, -edits, path, place)
+        return Alignment(problem, -edits, self._gapless[number] if path is None else path, place)
 
 
 def finder_for(pattern: Record, max_edits: int, strand: str, iupac: bool | None) -> Finder:
@@ -176,18 +181,22 @@ def finder_for(pattern: Record, max_edits: int, strand: str, iupac: bool | None)
     if (
         type(name) is type(text) is type(strand) is str
         and type(max_edits) is int
-        and len(text) <= LONGEST_KEPT
+        and len(text) <= _LONGEST_KEPT
     ):
-        return kept_finder(text, max_edits, strand, iupac, name)
+        return _kept_finder(text, max_edits, strand, iupac, name)
     return Finder([pattern], max_edits, strand, iupac)
 
 
+def plain_finder(pattern: str, max_edits: int, strand: str, iupac: bool) -> Finder:
+    return _kept_finder(pattern, max_edits, strand, iupac, "pattern")
+
+
 @functools.lru_cache(maxsize=2048)
-def kept_finder(text: str, max_edits: int, strand: str, iupac: bool | None, name: str) -> Finder:
+def _kept_finder(text: str, max_edits: int, strand: str, iupac: bool | None, name: str) -> Finder:
     return Finder([(name, text)], max_edits, strand, iupac)
 
 
-def place_of(site: Sequence[Any]) -> tuple[int, ...]:
+def _place_of(site: Sequence[Any]) -> tuple[int, ...]:
     return site[0], site[2], site[3], site[1]
 
 

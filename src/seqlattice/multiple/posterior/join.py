@@ -133,7 +133,7 @@ class Joiner:
 
         partners, total = heaviest_path(weighted_sum(terms, *shape), *profiles)
         is_doubtful = total < _CONVINCING_SUPPORT * full * min(len(a), len(b))
-        if is_doubtful:
+        if is_doubtful and join.nearest:
             x, y = ((library.sequences[member], self.columns.of(member)) for member in join.nearest)
             if term := missed_overlap(library, consensuses, partners, (x, y)):
                 terms, profiles, full, self.has_joined_overlaps = [term], (), 1, True

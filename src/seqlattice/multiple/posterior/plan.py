@@ -47,8 +47,8 @@ class Join(NamedTuple):
     group: int
     left: Side
     right: Side
-    #: The most similar sequences of the two sides.
-    nearest: Pair
+    #: The most similar sequences of the two sides. A step of refinement has none, and gets no second look.
+    nearest: Pair | None
     #: Pairs of a sequence on the left and one on the right, with weights that add up to 1.
     pairs: dict[Pair, float]
     #: The part of the direct support that comes from the consensus of each side, and not from `pairs`.
@@ -62,11 +62,10 @@ def close_join(node: int, fork: Fork) -> Join:
     return Join(node, left, right, fork.nearest, {fork.nearest: 1}, _CLOSE_CONSENSUS)
 
 
-def all_pairs_join(group: int, sides: dict[int, list[int]], nearest: Pair) -> Join:
+def all_pairs_join(group: int, sides: dict[int, list[int]], nearest: Pair | None = None) -> Join:
     """A join that all pairs guide alike. `sides` has the name and the sequences of the two groups."""
     left, right = (Side(name, {}) for name in sides)
     first, second = sides.values()
-    nearest = nearest if nearest[0] in first else nearest[::-1]
     return Join(group, left, right, nearest, _shares(list(product(first, second))), 0)
 
 

@@ -48,6 +48,8 @@ def missed_overlap(
         anchors = _missed_anchors(library.type, pair, partners)
         if anchors is None:
             return None
+        if not len(anchors):
+            continue
         columns = pair[0][1][anchors[:, 0]], pair[1][1][anchors[:, 1]]
         in_both = np.isin(columns[0], a_columns) & np.isin(columns[1], b_columns)
         if in_both.any():

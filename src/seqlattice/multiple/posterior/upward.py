@@ -210,15 +210,14 @@ class Progression:
         if joiner.has_joined_overlaps:  # most pairs then share nothing, and their support would undo the join
             return
         everyone = list(range(tree.size))
-        distant = [fork for _, fork in sorted(forks.items()) if fork.similarity < _REFINED_BELOW]
-        edges = [(side, fork.nearest) for fork in distant for side in (fork.left, fork.right)]
-        for node, nearest in in_stage("refining", edges, len(edges)):
+        edges = [side for _, f in sorted(forks.items()) if f.similarity < _REFINED_BELOW for side in f[:2]]
+        for node in in_stage("refining", edges, len(edges)):
             below = tree.members(node)
             sides = {tree.root + 1: [each for each in everyone if each not in below], tree.root + 2: below}
             places = list(map(joiner.columns.of, everyone))
             for name, members in sides.items():
                 joiner.gather(name, members, [places[each] for each in members])
-            joiner.join(all_pairs_join(tree.root, sides, nearest))
+            joiner.join(all_pairs_join(tree.root, sides))
 
 
 def _first_of_block(size: int, blocks: list[Block]) -> Integers:
