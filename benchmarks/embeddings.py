@@ -91,13 +91,13 @@ def family_set(data, name, models):
     table(f"{len(cases)} families of {name}", header, rows)
 
 
-def homologs(data, folder):
+def homologs(data, folder, models):
     database = list(data_of.domains(data).items())
     queries = search.benchmark_queries(database)
     sizes = collections.Counter(search.superfamily_of(name) for name, _ in database)
     held_out = [each for each in queries if data_of.is_held_out(search.fold_of(each[0]))]
     results = {}
-    for model in data_of.MODELS:
+    for model in models:
         files = folder / "queries.npz", folder / "targets.npz"
         for file, records in zip(files, (queries, database), strict=True):
             sl.save_embedded((data_of.embedded(model, text, name) for name, text in records), file)
@@ -120,7 +120,7 @@ def homologs(data, folder):
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "pairs", "balifam100", "homfam", "search")
+    options = arguments(__doc__, "pairs", "balifam100", "homfam", "search", "search-35m")
     if not options.data:
         print("Skipped: a language model tells nothing about simulated proteins.")
         raise SystemExit
@@ -130,6 +130,7 @@ if __name__ == "__main__":
         family_set(options.data, "balifam100", data_of.MODELS)
     if "homfam" in options.only:
         family_set(options.data, "homfam", data_of.MODELS[:1])
-    if "search" in options.only:
+    searches = zip(data_of.MODELS, ("search", "search-35m"), strict=True)
+    if models := [model for model, section in searches if section in options.only]:
         with tempfile.TemporaryDirectory() as name:
-            homologs(options.data, Path(name))
+            homologs(options.data, Path(name), models)
