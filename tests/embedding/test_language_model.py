@@ -59,6 +59,18 @@ def test_the_conserved_residues_of_distant_globins_are_paired(proteins):
         assert family[:, column] == "H" * 7
 
 
+def test_a_long_insertion_is_not_paired_with_unrelated_tails(esm2):
+    rng, (first, *others) = random.Random(0), [str(each.seq) for each in globins()]
+
+    def noise(length):
+        return "".join(rng.choices("ACDEFGHIKLMNPQRSTVWY", k=length))
+
+    family = [first[:80] + noise(150) + first[80:], *(each + noise(180) for each in others)]
+    rows = sl.msa(sl.embed(family, "esm2-8m")).rows
+    column = [at for at, letter in enumerate(rows[0]) if letter != "-"][150 + 91]
+    assert [row[column] for row in rows] == ["H"] * 7
+
+
 def test_a_search_finds_distant_relatives_and_fragments(proteins, monkeypatch):
     rng = random.Random(0)
     query = next(each for each in proteins if "LGB2" in each.id)

@@ -155,6 +155,20 @@ def test_an_insertion_that_one_member_of_each_group_has_is_aligned(kind):
     assert len(sl.merge(groups)) == 350
 
 
+@pytest.mark.parametrize("size", [2, 7, 40])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_domain_beyond_a_long_insertion_is_aligned_though_the_others_have_tails(size, step):
+    """Pairing the insertion with the domain and the tails would need no long gap."""
+    rng = random.Random(size)
+    for _ in range(4):
+        first, second = (random_text(rng, length, "protein") for length in (110, 65))
+        copies = [[changed(rng, each, 0.25, "protein") for each in (first, second)] for _ in range(size)]
+        family = [random_text(rng, 250, "protein").join(copies[0])]
+        family += ["".join(each) + random_text(rng, 280, "protein") for each in copies[1:]]
+        rows = [row[::step] for row in aligned([each[::step] for each in family], method="posterior").rows]
+        assert columns(rows[0])[375:410] == columns(rows[1])[125:160]
+
+
 @every_shape
 @both_types
 def test_strangers_and_fragments_do_no_harm(size, length, kind):

@@ -39,8 +39,9 @@ _LEAST_CONSISTENT = 0.01
 #: pairs are multiplied by the first number and lose the second, and its gaps open for less, by the third. All
 #: are in nats.
 _SHARPNESS, _PAIR_CHARGE, _OPENING_RELIEF = 1.15, 0.07, 0.5
-#: For the same reason, the letters of embedded proteins count this many times as much as in a pair.
-_LETTER_WEIGHT = 2
+#: For the same reason, the letters of embedded proteins count this many times as much as in a pair. Their
+#: pairs lose the second number: without that, a long insertion would rather pair with unrelated residues.
+_LETTER_WEIGHT, _EMBEDDED_PAIR_CHARGE = 3, 0.3
 
 #: The component for close nucleotides is fitted to whole genes, and charges an overhang as much as a long
 #: gap. It would scatter the last bases of a fragment, if some are wrong. So joins take these costs for its
@@ -174,7 +175,12 @@ def _piece_odds(sequence_type: str, sharpened: bool, noisy: bool) -> tuple[list[
 @functools.cache
 def _embedding_odds(model: str | None, sharpened: bool) -> Odds:
     scores = embedding_scores(model, "global", _letter_weight(sharpened))
-    return Odds(_with_cheaper_gaps(scores) if sharpened else scores)
+    if sharpened:
+        least, most = scores.extremes
+        scores = _with_cheaper_gaps(scores)._replace(
+            pairs=scores.pairs - _EMBEDDED_PAIR_CHARGE, extremes=(least - _EMBEDDED_PAIR_CHARGE, most)
+        )
+    return Odds(scores)
 
 
 def _letter_weight(sharpened: bool) -> int:

@@ -21,6 +21,8 @@ PlacedPair = tuple[tuple[bytes, Places], tuple[bytes, Places]]
 
 #: A path has found a local alignment if it comes within this many residues of this share of its pairs.
 _NEAR, _FOUND_SHARE = 8, 0.25
+#: With fewer residues left in a sequence, no further domain is looked for.
+_SHORTEST_DOMAIN = 30
 #: A shorter insertion cannot be shown to be shared.
 _SHORTEST_INSERTION = {"protein": 10, "nucleotide": 20}
 #: This many shared insertions are looked for in one join.
@@ -37,9 +39,9 @@ def missed_overlap(
 ) -> Term | None:
     """Support that leads through a significant local alignment of the two groups, if the path does not.
 
-    That happens where groups overlap only at their ends, or share only one domain. The alignment is looked
-    for in the consensus sequences, and then in the nearest two members: the overlap of two reads can be too
-    short to stand out between two long contigs.
+    That happens where groups overlap only at their ends, share only one domain, or have a long insertion
+    between two. The alignment is looked for in the consensus sequences, and then in the nearest two members:
+    the overlap of two reads can be too short to stand out between two long contigs.
     """
     (a, a_columns), (b, b_columns) = consensuses
     if not a or not b:
@@ -61,14 +63,42 @@ def missed_overlap(
 
 
 def _missed_anchors(sequence_type: str, pair: PlacedPair, partners: Places) -> Integers | None:
-    """Anchors on the pair's best local alignment. There are none if chance explains it, and the result is
-    None if the path has that alignment or another significant one."""
+    """Anchors on a local alignment of the pair that the path lacks. There are none if chance explains the
+    best one, and the result is None if the path has all that is significant."""
     (a, _), (b, _) = pair
     paired_with = _path_in(pair, partners)
     rows = np.flatnonzero(paired_with >= 0)
-    rival = _best_local_score(sequence_type, a, b, rows, paired_with[rows])
-    if rival >= significant_score(sequence_type, len(a) * len(b)):  # anything better would be a repeat
+    rival, stretch = _best_stretch(sequence_type, a, b, rows, paired_with[rows])
+    if rival < significant_score(sequence_type, len(a) * len(b)):
+        return _anchors_off_path(sequence_type, a, b, paired_with, rival)
+
+    # Anything better that crosses this stretch would be a repeat. Before and after it, the path may have
+    # missed a further domain, by pairing a long insertion with what the other sequence has beyond it.
+    i = rows[stretch]
+    j = paired_with[i]
+    found = []
+    for top, bottom, left, right in (0, i[0], 0, j[0]), (i[-1] + 1, len(a), j[-1] + 1, len(b)):
+        if min(bottom - top, right - left) < _SHORTEST_DOMAIN:
+            continue
+        x, y, own = a[top:bottom], b[left:right], np.maximum(paired_with[top:bottom] - left, -1)
+        rows = np.flatnonzero(own >= 0)
+        rival, _ = _best_stretch(sequence_type, x, y, rows, own[rows])
+        least = int(significant_score(sequence_type, len(x) * len(y)))
+        if rival < least:
+            # A path through unrelated letters reaches about half of that by chance, and is then no rival.
+            anchors = _anchors_off_path(sequence_type, x, y, own, max(2 * rival - least, 0))
+            if anchors is not None and len(anchors):
+                found.append(anchors + np.array([top, left]))
+    if not found:
         return None
+    anchors = np.vstack([*found, [i[len(i) // 2], j[len(j) // 2]]])
+    return anchors[np.argsort(anchors[:, 0])]
+
+
+def _anchors_off_path(
+    sequence_type: str, a: bytes, b: bytes, paired_with: Integers, rival: int
+) -> Integers | None:
+    """Those of the best local alignment, if it is significant beyond `rival`; None if the path has it."""
     pairs, anchors = significant_match(a, b, sequence_type, rival)
     on_path = paired_with[pairs[:, 0]]
     near = (on_path >= 0) & (np.abs(on_path - pairs[:, 1]) <= _NEAR)
@@ -83,15 +113,19 @@ def _path_in(pair: PlacedPair, partners: Places) -> Integers:
     return in_b[partners[a_columns]]
 
 
-def _best_local_score(sequence_type: str, a: bytes, b: bytes, i: Integers, j: Integers) -> int:
-    """The best score of any stretch of the path that pairs each a[i] with its b[j]."""
+def _best_stretch(sequence_type: str, a: bytes, b: bytes, i: Integers, j: Integers) -> tuple[int, slice]:
+    """The best score of any stretch of the path that pairs each a[i] with its b[j], and that stretch."""
+    if not len(i):
+        return 0, slice(0)
     scores = scoring_plan(sequence_type, "local").scores
     (opening, extension), *_ = scores.gaps[0].pieces
     skipped = np.diff(i + j, prepend=-2) - 2
     after_gaps = np.cumsum(np.where(skipped, -opening - skipped * extension, 0))
     gains = scores.table[as_codes(a)[i], as_codes(b)[j]]
     totals = after_gaps + np.cumsum(gains)
-    return int((totals - np.minimum.accumulate(totals - gains)).max(initial=0))
+    ending_here = totals - np.minimum.accumulate(totals - gains)
+    end = int(ending_here.argmax()) + 1
+    return max(int(ending_here[end - 1]), 0), slice(int((totals - gains)[:end].argmin()), end)
 
 
 def straight_through_masks(sequence_type: str, consensuses: PlacedPair, partners: Places) -> Places:
@@ -119,7 +153,7 @@ def straight_through_masks(sequence_type: str, consensuses: PlacedPair, partners
         (rows, columns)
         for rows, columns in zip(np.split(i, cuts), np.split(j, cuts), strict=True)
         if len(rows) >= _SURELY_REAL
-        or _best_local_score(sequence_type, a, b, rows, columns)
+        or _best_stretch(sequence_type, a, b, rows, columns)[0]
         >= significant_score(sequence_type, _OFFSETS * len(rows))
     ]
     if not parts:
