@@ -76,6 +76,11 @@ def test_names_in_the_dialects_of_embl(first, name):
     assert read(f"{first}\nXX\nSQ   Sequence\n     ACGTACGT\n//\n") == [(name, "ACGTACGT")]
 
 
+def test_an_accent_among_the_letters_of_embl_is_named():
+    with pytest.raises(sl.InputError, match="'Ë' is no letter of a sequence"):
+        read("ID   X1; SV 1; linear; DNA; STD; UNC; 8 BP.\nXX\nSQ   Sequence\n     ACGTËCGT\n//\n")
+
+
 def test_the_habits_of_nexus():
     matrix = "a ACG\n'b c' .{AG}{ACGT-}\n\na TT\nb_c .A"
     head = "#NEXUS\nbegin data; dimensions ntax=2 nchar=5; format datatype=dna interleave;"

@@ -8,6 +8,7 @@ from seqlattice.io.result import report_of
 from seqlattice.view import html
 from seqlattice.view.text import render
 from seqlattice.view.tracks import margin_track
+from seqlattice.view.values import columns
 
 
 def test_text_states_the_gap_formula():
@@ -46,6 +47,11 @@ def test_margin_line_keeps_zero_for_ties():
     told = report_of(sl.align("ACGTA", "ACGTA"))
     told.tracks.append(margin_track([0, 0.25, 9, 9.5, float("inf")]))
     assert "\nmargin   019**\n" in render(told)
+
+
+def test_a_table_is_straight_with_wide_letters_and_accents():
+    rows = [{"name": name, "n": 1} for name in ("配列名", "e\N{COMBINING ACUTE ACCENT}")]
+    assert list(columns(rows)) == ["name    n\n", "配列名  1\n", "e\N{COMBINING ACUTE ACCENT}       1\n"]
 
 
 def test_colour_adds_only_escape_codes():

@@ -1,5 +1,6 @@
 """Text from users, made safe to show in a message or a table."""
 
+import unicodedata
 from collections.abc import Sequence
 
 
@@ -8,6 +9,16 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def screen_width(text: str) -> int:
+    """The cells that a terminal gives the text: two for a Chinese character, and none for an accent."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.category(each) in ("Mn", "Me") else 1 + (unicodedata.east_asian_width(each) in "WF")
+        for each in text
+    )
 
 
 def excerpt(text: str) -> str:

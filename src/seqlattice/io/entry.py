@@ -117,6 +117,8 @@ def parsing(lines: Lines, kind: str, start: int | None = None) -> Iterator[None]
         raise
     except Exception as error:  # Biopython's parsers also fail by assertion, index and key
         detail = str(error) if isinstance(error, ValueError) else ""
+        if isinstance(error, UnicodeEncodeError):
+            detail = f"{error.object[error.start]!r} is no letter of a sequence"
         cause = printable(" ".join(detail.split())[:200]) or "it is damaged or cut short"
         if not lines.number:
             raise InputError(f"{lines.name}: cannot read this {kind}: {cause}") from error

@@ -1,14 +1,13 @@
 """Lays out an alignment of tokens. Each column is as wide as its widest item."""
 
 import math
-import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, groupby
 from typing import Any
 
 import numpy as np
 
-from seqlattice.base.text import printable
+from seqlattice.base.text import printable, screen_width
 from seqlattice.scoring.tokens import are_characters
 from seqlattice.view.report import AlignedRows, Track
 
@@ -18,16 +17,6 @@ _BY_MARK = {"|": "same", "*": "same", ":": "similar"}
 
 #: A stretch of text with its style, as in `layout.Line`.
 Piece = tuple[str, str]
-
-
-def _width(text: str) -> int:
-    """The cells that a terminal gives the text: two for a Chinese character, and none for an accent."""
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.category(each) in ("Mn", "Me") else 1 + (unicodedata.east_asian_width(each) in "WF")
-        for each in text
-    )
 
 
 class Spelling:
@@ -45,11 +34,13 @@ class Spelling:
         """Text stands bare, unless it has blanks of its own or could be taken for a number beside it."""
         is_bare = self._is_text and (not self.separator or item.split() == [item])
         text = printable(item if is_bare else repr(str(item) if isinstance(item, str) else item)) or "''"
-        return text if _width(text[0]) else "\N{DOTTED CIRCLE}" + text  # an accent needs something to sit on
+        return (
+            text if screen_width(text[0]) else "\N{DOTTED CIRCLE}" + text
+        )  # an accent needs something to sit on
 
     def cell(self, item: Any, width: int) -> str:
         text = self.gap * width if item is None else self.item(item)
-        return text + " " * (width - _width(text))
+        return text + " " * (width - screen_width(text))
 
 
 def gap_line(rows: Sequence[Sequence[Any]]) -> dict[str, str]:
@@ -94,7 +85,7 @@ def token_blocks(
     spelling, positions = Spelling(rows), list(alignment.starts)
     separator = spelling.separator
     widths = [
-        max((_width(spelling.item(item)) for item in column if item is not None), default=1)
+        max((screen_width(spelling.item(item)) for item in column if item is not None), default=1)
         for column in zip(*rows, strict=True)
     ]
     name_width = max(map(len, [*names, *(track.label for track in tracks)]))

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from seqlattice.base.errors import SeqlatticeError
-from seqlattice.base.text import printable
+from seqlattice.base.text import printable, screen_width
 
 Row = Mapping[str, Any]
 
@@ -68,7 +68,9 @@ def columns(rows: Iterable[Row]) -> Iterator[str]:
     except SeqlatticeError as error:  # rows that were finished before it are still shown
         failure = error
     if first:
-        widths = [max(len(shown(key)), *(len(shown(row[key])) for row in first)) for key in first[0]]
+        widths = [
+            max(screen_width(shown(cell)) for cell in (key, *(row[key] for row in first))) for key in first[0]
+        ]
         left = [not is_figure(first[0][key]) for key in first[0]]
         yield _line(list(first[0]), widths, left)
         for row in chain(first, () if failure else rows):
@@ -78,10 +80,10 @@ def columns(rows: Iterable[Row]) -> Iterator[str]:
 
 
 def _line(cells: Sequence[Any], widths: list[int], left: list[bool]) -> str:
-    padded = (
-        shown(cell).ljust(width) if to_left else shown(cell).rjust(width)
-        for cell, width, to_left in zip(cells, widths, left, strict=True)
-    )
+    padded = []
+    for text, width, to_left in zip(map(shown, cells), widths, left, strict=True):
+        blanks = " " * (width - screen_width(text))
+        padded.append(text + blanks if to_left else blanks + text)
     return "  ".join(padded).rstrip() + "\n"
 
 
