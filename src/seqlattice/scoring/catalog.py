@@ -1,6 +1,8 @@
 """The built-in matrices, which come from the scoring-matrices package, and their default gaps."""
 
+import functools
 import re
+import sys
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,14 +43,46 @@ DEFAULT_GAPS = {
 }
 
 
+_PRINT_ALL = """import json, sys
+sys.path[:] = json.load(sys.stdin)
+from scoring_matrices import ScoringMatrix
+matrices = {name: ScoringMatrix.from_name(name) for name in ScoringMatrix.BUILTIN_MATRICES}
+print(json.dumps({name: [each.alphabet, list(map(list, each))] for name, each in matrices.items()}))"""
+
+
+@functools.cache
+def _read_without_gil() -> dict[str, tuple[str, list[list[float]]]]:
+    """All matrices if this Python runs without the GIL, and else none.
+
+    Importing the package would turn the GIL on for the whole program, so a child process reads them.
+    """
+    if getattr(sys, "_is_gil_enabled", lambda: True)() or not sys.executable or hasattr(sys, "frozen"):
+        return {}
+    import json
+    import subprocess
+
+    command, path = [sys.executable, "-I", "-c", _PRINT_ALL], json.dumps(list(map(str, sys.path)))
+    try:
+        return dict(json.loads(subprocess.run(command, input=path, capture_output=True, text=True).stdout))
+    except (OSError, ValueError):
+        return {}
+
+
+def _published_names() -> set[str]:
+    if matrices := _read_without_gil():
+        return set(matrices)
+    from scoring_matrices import ScoringMatrix
+
+    return set(ScoringMatrix.BUILTIN_MATRICES)
+
+
 def names() -> list[str]:
     """The names of the built-in matrices, with PAM30 before PAM120."""
-    from scoring_matrices import ScoringMatrix
 
     def natural(name: str) -> list[str]:
         return [part.zfill(4) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
-    usable = ScoringMatrix.BUILTIN_MATRICES - {"PAM1"}  # which has infinite scores
+    usable = _published_names() - {"PAM1"}  # which has infinite scores
     return sorted(usable | {_ROUNDED}, key=natural)
 
 
@@ -59,6 +93,8 @@ def default_gap(name: str) -> Affine | None:
 
 def published_table(name: str) -> tuple[str, NDArray[np.float32]]:
     """A built-in matrix's letters and scores as the package has them, in a precision that keeps decimals."""
+    if name in (matrices := _read_without_gil()):
+        return matrices[name][0], np.array(matrices[name][1], dtype=np.float32)
     from scoring_matrices import ScoringMatrix
 
     matrix = ScoringMatrix.from_name(name)
