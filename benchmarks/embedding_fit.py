@@ -21,9 +21,11 @@ from seqlattice.scoring.residue_map import REACH, SITE_RANGE, WIDTHS, centred, n
 
 #: The numbers whose dot product scores a pair. A bias and four terms for gaps follow them.
 WIDTH, HIDDEN, DROPOUT = 46, 384, 0.2
-STEPS, PAIRS_PER_STEP, RATE, DECAY = 3000, 8, 2e-3, 3
+STEPS, PAIRS_PER_STEP, RATE, DECAY = 6000, 8, 2e-3, 2
 #: The part of the pairs that comes from each set of references.
 SHARES = {"SCOP": 0.45, "PREFAB": 0.42, "BAliBASE": 0.13}
+#: The part of the pairs that get unrelated domains beside their own.
+FLANKED = 0.1
 #: The local sum is sharpened, to be more like the best path. The loss is logistic round this score in nats.
 SHARPNESS, THRESHOLD, SOFTNESS = 1.5, 6, 3
 #: Two openings, the logs of two extensions, the costs of one and of two overhangs, and that of their
@@ -40,11 +42,7 @@ class Network(torch.nn.Module):
     def __init__(self, model):
         super().__init__()
         self.gain = WIDTHS[model] ** 0.5
-        self.vectors = functools.cache(
-            lambda text: torch.from_numpy(
-                self.gain * centred(normalized(data_of.raw_vectors(model, text).astype(float)))
-            ).bfloat16()
-        )
+        self.model, self.of_domain = model, functools.cache(self.of_parts)
         self.linear, self.hidden = (
             torch.nn.Linear(WIDTHS[model], WIDTH + 5),
             torch.nn.Linear(WIDTHS[model], HIDDEN),
@@ -56,14 +54,18 @@ class Network(torch.nn.Module):
             self.linear.weight *= 0.2
             self.output.weight *= 0.1
 
+    def of_parts(self, *parts):
+        raw = np.vstack([data_of.raw_vectors(self.model, text) for text in parts])
+        return torch.from_numpy(self.gain * centred(normalized(raw.astype(np.float32)))).half()
+
     def forward(self, texts):
-        """The rows of all the texts, one after the other."""
-        x = torch.cat(list(map(self.vectors, texts)))
+        """The rows of all the texts, one after the other. A plus sign joins the domains of a chimera."""
+        own = [self.of_parts(*text.split("+")) if "+" in text else self.of_domain(text) for text in texts]
+        x, lengths = torch.cat(own).float(), torch.tensor(list(map(len, own)))
         x = x * (torch.randint(256, x.shape, dtype=torch.uint8) >= DROPOUT * 256) / (1 - DROPOUT)
-        with torch.autocast("cpu", torch.bfloat16):
-            y, around = self.linear(x), self.output(torch.relu(self.hidden(x)))
-        around = around.float().view(len(x), -1, WIDTH + 5) * self.reach
-        owner = torch.arange(len(texts)).repeat_interleave(torch.tensor(list(map(len, texts))))[:, None]
+        y, around = self.linear(x), self.output(torch.relu(self.hidden(x)))
+        around = around.view(len(x), -1, WIDTH + 5) * self.reach
+        owner = torch.arange(len(texts)).repeat_interleave(lengths)[:, None]
         return y + sum(
             own.roll(REACH - at, 0) * (owner.roll(REACH - at, 0) == owner)
             for at, own in enumerate(around.unbind(1))
@@ -156,6 +158,16 @@ def weighted_cases(data, references):
     return cases, weights
 
 
+def with_flanks(case, strangers, rng):
+    """The case with an unrelated domain before or after each protein, as whole proteins have."""
+    (x, y), a, b, partners = rng.sample(strangers, 2), case.a, case.b, case.partners
+    before_a, before_b = rng.random() < 0.5, rng.random() < 0.5
+    partners = np.where(partners < 0, -1, partners + before_b * len(y))
+    partners = np.pad(partners, (len(x), 0) if before_a else (0, len(x)), constant_values=-1)
+    a, b = f"{x}+{a}" if before_a else f"{a}+{x}", f"{y}+{b}" if before_b else f"{b}+{y}"
+    return case._replace(a=a, b=b, partners=partners.astype(np.int32))
+
+
 def quartets(data, means, rng):
     """Endlessly: two relatives, and for each a domain of another fold with a similar mean vector."""
     texts = data_of.domains(data)
@@ -179,6 +191,7 @@ def fit(model, data, references, means):
     torch.manual_seed(0)
     network, rng = Network(model), random.Random(0)
     (cases, weights), domains = weighted_cases(data, references), quartets(data, means, rng)
+    strangers = [text for name in means if len(text := data_of.domains(data)[name]) <= 150]
     matrices, others = ([each for each in network.parameters() if each.ndim == ndim] for ndim in (2, 1))
     optimizer = torch.optim.AdamW(
         [{"params": matrices, "weight_decay": DECAY}, {"params": others, "weight_decay": 0}]
@@ -186,8 +199,9 @@ def fit(model, data, references, means):
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, RATE, total_steps=STEPS, pct_start=0.15)
     for _ in range(STEPS):
         chosen = rng.choices(cases, weights, k=PAIRS_PER_STEP)
+        chosen = [with_flanks(case, strangers, rng) if rng.random() < FLANKED else case for case in chosen]
         texts = [text for case in chosen for text in case[:2]] + next(domains) + next(domains) + next(domains)
-        values = network(texts)
+        values, texts = network(texts), [text.replace("+", "") for text in texts]
         gradient, borders = np.zeros(values.shape, np.float32), np.cumsum(list(map(len, texts)))[:-1]
         proteins = map(
             Protein, texts, np.split(values.detach().numpy(), borders), np.split(gradient, borders)
@@ -196,8 +210,8 @@ def fit(model, data, references, means):
         of_gaps = sum(
             add_alignment_loss(next(proteins), next(proteins), case.partners, gaps) for case in chosen
         )
-        for a, b, *strangers in zip(*[proteins] * 4, strict=True):
-            for x, y in (a, b), *((x, y) for x in (a, b) for y in strangers):
+        for a, b, *unrelated in zip(*[proteins] * 4, strict=True):
+            for x, y in (a, b), *((x, y) for x in (a, b) for y in unrelated):
                 add_search_loss(x, y, y is b)
         optimizer.zero_grad()
         values.backward(torch.from_numpy(gradient))
