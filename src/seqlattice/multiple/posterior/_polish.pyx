@@ -59,7 +59,7 @@ def realign(list sequences, list places, int64_t width, const int32_t[::1] lette
                 for column in range(reached, high):
                     above[column + 1] = above[column]
                 taken = <uint8_t *>move_memory.reserve(cells + high - low + 1)
-                running, diagonal, reached = <int64_t>NONE << 30, above[low], high + 1
+                running, diagonal, reached = <int64_t>NONE * (1 << 30), above[low], high + 1
                 above[low] = running
                 for column in range(low, high + 1):
                     here = &counts[column * (BASES + 1)]
