@@ -14,6 +14,7 @@ from simulate import accuracy, evolve
 import seqlattice as sl
 from seqlattice.cli.main import main
 from seqlattice.multiple import auto
+from seqlattice.multiple.posterior.polish import are_noisy_reads
 
 from_rows = sl.MultipleAlignment.from_rows
 
@@ -48,6 +49,18 @@ def test_the_consensus_of_noisy_reads_is_their_template(count, rate, monkeypatch
     template = random_text(rng, 600)
     found = sl.msa([noisy(rng, template, rate) for _ in range(count)])
     assert sl.distance(found.consensus().replace("-", ""), template) <= 1
+
+
+@pytest.mark.parametrize("start", [0, 2500, 5000])
+def test_reads_are_told_from_genes_wherever_they_overlap(start):
+    rng = random.Random(start)
+    genome = random_text(rng, 6000)
+    codes = bytes.maketrans(b"ACGT", bytes(range(4)))
+    for _ in range(20):
+        fragment = "".join(rng.choice("ACGT") if rng.random() < 0.05 else x for x in genome[start:][:400])
+        reads = noisy(rng, genome, 0.15), noisy(rng, genome[start:], 0.15)
+        assert not are_noisy_reads(*(text.encode().translate(codes) for text in (genome, fragment)))
+        assert are_noisy_reads(*(text.encode().translate(codes) for text in reads))
 
 
 def test_auto_does_not_compare_all_pairs_of_thousands(monkeypatch):

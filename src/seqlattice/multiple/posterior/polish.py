@@ -8,6 +8,7 @@ import functools
 
 import numpy as np
 
+from seqlattice.dp.anchors import exact_anchors
 from seqlattice.dp.plain_scores import scoring_plan
 from seqlattice.engine import PAIR, Plan
 from seqlattice.multiple.posterior._polish import realign
@@ -18,7 +19,7 @@ from seqlattice.scoring.integer_costs import as_codes
 #: Two reads are noisy if they have a gap of one base in at least this share of their positions, and at least
 #: this many for each wrong base. Between genes, substitutions are several times as common.
 _LEAST_GAPS, _GAPS_PER_SUBSTITUTION = 0.005, 0.4
-#: This many bases from the start of each are enough to tell.
+#: This many bases of what two sequences share are enough to tell.
 _TESTED_BASES = 2000
 #: A third round changes next to nothing.
 _ROUNDS = 2
@@ -29,7 +30,11 @@ _LETTER_PRIOR, _GAP_PRIOR = 2, 3
 
 def are_noisy_reads(a: bytes, b: bytes) -> bool:
     """Whether two similar sequences differ as reads of one template do."""
-    a, b = a[:_TESTED_BASES], b[:_TESTED_BASES]
+    if max(len(a), len(b)) > _TESTED_BASES:
+        shared = exact_anchors(a, b, "nucleotide")
+        if not len(shared):
+            return False
+        a, b = (codes[start : start + _TESTED_BASES] for codes, start in zip((a, b), shared[0], strict=True))
     path = _read_plan().align(a, b)[1]
     i, j = path.cells()[:, :-1][:, path.moves() == PAIR]
     x, y = as_codes(a)[i], as_codes(b)[j]
