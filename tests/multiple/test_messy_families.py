@@ -14,6 +14,7 @@ from simulate import accuracy, evolve
 import seqlattice as sl
 from seqlattice.cli.main import main
 from seqlattice.multiple import auto
+from seqlattice.multiple.posterior import similarity
 from seqlattice.multiple.posterior.polish import are_noisy_reads
 
 from_rows = sl.MultipleAlignment.from_rows
@@ -69,6 +70,25 @@ def test_auto_does_not_compare_all_pairs_of_thousands(monkeypatch):
     protein = random_text(rng, 200, letters)
     variants = [protein[:at] + letter + protein[at + 1 :] for at in range(5, 195, 6) for letter in letters]
     assert sl.msa(variants).rows == tuple(variants)
+
+
+def test_genomes_among_amplicons_are_not_scored_against_each_other(monkeypatch):
+    plan_scores = similarity.plan_scores
+
+    def checked(plan, queries, targets, threads):
+        assert min(max(map(len, side)) for side in (queries, targets or queries)) < 10_000
+        return plan_scores(plan, queries, targets, threads)
+
+    monkeypatch.setattr(similarity, "plan_scores", checked)
+    rng = random.Random(0)
+    genome = random_text(rng, 12_000)
+    genomes = [genome[:at] + "N" * 50 + genome[at + 50 :] for at in (100, 4000, 9000)]
+    amplicons = [genome[at : at + 200] for at in range(0, 12_000, 1500)]
+    rows = sl.msa([*genomes, *amplicons, random_text(rng, 200)]).rows
+    assert projected(rows[:-1]) == (
+        *genomes,
+        *(("-" * 1500 * number + each).ljust(12_000, "-") for number, each in enumerate(amplicons)),
+    )
 
 
 def test_unknown_letters_are_no_differences():

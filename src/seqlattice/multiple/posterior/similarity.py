@@ -66,7 +66,8 @@ class Comparer:
         self._affords_scores = min(len(library), CLUSTER_SIZE) * median**2 <= _MOST_SCORED[library.type]
         self._share = min(_SKETCH_SIZE / median, 1)
         self._k = kmer_size(library.type, _KMER_RARITY * int(library.lengths.max()))
-        uses_kmers = library.type == "nucleotide" or not self._affords_scores
+        self._is_long = _too_long_to_score(library)
+        uses_kmers = library.type == "nucleotide" or not self._affords_scores or self._is_long.any()
         self._sketches = self.sketches(self._k) if uses_kmers else None
 
     def sketches(self, k: int) -> list[NDArray[np.uint32]]:
@@ -91,15 +92,29 @@ class Comparer:
         return Scores(np.maximum(found, aligned.values), related | aligned.related)
 
     def _aligned(self, rows: Integers, columns: Integers, threads: int) -> Scores:
-        codes, lengths = self.library.sequences, self.library.lengths
-        queries = None if columns is rows else [codes[x] for x in rows]
-        targets = [codes[x] for x in columns]
-        scores = plan_scores(self.plan, queries or targets, queries and targets, threads)
+        lengths, scores = self.library.lengths, self._alignment_scores(rows, columns, threads)
         least = significant_score(self.library.type, self._trials * lengths[rows, None] * lengths[columns])
         found = Scores(scores.astype(np.float64), scores >= least)
         if self.library.embedded:
             self._rescore_by_embeddings(found, columns)
         return found
+
+    def _alignment_scores(self, rows: Integers, columns: Integers, threads: int) -> Integers:
+        """Two sequences that are both too long get 0."""
+        long_rows, long_columns = self._is_long[rows], self._is_long[columns]
+        if not len(rows) or not len(columns) or (long_rows.all() and long_columns.all()):
+            return np.zeros((len(rows), len(columns)), dtype=np.int64)
+        if not long_rows.any() or not long_columns.any():
+            queries, targets = ([self.library.sequences[x] for x in side] for side in (rows, columns))
+            return plan_scores(self.plan, queries, None if columns is rows else targets, threads)
+        scores = np.zeros((len(rows), len(columns)), dtype=np.int64)
+        scores[~long_rows] = self._alignment_scores(rows[~long_rows], columns, threads)
+        scores[np.ix_(long_rows, ~long_columns)] = (
+            scores[:, long_columns][~long_rows].T
+            if columns is rows
+            else self._alignment_scores(rows[long_rows], columns[~long_columns], threads)
+        )
+        return scores
 
     def _rescore_by_embeddings(self, scores: Scores, members: Integers) -> None:
         """Between groups whose letters show no relationship, the vectors decide which are nearest.
@@ -134,6 +149,15 @@ class Comparer:
         identity = np.interp(intact, np.multiply.reduce([identities] * self._k), identities)
         floor = _UNRELATED_IDENTITY[self.library.type]
         return Scores(np.where(related, (identity - floor) / (1 - floor), intact), related)
+
+
+def _too_long_to_score(library: Library) -> NDArray[np.bool_]:
+    """The longest sequences, such as genomes among amplicons, if a family of only those would afford no
+    scores. K-mers alone compare them with each other."""
+    falling = np.sort(library.lengths)[::-1].astype(np.float64)
+    counts = np.minimum(np.arange(1, len(falling) + 1), CLUSTER_SIZE)
+    too_long = falling[counts * falling**2 > _MOST_SCORED[library.type]]
+    return np.asarray(library.lengths >= too_long.min(initial=np.inf))
 
 
 def _all_close(similarity: NDArray[np.float64]) -> bool:
