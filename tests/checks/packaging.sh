@@ -26,8 +26,8 @@ for way in ${@:-sdist wheel git}; do
         *) echo "unknown way to install: $way" >&2; exit 2 ;;
     esac
     python -m venv --without-pip "$way"
-    tools/bin/pip --python "$way/bin/python" install -q "seqlattice[plot,cluster] @ $source" pytest
+    tools/bin/pip --python "$way/bin/python" install -q "seqlattice[plot,cluster,embed] @ $source" pytest hypothesis
     "$way/bin/python" installed.py examples
-    "$way/bin/pytest" --noconftest clone/tests/test_docs.py -k "recipes or README"
+    "$way/bin/pytest" clone/tests/test_docs.py -k "recipes or README"
     echo "passed: $source"
 done

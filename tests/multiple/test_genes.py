@@ -160,3 +160,35 @@ def test_codeml_takes_the_alignment_and_the_tree(tmp_path):
     )
     subprocess.run(["codeml"], cwd=tmp_path, input=b"\n" * 9, capture_output=True, check=True)
     assert "omega (dN/dS) =" in (tmp_path / "out").read_text()
+
+
+def open_gene(rng, codons):
+    """Without a T inside, it has no inner stop in any frame of either strand."""
+    return "ATG" + "".join(rng.choices("ACG", k=3 * codons)) + "TAA"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_fragments_that_are_open_in_a_wrong_frame_do_not_confirm_each_other(seed):
+    rng = random.Random(seed)
+    gene = open_gene(rng, 200)
+    starts, strands = [100, 103, 106, 109, 200, 203, 206, 209], "++++----"
+    parts = [gene[start : start + 240] for start in starts]
+    given = [reverse_complement(x) if strand == "-" else x for x, strand in zip(parts, strands, strict=True)]
+    found = sl.msa([gene, *given], translate=True, strand="both")
+    assert (found.strands, found.frameshifts) == (("+", *strands), ())
+    assert found.rows == (
+        gene,
+        *(("-" * start + part).ljust(len(gene), "-") for start, part in zip(starts, parts, strict=True)),
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_genes_with_neighbouring_frameshifts_are_judged_by_the_others(seed):
+    rng = random.Random(seed)
+    gene = open_gene(rng, 200)[3:-3]
+    intact = [gene[:at] + "AC"[gene[at] == "A"] + gene[at + 1 :] for at in range(30, 400, 30)]
+    broken = [gene[:at] + gene[at + 1 :] for at in (450, 462)]
+    with pytest.warns(sl.Note, match="frameshift"):
+        found = sl.msa([*broken, *intact], translate=True)
+    assert [row for row, _ in found.frameshifts] == [0, 1]
+    assert found.rows[2:] == tuple(intact)

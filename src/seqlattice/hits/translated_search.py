@@ -23,7 +23,7 @@ from seqlattice.hits.ranking import Limits
 from seqlattice.pairwise.aligner import align_records
 from seqlattice.pairwise.alignment import Alignment
 from seqlattice.pairwise.coding import CodingAlignment, of_genes, of_protein_and_dna, with_statistics
-from seqlattice.pairwise.frames import plain_reading
+from seqlattice.pairwise.first_frames import plain_reading
 from seqlattice.pairwise.solve import Settings
 from seqlattice.pairwise.translate import codon_aligner, is_protein, scheme_of, strands_of
 from seqlattice.parallel.pool import chunks, ordered_map

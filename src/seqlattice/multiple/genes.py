@@ -29,6 +29,8 @@ from seqlattice.scoring.sequences import FileRecord, Record, qualities_of, with_
 _CELLS, _FEWEST_GUIDES = 10**10, 8
 #: A relative that does not look intact counts as if its score were this share of what it is.
 _SUSPECT_SHARE = 0.3
+#: This many of a gene's nearest guides have a say in which of them it is judged by.
+_NEIGHBOURS = 16
 
 
 class GeneAlignment(MultipleAlignment):
@@ -197,10 +199,23 @@ def _relatives(proteins: list[str], intact: list[bool], threads: int) -> list[li
         ]
         guides = longer[np.arange(count) * len(longer) // count]
     scores = plan_scores(scoring_plan("protein", "local"), codes, [codes[at] for at in guides], threads)
-    weighed = scores * np.where(np.array(intact)[guides], 1, _SUSPECT_SHARE)
+    weighed = scores * _backing(scores, guides) ** 2 * np.where(np.array(intact)[guides], 1, _SUSPECT_SHARE)
     weighed[guides, np.arange(len(guides))] = -1
     nearest = guides[np.argsort(-weighed, axis=1, kind="stable")[:, : len(WEIGHTS)]].tolist()
     return [[other for other in own if other != at and proteins[other]] for at, own in enumerate(nearest)]
+
+
+def _backing(scores: NDArray[np.int64], guides: NDArray[np.intp]) -> NDArray[np.float64]:
+    """For each gene and each guide, how well the gene's other neighbours agree with that guide.
+
+    The nearest guide alone may be nearest only because it has a frameshift at about the same place.
+    """
+    others = scores.astype(np.float64)
+    others[guides, np.arange(len(guides))] = 0
+    total = np.zeros(scores.shape)
+    for neighbour in np.argsort(-others, axis=1, kind="stable").T[:_NEIGHBOURS]:
+        total += np.take_along_axis(others, neighbour[:, None], axis=1) ** 2 * scores[guides[neighbour]]
+    return total
 
 
 def _codons_of(row: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Finds how genes are read: the strand and the frame of each, and its frameshifts.
 
-This is a heuristic. Each gene starts in the frame that has the fewest stop codons. It is then aligned with
-the proteins of its relatives, and read anew if that fits them better than it costs.
+This is a heuristic. Each gene starts in one frame, which `first_frames` chooses. It is then aligned with the
+proteins of its relatives, and read anew if that fits them better than it costs.
 """
 
 import functools
@@ -18,9 +18,10 @@ from seqlattice.base.text import some_of
 from seqlattice.dp.codons import CodonAligner, Prices
 from seqlattice.dp.optimum import optima, optimal_path
 from seqlattice.engine import DELETE, INSERT, PAIR, Problem
+from seqlattice.pairwise.first_frames import first_readings, is_whole
 from seqlattice.parallel.pool import ordered_map
 from seqlattice.scoring.defaults import family_scheme
-from seqlattice.scoring.genetic_code import Reading, amino_acids, code_names, in_frame, on_strand
+from seqlattice.scoring.genetic_code import Reading, amino_acids, code_names, on_strand
 
 HEURISTIC = "frames were found from stop codons and relatives"
 NOT_THE_CODING_STRAND = "not all genes are on their coding strand"
@@ -45,18 +46,6 @@ class _Proposal(NamedTuple):
     reading: Reading
 
 
-def plain_reading(gene: str, strands: str, code: int) -> Reading:
-    """The frame with the fewest inner stops. The other strand is taken only if it is plainly the open one."""
-    frames = []
-    for strand in strands:
-        letters = amino_acids(on_strand(gene, strand), code)[:-3]
-        frames += [(letters[frame::3].count(b"*"), strand, frame) for frame in range(3)]
-    stops, strand, frame = min(frames[:3])
-    if (other := min(frames))[0] <= (stops - 2) / 4:
-        _, strand, frame = other
-    return Reading.of(gene, strand, in_frame(0, len(gene), frame), code)
-
-
 def read_genes(
     genes: Sequence[str | Reading],
     strands: Sequence[str],
@@ -65,10 +54,7 @@ def read_genes(
     threads: int | None,
 ) -> list[Reading]:
     """`strands` has those that each gene may lie on. A gene that is given as a reading keeps that."""
-    readings = [
-        plain_reading(gene, own, code) if isinstance(gene, str) else gene
-        for gene, own in zip(genes, strands, strict=True)
-    ]
+    readings = first_readings(genes, strands, code)
     open_ones = [at for at, gene in enumerate(genes) if isinstance(gene, str) and len(gene) >= 3]
     near: list[list[int]] = []
     for suspects in True, False, True:  # the intact ones are judged by relatives that have been mended
@@ -92,14 +78,9 @@ def read_genes(
     return readings
 
 
-def _is_whole(reading: Reading, code: int) -> bool:
-    bases = reading.bases()
-    return amino_acids(bases[:3], 1) + amino_acids(bases[-3:], code) == b"M*"
-
-
 def _lacks_bases(reading: Reading, code: int) -> bool:
     """Whether the gene is whole, and yet is read with a partial codon."""
-    return _partial_codons(reading) > 0 and _is_whole(reading, code)
+    return _partial_codons(reading) > 0 and is_whole(reading, code)
 
 
 def _partial_codons(reading: Reading) -> int:
@@ -120,7 +101,7 @@ def _better(reading: Reading, relatives: list[str], strands: str, code: int) -> 
 
     @functools.cache
     def prices(strand: str) -> Prices:
-        return _PRICES_IF_WHOLE if _is_whole(reading._replace(strand=strand), code) else _PRICES
+        return _PRICES_IF_WHOLE if is_whole(reading._replace(strand=strand), code) else _PRICES
 
     def fit(own: Reading) -> float:
         scores = optima([(_problem(each, own.protein), False) for each in relatives])
