@@ -102,7 +102,7 @@ def test_cutting_a_long_pair_keeps_its_sure_pairs(distance, most_cells, monkeypa
 
 
 def linkage(library):
-    tree = GuideTree(library.lengths, neighbours.links(library, 1), np.arange(len(library)))
+    tree = GuideTree(library.weights, neighbours.links(library, 1), np.arange(len(library)))
     assert sorted(tree.members(tree.root)) == list(range(len(library)))
     assert tree.weights().sum() == pytest.approx(1)
     return [fork.similarity for fork in tree.forks]

@@ -17,7 +17,7 @@ from seqlattice.dp import Odds, gapless_pieces
 from seqlattice.dp.anchors import anchors
 from seqlattice.dp.embedding_odds import by_position, embedding_scores
 from seqlattice.dp.odds import LogOdds, built_in_model
-from seqlattice.dp.plain_scores import standard_letters
+from seqlattice.dp.plain_scores import standard_letters, unknown_code
 from seqlattice.multiple.posterior._chances import PairSummer
 from seqlattice.multiple.posterior._sparse import Sparse, product, side_by_side
 from seqlattice.parallel.pool import chunks, ordered_map
@@ -56,6 +56,10 @@ _NOISY_READS = {"pairs": np.where(np.eye(4), 1.25, -2.8), "gaps": [[1.2, 2.0], [
 #: pay.
 _UNCUT_CELLS = {"protein": 2**20, "nucleotide": 2**16}
 
+#: A sequence's weight falls with this power of its share of known letters, down to the second share. Any power
+#: from 4 on served as well.
+_KNOWN_POWER, _LEAST_KNOWN = 8, 0.25
+
 #: The cells of one task on a thread: some milliseconds.
 TASK_CELLS = 2**22
 #: What a row of the kernel costs besides its cells, in cells.
@@ -83,6 +87,16 @@ class Library:
         self.noisy = False
         self.lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
         self._kept: dict[Pair, Sparse] = {}
+
+    @functools.cached_property
+    def weights(self) -> NDArray[np.float64]:
+        """What each sequence counts in the guide tree: its length, but far less if much of it is unknown.
+
+        The supports of a masked stretch are noise, so such a sequence should seldom be sampled for its group.
+        """
+        unknown = np.array([codes.count(unknown_code(self.type)) for codes in self.sequences])
+        known = np.maximum(1 - unknown / self.lengths, _LEAST_KNOWN)
+        return np.asarray(self.lengths * np.multiply.reduce([known] * _KNOWN_POWER))
 
     def __len__(self) -> int:
         return len(self.sequences)

@@ -34,13 +34,13 @@ class GuideTree:
     """Nodes 0 to size - 1 are the sequences, and `forks[t]` is node size + t.
 
     Sequences with the same entry in `blocks` are aligned already. They form a subtree, whose forks come
-    first.
+    first. `weights` has the number of residues that each sequence counts as.
     """
 
-    def __init__(self, lengths: Integers, links: Links, blocks: Integers) -> None:
-        self.size = len(lengths)
+    def __init__(self, weights: NDArray[np.float64], links: Links, blocks: Integers) -> None:
+        self.size = len(weights)
         self.forks: list[Fork] = []
-        residues, parents = lengths.tolist(), list(range(2 * self.size - 1))
+        residues, parents = weights.tolist(), list(range(2 * self.size - 1))
 
         def top(node: int) -> int:
             while parents[node] != node:

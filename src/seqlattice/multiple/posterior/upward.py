@@ -79,7 +79,7 @@ class Progression:
 
     @cached_property
     def _tree(self) -> GuideTree:
-        return GuideTree(self.library.lengths, self.links, self.block_of)
+        return GuideTree(self.library.weights, self.links, self.block_of)
 
     def align(self, effort: Effort | None) -> list[Places]:
         """The columns of each member."""
@@ -98,7 +98,7 @@ class Progression:
         tree = (
             self._tree
             if len(blocks) == len(self.blocks)
-            else GuideTree(library.lengths, self.links, block_of)
+            else GuideTree(library.weights, self.links, block_of)
         )
         for members, places in blocks:
             joiner.gather(tree.top_of_block(members[0]), members, places)
