@@ -72,11 +72,14 @@ def for_biopython(scheme, mode="global"):
     aligner.substitution_matrix = substitution_matrices.Array(scheme.matrix.letters, 2, scores)
     ends = {} if mode == "local" else _end_gaps(scheme) | dict.fromkeys(oracle.FREE_ENDS[mode], sl.Linear(0))
     places = ("left_insertion", "right_insertion", "left_deletion", "right_deletion")
+    if not hasattr(type(aligner), "insertion_score"):  # the names before Biopython 1.86
+        places = ("target_left", "target_right", "query_left", "query_right")
     models = {"gap": scheme.gap} | {p: ends[e] for p, e in zip(places, oracle.ENDS, strict=True) if e in ends}
     for place, model in models.items():
         extend = getattr(model, "extend", 0)
-        setattr(aligner, f"open_{place}_score", -getattr(model, "open", 0) - extend)
-        setattr(aligner, f"extend_{place}_score", -extend)
+        name = place + "_{}_gap_score" if place.startswith(("target", "query")) else "{}_" + place + "_score"
+        setattr(aligner, name.format("open"), -getattr(model, "open", 0) - extend)
+        setattr(aligner, name.format("extend"), -extend)
     return aligner
 
 

@@ -38,6 +38,8 @@ def python_score(tool, spelling):
 
 @pytest.mark.parametrize(("tool", "spelling", "score"), LINES, ids=[tool for tool, _, _ in LINES])
 def test_line_gives_its_score(tool, spelling, score):
+    if "insertion_score" in spelling and not hasattr(PairwiseAligner, "insertion_score"):
+        pytest.skip("the manual has the names of Biopython 1.86")
     found = command_score(spelling) if tool in ("EMBOSS", "BLAST") else python_score(tool, spelling)
     assert found == int(score)
 

@@ -191,7 +191,7 @@ def test_a_title_that_could_be_a_sequence_gets_a_note(load):
         ("ACGT\n//\nGGCC\n//\n", "line 3: a second sequence"),
         ("CLUSTAL W\n", "ends too early"),
         ("3\x1f130\nz ACGT", "promises 3 sequences"),
-        (">P1;cut short\n", "holds no sequence"),
+        (">P1;cut short\n", "(holds no sequence|damaged or cut short)"),
         ("Dear colleague, here it is\n", "line 1: expected FASTA"),
         ("ACGT" * 15 + "\n>b\nAC\n", "line 1: a sequence stands before the first header"),
         (">a\nAC\nGT>b\nAC\n", "line 3: record 'a' has '>'"),

@@ -60,6 +60,8 @@ def test_the_tree_is_biopythons(k):
 @pytest.mark.parametrize("k", [1, 2, 7])
 def test_names_survive_newick(k):
     names = ["a (b):1,2;", "it's", "[x]", "plain_name", "12", "tab\there", "é"][:k]
+    if Phylo.read(io.StringIO("('a''b');"), "newick").get_terminals()[0].name != "a'b":
+        names = [name for name in names if "'" not in name]  # Biopython 1.84 cannot read a quote in a name
     tree = Phylo.read(io.StringIO(from_rows(dict.fromkeys(names, "MKVLE")).tree()), "newick")
     assert {leaf.name for leaf in tree.get_terminals()} == {name.replace("\t", "\\t") for name in names}
 
