@@ -89,6 +89,19 @@ def test_a_search_finds_distant_relatives_and_fragments(proteins, monkeypatch):
     assert "fragment" in [hit.names[1] for hit in fewer] and len(fewer) < len(hits)
 
 
+@pytest.mark.parametrize("repeat", ["Q" * 60, "GPP" * 20, "SEEDS" * 12])
+def test_a_shared_stretch_of_low_complexity_is_no_hit(esm2, repeat):
+    rng, (first, *_, last) = random.Random(0), (str(each.seq) for each in globins())
+    texts = {f"s{at}": sequence(rng, 150) + repeat for at in range(5)} | {"relative": repeat + last}
+    query, *targets = sl.embed({"query": repeat + first, **texts}, "esm2-8m")
+    assert [hit.names[1] for hit in sl.search(query, targets, evalue=0.01)] == ["relative"]
+    assert sl.local_hits(query, targets[0], evalue=0.01) == []
+
+
+def test_related_proteins_have_no_further_hits_of_chance(proteins):
+    assert [len(sl.local_hits(proteins[0], other)) for other in proteins[1:]] == [1] * 6
+
+
 def test_the_command_embeds_the_plain_side_with_the_model_of_the_stored_one(proteins, tmp_path):
     file = tmp_path / "globins.npz"
     assert run("embed", GLOBINS, *MODEL, "-o", file).status == 0

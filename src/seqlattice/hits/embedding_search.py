@@ -25,7 +25,7 @@ from seqlattice.scoring.embedded import embedded_records, is_embedded, rounded_o
 from seqlattice.scoring.residue_map import FULL, fitted
 from seqlattice.scoring.scheme import uses_embeddings
 from seqlattice.scoring.sequences import Record, source_of
-from seqlattice.statistics.embedding import bits_of, log_chance
+from seqlattice.statistics.embedding import bits_of, log_chance, log_chance_of_hit, simple_residues
 from seqlattice.statistics.evalues import HitStatistics, KnownChance
 from seqlattice.ties.criteria import rank_key
 from seqlattice.view.report import Chance
@@ -121,14 +121,27 @@ def _hits(
     for some in chunks(candidates, lambda each: 1, 16):  # the vectors of a few pairs stay in the cache
         scores += optima([(settings.problem_of_records((query, each.target)), False) for each in some])
     logs = log_chance(model, scores, m, lengths, [-each.negated_cosine for each in candidates]).tolist()
-    evalues = [float(f"{math.exp(log) * targets:.4g}") for log in logs]
+    found: dict[int, Alignment] = {}
+
+    def align(chosen: list[int]) -> None:
+        new = [at for at in chosen if at not in found]
+        pairs = ((query, candidates[at].target) for at in new)
+        found.update(zip(new, align_records(pairs, settings, 1, None), strict=True))
+
+    def evalue(log: float) -> float:
+        return float(f"{math.exp(log) * targets:.4g}")
+
+    if has_evalues and simple_residues(query[1]).any():  # that can only raise an E-value
+        align([at for at, log in enumerate(logs) if evalue(log) <= (limits.evalue or math.inf)])
+        for at, hit in found.items():
+            logs[at] = log_chance_of_hit(*parts_of(hit), -candidates[at].negated_cosine)
+    evalues = list(map(evalue, logs))
     keys = [(logs[at] if limits.evalue else 0, -scores[at]) for at in range(len(scores))]
     ranked = sorted(range(len(scores)), key=lambda at: (keys[at], candidates[at].place))
     ranked = [at for at in ranked if evalues[at] <= (limits.evalue or math.inf)]
     if limits.top and ranked[limits.top :]:  # criteria may rank those that tie with the last
         ranked = [at for at in ranked if keys[at] <= keys[ranked[limits.top - 1]]]
-    pairs = ((query, candidates[at].target) for at in ranked)
-    found = dict(zip(ranked, align_records(pairs, settings, 1, None), strict=True))
+    align(ranked)
     if ties := settings.ties:
         ranked.sort(key=lambda at: (keys[at], rank_key(*parts_of(found[at])[::2], ties)))
     hits, facts = [], {"heuristic": HEURISTIC} if model else {}

@@ -25,6 +25,7 @@ from seqlattice.scoring.profile import Profile, family_behind, profile_of
 from seqlattice.scoring.sequence_type import guess_type
 from seqlattice.scoring.sequences import Header, Record, description_of, source_of
 from seqlattice.statistics.evalues import KnownChance
+from seqlattice.statistics.low_complexity import of_low_complexity, score_within
 from seqlattice.view.report import Chance
 
 if TYPE_CHECKING:
@@ -39,9 +40,6 @@ _MOST_ROWS = 2000
 _LEAST_DENSITY = 0.3
 #: Past a place where this many hits stop for each that goes on, a hit needs this many more bits to count.
 _STOPPED_PER_COVERING, _STRONG_BITS = 2, 35
-#: A stretch has low complexity if a window of this many k-mers has less entropy than this many bits: k,
-#: window, bits.
-_LOW_COMPLEXITY = {"protein": (1, 20, 2.5), "nucleotide": (2, 32, 2.2)}
 
 #: A target's name and text.
 _Key = tuple[str, str]
@@ -72,7 +70,7 @@ class _Search:
         name, text = self.first
         kind = parts_of(hits[0])[0].known_type or guess_type([text]).type
         codes, most = letter_codes(name, text, kind), min(limits.evalue or INCLUDED, INCLUDED)
-        simple = _of_low_complexity(codes, *_LOW_COMPLEXITY[kind])
+        simple = of_low_complexity(codes, kind)
         sure = [hit for hit in hits if hit.evalue <= most and _evalue_without(hit, simple) <= most]
         if all(_key(hit) in self._included for hit in sure):
             return False
@@ -161,24 +159,10 @@ def _sure_parts(hits: Sequence[Alignment], length: int) -> Iterator[tuple[int, i
         yield int(positions.min()), int(positions.max())
 
 
-def _of_low_complexity(codes: NDArray[np.uint8], k: int, window: int, bits: float) -> NDArray[np.bool_]:
-    """Which residues lie in a window of little entropy (Wootton and Federhen's SEG works alike)."""
-    kmers = codes.astype(np.int32) if k == 1 else codes[:-1].astype(np.int32) << 8 | codes[1:]
-    if len(kmers) < window:
-        return np.zeros(len(codes), bool)
-    entropy = np.zeros(len(kmers) - window + 1)
-    for kmer in np.unique(kmers):
-        running = np.cumsum(np.append(0, kmers == kmer))
-        share = (running[window:] - running[:-window]) / window
-        entropy -= share * np.log2(np.maximum(share, 1 / window))
-    return np.convolve(entropy.round(6) < bits, np.ones(window + k - 1)) > 0
-
-
 def _evalue_without(hit: Alignment, simple: NDArray[np.bool_]) -> float:
     """About what the hit's E-value would be if these residues of the query scored nothing."""
     problem, score, path = parts_of(hit)
-    inside = (simple[::-1] if _query_is_turned(hit) else simple)[path.cells()[0, :-1]]
-    lost = max(int(np.array(problem.column_scores(path))[inside].sum()), 0) if inside.any() else 0
+    lost = score_within(problem, path, simple[::-1] if _query_is_turned(hit) else simple)
     return float(hit.evalue or 1e-300) * 2 ** min(float(hit.bits or 0) * lost / score, 1000)
 
 

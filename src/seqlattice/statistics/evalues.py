@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from seqlattice.base.errors import InputError
 from seqlattice.engine import Path, Problem
 from seqlattice.scoring.alphabet import MAX_LENGTH
-from seqlattice.scoring.embedded import embedded_records
 from seqlattice.scoring.integer import follows_a
 from seqlattice.scoring.positions import EMBEDDING
 from seqlattice.scoring.scheme import Scheme, as_scheme, positions_of, uses_embeddings
@@ -25,7 +24,7 @@ from seqlattice.scoring.summed_scheme import SUM_NAME
 from seqlattice.scoring.tokens import TOKEN_TYPE
 from seqlattice.statistics._bias import MOST_GAIN, unbiased_score
 from seqlattice.statistics.calibration import Calibration, calibrate
-from seqlattice.statistics.embedding import bits_of, log_chance, nearness
+from seqlattice.statistics.embedding import bits_of, log_chance_of_hit
 from seqlattice.statistics.short_queries import LONGEST, Bound, bound_for
 from seqlattice.view.report import Chance
 
@@ -107,9 +106,9 @@ class HitStatistics:
     def judge(self, problem: Problem, score: int, path: Path) -> tuple[float, float]:
         """The log of the number of hits this good that the pair has by chance, and the bit score."""
         if self.by_embeddings:
-            a, b = embedded_records(problem.names)
-            log = float(log_chance(a.model, score, len(a), len(b), nearness(a, b)))
-            return log, bits_of(log, len(a), len(b))
+            # Near mean vectors show that two proteins are related, but not which of their hits are true.
+            log = log_chance_of_hit(problem, score, path, cosine=0)
+            return log, bits_of(log, problem.m, problem.n)
         calibration = self.calibration()
         tail = calibration.tail
         unbiased = unbiased_score(problem.plan, problem.a, problem.b, path, score, calibration)

@@ -56,8 +56,8 @@ _NOISY_READS = {"pairs": np.where(np.eye(4), 1.25, -2.8), "gaps": [[1.2, 2.0], [
 #: pay.
 _UNCUT_CELLS = {"protein": 2**20, "nucleotide": 2**16}
 
-#: A sequence's weight falls with this power of its share of known letters, down to the second share. Any power
-#: from 4 on served as well.
+#: A sequence's weight falls with this power of its share of known letters, down to the second share. Any
+#: power from 4 on served as well.
 _KNOWN_POWER, _LEAST_KNOWN = 8, 0.25
 
 #: The cells of one task on a thread: some milliseconds.
