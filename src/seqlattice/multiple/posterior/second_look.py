@@ -133,7 +133,8 @@ def straight_through_masks(sequence_type: str, consensuses: PlacedPair, partners
 
     No letters guide a path along a masked stretch, so it wanders there, and takes chance matches beyond it.
     The masked stretches cut the path into parts. Those that chance could explain are dropped, and the path
-    goes on along the diagonals of the others.
+    goes on along the diagonals of the others. Where the known letters on such a diagonal disagree, the mask
+    may hide a gap, and half as good a part is kept.
     """
     (a, a_columns), (b, b_columns) = consensuses
     unknown = unknown_code(sequence_type)
@@ -159,17 +160,21 @@ def straight_through_masks(sequence_type: str, consensuses: PlacedPair, partners
     if not parts:
         return partners
 
-    partners = partners.copy()
+    partners, table = partners.copy(), scoring_plan(sequence_type, "local").scores.table
     after = [(0, 0), *((rows[-1] + 1, columns[-1] + 1) for rows, columns in parts)]
     before = [*((rows[0], columns[0]) for rows, columns in parts), (len(a), len(b))]
     for (row, column), (end_row, end_column) in zip(after, before, strict=True):
         if a_masked[row:end_row].sum() + b_masked[column:end_column].sum() < _SHORTEST_MASK:
             continue
         first = a_columns[row - 1] + 1 if row else 0
-        partners[first : a_columns[end_row] if end_row < len(a) else None] = -1
-        length = min(end_row - row, end_column - column)
+        length, dropped = min(end_row - row, end_column - column), slice(*i.searchsorted([row, end_row]))
         if not row:  # the first part's diagonal is followed backwards
             row, column = end_row - length, end_column - length
+        if table[as_codes(a)[row : row + length], as_codes(b)[column : column + length]].sum() < 0:
+            found = _best_stretch(sequence_type, a, b, i[dropped], j[dropped])[0]
+            if 2 * found >= significant_score(sequence_type, _OFFSETS * len(i[dropped])):
+                continue
+        partners[first : a_columns[end_row] if end_row < len(a) else None] = -1
         partners[a_columns[row : row + length]] = b_columns[column : column + length]
     return partners
 
