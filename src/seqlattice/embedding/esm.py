@@ -109,7 +109,7 @@ class Esm2:
         for heads in (slice(first, first + step) for first in range(0, _HEADS, step)):
             weights = keys[heads].transpose(0, 2, 1) @ queries[heads]
             weights -= weights.max(axis=1, keepdims=True)
-            np.maximum(weights, -40, out=weights)  # smaller ones would give slow subnormal numbers
+            weights.clip(-40, 0, out=weights)  # smaller ones would give slow subnormal numbers
             np.exp(weights, out=weights)
             values[heads] = values[heads] @ weights / weights.sum(axis=1, keepdims=True)
         merged: Floats = values.reshape(-1, length).T
