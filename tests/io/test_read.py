@@ -6,6 +6,7 @@ import os
 import re
 import threading
 
+import Bio
 import pytest
 from Bio import AlignIO, SeqIO
 from Bio.Align import MultipleSeqAlignment
@@ -191,7 +192,7 @@ def test_a_title_that_could_be_a_sequence_gets_a_note(load):
         ("ACGT\n//\nGGCC\n//\n", "line 3: a second sequence"),
         ("CLUSTAL W\n", "ends too early"),
         ("3\x1f130\nz ACGT", "promises 3 sequences"),
-        (">P1;cut short\n", "(holds no sequence|damaged or cut short)"),
+        (">P1;cut short\n", "damaged or cut short" if Bio.__version__ == "1.84" else "holds no sequence"),
         ("Dear colleague, here it is\n", "line 1: expected FASTA"),
         ("ACGT" * 15 + "\n>b\nAC\n", "line 1: a sequence stands before the first header"),
         (">a\nAC\nGT>b\nAC\n", "line 3: record 'a' has '>'"),

@@ -12,11 +12,11 @@ from seqlattice.base.errors import InputError
 from seqlattice.base.notes import warn
 from seqlattice.base.text import excerpt, some_of
 from seqlattice.batch.scores import plan_scores
-from seqlattice.dp.odds import built_in_model
 from seqlattice.dp.plain_scores import scoring_plan
 from seqlattice.multiple.encode import resolve
 from seqlattice.multiple.report import GeneFamilyReport
 from seqlattice.multiple.result import MultipleAlignment
+from seqlattice.pairwise.first_frames import translation_codes
 from seqlattice.pairwise.frames import WEIGHTS, note_faults, read_genes
 from seqlattice.pairwise.translate import is_protein, protein_records
 from seqlattice.scoring.genetic_code import Reading, Translation, check_bases, codon_row
@@ -189,7 +189,7 @@ def merge_genes(
 
 
 def _relatives(proteins: list[str], intact: list[bool], threads: int) -> list[list[int]]:
-    codes = [built_in_model("protein").alphabet.encode(text, "a translation") for text in proteins]
+    codes = list(map(translation_codes, proteins))
     residues = max(sum(map(len, codes)), 1)
     count = max(_CELLS * len(codes) // residues**2, _FEWEST_GUIDES)
     guides = np.arange(len(codes)) if count >= len(codes) or sum(intact) < 2 else np.flatnonzero(intact)

@@ -45,12 +45,13 @@ class _Gene:
 
     def frame_that_matches(self, protein: bytes) -> Frame | None:
         """The frame with the best local score against the protein, unless chance explains that."""
-        plan, own = scoring_plan("protein", "local"), _codes(self.reading.protein)
+        plan, own = scoring_plan("protein", "local"), translation_codes(self.reading.protein)
         least = float(significant_score("protein", len(protein) * len(own)))
         scores = {self.frame: plan.score(protein, own)}
         if not self.settled and scores[self.frame] < 2 * least:
             for frame in ((strand, start) for strand in self.strands for start in range(3)):
-                scores[frame] = plan.score(protein, _codes(self.protein(frame)))
+                if frame != self.frame:
+                    scores[frame] = plan.score(protein, translation_codes(self.protein(frame)))
         best = max(scores, key=scores.__getitem__)
         return best if scores[best] >= least else None
 
@@ -70,7 +71,7 @@ def first_readings(genes: Sequence[str | Reading], strands: Sequence[str], code:
         if len(waiting) < 2 or all(gene.settled for gene in waiting):
             break
         leader, *others = waiting
-        protein = _codes(leader.open_stretch(leader.frame))
+        protein = translation_codes(leader.open_stretch(leader.frame))
         group = {gene: frame for gene in interruptible(others) if (frame := gene.frame_that_matches(protein))}
         _bring_into_one_frame({leader: leader.frame, **group}, code)
         waiting = [gene for gene in others if gene not in group]
@@ -88,8 +89,7 @@ def _bring_into_one_frame(group: dict[_Gene, Frame], code: int) -> None:
             for gene, frame in frames.items()
         ):
             possible.append(frames)
-    best = max(possible, key=_open_length) if possible[1:] else possible[0]
-    for gene, (strand, start) in best.items():
+    for gene, (strand, start) in max(possible, key=_open_length).items():
         if (strand, start) != gene.frame:
             given = gene.reading.given
             gene.reading = Reading.of(given, strand, in_frame(0, len(given), start), code)
@@ -102,7 +102,8 @@ def _open_length(frames: dict[_Gene, Frame]) -> float:
     )
 
 
-def _codes(protein: str) -> bytes:
+def translation_codes(protein: str) -> bytes:
+    """The codes that `scoring_plan` reads."""
     return built_in_model("protein").alphabet.encode(protein, "a translation")
 
 

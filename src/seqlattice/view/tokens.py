@@ -34,9 +34,8 @@ class Spelling:
         """Text stands bare, unless it has blanks of its own or could be taken for a number beside it."""
         is_bare = self._is_text and (not self.separator or item.split() == [item])
         text = printable(item if is_bare else repr(str(item) if isinstance(item, str) else item)) or "''"
-        return (
-            text if screen_width(text[0]) else "\N{DOTTED CIRCLE}" + text
-        )  # an accent needs something to sit on
+        # An accent needs something to sit on.
+        return text if screen_width(text[0]) else "\N{DOTTED CIRCLE}" + text
 
     def cell(self, item: Any, width: int) -> str:
         text = self.gap * width if item is None else self.item(item)

@@ -6,11 +6,11 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from seqlattice.base cimport Buffer, poll
+from seqlattice.engine cimport SL_NONE
 
 cdef enum:
     BASES = 4  # a column has a count for each base, and then one of gaps
     REACH = 3  # a base may move as far as the one so many places before or after it
-    NONE = -(1 << 29)
 
 
 cdef void tally(
@@ -59,7 +59,7 @@ def realign(list sequences, list places, int64_t width, const int32_t[::1] lette
                 for column in range(reached, high):
                     above[column + 1] = above[column]
                 taken = <uint8_t *>move_memory.reserve(cells + high - low + 1)
-                running, diagonal, reached = <int64_t>NONE * (1 << 30), above[low], high + 1
+                running, diagonal, reached = SL_NONE, above[low], high + 1
                 above[low] = running
                 for column in range(low, high + 1):
                     here = &counts[column * (BASES + 1)]

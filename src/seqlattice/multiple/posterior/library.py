@@ -94,7 +94,8 @@ class Library:
 
         The supports of a masked stretch are noise, so such a sequence should seldom be sampled for its group.
         """
-        unknown = np.array([codes.count(unknown_code(self.type)) for codes in self.sequences])
+        letter = unknown_code(self.type)
+        unknown = np.array([codes.count(letter) for codes in self.sequences])
         known = np.maximum(1 - unknown / self.lengths, _LEAST_KNOWN)
         return np.asarray(self.lengths * np.multiply.reduce([known] * _KNOWN_POWER))
 
